@@ -1,0 +1,159 @@
+/* Error estimates and the choice of step size. Errors are squared, and 1 is the tolerance.
+ *
+ * Radau IIA's estimate is the collocation polynomial's defect at the step's start, filtered through
+ * a Newton matrix (Hairer and Wanner II, section IV.8). A second pass through the filter tells its
+ * stiff part from its slow part, which stand for errors of different sizes. Any other method is
+ * guided: a Radau IIA step goes first, and the difference of the two is the method's error. Unlike
+ * step doubling, that sees the stiff errors which a symmetric method does not damp. */
+#ifndef BIRK_KERNELS_CONTROL_H
+#define BIRK_KERNELS_CONTROL_H
+
+#include "interpolant.h"
+#include "maths.h"
+
+/* The least tolerance: its reciprocal must be finite even with atol = 0 and y = 0. */
+#define SMALLEST_TOLERANCE 1e-300
+
+KERNEL real tolerance_of(const state *s, int i, real size) {
+    return madd(size, splat(s->work->rtol), splat(s->work->atol[i] + SMALLEST_TOLERANCE));
+}
+
+/* Newton's corrections are weighed by the step's start: the first guess may be wild. */
+KERNEL void weigh_by_start(state *s) {
+    EACH (i, STATES) s->weight[i] = rough_reciprocal(tolerance_of(s, i, magnitude(s->y[i])));
+}
+
+/* Errors are weighed by its end. The start sets a floor, for a state that ends near zero. */
+KERNEL void weigh_by_end(state *s) {
+    EACH (i, STATES) {
+        real size = larger(magnitude(s->y[i] + s->fit[i * DEGREE]), 0.25 * magnitude(s->y[i]));
+        s->weight[i] = rough_reciprocal(tolerance_of(s, i, size));
+    }
+}
+
+KERNEL real start_slope(state *s, int i) {
+    real z[MAX_STAGES];
+    gather_stages(FIRST, z, s->z, i);
+    return combine(FIRST, EMPTY_SUM, FIRST->start_slope, z);
+}
+
+/* The filter is the first block: real for an odd number of stages, else complex. */
+#define FILTER_BLOCKS block_parts(FIRST, 0)
+#define FILTERED(i, part) s->w[(i)*FIRST->stages + (part)]
+
+KERNEL void form_defect(state *s) {
+    EACH (i, STATES) {
+        FILTERED(i, 0) = i < DIFFERENTIAL ? madd(s->step.h, s->f0[i], -start_slope(s, i)) : ZERO;
+        if (FILTER_BLOCKS == 2) FILTERED(i, 1) = ZERO;
+    }
+}
+
+/* Keeps the filtered defect, and readies it for a second pass that leaves only its slow part. */
+KERNEL void form_second_defect(state *s) {
+    EACH (i, STATES) {
+        real re = s->f1[i] = FILTERED(i, 0), im = FILTERED(i, FILTER_BLOCKS - 1);
+        const double *shift = FIRST->shift, mass = i < DIFFERENTIAL;
+        FILTERED(i, 0) =
+            add_scaled(re * (mass * shift[0]), -mass * shift[1] * (FILTER_BLOCKS - 1), im);
+        if (FILTER_BLOCKS == 2)
+            FILTERED(i, 1) = madd(re, splat(mass * shift[1]), im * (mass * shift[0]));
+    }
+}
+
+/* A stiff state's defect has two parts: this step's own, which grows as h^s, and the last step's
+ * final one, which is s times as large for the same h. Returns this step's share. */
+KERNEL real own_share(const state *s) {
+    real ratio = s->step.h / s->now.last_h, power = ratio;
+    UNROLLED for (int k = 1; k < FIRST->stages; k++) power *= ratio;
+    return pick(s->now.fresh, ONE, smaller(power / (power + (double)FIRST->stages), ONE));
+}
+
+/* A stiff state's error at the step's end is s times its own part of the filtered defect. A slow
+ * state's is of a much higher order than its defect, which is therefore given slack. */
+KERNEL real filtered_error(state *s, real share) {
+    max_norm size = empty_norm();
+    EACH (i, STATES) {
+        real slow = FILTERED(i, 0), stiff = s->f1[i] - slow;
+        real scaled = madd(magnitude(stiff), share * (FIRST->stages * STIFF_WEIGHT),
+                           magnitude(slow) * (1.0 / ESTIMATE_SLACK)) *
+                      s->weight[i];
+        include(&size, scaled * scaled);
+    }
+    return norm_value(size);
+}
+
+/* The filter lets a stiff state take steps that its interpolant cannot follow. The jump in slope
+ * from the last step shows that error; after a restart, the polynomial's last term bounds it. */
+KERNEL real interpolation_error(state *s, real share) {
+    const double last_term = 1.0 / (double)(1LL << 2 * (DEGREE - 1));
+    max_norm size = empty_norm();
+    EACH (i, STATES) {
+        real jump = madd(s->step.h, s->slope[i], -start_slope(s, i)),
+             slow = s->f1[i] * FIRST->shift[0];
+        real defect = madd(jump - slow, share, slow) * FIRST->defect_to_interpolation;
+        real scaled =
+            pick(s->now.fresh, s->fit[i * DEGREE + DEGREE - 1] * last_term, defect) * s->weight[i];
+        include(&size, scaled * scaled);
+    }
+    return norm_value(size);
+}
+
+/* The first scheme's stages are solved, and with adaptive steps its defect is filtered. */
+KERNEL void judge_first_scheme(state *s) {
+    fit_interpolant(s);
+    if (!ADAPTIVE) return;
+    weigh_by_end(s);
+    real share = own_share(s);
+    s->step.error = filtered_error(s, share);
+    if (INTERPOLATING) s->step.error = larger(interpolation_error(s, share), s->step.error);
+    if (GUIDED) {
+        guess_stages(s, SECOND, s->step.converged, ZERO, ONE);
+        begin_iteration(s, s->step.converged);
+    }
+}
+
+/* The guided method's increment takes the place of the guide's. */
+KERNEL void judge_second_scheme(state *s) {
+    max_norm size = empty_norm();
+    EACH (i, STATES) {
+        real own = fit_coefficient(s, SECOND, i, 0);
+        real scaled = (own - s->fit[i * DEGREE]) * s->weight[i];
+        include(&size, scaled * scaled);
+        s->fit[i * DEGREE] = own;
+    }
+    s->step.error = larger(s->step.error, norm_value(size));
+}
+
+/* The time in which the fastest state changes by its own size, shortened as the tolerance asks. */
+KERNEL real first_step(state *s) {
+    real span = magnitude(s->now.t1 - s->now.t0), rate = ZERO;
+    EACH (i, DIFFERENTIAL)
+        rate = larger(magnitude(s->f0[i]) / tolerance_of(s, i, magnitude(s->y[i])), rate);
+    real share = rough_exp2(rough_log2(splat(s->work->rtol)) * (1.0 / (FIRST->stages + 1)));
+    real h = larger(share / (rate * s->work->rtol), splat(SMALLEST_TOLERANCE));
+    return smaller(h, span * (AUTONOMOUS ? FIRST_STEP_AUTONOMOUS : FIRST_STEP_FORCED));
+}
+
+/* Gustafsson's predictive controller, in logarithms. A step's `level` is the log2 of the step size
+ * that would have met the tolerance; if it fell since the last step, it is taken to fall again. */
+KERNEL void choose_next_step(state *s, mask accepted) {
+    progress *now = &s->now;
+    const attempt *step = &s->step;
+    real room = rough_log2(step->error) * (-0.5 / (FIRST->stages + 1));
+    real level = rough_log2(step->h) + smaller(room, splat(STEP_MOST_GROWTH + 1));
+    real trend = pick(accepted & ~now->fresh, smaller(level - now->last_level, ZERO), ZERO);
+    real most = pick(now->misses > 0.0, ZERO, splat(STEP_MOST_GROWTH));
+    real change = clamp(room + trend + STEP_SAFETY, splat(STEP_MOST_SHRINKING), most);
+    mask judged = step->converged & ~step->not_finite;
+    set(~judged, &change, splat(STEP_AFTER_NEWTON_FAILURE));
+    /* An error that does not fall with the step, like a stiff transient's, needs a deep cut. */
+    set(~accepted & (now->misses > 1.0), &change, splat(STEP_MOST_SHRINKING));
+    set(step->taking, &now->h, step->h * rough_exp2(change));
+    set(accepted, &now->last_level, level);
+    set(accepted, &now->last_h, step->h);
+    now->guessing = (now->guessing & ~step->taking) | (step->taking & judged);
+    now->fit_h = step->h;
+    now->fit_anchor = one_if(accepted);
+}
+
+#endif

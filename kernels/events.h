@@ -1,0 +1,192 @@
+/* Switches and events.
+ *
+ * Each has a guard: a switch's argument or an event's condition. A switch keeps its mode for a
+ * whole step, so the step sees a smooth problem. The guards are then followed along the
+ * interpolant, and the step is cut at the first instant at which one has left its mode. */
+#ifndef BIRK_KERNELS_EVENTS_H
+#define BIRK_KERNELS_EVENTS_H
+
+#include "control.h"
+
+#define SAMPLE(k, at) s->samples[(k) * (GUARD_SAMPLES + 1) + (at)]
+#define GUARD_SIZE(k) SAMPLE(k, GUARD_SAMPLES)
+#define SAMPLE_SPACING (1.0 / (GUARD_SAMPLES - 1))
+
+KERNEL real mode_of(const state *s, int k, real guard) {
+    return k < FLOORS ? op_floor(guard) : op_heav(guard);
+}
+
+/* False where the guard or its mode is not a number: it then lies in a branch not taken. */
+KERNEL mask has_left(const state *s, int k, real guard) {
+    return magnitude(mode_of(s, k, guard) - s->held[HELD_MODES + k]) > 0.0;
+}
+
+/* How far a guard is from leaving its mode. */
+KERNEL real margin(const state *s, int k, real guard) {
+    real mode = s->held[HELD_MODES + k];
+    return k < FLOORS ? smaller(guard - mode, mode + 1.0 - guard) : pick(mode > 0.0, guard, -guard);
+}
+
+/* Leaves the guards at theta in s->result; true where any has left its mode. */
+OUTLINED mask probe_guards(state *s, real theta) {
+    model_guards(s, go_to(s, theta), s->point, s->result);
+    mask left = NONE;
+    EACH (k, GUARDS) left |= has_left(s, k, s->result[k]);
+    return left;
+}
+
+/* Returns the first sampled theta at which a guard has left its mode, or 2. */
+KERNEL real sample_guards(state *s) {
+    real first = splat(2.0);
+    EACH (k, GUARDS) GUARD_SIZE(k) = ZERO;
+    ROLLED for (int at = 0; at < GUARD_SAMPLES; at++) {
+        real theta = splat(at * SAMPLE_SPACING);
+        mask left = probe_guards(s, theta);
+        if (at > 0) set(left, &first, smaller(theta, first));
+        EACH (k, GUARDS) {
+            SAMPLE(k, at) = s->result[k];
+            GUARD_SIZE(k) = larger(s->result[GUARDS + k], GUARD_SIZE(k));
+        }
+    }
+    return first;
+}
+
+/* Holds the guards to the tolerance like states, so that they are resolved even while the states
+ * are at rest. The samples' eighth difference is what a polynomial through them cannot follow. */
+KERNEL real guard_error(state *s) {
+    const double rtol = GREATER(s->work->rtol, 1e-10); /* the difference amplifies rounding */
+    real worst = ZERO;
+    EACH (k, GUARDS) {
+        real difference = SAMPLE(k, 0) + SAMPLE(k, 8) - 8.0 * (SAMPLE(k, 1) + SAMPLE(k, 7)) +
+                          28.0 * (SAMPLE(k, 2) + SAMPLE(k, 6)) -
+                          56.0 * (SAMPLE(k, 3) + SAMPLE(k, 5)) + 70.0 * SAMPLE(k, 4);
+        real scaled = difference / madd(GUARD_SIZE(k), splat(rtol), splat(s->work->atol[STATES]));
+        worst = larger(scaled * scaled, worst);
+    }
+    real smallest = magnitude(s->now.t1 - s->now.t0) * GUARD_SMALLEST_STEP;
+    return pick(magnitude(s->step.h) > smallest, worst, ZERO);
+}
+
+/* Golden-section search for guard k's least margin around sample `at`. Lowers `first` to any theta
+ * that it meets at which a guard has left its mode. */
+OUTLINED real search_dip(state *s, int k, int at, mask who, real first) {
+    const double golden = 0.6180339887498949;
+    real near = splat((at - 1) * SAMPLE_SPACING), far = splat((at + 1) * SAMPLE_SPACING);
+    real best = near + (far - near) * (1.0 - golden), least = splat(LARGEST), trial = best;
+    for (int round = 0; round < 72 && any(who); round++) {
+        mask left = who & probe_guards(s, trial);
+        set(left, &first, smaller(trial, first));
+        who &= ~left;
+        real value = margin(s, k, s->result[k]);
+        mask better = value < least;
+        if (round > 0) {
+            real kept = near;
+            near = pick(better, best, trial);
+            set(~better, &far, kept);
+        }
+        set(better, &best, trial);
+        set(better, &least, value);
+        trial = best + (far - best) * (1.0 - golden);
+    }
+    return first;
+}
+
+/* A guard may leave and return between two samples. Look closer wherever three samples' parabola
+ * has its lowest point among them and comes near to leaving. */
+KERNEL real search_dips(state *s, mask who, real first) {
+    ROLLED for (int k = 0; k < GUARDS; k++) {
+        ROLLED for (int at = 1; at < GUARD_SAMPLES - 1; at++) {
+            real before = margin(s, k, SAMPLE(k, at - 1)), here = margin(s, k, SAMPLE(k, at)),
+                 after = margin(s, k, SAMPLE(k, at + 1));
+            real bend = before - 2.0 * here + after, least = smaller(smaller(before, after), here);
+            mask suspect = who & (first > (at - 1) * SAMPLE_SPACING) &
+                           (magnitude(after - before) < 2.5 * bend) & (least < bend);
+            if (any(suspect)) first = search_dip(s, k, at, suspect, first);
+        }
+    }
+    return first;
+}
+
+/* Bisects to the first theta at which a guard has left. Being on the far side, it has a new mode.
+ */
+KERNEL real locate_crossing(state *s, mask who, real far) {
+    real near = ZERO;
+    ROLLED for (int round = 0; round < 100; round++) {
+        real middle = 0.5 * (near + far);
+        who &= (middle > near) & (middle < far);
+        if (!any(who)) break;
+        mask left = probe_guards(s, middle);
+        set(who & left, &far, middle);
+        set(who & ~left, &near, middle);
+    }
+    return far;
+}
+
+/* Returns the theta at which the attempt must be cut, or 2. May raise the attempt's error. */
+KERNEL real watch_guards(state *s, mask who) {
+    real loose = s->held[HELD_LOOSE];
+    s->held[HELD_LOOSE] = ZERO;
+    real first = sample_guards(s);
+    if (ADAPTIVE) set(who, &s->step.error, larger(guard_error(s), s->step.error));
+    who &= s->step.error <= 1.0;
+    first = search_dips(s, who, first);
+    first = locate_crossing(s, who & (first <= 1.0), first);
+    s->held[HELD_LOOSE] = loose;
+    return pick(who, first, splat(2.0));
+}
+
+/* Gives every guard the mode of the present state, and flags the events whose guards rose. */
+KERNEL mask read_modes(state *s, mask who, mask *changed) {
+    mask fired = NONE;
+    set(who, &s->held[HELD_LOOSE], ONE);
+    model_guards(s, s->now.t, s->y, s->result);
+    set(who, &s->held[HELD_LOOSE], ZERO);
+    EACH (k, GUARDS) {
+        *changed |= who & has_left(s, k, s->result[k]);
+        real mode = mode_of(s, k, s->result[k]);
+        if (k >= SWITCHES) {
+            mask rose = who & (mode > s->held[HELD_MODES + k]);
+            s->held[HELD_FIRED + k - SWITCHES] = one_if(rose);
+            fired |= rose;
+        }
+        set(who, &s->held[HELD_MODES + k], mode);
+    }
+    return fired;
+}
+
+KERNEL void hoist_parameters(state *s) {
+    model_hoist(s, s->now.t, s->y, s->result);
+    EACH (k, HOISTED) s->held[HELD_HOISTED + k] = s->result[k];
+}
+
+/* Takes up the new modes and fires events, and then those that their resets set off. Returns the
+ * lanes that are told to stop. */
+KERNEL mask cross_guards(state *s, mask who, mask *changed) {
+    mask stop = NONE;
+    ROLLED for (int round = 0; any(who); round++) {
+        who = read_modes(s, who, changed);
+        if (EVENTS == 0 || !any(who)) break;
+        if (round > EVENTS) {
+            end_system(s, who, STATUS_CHATTERING);
+            break;
+        }
+        model_fire(s, s->now.t, s->y, s->result);
+        copy_where(who, s->y, s->result, STATES);
+        copy_where(who, s->held, s->result + STATES, PARAMETERS);
+        stop |= who & (s->result[STATES + PARAMETERS] > 0.0);
+        hoist_parameters(s);
+    }
+    return stop;
+}
+
+/* Each guard may switch a few times at one instant; more than that is chattering. */
+KERNEL void count_stalls(state *s, mask accepted, mask cut, real theta) {
+    progress *now = &s->now;
+    real instant =
+        larger(magnitude(now->t - now->t0) * STALL_SHARE, magnitude(now->t) * (16 * EPSILON));
+    mask stalled = cut & ((magnitude(now->elapsed) <= instant) | (theta < 1e-20));
+    set(accepted, &now->stalls, pick(stalled, now->stalls + 1.0, ZERO));
+    end_system(s, now->stalls > 8.0 + 2.0 * GUARDS, STATUS_CHATTERING);
+}
+
+#endif

@@ -1,0 +1,66 @@
+/* The polynomial through a step's start, stages and end, in Newton's form:
+ *     y(t + theta h) = y + theta (d0 + (theta - 1) (d1 + (theta - knot2) (d2 + ...))).
+ * It gives values between steps and the next attempt's first guess. d0 is the step's increment. */
+#ifndef BIRK_KERNELS_INTERPOLANT_H
+#define BIRK_KERNELS_INTERPOLANT_H
+
+#include "newton.h"
+
+KERNEL real fit_coefficient(state *s, const scheme *m, int i, int k) {
+    real z[MAX_STAGES];
+    gather_stages(m, z, s->z, i);
+    real sum = combine(m, EMPTY_SUM, m->fit[k], z);
+    sum = add_scaled(sum, m->fit[k][m->stages], s->step.h * s->f0[i]);
+    return add_scaled(sum, m->fit[k][m->stages + 1], s->step.h * s->w[(i + 1) * m->stages - 1]);
+}
+
+KERNEL void fit_interpolant(state *s) {
+    EACH (i, STATES) {
+        real d[MAX_STAGES + 1];
+        UNROLLED for (int k = 0; k < DEGREE; k++) d[k] = fit_coefficient(s, FIRST, i, k);
+        UNROLLED for (int k = 0; k < DEGREE; k++) s->fit[i * DEGREE + k] = d[k];
+    }
+}
+
+KERNEL real increment_at(state *s, int i, real theta) {
+    real value = s->fit[i * DEGREE + DEGREE - 1];
+    UNROLLED for (int k = DEGREE - 1; k > 0; k--) value =
+        madd(value, theta - FIRST->knots[k], s->fit[i * DEGREE + k - 1]);
+    return value * theta;
+}
+
+typedef struct {
+    real first, second;
+} derivatives;
+
+/* With respect to theta. */
+KERNEL derivatives derivatives_at(state *s, int i, real theta) {
+    real value = s->fit[i * DEGREE + DEGREE - 1];
+    derivatives d = {ZERO, ZERO};
+    UNROLLED for (int k = DEGREE - 1; k >= 0; k--) {
+        real factor = theta - FIRST->knots[k];
+        d.second = madd(d.second, factor, 2.0 * d.first);
+        d.first = madd(d.first, factor, value);
+        value = madd(value, factor, k > 0 ? s->fit[i * DEGREE + GREATER(k - 1, 0)] : ZERO);
+    }
+    return d;
+}
+
+/* Puts the state at theta into s->point and returns its time. */
+KERNEL real go_to(state *s, real theta) {
+    EACH (i, STATES) s->point[i] = s->y[i] + increment_at(s, i, theta);
+    return time_at(s, theta);
+}
+
+/* Reads m's stages off the interpolant, for a step from `anchor` that is `ratio` times as long. */
+KERNEL void guess_stages(state *s, const scheme *m, mask usable, real anchor, real ratio) {
+    real theta[MAX_STAGES];
+    EACH_STAGE (j, m) theta[j] = madd(splat(m->c[j]), ratio, anchor);
+    EACH (i, STATES) {
+        real z[MAX_STAGES], passed = anchor * s->fit[i * DEGREE];
+        EACH_STAGE (j, m) z[j] = pick(usable, increment_at(s, i, theta[j]) - passed, ZERO);
+        EACH_STAGE (j, m) s->z[i * m->stages + j] = z[j];
+    }
+}
+
+#endif

@@ -1,0 +1,216 @@
+/* What the host and the stepper agree on. Plain data, laid out alike on the CPU and the GPU. */
+#ifndef BIRK_KERNELS_JOB_H
+#define BIRK_KERNELS_JOB_H
+
+enum {
+    MAX_STAGES = 17,     /* a tableau's 16, and one that the host may append */
+    GUARD_SAMPLES = 9,   /* points of each step at which the guards are looked at */
+    WORKSPACE_WIDTH = 32 /* GPU threads whose arrays are interleaved: one warp */
+};
+
+/* How a system ended. The values are those of birk_status. */
+enum {
+    STATUS_OK,
+    STATUS_STOPPED,
+    STATUS_STEP_TOO_SMALL,
+    STATUS_TOO_MANY_STEPS,
+    STATUS_NOT_FINITE,
+    STATUS_NEWTON_FAILED,
+    STATUS_CHATTERING,
+    STATUS_INCONSISTENT,
+    STATUS_RETRY /* never seen by a caller: the host runs the system again on a sturdier kernel */
+};
+
+/* The operations of a model's formulas: X(name, operands). maths.h defines op_<name>. */
+#define OPERATIONS(X)                                                                              \
+    X(add, 2)                                                                                      \
+    X(sub, 2) X(mul, 2) X(div, 2) X(neg, 1) X(abs, 1) X(heav, 1) X(floor, 1) X(choose, 3)          \
+        X(sqrt, 1) X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log10, 1) X(pow, 2) X(sin, 1)     \
+            X(cos, 1) X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(atan2, 2) X(sinh, 1) X(cosh, 1) \
+                X(tanh, 1) X(erf, 1) X(erfc, 1) X(lgamma, 1) X(digamma, 1) X(besselj, 2)           \
+                    X(bessely, 2) X(omega, 1)
+
+#define OPERATION_CODE(name, operands) OP_##name,
+enum {
+    OP_number,
+    OP_time,
+    OP_state,
+    OP_held,
+    OP_table,
+    OP_store,
+    OPERATIONS(OPERATION_CODE) OP_COUNT
+};
+
+/* One step of a program. `to` and the operands are registers, with these exceptions: the leaves'
+ * `a` indexes their own array, OP_table reads numbers[b + register a], and OP_store writes out[to].
+ */
+typedef struct {
+    int op, to, a, b, c;
+} instruction;
+
+/* A model is these programs. Each maps (t, y, held) to an array: X(name). */
+#define PROGRAMS(X)                                                                             \
+    X(start)    /* y holds the inputs: parameters, start values, t0, t1, events' first modes */ \
+    X(hoist)    /* what depends on parameters alone */                                          \
+    X(rhs)      /* f */                                                                         \
+    X(jacobian) /* the entries of df/dy, in the order of the LU plan */                         \
+    X(guards)   /* the arguments of switches and events, then the sizes of their terms */       \
+    X(fire)     /* states and parameters after the flagged events, then whether to stop */      \
+    X(observe)  /* aux values, then the exact solution */
+
+#define PROGRAM_CODE(name) PROGRAM_##name,
+enum { PROGRAMS(PROGRAM_CODE) PROGRAM_COUNT };
+
+/* One step of a planned LU factorisation or solve; lu_planned.h gives the meanings. */
+enum { LU_invert, LU_scale, LU_eliminate, LU_substitute, LU_divide };
+typedef struct {
+    int kind, to, a, b;
+} lu_op;
+
+typedef struct {
+    int row, column;
+} position;
+
+enum {
+    LINEAR_PLANNED, /* sparse, pivots fixed in advance */
+    LINEAR_DENSE,   /* dense with row exchanges; one lane only */
+    LINEAR_LIBRARY  /* dense, factored and solved by the host between the phases */
+};
+
+enum {
+    SCHEME_TRANSFORMED, /* block-diagonalised: n x n real and complex matrices */
+    SCHEME_COUPLED,     /* full Newton on one sn x sn matrix */
+    SCHEME_EXPLICIT
+};
+
+/* A tableau in the form that the stepper uses. An explicit first stage is taken out: its slope is
+ * f0 = f(t, y). The unknowns are the other stages' increments Z, which solve
+ *     transformed:        a Z = h (F + a0 f0)     with a the inverse of the implicit block,
+ *     coupled, explicit:    Z = h (a F + a0 f0)   with a the block itself. */
+typedef struct {
+    int kind, stages;
+    int reals;                      /* real eigenvalues of a; the complex pairs follow them */
+    int degree;                     /* of the interpolant */
+    double defect_to_interpolation; /* from a slope's defect at 0 to the interpolant's error */
+    double c[MAX_STAGES], a0[MAX_STAGES];
+    double shift[MAX_STAGES];       /* eigenvalues of a; a pair as real part, imaginary part */
+    double start_slope[MAX_STAGES]; /* h y'(t) from Z, by the collocation polynomial */
+    double knots[MAX_STAGES + 1];   /* of the interpolant's Newton form: 0, 1, inner nodes */
+    double a[MAX_STAGES][MAX_STAGES];
+    double to_blocks[MAX_STAGES][MAX_STAGES], from_blocks[MAX_STAGES][MAX_STAGES];
+    /* The interpolant's coefficients from (Z, h f0, h F_last). Row 0 is the step's increment. */
+    double fit[MAX_STAGES + 1][MAX_STAGES + 2];
+} scheme;
+
+/* The sizes and features of a problem: constants in a specialised kernel. X(field, MACRO). */
+#define SHAPE(X)                                                                                  \
+    X(states, STATES)                                                                             \
+    X(algebraic, ALGEBRAIC) /* the last so many states have no derivative */                      \
+    X(parameters, PARAMETERS)                                                                     \
+    X(hoisted, HOISTED)                                                                           \
+    X(inputs, INPUTS)                                                                             \
+    X(aux, AUX)                                                                                   \
+    X(exact, EXACT)   /* 1 with an exact solution */                                              \
+    X(guards, GUARDS) /* floors, then other switches, then events */                              \
+    X(floors, FLOORS)                                                                             \
+    X(events, EVENTS)                 /* the last so many guards */                               \
+    X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */             \
+    X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                           \
+    X(registers, REGISTERS)           /* of the interpreter; 0 where the programs are compiled */ \
+    X(affine, AFFINE)                 /* 1 if the Jacobian is constant */                         \
+    X(autonomous, AUTONOMOUS)         /* 1 if t appears in no equation */                         \
+    X(stages, STAGES)                 /* the most of either scheme */                             \
+    X(degree, DEGREE)                 /* of the first scheme's interpolant */                     \
+    X(linear, LINEAR)                                                                             \
+    X(coupled, COUPLED) /* stages of a coupled scheme, else 0 */                                  \
+    X(adaptive, ADAPTIVE)                                                                         \
+    X(guided, GUIDED) /* 1 if a Radau IIA step goes ahead of the method's own */                  \
+    X(timed, TIMED)   /* 1 with output times */                                                   \
+    X(extrema, EXTREMA)                                                                           \
+    X(measured, MEASURED) /* 1 to accumulate errors over the grid */
+
+#define SHAPE_FIELD(field, macro) int field;
+typedef struct {
+    SHAPE(SHAPE_FIELD)
+} shape;
+
+/* Element k lies at base + k * stride bytes. An output with no base is not written. */
+typedef struct {
+    char *base;
+    long long stride;
+} column;
+
+/* Inputs: the parameters, the start values, these, then a flag for each default that is a formula.
+ */
+enum { INPUT_T0, INPUT_T1, INPUT_FIRST_STEP, INPUT_FLAGS };
+
+/* Outputs: these, then the states, aux values, minima and maxima. Row system * times + k. */
+enum {
+    OUTPUT_STATUS,
+    OUTPUT_STEPS,
+    OUTPUT_REJECTED,
+    OUTPUT_ITERATIONS,
+    OUTPUT_FACTORISATIONS,
+    OUTPUT_FIRST_REAL, /* the ones above are 64-bit integers */
+    OUTPUT_TIME = OUTPUT_FIRST_REAL,
+    OUTPUT_ERROR,
+    OUTPUT_END_TIME,
+    OUTPUT_NEXT_STEP,
+    OUTPUT_T0,
+    OUTPUT_T1,
+    OUTPUT_MEASURES, /* e_a, e_r, e_2, e_r2, e_b, e_m, e_n */
+    OUTPUT_STATES = OUTPUT_MEASURES + 7
+};
+
+/* Shared by all who work on one job. */
+enum { COUNTER_QUEUE, COUNTER_FINISHED, COUNTER_RETRIES, COUNTER_BUSY, COUNTER_COUNT };
+
+typedef struct {
+    long long count; /* systems */
+    long long grain; /* systems that a worker claims at once */
+    long long times; /* rows for each system */
+    unsigned long long *counters;
+    const column *inputs, *outputs;
+    const double *at;        /* [times] */
+    const double *atol;      /* [states], then the one for guards */
+    const double *reference; /* [count][steps][states], in place of an exact solution */
+    double rtol, steps, max_steps, max_step;
+    int may_retry;    /* a sturdier kernel stands by */
+    int retries_only; /* pass over all systems but those with STATUS_RETRY */
+
+    const double *numbers;
+    const instruction *code;
+    int code_start[PROGRAM_COUNT + 1];
+    const position *positions; /* [entries] */
+    const lu_op *lu_ops;       /* the factorisation, then the solve */
+    int factor_ops, solve_ops;
+} job;
+
+/* The phases of an attempted step, for a host that runs the linear algebra between them. */
+enum {
+    PHASE_OPEN,
+    PHASE_RESIDUAL,
+    PHASE_UPDATE,
+    PHASE_DEFECT,
+    PHASE_SECOND_DEFECT,
+    PHASE_JUDGE,
+    PHASE_CLOSE
+};
+
+/* A library's complex numbers must lie on 16 bytes. */
+#define PITCH(length) (((length) + 1) / 2 * 2)
+
+/* Where the GPU's threads keep their systems between launches. */
+typedef struct {
+    double *memory;   /* the slots' states, interleaved by warp */
+    const int *order; /* thread k works on slot order[k] */
+    int *busy;        /* for each slot: 1 while it holds a system */
+    double *
+        matrices; /* staged: [slot][stage][PITCH(n * n)], column-major, complex parts interleaved */
+    double *vectors; /* staged: [slot][stage][PITCH(n)] */
+    int threads;
+    int budget;        /* fused: attempts before the launch returns */
+    int phase, second; /* staged: what to do, and 1 for the second scheme */
+} launch;
+
+#endif

@@ -1,0 +1,131 @@
+/* The operations of a model's formulas, on lanes. The host folds constants with the same code. */
+#ifndef BIRK_KERNELS_MATHS_H
+#define BIRK_KERNELS_MATHS_H
+
+#include "lanes.h"
+
+#ifdef __CUDACC__
+#define SCALAR(name) name
+#define log_gamma lgamma
+#else
+#define SCALAR(name) __builtin_##name
+/* lgamma() writes a global, so threads may not share it. */
+KERNEL double log_gamma(double x) {
+    int sign;
+    return __builtin_lgamma_r(x, &sign);
+}
+#endif
+
+#define BY_LANE(name, call)                                            \
+    KERNEL real op_##name(real a) {                                    \
+        for (int k = 0; k < LANES; k++) LANE(a, k) = call(LANE(a, k)); \
+        return a;                                                      \
+    }
+#define BY_LANE_2(name, call)                                                      \
+    KERNEL real op_##name(real a, real b) {                                        \
+        for (int k = 0; k < LANES; k++) LANE(a, k) = call(LANE(a, k), LANE(b, k)); \
+        return a;                                                                  \
+    }
+
+/* glibc's libmvec, by the vector function ABI. GLIBC_MINOR comes from the host. */
+#if LANES == 8
+#define VECTOR_PREFIX "_ZGVeN8"
+#elif LANES == 4
+#define VECTOR_PREFIX "_ZGVdN4"
+#elif defined(__aarch64__)
+#define VECTOR_PREFIX "_ZGVnN2"
+#else
+#define VECTOR_PREFIX "_ZGVbN2"
+#endif
+#define BY_VECTOR(name) \
+    real op_##name(real) __asm__(VECTOR_PREFIX "v_" #name) __attribute__((const));
+#define BY_VECTOR_2(name) \
+    real op_##name(real, real) __asm__(VECTOR_PREFIX "vv_" #name) __attribute__((const));
+
+#if LANES > 1 && \
+    ((defined(__x86_64__) && GLIBC_MINOR >= 22) || (defined(__aarch64__) && GLIBC_MINOR >= 38))
+#define COMMON(name) BY_VECTOR(name)
+#else
+#define COMMON(name) BY_LANE(name, SCALAR(name))
+#endif
+#if LANES > 1 && \
+    ((defined(__x86_64__) && GLIBC_MINOR >= 35) || (defined(__aarch64__) && GLIBC_MINOR >= 40))
+#define RARE(name) BY_VECTOR(name)
+#define RARE_2(name) BY_VECTOR_2(name)
+#else
+#define RARE(name) BY_LANE(name, SCALAR(name))
+#define RARE_2(name) BY_LANE_2(name, SCALAR(name))
+#endif
+
+/* clang-format off */
+COMMON(exp) COMMON(log) COMMON(sin) COMMON(cos)
+RARE(expm1) RARE(log1p) RARE(log10) RARE(tan) RARE(asin) RARE(acos) RARE(atan)
+RARE(sinh) RARE(cosh) RARE(tanh) RARE(erf) RARE(erfc) RARE_2(pow) RARE_2(atan2)
+BY_LANE(sqrt, SCALAR(sqrt)) BY_LANE(floor, SCALAR(floor)) BY_LANE(lgamma, log_gamma)
+
+/* The cost of a Bessel function grows with its order, so the order is bounded. */
+KERNEL int bessel_order(double n) { return n > -1e4 && n < 1e4; }
+/* clang-format on */
+KERNEL double bessel_j(double n, double x) {
+    return bessel_order(n) ? SCALAR(jn)((int)n, x) : LANE(NOT_A_NUMBER, 0);
+}
+KERNEL double bessel_y(double n, double x) {
+    return bessel_order(n) ? SCALAR(yn)((int)n, x) : LANE(NOT_A_NUMBER, 0);
+}
+BY_LANE_2(besselj, bessel_j)
+BY_LANE_2(bessely, bessel_y)
+
+KERNEL real op_add(real a, real b) { return a + b; }
+KERNEL real op_sub(real a, real b) { return a - b; }
+KERNEL real op_mul(real a, real b) { return a * b; }
+KERNEL real op_div(real a, real b) { return a / b; }
+KERNEL real op_neg(real a) { return -a; }
+KERNEL real op_abs(real a) { return magnitude(a); }
+
+/* A condition that is not a number gives a result that is not one, so that the status tells. */
+KERNEL real op_heav(real a) { return pick(a >= 0.0, ONE, pick(a < 0.0, ZERO, a)); }
+KERNEL real op_choose(real condition, real a, real b) {
+    return pick(condition == 0.0, b, pick(magnitude(condition) > 0.0, a, condition));
+}
+
+/* The derivative of lgamma: reflection, ten steps of the recurrence, then Stirling's series. */
+KERNEL real op_digamma(real a) {
+    const double pi = 3.141592653589793;
+    real x = pick(a < 0.0, 1.0 - a, a);
+    real sum = pick(a < 0.0, -pi / op_tan(pi * a), ZERO);
+    for (int k = 0; k < 10; k++, x += 1.0) sum -= 1.0 / x;
+    real r = 1.0 / (x * x);
+    return sum + op_log(x) - 0.5 / x -
+           r * (1.0 / 12 - r * (1.0 / 120 - r * (1.0 / 252 - r * (1.0 / 240 - r / 132.0))));
+}
+
+/* Wright's omega, the w with w + log w = a, by Newton's method. Below -40 it is exp(a). */
+KERNEL real op_omega(real a) {
+    real small = op_exp(smaller(ONE, a));
+    real w = pick(a > 1.0, a - op_log(larger(a, ONE)), small / (1.0 + small));
+    ROLLED for (int k = 0; k < 6; k++) w += (a - w - op_log(w)) * (w / (1.0 + w));
+    return pick(a < -40.0, small, w);
+}
+
+/* A table's entry. The index is a whole number within the table, or not a number. */
+KERNEL real op_table(const double *table, real index) {
+    EACH_LANE (k, index >= 0.0) LANE(index, k) = table[(int)LANE(index, k)];
+    return index;
+}
+
+/* log2 and exp2, read off the exponent field: monotone, and within 0.09 and 6%. That is all a
+ * step size needs. Adding 2^52 moves a whole number into the low bits of a double. */
+#define TWO_TO_52 4503599627370496.0
+#define TWO_TO_32 4294967296.0
+KERNEL real rough_log2(real x) {
+    real field = from_bits(to_bits(magnitude(x)) >> 20 | to_bits(splat(TWO_TO_52))) - TWO_TO_52;
+    return madd(field, splat(1.0 / TWO_TO_32), splat(-1023.0));
+}
+/* 1 / x for a positive x, within 6%, by negating its exponent field. */
+KERNEL real rough_reciprocal(real x) { return from_bits(0x7fde623822fc16e6ULL - to_bits(x)); }
+KERNEL real rough_exp2(real x) {
+    return from_bits(to_bits(madd(x, splat(TWO_TO_32), splat(1023.0 * TWO_TO_32 + TWO_TO_52)))
+                     << 20);
+}
+
+#endif

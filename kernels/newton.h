@@ -1,0 +1,176 @@
+/* Simplified Newton iteration for the stage increments (Hairer and Wanner, Solving Ordinary
+ * Differential Equations II, section IV.8).
+ *
+ * The residual is formed from Z itself and only the correction passes through the eigenvector
+ * basis, so that basis's condition number does not limit the accuracy. A lane that has stopped
+ * iterating keeps its Z while the others go on. */
+#ifndef BIRK_KERNELS_NEWTON_H
+#define BIRK_KERNELS_NEWTON_H
+
+#include "linear.h"
+#include "tuning.h"
+
+KERNEL void evaluate_stage(state *s, const scheme *m, int j) {
+    model_rhs(s, go_to_stage(s, m, j), s->point, s->result);
+    EACH (i, STATES) s->w[i * m->stages + j] = s->result[i];
+}
+
+/* start + row . x, over a scheme's stages. */
+KERNEL real combine(const scheme *m, real start, const double *row, const real *x) {
+    EACH_STAGE (k, m) start = add_scaled(start, row[k], x[k]);
+    return start;
+}
+
+KERNEL void gather_stages(const scheme *m, real *to, vec from, int i) {
+    EACH_STAGE (j, m) to[j] = from[i * m->stages + j];
+}
+
+KERNEL void state_residual(state *s, const scheme *m, int i) {
+    real f[MAX_STAGES], z[MAX_STAGES], r[MAX_STAGES];
+    gather_stages(m, f, s->w, i);
+    gather_stages(m, z, s->z, i);
+    EACH_STAGE (j, m) {
+        if (m->kind == SCHEME_COUPLED) {
+            r[j] = madd(s->step.h,
+                        combine(m, add_scaled(EMPTY_SUM, m->a0[j], s->f0[i]), m->a[j], f), -z[j]);
+        } else {
+            real needed = i < DIFFERENTIAL ? combine(m, EMPTY_SUM, m->a[j], z) : ZERO;
+            r[j] = madd(s->step.h, add_scaled(f[j], m->a0[j], s->f0[i]), -needed);
+        }
+    }
+    EACH_STAGE (j, m)
+        s->w[i * m->stages + j] =
+            m->kind == SCHEME_COUPLED ? r[j] : combine(m, EMPTY_SUM, m->to_blocks[j], r);
+}
+
+KERNEL void form_residual(state *s, const scheme *m) {
+#ifdef SMALL
+    EACH_STAGE (j, m) evaluate_stage(s, m, j);
+#else
+    ROLLED for (int j = 0; j < m->stages; j++) evaluate_stage(s, m, j);
+#endif
+    EACH (i, STATES) state_residual(s, m, i);
+}
+
+KERNEL void state_correction(state *s, const scheme *m, int i, real *correction) {
+    real solved[MAX_STAGES];
+    gather_stages(m, solved, s->w, i);
+    EACH_STAGE (j, m)
+        correction[j] = m->kind == SCHEME_COUPLED
+                            ? solved[j]
+                            : combine(m, EMPTY_SUM, m->from_blocks[j], solved);
+}
+
+/* Adaptive steps: stop once the error that is left is a small part of the tolerance, and give up
+ * as soon as a shorter step looks cheaper. Norms and rates are squared. */
+KERNEL void update_to_tolerance(state *s, const scheme *m) {
+    attempt *step = &s->step;
+    max_norm size = empty_norm();
+    EACH (i, STATES) {
+        real correction[MAX_STAGES], square = EMPTY_SUM;
+        state_correction(s, m, i, correction);
+        EACH_STAGE (j, m) {
+            real scaled = correction[j] * s->weight[i];
+            square = madd(scaled, scaled, square);
+            set(step->iterating, &s->z[i * m->stages + j], s->z[i * m->stages + j] + correction[j]);
+        }
+        include(&size, square);
+    }
+    const double goal = NEWTON_GOAL * NEWTON_GOAL * m->stages;
+    real now = norm_value(size), before = step->correction;
+    mask later = step->round > 1.0, finite = is_finite(now);
+    mask contracting = now < NEWTON_SLOWEST_RATE * NEWTON_SLOWEST_RATE * before;
+    mask done =
+        (now < goal * NEWTON_NEGLIGIBLE) | (later & contracting & (now * now < goal * before));
+    if (AFFINE) done |= finite;
+    mask hopeless = ~finite | (later & ~contracting) | (step->round >= NEWTON_MOST_ROUNDS);
+    step->converged |= step->iterating & done;
+    step->not_finite |= step->iterating & ~finite;
+    step->iterating &= ~(done | hopeless);
+    step->correction = now;
+}
+
+/* Leaves the corrections in s->w and returns their squared size relative to the stages. */
+KERNEL real relative_correction(state *s, const scheme *m) {
+    real largest = ZERO;
+    EACH (i, STATES) {
+        real correction[MAX_STAGES];
+        state_correction(s, m, i, correction);
+        s->weight[i] = magnitude(s->y[i]);
+        EACH_STAGE (j, m) {
+            s->w[i * m->stages + j] = correction[j];
+            s->weight[i] = larger(magnitude(s->y[i] + s->z[i * m->stages + j]), s->weight[i]);
+        }
+        largest = larger(s->weight[i], largest);
+    }
+    max_norm size = empty_norm();
+    EACH (i, STATES) {
+        s->weight[i] = 1.0 / (s->weight[i] + madd(largest, splat(FIXED_NEGLIGIBLE_STATE),
+                                                  splat(s->work->atol[i])));
+        EACH_STAGE (j, m) {
+            real scaled = s->w[i * m->stages + j] * s->weight[i];
+            include(&size, scaled * scaled);
+        }
+    }
+    return norm_value(size);
+}
+
+/* Fixed steps: go on to rounding level. A lane that slows down stops with its best Z, and its next
+ * attempt goes on from there with a new Jacobian. */
+KERNEL void update_to_rounding(state *s, const scheme *m) {
+    attempt *step = &s->step;
+    real now = relative_correction(s, m), before = step->correction;
+    mask later = step->round > 1.0, finite = is_finite(now);
+    mask helps = step->iterating & finite & (~later | (now < before));
+    EACH (i, STATES) {
+        EACH_STAGE (j, m)
+            set(helps, &s->z[i * m->stages + j], s->z[i * m->stages + j] + s->w[i * m->stages + j]);
+    }
+    mask slow = later & (now > FIXED_SLOW_RATE * FIXED_SLOW_RATE * before);
+    mask noise = later & (now > 0.5 * before) & (now < FIXED_NOISE * FIXED_NOISE);
+    mask done = (now < 4 * EPSILON * EPSILON) | noise;
+    step->converged |= step->iterating & done;
+    step->not_finite |= step->iterating & ~finite;
+    step->iterating &= ~(done | slow | ~finite | (step->round >= FIXED_MOST_ROUNDS));
+    step->correction = now;
+}
+
+KERNEL void apply_correction(state *s, const scheme *m) {
+    s->step.round += one_if(s->step.iterating);
+    s->now.iterations += one_if(s->step.iterating);
+    if (ADAPTIVE)
+        update_to_tolerance(s, m);
+    else
+        update_to_rounding(s, m);
+    if (ALGEBRAIC) s->step.iterating &= ~s->now.settling;
+}
+
+KERNEL void newton_iteration(state *s, const scheme *m) {
+    form_residual(s, m);
+    solve_stage_matrices(s, m, m->stages);
+    apply_correction(s, m);
+}
+
+/* An explicit method needs no iteration: each stage follows from those before it. */
+KERNEL void explicit_stages(state *s, const scheme *m) {
+    EACH_STAGE (j, m) {
+        EACH (i, STATES) {
+            real slope = add_scaled(EMPTY_SUM, m->a0[j], s->f0[i]);
+            UNROLLED for (int k = 0; k < j; k++) slope =
+                add_scaled(slope, m->a[j][k], s->w[i * m->stages + k]);
+            s->z[i * m->stages + j] = s->step.h * slope;
+        }
+        evaluate_stage(s, m, j);
+    }
+    s->step.converged = s->step.iterating;
+    s->step.iterating = NONE;
+}
+
+KERNEL void begin_iteration(state *s, mask who) {
+    s->step.iterating = who;
+    s->step.converged = NONE;
+    s->step.round = ZERO;
+    s->step.correction = ZERO;
+}
+
+#endif

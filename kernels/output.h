@@ -1,0 +1,198 @@
+/* What a system reports: its rows, its extrema, its error measures and how it ended. */
+#ifndef BIRK_KERNELS_OUTPUT_H
+#define BIRK_KERNELS_OUTPUT_H
+
+#include "control.h"
+
+#define OUTPUT_AUX (OUTPUT_STATES + STATES)
+#define OUTPUT_LOWEST (OUTPUT_AUX + AUX)
+#define OUTPUT_HIGHEST (OUTPUT_LOWEST + STATES)
+
+KERNEL long long row_index(const state *s, int lane, double row) {
+    return (long long)LANE(s->now.system, lane) * (TIMED ? s->work->times : 1) + (long long)row;
+}
+
+KERNEL void put(const state *s, int output, long long row, double value) {
+    column to = s->work->outputs[output];
+    if (!to.base) return;
+    if (output < OUTPUT_FIRST_REAL)
+        *(long long *)(to.base + row * to.stride) = (long long)value;
+    else
+        *(double *)(to.base + row * to.stride) = value;
+}
+
+/* The squared distance of y from the exact solution, which is in s->result after the aux values. */
+KERNEL real squared_error(state *s, vec y) {
+    real sum = ZERO;
+    EACH (i, STATES) sum = madd(y[i] - s->result[AUX + i], y[i] - s->result[AUX + i], sum);
+    return sum;
+}
+
+/* Writes the lanes' next row from the state in s->point. */
+KERNEL void write_row(state *s, mask who, real t) {
+    if (AUX || EXACT) model_observe(s, t, s->point, s->result);
+    real error = EXACT ? op_sqrt(squared_error(s, s->point)) : ZERO;
+    EACH_LANE (lane, who) {
+        long long row = row_index(s, lane, LANE(s->now.row, lane));
+        put(s, OUTPUT_TIME, row, LANE(t, lane));
+        EACH (i, STATES) put(s, OUTPUT_STATES + i, row, LANE(s->point[i], lane));
+        EACH (i, AUX) put(s, OUTPUT_AUX + i, row, LANE(s->result[i], lane));
+        if (EXACT) put(s, OUTPUT_ERROR, row, LANE(error, lane));
+    }
+    s->now.row += one_if(who);
+}
+
+/* Each lane's next output time; not a number once it has none. */
+KERNEL real next_output_time(const state *s, mask who) {
+    real t = NOT_A_NUMBER;
+    EACH_LANE (lane, who & (s->now.row < (double)s->work->times))
+        LANE(t, lane) = s->work->at[(long long)LANE(s->now.row, lane)];
+    return t;
+}
+
+/* Writes the next row of lanes that were never at its time. */
+KERNEL void write_unreached_row(state *s, mask who, real t) {
+    EACH_LANE (lane, who) {
+        long long row = row_index(s, lane, LANE(s->now.row, lane));
+        put(s, OUTPUT_TIME, row, LANE(t, lane));
+        put(s, OUTPUT_ERROR, row, LANE(NOT_A_NUMBER, lane));
+        for (int i = 0; i < STATES + AUX; i++)
+            put(s, OUTPUT_STATES + i, row, LANE(NOT_A_NUMBER, lane));
+    }
+    s->now.row += one_if(who);
+}
+
+/* An output time this near to a system's start or end is taken to be it: they come from
+ * different formulas. */
+KERNEL real time_slack(const state *s) {
+    return larger(magnitude(s->now.t0), magnitude(s->now.t1)) * (4 * EPSILON);
+}
+
+/* Writes the rows of an accepted attempt that lie before the time `end`. */
+KERNEL void write_passed_rows(state *s, mask who, real end) {
+    for (;;) {
+        real t = next_output_time(s, who);
+        who &= (end - t) * direction(s) > 0.0;
+        if (!any(who)) return;
+        go_to(s, (t - s->now.t) / s->step.h);
+        write_row(s, who, t);
+    }
+}
+
+/* Writes the rows at the present time, from y itself, and passes over any before it. */
+KERNEL void write_present_rows(state *s, mask who) {
+    real slack = pick(s->now.t == s->now.t1, time_slack(s), ZERO);
+    for (;;) {
+        real t = next_output_time(s, who), ahead = (t - s->now.t) * direction(s);
+        who &= ahead <= slack;
+        if (!any(who)) return;
+        mask missed = who & (ahead < -time_slack(s));
+        write_unreached_row(s, missed, t);
+        EACH (i, STATES) s->point[i] = s->y[i];
+        write_row(s, who & ~missed, t);
+    }
+}
+
+/* The largest of sign * increment on [0, end]: the best of some samples, polished by Newton. */
+KERNEL real highest_increment(state *s, int i, double sign, real end) {
+    real best = ZERO, theta = ZERO;
+    ROLLED for (int at = 1; at <= 2 * DEGREE; at++) {
+        real trial = end * ((double)at / (2 * DEGREE)), value = sign * increment_at(s, i, trial);
+        set(value > best, &theta, trial);
+        best = larger(value, best);
+    }
+    ROLLED for (int round = 0; round < 4; round++) {
+        derivatives d = derivatives_at(s, i, theta);
+        theta = clamp(theta - d.first / d.second, ZERO, end);
+        best = larger(sign * increment_at(s, i, theta), best);
+    }
+    return best;
+}
+
+KERNEL void widen_extrema(state *s, mask who, int i, real low, real high) {
+    set(who, &s->lowest[i], smaller(s->lowest[i], low));
+    set(who, &s->highest[i], larger(s->highest[i], high));
+}
+
+KERNEL void track_extrema(state *s, mask who, real end) {
+    EACH (i, STATES)
+        widen_extrema(s, who, i, s->y[i] - highest_increment(s, i, -1.0, end),
+                      s->y[i] + highest_increment(s, i, 1.0, end));
+}
+
+/* Adds the error at the grid point that the lanes have just reached. */
+KERNEL void measure_error(state *s, mask who) {
+    if (EXACT)
+        model_observe(s, s->now.t, s->y, s->result);
+    else
+        EACH_LANE (lane, who) {
+            long long point =
+                (long long)(LANE(s->now.system, lane) * s->work->steps + LANE(s->now.grid, lane)) -
+                1;
+            EACH (i, STATES)
+                LANE(s->result[AUX + i], lane) = s->work->reference[point * STATES + i];
+        }
+    real square = squared_error(s, s->y), exact = ZERO;
+    EACH (i, STATES) exact = madd(s->result[AUX + i], s->result[AUX + i], exact);
+    vec sums = s->sums;
+    set(who, &sums[SUM_LARGEST], larger(sums[SUM_LARGEST], square));
+    set(who, &sums[SUM_PLAIN], sums[SUM_PLAIN] + op_sqrt(square));
+    set(who, &sums[SUM_SQUARES], sums[SUM_SQUARES] + square);
+    set(who, &sums[SUM_LARGEST_EXACT], larger(sums[SUM_LARGEST_EXACT], exact));
+    set(who, &sums[SUM_SQUARES_EXACT], sums[SUM_SQUARES_EXACT] + exact);
+    set(who, &sums[SUM_LAST], op_sqrt(square));
+}
+
+/* The seven measures of Mizerova and Tvrda's section 4. A run that did not finish has none. */
+KERNEL void write_measures(state *s, int lane, long long row) {
+    vec sums = s->sums;
+    real total = op_sqrt(sums[SUM_SQUARES]), largest = op_sqrt(sums[SUM_LARGEST]);
+    real h = magnitude(s->now.t1 - s->now.t0) / s->work->steps;
+    real measures[7] = {largest,        largest / op_sqrt(sums[SUM_LARGEST_EXACT]),
+                        h * total,      total / op_sqrt(sums[SUM_SQUARES_EXACT]),
+                        sums[SUM_LAST], sums[SUM_PLAIN] / s->work->steps,
+                        total};
+    mask whole = (s->now.status == (double)STATUS_OK) & (total >= 0.0);
+    UNROLLED for (int k = 0; k < 7; k++)
+        put(s, OUTPUT_MEASURES + k, row, LANE(pick(whole, measures[k], NOT_A_NUMBER), lane));
+}
+
+/* The columns that describe a whole run repeat in each of its rows. */
+KERNEL void write_outcome(state *s, int lane, long long row) {
+    const progress *now = &s->now;
+    put(s, OUTPUT_STATUS, row, LANE(now->status, lane));
+    put(s, OUTPUT_STEPS, row, LANE(now->steps, lane));
+    put(s, OUTPUT_REJECTED, row, LANE(now->rejected, lane));
+    put(s, OUTPUT_ITERATIONS, row, LANE(now->iterations, lane));
+    put(s, OUTPUT_FACTORISATIONS, row, LANE(now->factorisations, lane));
+    put(s, OUTPUT_END_TIME, row, LANE(now->t, lane));
+    put(s, OUTPUT_T0, row, LANE(now->t0, lane));
+    put(s, OUTPUT_T1, row, LANE(now->t1, lane));
+    put(s, OUTPUT_NEXT_STEP, row, LANE(magnitude(now->h), lane));
+    EACH (i, EXTREMA * STATES) {
+        put(s, OUTPUT_LOWEST + i, row, LANE(s->lowest[i], lane));
+        put(s, OUTPUT_HIGHEST + i, row, LANE(s->highest[i], lane));
+    }
+    if (MEASURED) write_measures(s, lane, row);
+}
+
+/* A system that will be run again writes only its status: an output may lie on its inputs. */
+KERNEL void write_results(state *s, mask who) {
+    mask again = who & (s->now.status == (double)STATUS_RETRY);
+    EACH_LANE (lane, again) put(s, OUTPUT_STATUS, row_index(s, lane, 0), STATUS_RETRY);
+    who &= ~again;
+    if (TIMED) {
+        write_present_rows(s, who & (s->now.status <= (double)STATUS_STOPPED));
+        for (mask left = who; any(left &= s->now.row < (double)s->work->times);)
+            write_unreached_row(s, left, next_output_time(s, left));
+    } else {
+        EACH (i, STATES) s->point[i] = s->y[i];
+        write_row(s, who, s->now.t);
+    }
+    EACH_LANE (lane, who) {
+        for (long long k = 0; k < (TIMED ? s->work->times : 1); k++)
+            write_outcome(s, lane, row_index(s, lane, (double)k));
+    }
+}
+
+#endif

@@ -1,0 +1,196 @@
+/* Everything that the stepper knows about the systems in its lanes. */
+#ifndef BIRK_KERNELS_STATE_H
+#define BIRK_KERNELS_STATE_H
+
+#include "job.h"
+#include "lanes.h"
+
+#define GREATER(a, b) ((a) > (b) ? (a) : (b))
+
+/* `held` has what is constant during a step: the parameters, then these. */
+#define HELD_HOISTED PARAMETERS
+#define HELD_MODES (HELD_HOISTED + HOISTED) /* each guard's floor, or its side: 1 if >= 0 */
+#define HELD_FIRED (HELD_MODES + GUARDS)    /* 1 for each event that fires now */
+#define HELD_LOOSE (HELD_FIRED + EVENTS)    /* 1 to let switches follow their arguments */
+#define HELD (HELD_LOOSE + (GUARDS > 0))
+
+#define SWITCHES (GUARDS - EVENTS)
+#define DIFFERENTIAL (STATES - ALGEBRAIC)
+
+/* Whether values between steps are used, and so need error control of their own. */
+#define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || GUARDS > 0))
+
+#define COUPLED_SIZE ((long long)COUPLED * STATES)
+#define FACTORS                                                                      \
+    (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES                   \
+     : LINEAR == LINEAR_DENSE                                                        \
+         ? GREATER((long long)STATES * STATES * STAGES, COUPLED_SIZE * COUPLED_SIZE) \
+         : 0)
+
+enum {
+    SUM_LARGEST,
+    SUM_PLAIN,
+    SUM_SQUARES,
+    SUM_LARGEST_EXACT,
+    SUM_SQUARES_EXACT,
+    SUM_LAST,
+    SUM_COUNT
+};
+
+/* Arrays that outlive an attempt: X(name, length). Those with stages are indexed [state][stage]. */
+#define LASTING_ARRAYS(X)                                                                     \
+    X(y, STATES)                                                                              \
+    X(f0, STATES) /* f(t, y) */                                                               \
+    X(held, HELD)                                                                             \
+    X(fit, STATES *DEGREE) /* the last attempt's interpolant */                               \
+    X(slope, INTERPOLATING || ALGEBRAIC                                                       \
+                 ? STATES                                                                     \
+                 : 0) /* the last step's final y'; or, while settling, the last correction */ \
+    X(lowest, EXTREMA *STATES)                                                                \
+    X(highest, EXTREMA *STATES)                                                               \
+    X(sums, MEASURED *SUM_COUNT)
+
+#define ATTEMPT_ARRAYS(X)                                                                    \
+    X(z, STATES *STAGES) /* the stage increments; lasting with fixed steps */                \
+    X(w, STATES *STAGES) /* F, then the residual, then the correction */                     \
+    X(weight, STATES)    /* 1 / tolerance */                                                 \
+    X(point, INPUTS)     /* a program's y */                                                 \
+    X(result, GREATER(GREATER(INPUTS + EVENTS, 2 * GUARDS), GREATER(HOISTED, AUX + STATES))) \
+    X(f1, STATES) /* the filtered defect, then f at the attempt's end */                     \
+    X(jacobian, ENTRIES)                                                                     \
+    X(factors, FACTORS)                                                                      \
+    X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                  \
+    X(samples, GUARDS *(GUARD_SAMPLES + 1)) /* for each guard: its values, then its size */  \
+    X(registers, REGISTERS)
+
+typedef struct {
+    real system; /* its place in the job */
+    real row;    /* the next output time */
+    real status;
+
+    /* t = origin + elapsed, where origin is the start or the last switch. Steps far below t's
+     * own resolution can then follow a fast transient. */
+    real t, origin, elapsed, t0, t1;
+    real h;          /* signed; the next attempt's length */
+    real fit_h;      /* the length of the attempt that `fit` describes */
+    real fit_anchor; /* where t lies on it: 1 if it was accepted, else 0 */
+    real last_h;     /* of the last accepted step */
+    real last_level; /* log2 of the h that would just have met the tolerance there */
+    real residual; /* while settling: the best squared residual so far; -1 before the first time */
+
+    real steps, rejected, iterations, factorisations;
+    real grid;   /* fixed steps: grid points passed */
+    real misses; /* failed attempts in a row */
+    real stalls; /* switches in a row with no time between them */
+    real bad_pivots;
+
+    mask loaded;     /* holds a system whose results are not yet written */
+    mask live;       /* and that system is still under way */
+    mask restarting; /* at its start, or at a switch */
+    mask starting;   /* has not yet taken up its start values */
+    mask settling;   /* solving its algebraic equations */
+    mask fresh;      /* no step accepted since the restart */
+    mask guessing;   /* `fit` (adaptive) or `z` (fixed) is a usable first guess */
+} progress;
+
+typedef struct {
+    real h, t_end;
+    real correction; /* the last Newton correction's squared norm */
+    real error;      /* squared; 1 is the tolerance */
+    real round;      /* Newton iterations so far */
+    mask taking;     /* lanes that take part */
+    mask iterating, converged, not_finite, bad_pivot;
+} attempt;
+
+#ifdef IN_WORKSPACE
+#define ARRAY_MEMBER(name, length) vec name;
+#else
+#define ARRAY_MEMBER(name, length) real name[GREATER(length, 1)];
+#endif
+
+typedef struct {
+    progress now;
+    attempt step;
+    LASTING_ARRAYS(ARRAY_MEMBER)
+    ATTEMPT_ARRAYS(ARRAY_MEMBER)
+    long long next, end; /* systems claimed from the queue and not yet loaded */
+    const job *work;
+#ifdef ENTRY_FIELDS
+    ENTRY_FIELDS
+#endif
+} state;
+
+#ifdef IN_WORKSPACE
+#define ARRAY_LENGTH(name, length) total += (length);
+#define ARRAY_PLACE(name, length) \
+    s->name = memory;             \
+    memory = memory + (length);
+
+KERNEL long long workspace_length(const state *s) {
+    long long total = 0;
+    LASTING_ARRAYS(ARRAY_LENGTH)
+    ATTEMPT_ARRAYS(ARRAY_LENGTH)
+    return total;
+}
+
+KERNEL void place_arrays(state *s, vec memory) {
+    LASTING_ARRAYS(ARRAY_PLACE)
+    ATTEMPT_ARRAYS(ARRAY_PLACE)
+}
+#endif
+
+/* Small systems are unrolled throughout, so that their arrays can live in registers. */
+#ifdef SMALL
+#define EACH(i, count) UNROLLED for (int i = 0; i < (count); i++)
+#else
+#define EACH(i, count) ROLLED for (int i = 0; i < (count); i++)
+#endif
+#define EACH_STAGE(j, m) UNROLLED for (int j = 0; j < (m)->stages; j++)
+
+KERNEL void copy_where(mask m, vec to, vec from, int count) {
+    EACH (i, count) to[i] = pick(m, from[i], to[i]);
+}
+
+KERNEL mask all_finite(vec x, int count) {
+    real probe = ZERO;
+    EACH (i, count) probe = madd(x[i], ZERO, probe);
+    return probe == 0.0;
+}
+
+/* sum + factor * x. A factor known to be zero costs nothing, and does not let a NaN in. */
+KERNEL real add_scaled(real sum, double factor, real x) {
+    return factor == 0.0 ? sum : madd(splat(factor), x, sum);
+}
+
+/* The start of a sum: unlike +0, the compiler may drop it. */
+#define EMPTY_SUM splat(-0.0)
+
+/* The largest of some squares; NaN if any is not finite. */
+typedef struct {
+    real largest, probe;
+} max_norm;
+
+KERNEL max_norm empty_norm(void) {
+    max_norm n = {ZERO, ZERO};
+    return n;
+}
+KERNEL void include(max_norm *n, real square) {
+    n->largest = larger(square, n->largest);
+    n->probe += square;
+}
+KERNEL real norm_value(max_norm n) { return madd(n.probe, ZERO, n.largest); }
+
+KERNEL void end_system(state *s, mask who, int status) {
+    who &= s->now.live;
+    set(who, &s->now.status, splat(status));
+    s->now.live &= ~who;
+}
+
+KERNEL real direction(const state *s) { return pick(s->now.t1 < s->now.t0, -ONE, ONE); }
+
+/* The time at a fraction of the attempt. Its end is exact: a model may be undefined past it. */
+KERNEL real time_at(const state *s, real theta) {
+    return pick(theta == 1.0, s->step.t_end, madd(theta, s->step.h, s->now.t));
+}
+
+#endif

@@ -1,0 +1,227 @@
+/* One attempted step of every live lane, as a few phases over the state.
+ *
+ * The includer defines the problem first: the SHAPE macros, the schemes FIRST and SECOND, and the
+ * functions model_<program>. */
+#ifndef BIRK_KERNELS_STEP_H
+#define BIRK_KERNELS_STEP_H
+
+#include "algebraic.h"
+#include "queue.h"
+
+/* Takes up a new start: at t0, at a switch, or once the algebraic states have settled. */
+KERNEL void restart(state *s) {
+    progress *now = &s->now;
+    mask who = now->restarting & now->live, changed = NONE;
+    now->restarting = NONE;
+    mask stop = GUARDS ? cross_guards(s, who, &changed) : NONE;
+    who &= now->live;
+    if (ALGEBRAIC) {
+        mask unsettled = who & ~stop & (changed | (now->residual < 0.0));
+        begin_settling(s, unsettled);
+        who &= ~unsettled;
+    }
+    set(who, &now->origin, now->t);
+    set(who, &now->elapsed, ZERO);
+    set(who, &now->misses, ZERO);
+    now->fresh |= who;
+    now->guessing &= ~who;
+    model_rhs(s, now->t, s->y, s->result);
+    copy_where(who, s->f0, s->result, STATES);
+    if (ADAPTIVE)
+        set(who & now->starting, &now->h, direction(s) * pick(now->h > 0.0, now->h, first_step(s)));
+    now->starting &= ~who;
+    if (TIMED) write_present_rows(s, who);
+    EACH (i, EXTREMA * STATES) widen_extrema(s, who, i, s->y[i], s->y[i]);
+    end_system(s, who & ~all_finite(s->y, STATES), STATUS_NOT_FINITE);
+    end_system(s, stop, STATUS_STOPPED);
+    end_system(s, who & (now->t == now->t1), STATUS_OK);
+    end_system(s, who & ~all_finite(s->f0, STATES), STATUS_NOT_FINITE);
+}
+
+KERNEL void plan_adaptive_step(state *s) {
+    const progress *now = &s->now;
+    real left = (now->t1 - now->origin) - now->elapsed;
+    real length = smaller(magnitude(now->h), splat(s->work->max_step));
+    mask last = smaller(length * STEP_STRETCH, splat(s->work->max_step)) >= magnitude(left);
+    s->step.h = pick(last, left, length * direction(s));
+    s->step.t_end = pick(last, now->t1, now->origin + (now->elapsed + s->step.h));
+}
+
+KERNEL real grid_time(const state *s, real point) {
+    const progress *now = &s->now;
+    return pick(point >= s->work->steps, now->t1,
+                madd(point / s->work->steps, now->t1 - now->t0, now->t0));
+}
+
+/* To the next grid point: a whole step, or what a switch has left of one. */
+KERNEL void plan_fixed_step(state *s) {
+    progress *now = &s->now;
+    now->h = (now->t1 - now->t0) / s->work->steps;
+    s->step.t_end = grid_time(s, now->grid + 1.0);
+    s->step.h =
+        GUARDS ? pick(now->t == grid_time(s, now->grid), now->h, s->step.t_end - now->t) : now->h;
+}
+
+KERNEL void begin_step(state *s) {
+    progress *now = &s->now;
+    attempt *step = &s->step;
+    if (any(now->restarting)) restart(s);
+    if (ADAPTIVE)
+        plan_adaptive_step(s);
+    else
+        plan_fixed_step(s);
+    if (ALGEBRAIC) {
+        set(now->settling, &step->h, splat(SETTLING_STEP));
+        set(now->settling, &step->t_end, now->t);
+    }
+    if (ADAPTIVE) {
+        guess_stages(s, FIRST, now->guessing, now->fit_anchor, step->h / now->fit_h);
+        weigh_by_start(s);
+    } else {
+        EACH (k, STATES * FIRST->stages) s->z[k] = pick(now->guessing, s->z[k], ZERO);
+    }
+    step->error = ZERO;
+    step->taking = now->live;
+    step->not_finite = step->bad_pivot = NONE;
+    begin_iteration(s, now->live);
+}
+
+KERNEL void solve_stages(state *s, const scheme *m) {
+    factor_stage_matrices(s, m);
+    if (m->kind == SCHEME_EXPLICIT)
+        explicit_stages(s, m);
+    else
+        while (any(s->step.iterating)) newton_iteration(s, m);
+}
+
+/* A step is only good if the model is defined at its end; f there is the next step's f0. */
+KERNEL void evaluate_end(state *s) {
+    EACH (i, STATES) s->point[i] = s->y[i] + s->fit[i * DEGREE];
+    model_rhs(s, s->step.t_end, s->point, s->f1);
+    mask finite =
+        all_finite(s->point, STATES) & all_finite(s->f1, STATES) & is_finite(s->step.error);
+    s->step.not_finite |= s->step.converged & ~finite;
+}
+
+/* Moves the lanes to theta, which is 1 unless a guard cut the step. */
+KERNEL void advance(state *s, mask who, mask cut, real theta) {
+    progress *now = &s->now;
+    real t = GUARDS ? time_at(s, theta) : s->step.t_end;
+    if (TIMED) write_passed_rows(s, who, t);
+    if (EXTREMA) track_extrema(s, who, theta);
+    EACH (i, STATES) {
+        if (INTERPOLATING) set(who, &s->slope[i], derivatives_at(s, i, ONE).first / s->step.h);
+        set(who, &s->y[i], s->y[i] + (GUARDS ? increment_at(s, i, theta) : s->fit[i * DEGREE]));
+        set(who, &s->f0[i], s->f1[i]);
+    }
+    set(who, &now->t, t);
+    set(who, &now->elapsed, madd(theta, s->step.h, now->elapsed));
+    now->steps += one_if(who);
+    now->fresh &= ~who;
+    now->restarting |= cut;
+    if (!ADAPTIVE) {
+        mask on_grid = who & (t == s->step.t_end);
+        now->grid += one_if(on_grid);
+        if (MEASURED) measure_error(s, on_grid);
+    }
+}
+
+/* With fixed steps a missed attempt is taken up again: from its Z, or from half way back if that
+ * left the model's domain. */
+KERNEL void keep_fixed_guess(state *s, mask accepted) {
+    mask missed = s->step.taking & ~accepted;
+    s->now.guessing = missed;
+    if (any(missed & s->step.not_finite)) {
+        EACH (k, STATES * FIRST->stages) s->z[k] *= pick(s->step.not_finite, splat(0.5), ONE);
+    }
+}
+
+KERNEL void detect_failures(state *s) {
+    progress *now = &s->now;
+    const attempt *step = &s->step;
+    now->bad_pivots += one_if(step->bad_pivot);
+    mask stuck = step->taking &
+                 (ADAPTIVE ? magnitude(now->h) < madd(magnitude(now->elapsed), splat(2 * EPSILON),
+                                                      splat(SMALLEST_TOLERANCE))
+                           : now->misses > FIXED_MOST_MISSES);
+    mask spent = now->steps + now->rejected - now->grid >= s->work->max_steps;
+    if (!any(stuck | spent | step->bad_pivot)) return;
+    if (s->work->may_retry)
+        end_system(s, ADAPTIVE ? now->bad_pivots > MOST_BAD_PIVOTS : stuck | step->bad_pivot,
+                   STATUS_RETRY);
+    end_system(s, stuck & step->not_finite, STATUS_NOT_FINITE);
+    end_system(s, stuck, ADAPTIVE ? STATUS_STEP_TOO_SMALL : STATUS_NEWTON_FAILED);
+    end_system(s, spent & ~now->restarting, STATUS_TOO_MANY_STEPS);
+    end_system(s, spent & (now->t != now->t1), STATUS_TOO_MANY_STEPS);
+}
+
+KERNEL void finish_step(state *s) {
+    progress *now = &s->now;
+    attempt *step = &s->step;
+    if (ALGEBRAIC && any(step->taking & now->settling)) {
+        mask settling = step->taking & now->settling;
+        step->taking &= ~settling;
+        continue_settling(s, settling);
+    }
+    if (GUIDED) judge_second_scheme(s);
+    evaluate_end(s);
+    mask accepted = step->taking & step->converged & ~step->not_finite & (step->error <= 1.0);
+    real theta = GUARDS && any(accepted) ? watch_guards(s, accepted) : splat(2.0);
+    accepted &= step->error <= 1.0;
+    mask cut = accepted & (theta <= 1.0);
+
+    if (ADAPTIVE)
+        choose_next_step(s, accepted);
+    else
+        keep_fixed_guess(s, accepted);
+    advance(s, accepted, cut, GUARDS ? smaller(theta, ONE) : ONE);
+    now->rejected += one_if(step->taking & ~accepted);
+    set(step->taking, &now->misses, pick(accepted, ZERO, now->misses + 1.0));
+    if (GUARDS) {
+        /* A branch may be undefined past its switch: let the switches go until the next one. */
+        set(step->taking & step->not_finite, &s->held[HELD_LOOSE], ONE);
+        count_stalls(s, accepted, cut, theta);
+    }
+    end_system(s, accepted & ~cut & (ADAPTIVE ? now->t == now->t1 : now->grid >= s->work->steps),
+               STATUS_OK);
+    detect_failures(s);
+}
+
+/* Advances every live lane by one attempted step. */
+KERNEL void attempt_step(state *s) {
+    begin_step(s);
+    solve_stages(s, FIRST);
+    if (ADAPTIVE) {
+        form_defect(s);
+        solve_stage_matrices(s, FIRST, FILTER_BLOCKS);
+        form_second_defect(s);
+        solve_stage_matrices(s, FIRST, FILTER_BLOCKS);
+    }
+    judge_first_scheme(s);
+    if (GUIDED) solve_stages(s, SECOND);
+    finish_step(s);
+}
+
+/* Works on the job for at most `budget` attempts. Returns 1 if the lanes still hold systems. */
+KERNEL int run_lanes(state *s, int budget) {
+    long long finished = 0;
+    for (;; budget--) {
+        if (any(~s->now.live)) finished += refill_lanes(s);
+        if (budget == 0 || !any(s->now.loaded)) break;
+        attempt_step(s);
+    }
+    if (finished) fetch_add(s->work->counters + COUNTER_FINISHED, finished);
+    return any(s->now.loaded);
+}
+
+/* The same for a state that stays in memory from job to job. `begins` drops what it holds. */
+KERNEL int run_job(state *s, const job *work, int begins, int budget) {
+    if (begins) {
+        s->now.loaded = s->now.live = s->now.restarting = NONE;
+        s->next = s->end = 0;
+    }
+    s->work = work;
+    return run_lanes(s, budget);
+}
+
+#endif

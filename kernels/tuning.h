@@ -1,0 +1,51 @@
+/* The stepper's tuning constants. None depends on the model. */
+#ifndef BIRK_KERNELS_TUNING_H
+#define BIRK_KERNELS_TUNING_H
+
+/* Newton's error is not estimated again, and adds up over the steps: keep it to this part of the
+ * tolerance. */
+#define NEWTON_GOAL 0.03
+/* A correction whose square is this part of the goal's needs no rate to be trusted. */
+#define NEWTON_NEGLIGIBLE 1.0
+/* Beyond these, a shorter step is cheaper than more iterations, for which all lanes would wait. */
+#define NEWTON_SLOWEST_RATE 0.6
+#define NEWTON_MOST_ROUNDS 7.0
+
+/* Fixed steps: take a new Jacobian once the iteration gains less than this factor a round. */
+#define FIXED_SLOW_RATE 0.25
+#define FIXED_MOST_ROUNDS 30.0
+/* New Jacobians for one step. Far from the root, Newton may only halve the distance each time. */
+#define FIXED_MOST_MISSES 80.0
+/* Relative corrections below this that no longer shrink are the rounding errors of f. */
+#define FIXED_NOISE 1e-9
+/* A state this far below the largest may be nothing but the others' rounding errors. */
+#define FIXED_NEGLIGIBLE_STATE 1e-6
+
+/* The embedded estimate has order s and the method 2s - 1, so the estimate may pass the tolerance
+ * by this factor. No more: on very stiff problems the two orders meet. */
+#define ESTIMATE_SLACK 10.0
+#define STIFF_WEIGHT 0.5
+/* Step size changes, as log2 of the factor. */
+#define STEP_SAFETY (-0.2)
+#define STEP_MOST_GROWTH 3.0
+#define STEP_MOST_SHRINKING (-3.3)
+#define STEP_AFTER_NEWTON_FAILURE (-1.0)
+/* A step this much longer than planned may reach the end, and save a sliver of a step. */
+#define STEP_STRETCH 1.1
+/* The first step's largest share of the interval. Forcing may be at rest at the start. */
+#define FIRST_STEP_AUTONOMOUS 1.0
+#define FIRST_STEP_FORCED 1e-3
+
+/* An adaptive step escapes a chance bad pivot by shrinking; this many are no chance. */
+#define MOST_BAD_PIVOTS 3.0
+
+/* Switches this close, relative to the time since the start, count as a stall. */
+#define STALL_SHARE 1e-9
+/* A guard with a pole or a jump may not shrink steps below this share of the interval. */
+#define GUARD_SMALLEST_STEP 1e-10
+
+/* So short a step moves only the algebraic states. */
+#define SETTLING_STEP 1e-40
+#define SETTLING_MOST_ROUNDS 300.0
+
+#endif
