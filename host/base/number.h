@@ -1,0 +1,30 @@
+/* Numbers to and from text, correctly rounded and the same in every locale. */
+#ifndef BIRK_BASE_NUMBER_H
+#define BIRK_BASE_NUMBER_H
+
+#include <stdbool.h>
+
+#include "birk/common.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* Reads a decimal number with an optional sign from [start, end); a Fortran exponent (1D-3) is
+ * fine. Returns where it ends, or `start` if there is none. One too large is infinite. */
+const char *number_scan(const char *start, const char *end, double *value);
+
+/* True if all of the string is one finite number. */
+bool number_parse(const char *string, double *value);
+
+/* Both write at most BIRK_NUMBER_SIZE bytes, no NUL, and return the end. */
+char *number_write(char *to, double value);
+char *integer_write(char *to, int64_t value);
+
+/* In rising order. No value may be a NaN. */
+void numbers_sort(double *values, size_t count);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

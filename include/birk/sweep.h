@@ -1,0 +1,56 @@
+/* A sweep makes systems from grids, samples or a table, solves them chunk by chunk, and writes the
+ * results. Its memory does not grow with its size. */
+#ifndef BIRK_SWEEP_H
+#define BIRK_SWEEP_H
+
+#include "birk/solver.h"
+
+typedef struct birk_sweep birk_sweep;
+
+/* The model must outlive the sweep. */
+BIRK_API birk_code birk_sweep_create(const birk_model *model, const birk_options *options,
+                                     birk_sweep **sweep);
+BIRK_API void birk_sweep_free(birk_sweep *sweep);
+
+/* Adds an axis to the grid, after those of "vary". With `joined`, the values go row by row with
+ * those of the last axis, like a table's columns. They are not copied. */
+BIRK_API birk_code birk_sweep_vary(birk_sweep *sweep, const char *name, const double *values,
+                                   size_t count, int joined);
+
+/* The same from a spec, as "vary" takes it. */
+BIRK_API birk_code birk_sweep_vary_spec(birk_sweep *sweep, const char *name, const char *spec);
+
+BIRK_API void birk_sweep_on_progress(birk_sweep *sweep, birk_progress callback, void *user);
+
+/* Writes to the file that the option "output" names, or else as CSV to the descriptor. */
+BIRK_API birk_code birk_sweep_run(birk_sweep *sweep, int descriptor);
+
+/* The results in memory. First ask for the layout; the axes are then fixed. */
+typedef enum { BIRK_REAL, BIRK_INTEGER, BIRK_TEXT } birk_type;
+BIRK_API birk_code birk_sweep_layout(birk_sweep *sweep, size_t *rows, size_t *columns);
+BIRK_API const char *birk_sweep_column(const birk_sweep *sweep, size_t index, birk_type *type);
+
+/* columns[k] takes `rows` doubles or int64_t, by its type. */
+BIRK_API birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns);
+
+/* After a run: "systems", "whole" (those of all shards), "failed", "stopped", "resumed" and
+ * "seconds". NaN for an unknown key. */
+BIRK_API double birk_sweep_figure(const birk_sweep *sweep, const char *key);
+
+/* "(first: system 4, mu=10, step too small at t=0.82); REMEDY", or empty if none failed. */
+BIRK_API const char *birk_sweep_first_failure(const birk_sweep *sweep);
+
+BIRK_API const birk_solver *birk_sweep_solver(const birk_sweep *sweep);
+
+/* Spreads a run over `ranks` processes that each make the same sweep and call birk_sweep_run().
+ * Rank 0 hands out chunks and writes. The callbacks return nonzero on failure. Messages between
+ * two ranks must keep their order. */
+typedef int (*birk_send)(void *user, int to, const void *data, size_t size);
+/* Waits for a message of exactly `size` bytes from `from`. */
+typedef int (*birk_receive)(void *user, int from, void *data, size_t size);
+/* Returns a rank whose message is waiting, or -1. */
+typedef int (*birk_poll)(void *user);
+BIRK_API void birk_sweep_distribute(birk_sweep *sweep, int rank, int ranks, birk_send send,
+                                    birk_receive receive, birk_poll poll, void *user);
+
+#endif
