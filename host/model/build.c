@@ -1,0 +1,142 @@
+/* The way from a model's text to its programs and its LU plan. */
+#include <string.h>
+
+#include "model/equations.h"
+#include "model/jacobian.h"
+#include "model/model.h"
+
+typedef struct {
+    int_list *unknowns; /* of each constraint */
+    int *owner;         /* of each unknown: the constraint matched to it, or -1 */
+    int *visited;
+} matching;
+
+/* Kuhn's augmenting path, after a look for an unknown that is still free. */
+static bool match(matching *m, int constraint, int round) {
+    const int_list *unknowns = &m->unknowns[constraint];
+    for (int pass = 0; pass < 2; pass++) {
+        for (int k = 0; k < unknowns->count; k++) {
+            int unknown = unknowns->items[k];
+            if (m->owner[unknown] >= 0 && (pass == 0 || m->visited[unknown] == round)) continue;
+            m->visited[unknown] = round;
+            if (m->owner[unknown] >= 0 && !match(m, m->owner[unknown], round)) continue;
+            m->owner[unknown] = constraint;
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Index 1 needs an unknown of its own in each constraint. Ordering the constraints by those puts
+ * entries on the Jacobian's diagonal, where the planned LU pivots. */
+static void order_constraints(const declarations *d, graph *g, int_list *rhs) {
+    const int count = d->constraints.count, first = rhs->count - count;
+    int_list constraints = {NEW(g->memory, int, count), count, count};
+    memcpy(constraints.items, rhs->items + first, (size_t)count * sizeof(int));
+    matching m = {NEW(g->memory, int_list, count), NEW(g->memory, int, count),
+                  NEW(g->memory, int, count)};
+    jacobian_list entries = jacobian_of(g, constraints);
+    for (int k = 0; k < entries.count; k++)
+        if (entries.items[k].at.column >= first)
+            PUSH(g->memory, m.unknowns[entries.items[k].at.row],
+                 entries.items[k].at.column - first);
+    for (int k = 0; k < count; k++) m.owner[k] = -1;
+    for (int k = 0; k < count; k++)
+        if (!match(&m, k, k + 1))
+            source_fail(d->in, d->constraints.items[k].start,
+                        "this equation fixes no 'solv' unknown of its own, so the index is above "
+                        "1; differentiate it until it does");
+    for (int k = 0; k < count; k++) rhs->items[first + k] = constraints.items[m.owner[k]];
+}
+
+/* The whole diagonal comes first, zeros included. */
+static int_list arrange_jacobian(birk_model *model, graph *g, int_list rhs) {
+    jacobian_list entries = jacobian_of(g, rhs);
+    int_list nodes = {0};
+    model->positions = NEW(model->memory, position, rhs.count + entries.count);
+    for (int k = 0; k < rhs.count; k++) {
+        model->positions[k] = (position){k, k};
+        PUSH(g->memory, nodes, g->zero);
+    }
+    for (const jacobian_entry *e = entries.items; e < entries.items + entries.count; e++) {
+        if (e->at.row == e->at.column) {
+            nodes.items[e->at.row] = e->node;
+        } else {
+            model->positions[nodes.count] = e->at;
+            PUSH(g->memory, nodes, e->node);
+        }
+    }
+    return nodes;
+}
+
+static bool any_depends(const graph *g, int_list nodes, int on) {
+    for (int k = 0; k < nodes.count; k++)
+        if (depends(g, nodes.items[k]) & on) return true;
+    return false;
+}
+
+static void keep_name(birk_model *model, birk_list list, const symbol *s) {
+    const char *name = arena_copy(model->memory, s->name.start, (size_t)span_length(s->name));
+    PUSH(model->memory, model->lists[list], name);
+    if (list != BIRK_AUX) names_add(model->memory, &model->inputs, name);
+}
+
+static void keep_names(birk_model *model, const declarations *d) {
+    for (int k = 0; k < d->parameters.count; k++)
+        keep_name(model, BIRK_PARAMETERS, d->parameters.items[k]);
+    for (int k = 0; k < d->states.count; k++) keep_name(model, BIRK_STATES, d->states.items[k]);
+    for (int k = 0; k < d->aux.symbols.count; k++) {
+        span name = d->aux.symbols.items[k]->name;
+        if (names_find_exact(&model->inputs, name.start, (size_t)span_length(name)) >=
+            d->parameters.count)
+            source_fail(d->in, name.start, "'%s' is a state, and has its column already",
+                        span_text(d->in, name));
+        keep_name(model, BIRK_AUX, d->aux.symbols.items[k]);
+    }
+    for (int k = 0; k < d->in->warnings.count; k++)
+        PUSH(model->memory, model->lists[BIRK_WARNINGS],
+             arena_printf(model->memory, "%s", d->in->warnings.items[k]));
+}
+
+static void *keep(arena *memory, const void *items, int count, size_t size) {
+    return memcpy(arena_alloc(memory, (size_t)count, size), items, (size_t)count * size);
+}
+
+birk_model *model_build(arena *memory, const char *name, const char *folder, const char *text) {
+    birk_model *model = NEW(memory, birk_model, 1);
+    *model = (birk_model){.memory = memory, .name = name, .folder = folder, .text = text};
+    arena *scratch = arena_child(memory);
+    declarations *d = declarations_read(source_read(scratch, name, text), folder);
+    graph *g = graph_create(scratch, name);
+    resolver r = resolver_create(d, g);
+    equations e = equations_build(&r);
+    keep_names(model, d);
+    model->defaults = keep(memory, r.defaults.items, r.defaults.count, sizeof(double));
+    model->flags = keep(memory, r.flags.items, r.flags.count, sizeof(int));
+    model->stops = e.stops;
+
+    shape *sizes = &model->sizes;
+    *sizes = (shape){.states = d->states.count,
+                     .algebraic = d->constraints.count,
+                     .parameters = d->parameters.count,
+                     .inputs = r.defaults.count,
+                     .aux = d->aux.symbols.count,
+                     .exact = e.exact};
+    int_list outputs[PROGRAM_COUNT] = {
+        [PROGRAM_start] = e.start, [PROGRAM_fire] = e.fire, [PROGRAM_observe] = e.observe};
+    outputs[PROGRAM_guards] = equations_lock(g, &e, sizes);
+    if (sizes->algebraic) order_constraints(d, g, &e.rhs);
+    outputs[PROGRAM_rhs] = e.rhs;
+    outputs[PROGRAM_jacobian] = arrange_jacobian(model, g, e.rhs);
+    sizes->entries = outputs[PROGRAM_jacobian].count;
+    sizes->affine =
+        !any_depends(g, outputs[PROGRAM_jacobian], ON_PATH) && sizes->guards == sizes->events;
+    sizes->autonomous =
+        !any_depends(g, e.rhs, ON_TIME) && !any_depends(g, outputs[PROGRAM_guards], ON_TIME);
+    model->code = programs_compile(memory, g, outputs, sizes);
+    arena_reset(scratch);
+
+    model->plan = lu_plan_create(memory, sizes->states, model->positions, sizes->entries);
+    sizes->factor_entries = model->plan.entries;
+    return model;
+}

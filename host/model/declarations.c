@@ -1,0 +1,371 @@
+#include "model/declarations.h"
+
+#include <string.h>
+
+#include "base/number.h"
+#include "model/graph.h"
+
+enum { LONGEST_XPPAUT_NAME = 10, LONGEST_NAME = 200 };
+
+typedef struct {
+    declarations *d;
+    source *in;
+    const char *folder;
+    assignment_list initials, exacts; /* their states may be declared later */
+} reader;
+
+static span rest_of(const char *at) { return (span){at, at + strlen(at)}; }
+
+symbol *symbol_find(const source *in, const symbol_table *from, span name) {
+    int found = names_find(&from->names, name.start, (size_t)span_length(name));
+    if (found == NAME_AMBIGUOUS)
+        source_fail(
+            in, name.start,
+            "'%s' matches several names that differ only in case; spell it as it was declared",
+            span_text(in, name));
+    return found < 0 ? NULL : from->symbols.items[found];
+}
+
+void fail_unknown(const declarations *d, span name, const char *what, suggestion *near) {
+    names_offer(&d->variables.names, near);
+    source_fail(d->in, name.start, "unknown %s '%s'%s", what, span_text(d->in, name),
+                suggestion_text(d->in->memory, near));
+}
+
+static symbol *declare(reader *r, symbol_table *among, symbol_kind kind, span name, span formula) {
+    source *in = r->in;
+    const char *spelt = span_text(in, name);
+    size_t length = strlen(spelt);
+    double value = 0;
+    if (length == 0 || length > LONGEST_NAME || number_parse(spelt, &value))
+        source_fail(in, name.start, "expected a name of 1 to %d characters", LONGEST_NAME);
+    if (same(spelt, "t")) source_fail(in, name.start, "'t' is the time, and cannot be declared");
+    int earlier = names_find_exact(&among->names, spelt, length);
+    if (earlier >= 0)
+        source_fail(in, name.start, "'%s' is already declared on line %d", spelt,
+                    source_line(in, among->symbols.items[earlier]->name.start));
+    if (names_find(&among->names, spelt, length) != NAME_UNKNOWN || alike(spelt, "t"))
+        source_warn(
+            in, name.start,
+            "XPPAUT ignores case, and would take this name for another; birk keeps them apart");
+    if (length > LONGEST_XPPAUT_NAME)
+        source_warn(in, name.start, "this name is too long for XPPAUT");
+
+    symbol *s = NEW(in->memory, symbol, 1);
+    *s = (symbol){.kind = kind, .name = name, .formula = formula, .nodes = {NO_NODE, NO_NODE}};
+    names_add(in->memory, &among->names, spelt);
+    PUSH(in->memory, among->symbols, s);
+    return s;
+}
+
+static const char *expect(const reader *r, const char *at, char wanted) {
+    at = skip_blanks(at);
+    if (*at != wanted) source_fail(r->in, at, "expected '%c'", wanted);
+    return skip_blanks(at + 1);
+}
+
+static assignment read_assignment(const reader *r, const char *at) {
+    span name = word_at(skip_blanks(at));
+    return (assignment){name, rest_of(expect(r, name.end, '='))};
+}
+
+/* A value in a list ends at a comma, or at a blank between one operand and the next name. */
+static const char *end_of_value(const char *at) {
+    char last = '=';
+    for (int depth = 0; *at && (depth > 0 || *at != ','); at++) {
+        if (is_blank(*at)) {
+            span next = word_at(skip_blanks(at));
+            bool complete = is_name_char(last) || last == ')' || last == '.';
+            if (depth == 0 && complete && span_length(next) && !span_is(next, "then") &&
+                !span_is(next, "else"))
+                break;
+            at = next.start - 1;
+        } else {
+            depth += (*at == '(') - (*at == ')');
+            last = *at;
+        }
+    }
+    return at;
+}
+
+static assignment_list read_list(reader *r, const char *at) {
+    assignment_list items = {0};
+    while (*(at += strspn(at, ", \t"))) {
+        assignment item = {word_at(at), {NULL, NULL}};
+        if (!span_length(item.name)) source_fail(r->in, at, "expected NAME=VALUE");
+        const char *end = item.name.end + (starts_with(item.name.end, "(0)") ? 3 : 0);
+        at = skip_blanks(end);
+        if (*at == '=') {
+            if (at > end || is_blank(at[1]))
+                source_warn(r->in, at, "XPPAUT misreads blanks around '=' in a list");
+            item.formula.start = skip_blanks(at + 1);
+            at = item.formula.end = end_of_value(item.formula.start);
+        } else if (is_digit(*item.name.start) && items.count) {
+            source_fail(r->in, item.name.start,
+                        "expected NAME=VALUE; numbers take a decimal point, not a comma");
+        }
+        PUSH(r->in->memory, items, item);
+    }
+    return items;
+}
+
+static void note_formula(reader *r, span value) {
+    double number = 0;
+    if (value.start && skip_blanks(number_scan(value.start, value.end, &number)) < value.end)
+        source_warn(r->in, value.start,
+                    "XPPAUT reads only a leading number here; birk evaluates the formula");
+}
+
+static void read_declared_list(reader *r, const char *at, symbol_kind kind) {
+    assignment_list items = read_list(r, at);
+    for (int k = 0; k < items.count; k++) {
+        symbol *s = declare(r, &r->d->variables, kind, items.items[k].name, items.items[k].formula);
+        if (kind == SYMBOL_ALGEBRAIC)
+            s->initial = s->formula;
+        else
+            note_formula(r, s->formula);
+    }
+}
+
+static void read_parameters(reader *r, const char *at) {
+    read_declared_list(r, at, SYMBOL_PARAMETER);
+}
+static void read_numbers(reader *r, const char *at) { read_declared_list(r, at, SYMBOL_DERIVED); }
+static void read_algebraic(reader *r, const char *at) {
+    read_declared_list(r, at, SYMBOL_ALGEBRAIC);
+}
+
+static void read_initials(reader *r, const char *at) {
+    assignment_list items = read_list(r, at);
+    for (int k = 0; k < items.count; k++) {
+        note_formula(r, items.items[k].formula);
+        PUSH(r->in->memory, r->initials, items.items[k]);
+    }
+}
+
+static void read_aux(reader *r, const char *at) {
+    span name = word_at(at);
+    while (*name.end == '.') name.end = word_at(name.end + 1).end; /* a title, like K.E. */
+    declare(r, &r->d->aux, SYMBOL_AUX, name, rest_of(expect(r, name.end, '=')));
+}
+
+static void read_exact(reader *r, const char *at) {
+    source_warn(r->in, at, "XPPAUT does not know 'exact'");
+    PUSH(r->in->memory, r->exacts, read_assignment(r, at));
+}
+
+static void read_table(reader *r, const char *at) {
+    span name = word_at(at);
+    table_read(r->in, r->folder, skip_blanks(name.end),
+               declare(r, &r->d->functions, SYMBOL_TABLE, name, (span){NULL, NULL}));
+}
+
+static void read_options(reader *r, const char *at) {
+    static const char *const NUMERICAL[] = {"meth", "dt", "tol", "atol", "bound"};
+    assignment_list items = read_list(r, at);
+    for (const assignment *item = items.items; item < items.items + items.count; item++) {
+        symbol *time = span_is(item->name, "total") ? &r->d->total
+                       : span_is(item->name, "t0")  ? &r->d->t0
+                                                    : NULL;
+        if (time) {
+            time->name = item->name;
+            time->formula = item->formula;
+            note_formula(r, item->formula);
+        }
+        if (starts_with(item->name.start, "meth") && item->formula.start &&
+            starts_with(item->formula.start, "dis"))
+            source_refuse(r->in, item->name.start, "a map (meth=discrete)");
+        if (starts_with(item->name.start, "meth") && span_is(item->formula, "d"))
+            source_refuse(r->in, item->name.start, "a map (meth=discrete)");
+        for (int k = 0; k < COUNT(NUMERICAL); k++)
+            if (starts_with(item->name.start, NUMERICAL[k]))
+                source_warn(
+                    r->in, item->name.start,
+                    "birk passes over this setting, and takes its own from the command line");
+    }
+}
+
+static assignment_list read_actions(reader *r, const char *at) {
+    assignment_list actions = {0};
+    for (at += strspn(at, "; \t"); *at != '}'; at += strspn(at, "; \t")) {
+        assignment action = {word_at(at), {NULL, NULL}};
+        const char *end = at + strcspn(at, ";}");
+        if (!*end) source_fail(r->in, end, "expected '}'");
+        if (!span_is(action.name, "stop") || skip_blanks(action.name.end) != end)
+            action.formula = (span){expect(r, action.name.end, '='), end};
+        PUSH(r->in->memory, actions, action);
+        at = end;
+    }
+    if (*skip_blanks(at + 1))
+        source_fail(r->in, skip_blanks(at + 1), "expected the end of the line");
+    return actions;
+}
+
+static void read_event(reader *r, const char *at) {
+    double sign = 0;
+    const char *after = number_scan(at, rest_of(at).end, &sign), *actions = strrchr(at, '{');
+    if (after == at || (sign != 0 && sign != 1 && sign != -1))
+        source_fail(r->in, at, "expected the event's direction: 1, -1 or 0");
+    if (!actions)
+        source_fail(r->in, rest_of(at).end, "expected the event's actions, as in {x=0;y=1}");
+    span condition = {skip_blanks(after), actions};
+    if (*condition.start == '{' && condition.start < actions) {
+        condition.end = strchrnul(++condition.start, '}');
+        if (condition.end > actions) source_fail(r->in, actions, "expected '}'");
+        expect(r, condition.end + 1, '{');
+    }
+    PUSH(r->in->memory, r->d->events,
+         (event){(event_kind)sign, condition, read_actions(r, actions + 1)});
+}
+
+static void read_stop(reader *r, const char *at) {
+    span when = word_at(at);
+    if (!span_is(when, "when")) source_fail(r->in, at, "expected 'stop when CONDITION'");
+    source_warn(r->in, at, "XPPAUT does not know 'stop when'");
+    PUSH(r->in->memory, r->d->events, (event){EVENT_STOP, rest_of(when.end), {0}});
+}
+
+static void pass_over(reader *r, const char *at) {
+    source_warn(r->in, at, "birk passes over this statement");
+}
+
+/* As in XPPAUT, a keyword's first letters decide. */
+static const struct {
+    const char *start;
+    void (*read)(reader *, const char *);
+    const char *refused;
+} KEYWORDS[] = {
+    {"p", read_parameters, NULL},
+    {"i", read_initials, NULL},
+    {"n", read_numbers, NULL},
+    {"a", read_aux, NULL},
+    {"exa", read_exact, NULL},
+    {"g", read_event, NULL},
+    {"so", read_algebraic, NULL},
+    {"st", read_stop, NULL},
+    {"t", read_table, NULL},
+    {"b", pass_over, NULL},
+    {"se", pass_over, NULL},
+    {"on", pass_over, NULL},
+    {"w", NULL, "noise (wiener)"},
+    {"m", NULL, "a Markov chain (markov)"},
+    {"v", NULL, "an integral equation (volterra)"},
+    {"sp", NULL, "special"},
+    {"exp", NULL, "export"},
+    {"op", NULL, "an options file (option)"},
+};
+
+static void read_keyword(reader *r, span word) {
+    for (int k = 0; k < COUNT(KEYWORDS) && is_blank(*word.end); k++) {
+        if (!starts_with(word.start, KEYWORDS[k].start)) continue;
+        if (KEYWORDS[k].refused) source_refuse(r->in, word.start, KEYWORDS[k].refused);
+        KEYWORDS[k].read(r, skip_blanks(word.end));
+        return;
+    }
+    source_fail(
+        r->in, word.start,
+        "cannot read this statement; expected one like x'=..., name=..., par a=1 or init x=1");
+}
+
+/* "x(0)=", "f(a,b)=" or "x(t+1)=", from after the parenthesis. */
+static void read_call_form(reader *r, span name, const char *at) {
+    span first = word_at(skip_blanks(at));
+    if (span_is(first, "0")) {
+        PUSH(r->in->memory, r->initials,
+             (assignment){name, rest_of(expect(r, expect(r, first.end, ')'), '='))});
+        note_formula(r, r->initials.items[r->initials.count - 1].formula);
+        return;
+    }
+    if (span_is(first, "t") && *skip_blanks(first.end) == '+')
+        source_refuse(r->in, name.start, "a map (x(t+1)=...)");
+    span_list arguments = {0};
+    for (span argument = first;; argument = word_at(expect(r, at, ','))) {
+        if (!span_length(argument))
+            source_fail(r->in, argument.start, "expected an argument's name");
+        if (arguments.count == MOST_ARGUMENTS)
+            source_fail(r->in, argument.start, "a function has at most %d arguments",
+                        MOST_ARGUMENTS);
+        PUSH(r->in->memory, arguments, argument);
+        at = skip_blanks(argument.end);
+        if (*at == ')') break;
+    }
+    declare(r, &r->d->functions, SYMBOL_FUNCTION, name, rest_of(expect(r, at + 1, '=')))
+        ->arguments = arguments;
+}
+
+static void refuse_integrals(const reader *r, const char *at) {
+    for (span word; *at; at = word.end + (word.end == at)) {
+        word = word_at(at);
+        if (span_is(word, "int") && (*word.end == '{' || *word.end == '['))
+            source_refuse(r->in, at, "an integral (int)");
+    }
+}
+
+static void read_statement(reader *r, const char *at) {
+    symbol_table *variables = &r->d->variables;
+    span word = word_at(at);
+    const char *next = skip_blanks(word.end);
+    refuse_integrals(r, at);
+    if (*at == '@') {
+        read_options(r, at + 1);
+    } else if (*at == '!') {
+        assignment a = read_assignment(r, at + 1);
+        declare(r, variables, SYMBOL_DERIVED, a.name, a.formula);
+    } else if (*next == '=' && span_is(word, "0")) {
+        PUSH(r->in->memory, r->d->constraints, rest_of(next + 1));
+    } else if (*next == '=') {
+        declare(r, variables, SYMBOL_INTERMEDIATE, word, rest_of(next + 1));
+    } else if (*next == '\'') {
+        if (next[1] == '\'')
+            source_fail(r->in, next, "write a second derivative as two equations: x'=v and v'=...");
+        declare(r, variables, SYMBOL_STATE, word, rest_of(expect(r, next + 1, '=')));
+    } else if (*next == '/' && lower(*at) == 'd' && span_is(word_at(skip_blanks(next + 1)), "dt")) {
+        declare(r, variables, SYMBOL_STATE, (span){at + 1, word.end},
+                rest_of(expect(r, skip_blanks(next + 1) + 2, '=')));
+    } else if (*next == '(' && (next == word.end || strchr(next, '='))) {
+        read_call_form(r, word, next + 1);
+    } else {
+        read_keyword(r, word);
+    }
+}
+
+static void number_symbols(declarations *d, symbol_kind kind) {
+    for (int k = 0; k < d->variables.symbols.count; k++) {
+        symbol *s = d->variables.symbols.items[k];
+        if (s->kind != kind) continue;
+        __typeof__(d->states) *list = kind == SYMBOL_PARAMETER ? &d->parameters : &d->states;
+        if (kind != SYMBOL_PARAMETER && list->count == MOST_STATES)
+            source_fail(d->in, s->name.start, "the model passes the limit of %d states",
+                        MOST_STATES);
+        s->index = list->count;
+        PUSH(d->in->memory, *list, s);
+    }
+}
+
+static symbol *find_state(const declarations *d, span name) {
+    symbol *s = symbol_find(d->in, &d->variables, name);
+    suggestion near = suggestion_for(span_text(d->in, name));
+    if (!s) fail_unknown(d, name, "state", &near);
+    if (s->kind != SYMBOL_STATE && s->kind != SYMBOL_ALGEBRAIC)
+        source_fail(d->in, name.start, "'%s' is not a state: it has no equation %s'=...",
+                    near.wrong, near.wrong);
+    return s;
+}
+
+declarations *declarations_read(source *in, const char *folder) {
+    declarations *d = NEW(in->memory, declarations, 1);
+    reader r = {.d = d, .in = in, .folder = folder};
+    d->in = in;
+    d->t0 = d->total = (symbol){.kind = SYMBOL_DERIVED, .nodes = {NO_NODE, NO_NODE}};
+    for (const char *at = in->statements.data; at < in->statements.data + in->statements.length;
+         at += strlen(at) + 1)
+        read_statement(&r, skip_blanks(at));
+    number_symbols(d, SYMBOL_PARAMETER);
+    number_symbols(d, SYMBOL_STATE);
+    number_symbols(d, SYMBOL_ALGEBRAIC);
+    for (int k = 0; k < r.initials.count; k++)
+        find_state(d, r.initials.items[k].name)->initial = r.initials.items[k].formula;
+    for (int k = 0; k < r.exacts.count; k++)
+        find_state(d, r.exacts.items[k].name)->exact = r.exacts.items[k].formula;
+    return d;
+}

@@ -1,0 +1,21 @@
+#include "model/evaluate.h"
+
+#include "model/model.h"
+
+#define ONE_LANE
+#include "interpreter.h"
+
+double operation_value(int op, const double operands[3]) {
+    double registers[] = {operands[0], operands[1], operands[2]};
+    const instruction one = {op, 0, 0, 1, 2};
+    interpret(&one, &one + 1, operands, registers, 0, registers, registers, registers);
+    return registers[0];
+}
+
+void model_evaluate(arena *memory, const birk_model *model, int program, double t, double *y,
+                    double *held, double *out) {
+    const programs *all = &model->code;
+    interpret(all->instructions.items + all->start[program],
+              all->instructions.items + all->start[program + 1], all->numbers.items,
+              NEW(memory, double, all->registers + 1), t, y, held, out);
+}

@@ -1,0 +1,398 @@
+/* Recursive descent. From loosest to tightest: |, &, comparisons, + -, * /, signs, ^. */
+#include "model/formula.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/number.h"
+#include "model/builtins.h"
+
+/* The depth bounds the stack, at about 1 KB a level. */
+enum { DEEPEST = 1000, MOST_WORK = 64 << 20 };
+
+typedef struct {
+    resolver *r;
+    const char *at, *end;
+    const symbol *function; /* whose body this is, or NULL */
+    const int *arguments;
+} parser;
+
+typedef enum {
+    LEVEL_OR,
+    LEVEL_AND,
+    LEVEL_COMPARISON,
+    LEVEL_SUM,
+    LEVEL_PRODUCT,
+    LEVEL_OPERAND
+} level;
+
+/* `top` is the level of the outermost operator outside parentheses. */
+typedef struct {
+    int node;
+    level top;
+    bool is_condition;
+} term;
+
+static term parse_level(parser *p, level lowest);
+
+resolver resolver_create(declarations *d, graph *g) {
+    resolver r = {.d = d, .g = g};
+    for (int k = 0; k < d->parameters.count + d->states.count + INPUT_FLAGS; k++) {
+        PUSH(g->memory, r.defaults, 0);
+        PUSH(g->memory, r.flags, -1);
+    }
+    return r;
+}
+
+static char peek(parser *p) {
+    while (p->at < p->end && is_blank(*p->at)) p->at++;
+    return (char)(p->at < p->end ? *p->at : '\0');
+}
+
+static bool accept(parser *p, const char *token) {
+    size_t length = strlen(token);
+    if (!peek(p) || (size_t)(p->end - p->at) < length || !starts_with(p->at, token)) return false;
+    p->at += length;
+    return true;
+}
+
+static _Noreturn void unexpected(parser *p, const char *wanted) {
+    if (!peek(p)) source_fail(p->r->d->in, p->at, "expected %s, but the formula ends here", wanted);
+    span found = word_at(p->at);
+    source_fail(p->r->d->in, p->at, "expected %s, found '%.*s'", wanted,
+                span_length(found) ? span_length(found) : 1, p->at);
+}
+
+static void require(parser *p, const char *token) {
+    if (!accept(p, token)) unexpected(p, arena_printf(p->r->g->memory, "'%s'", token));
+}
+
+static term parse_whole(resolver *r, span formula, const symbol *function, const int *arguments) {
+    if (!formula.start) return (term){r->g->zero, LEVEL_OPERAND, false};
+    r->work += span_length(formula) + 8;
+    if (r->work > MOST_WORK)
+        source_fail(r->d->in, formula.start, "the functions expand past the limit of %d MB",
+                    MOST_WORK >> 20);
+    parser p = {r, formula.start, formula.end, function, arguments};
+    term whole = parse_level(&p, LEVEL_OR);
+    if (peek(&p)) unexpected(&p, "an operator");
+    return whole;
+}
+
+int formula_node(resolver *r, span formula) { return parse_whole(r, formula, NULL, NULL).node; }
+
+int condition_node(resolver *r, span formula) {
+    term whole = parse_whole(r, formula, NULL, NULL);
+    if (!whole.is_condition)
+        source_fail(r->d->in, skip_blanks(formula.start), "expected a comparison, such as y > 0.5");
+    return whole.node;
+}
+
+int input_node(resolver *r, int index, int fallback) {
+    graph *g = r->g;
+    if (is_number(g, fallback)) {
+        r->defaults.items[index] = node_at(g, fallback)->value;
+        return g_state(g, index);
+    }
+    r->flags.items[index] = r->defaults.count;
+    PUSH(g->memory, r->defaults, 0);
+    return g_choose(g, g_state(g, r->flags.items[index]), g_state(g, index), fallback);
+}
+
+static int resolve(resolver *r, const symbol *s) {
+    const declarations *d = r->d;
+    if (s == &d->t0)
+        return input_node(r, d->parameters.count + d->states.count + INPUT_T0,
+                          formula_node(r, s->formula));
+    if (s->kind == SYMBOL_PARAMETER)
+        return r->at_start ? input_node(r, s->index, formula_node(r, s->formula))
+                           : g_held(r->g, HELD_PARAMETER, s->index);
+    if (s->kind == SYMBOL_STATE || s->kind == SYMBOL_ALGEBRAIC)
+        return r->at_start
+                   ? input_node(r, d->parameters.count + s->index, formula_node(r, s->initial))
+                   : g_state(r->g, s->index);
+    int value = formula_node(r, s->formula);
+    if (s->kind == SYMBOL_DERIVED && !r->at_start && depends(r->g, value) & ON_PATH)
+        source_fail(d->in, s->name.start,
+                    "'%s' is a constant, and cannot depend on the time or a state; write %s=... "
+                    "for an intermediate",
+                    span_text(d->in, s->name), span_text(d->in, s->name));
+    return value;
+}
+
+static void enter(resolver *r, symbol *s, const char *used_at) {
+    if (s->resolving)
+        source_fail(r->d->in, used_at, "'%s' depends on itself", span_text(r->d->in, s->name));
+    s->resolving = true;
+}
+
+int symbol_node(resolver *r, symbol *s, const char *used_at) {
+    if (s->nodes[r->at_start] == NO_NODE) {
+        enter(r, s, used_at);
+        s->nodes[r->at_start] = resolve(r, s);
+        s->resolving = false;
+    }
+    return s->nodes[r->at_start];
+}
+
+static int call_body(resolver *r, symbol *function, const int *arguments, const char *used_at) {
+    enter(r, function, used_at);
+    int value = parse_whole(r, function->formula, function, arguments).node;
+    function->resolving = false;
+    return value;
+}
+
+static int knot_value(resolver *r, symbol *s, int index, const char *used_at) {
+    graph *g = r->g;
+    table *t = &s->knots;
+    if (!t->values) {
+        int x = g_add(g, g_number(g, t->first),
+                      g_mul(g, index, g_number(g, (t->last - t->first) / (t->count - 1))));
+        return call_body(r, s, &x, used_at);
+    }
+    if (t->place < 0) {
+        t->place = g->tables.count;
+        for (int k = 0; k < t->count; k++) PUSH(g->memory, g->tables, t->values[k]);
+    }
+    return g_table(g, t->place, index);
+}
+
+/* Linear between the knots, and beyond the ends along the first and the last piece. */
+static int call_table(resolver *r, symbol *s, int x, const char *used_at) {
+    graph *g = r->g;
+    const table *t = &s->knots;
+    int place = g_div(g, g_sub(g, x, g_number(g, t->first)),
+                      g_number(g, (t->last - t->first) / (t->count - 1)));
+    int index = g_unary(g, OP_floor,
+                        g_min(g, g_max(g, place, g_number(g, 0.5)), g_number(g, t->count - 1.5)));
+    int left = knot_value(r, s, index, used_at),
+        right = knot_value(r, s, g_add(g, index, g->one), used_at);
+    return g_add(g, left, g_mul(g, g_sub(g, place, index), g_sub(g, right, left)));
+}
+
+void function_check(resolver *r, symbol *function) {
+    int arguments[MOST_ARGUMENTS];
+    for (int k = 0; k < MOST_ARGUMENTS; k++) arguments[k] = g_time(r->g);
+    call_body(r, function, arguments, function->name.start);
+}
+
+static int parse_parenthesised(parser *p) {
+    require(p, "(");
+    int value = parse_level(p, LEVEL_OR).node;
+    require(p, ")");
+    return value;
+}
+
+static int parse_if(parser *p) {
+    int condition = parse_parenthesised(p);
+    require(p, "then");
+    int taken = parse_parenthesised(p);
+    require(p, "else");
+    return g_choose(p->r->g, condition, taken, parse_parenthesised(p));
+}
+
+static _Noreturn void fail_unknown_function(const declarations *d, span name) {
+    if (builtin_refused(name)) source_refuse(d->in, name.start, builtin_refused(name));
+    suggestion near = suggestion_for(span_text(d->in, name));
+    if (symbol_find(d->in, &d->variables, name))
+        source_fail(d->in, name.start, "'%s' is not a function; write %s*(...) for a product",
+                    near.wrong, near.wrong);
+    names_offer(&d->functions.names, &near);
+    builtins_offer(&near);
+    source_fail(d->in, name.start, "unknown function '%s'%s", near.wrong,
+                suggestion_text(d->in->memory, &near));
+}
+
+static int parse_call(parser *p, span name) {
+    resolver *r = p->r;
+    source *in = r->d->in;
+    symbol *own = symbol_find(in, &r->d->functions, name);
+    const builtin *standard = own ? NULL : builtin_find(name);
+    if (!own && !standard) fail_unknown_function(r->d, name);
+    int wanted = standard                    ? standard->arguments
+                 : own->kind == SYMBOL_TABLE ? 1
+                                             : own->arguments.count;
+    int arguments[MOST_ARGUMENTS] = {0}, count = 0;
+    require(p, "(");
+    do arguments[count++ % MOST_ARGUMENTS] = parse_level(p, LEVEL_OR).node;
+    while (accept(p, ","));
+    require(p, ")");
+    if (count != wanted)
+        source_fail(in, name.start, "'%s' takes %d argument%s, not %d", span_text(in, name), wanted,
+                    wanted == 1 ? "" : "s", count);
+    if (own)
+        return own->kind == SYMBOL_TABLE ? call_table(r, own, arguments[0], name.start)
+                                         : call_body(r, own, arguments, name.start);
+    if (standard->beyond_xppaut) source_warn(in, name.start, "XPPAUT does not know this function");
+    return builtin_apply(r->g, standard, arguments);
+}
+
+/* The argument of the enclosing function with this name, or NO_NODE. A table's is t. */
+static int find_argument(const parser *p, span name, bool exactly) {
+    if (p->function && p->function->kind == SYMBOL_TABLE)
+        return span_is(name, "t") && (!exactly || *name.start == 't') ? p->arguments[0] : NO_NODE;
+    for (int k = 0; p->function && k < p->function->arguments.count; k++) {
+        span argument = p->function->arguments.items[k];
+        int matched = 0;
+        while (matched < span_length(name) && span_length(argument) == span_length(name) &&
+               (exactly ? name.start[matched] == argument.start[matched]
+                        : lower(name.start[matched]) == lower(argument.start[matched])))
+            matched++;
+        if (matched == span_length(name)) return p->arguments[k];
+    }
+    return NO_NODE;
+}
+
+static int time_node(resolver *r, const char *used_at) {
+    return r->at_start ? symbol_node(r, &r->d->t0, used_at) : g_time(r->g);
+}
+
+/* The exact spelling wins. Among equally good matches, an argument shadows other names. */
+static int parse_name(parser *p, span name) {
+    resolver *r = p->r;
+    declarations *d = r->d;
+    int argument = find_argument(p, name, true);
+    bool declared =
+        names_find_exact(&d->variables.names, name.start, (size_t)span_length(name)) >= 0;
+    if (argument != NO_NODE) return argument;
+    argument = find_argument(p, name, false);
+    if (argument != NO_NODE && !declared && !(*name.start == 't' && span_length(name) == 1))
+        return argument;
+    if (argument != NO_NODE)
+        source_warn(d->in, name.start,
+                    "XPPAUT would take this name for the function's argument; birk goes by the "
+                    "exact spelling");
+    if (span_is(name, "t") && !declared) return time_node(r, name.start);
+    if (span_is(name, "pi") && !declared &&
+        (*name.start == 'p' || !symbol_find(d->in, &d->variables, name)))
+        return g_number(r->g, M_PI);
+    symbol *s = symbol_find(d->in, &d->variables, name);
+    if (!s) s = symbol_find(d->in, &d->aux, name);
+    if (!s) {
+        suggestion near = suggestion_for(span_text(d->in, name));
+        if (symbol_find(d->in, &d->functions, name) || builtin_find(name))
+            source_fail(d->in, name.start, "'%s' is a function, and needs its arguments",
+                        near.wrong);
+        fail_unknown(d, name, "name", &near);
+    }
+    if (s->kind == SYMBOL_INTERMEDIATE && s->nodes[0] == NO_NODE && !p->function &&
+        s->name.start > name.start)
+        source_warn(d->in, name.start,
+                    "this intermediate is defined further down: XPPAUT would use a stale value");
+    return symbol_node(r, s, name.start);
+}
+
+static term parse_operand(parser *p) {
+    if (accept(p, "(")) {
+        term inner = parse_level(p, LEVEL_OR);
+        require(p, ")");
+        return (term){inner.node, LEVEL_OPERAND, inner.is_condition};
+    }
+    if (!is_name_char(peek(p)) && peek(p) != '.') unexpected(p, "a number, a name or '('");
+    double value = 0;
+    const char *after = number_scan(p->at, p->end, &value);
+    span name = word_at(p->at);
+    if (after > p->at && after >= name.end) {
+        if (!isfinite(value)) source_fail(p->r->d->in, p->at, "this number is too large");
+        p->at = after;
+        return (term){g_number(p->r->g, value), LEVEL_OPERAND, false};
+    }
+    if (!span_length(name)) unexpected(p, "a number");
+    p->at = name.end;
+    int node = peek(p) != '('        ? parse_name(p, name)
+               : span_is(name, "if") ? parse_if(p)
+                                     : parse_call(p, name);
+    return (term){node, LEVEL_OPERAND, span_is(name, "not")};
+}
+
+static bool accept_power(parser *p) { return accept(p, "^") || accept(p, "**"); }
+
+/* Returns whether the signs make a minus. */
+static bool accept_signs(parser *p) {
+    bool negative = false;
+    for (; peek(p) == '-' || peek(p) == '+'; p->at++) negative ^= *p->at == '-';
+    return negative;
+}
+
+static term parse_signed_power(parser *p) {
+    resolver *r = p->r;
+    if (++r->depth > DEEPEST)
+        source_fail(r->d->in, p->at,
+                    "parentheses, calls and definitions are nested past the limit of %d", DEEPEST);
+    bool negative = accept_signs(p);
+    term base = parse_operand(p);
+    if (accept_power(p)) {
+        if (peek(p) == '-')
+            source_warn(r->d->in, p->at, "XPPAUT needs parentheses around a negative exponent");
+        bool inverted = accept_signs(p);
+        int exponent = parse_operand(p).node;
+        base =
+            (term){g_binary(r->g, OP_pow, base.node, inverted ? g_neg(r->g, exponent) : exponent),
+                   LEVEL_OPERAND, false};
+        const char *after = (peek(p), p->at);
+        if (accept_power(p))
+            source_fail(r->d->in, after, "a^b^c is ambiguous; write (a^b)^c or a^(b^c)");
+    }
+    r->depth--;
+    return negative ? (term){g_neg(r->g, base.node), LEVEL_PRODUCT, false} : base;
+}
+
+static int truth(graph *g, int a) { return g_choose(g, a, g->one, g->zero); }
+static int build_or(graph *g, int a, int b) { return g_choose(g, a, g->one, truth(g, b)); }
+static int build_and(graph *g, int a, int b) { return g_choose(g, a, truth(g, b), g->zero); }
+static int build_at_most(graph *g, int a, int b) { return g_at_least(g, b, a); }
+static int build_less(graph *g, int a, int b) { return g_not(g, g_at_least(g, a, b)); }
+static int build_greater(graph *g, int a, int b) { return g_not(g, g_at_least(g, b, a)); }
+static int build_equal(graph *g, int a, int b) {
+    return g_mul(g, g_at_least(g, a, b), g_at_least(g, b, a));
+}
+static int build_unequal(graph *g, int a, int b) { return g_not(g, build_equal(g, a, b)); }
+
+static const struct binary_operator {
+    const char *token;
+    level binds;
+    int (*build)(graph *, int, int);
+} OPERATORS[] = {
+    {"+", LEVEL_SUM, g_add},
+    {"-", LEVEL_SUM, g_sub},
+    {"*", LEVEL_PRODUCT, g_mul},
+    {"/", LEVEL_PRODUCT, g_div},
+    {"|", LEVEL_OR, build_or},
+    {"&", LEVEL_AND, build_and},
+    {"<=", LEVEL_COMPARISON, build_at_most},
+    {">=", LEVEL_COMPARISON, g_at_least},
+    {"==", LEVEL_COMPARISON, build_equal},
+    {"!=", LEVEL_COMPARISON, build_unequal},
+    {"<", LEVEL_COMPARISON, build_less},
+    {">", LEVEL_COMPARISON, build_greater},
+};
+
+static const struct binary_operator *accept_operator(parser *p, level lowest) {
+    for (int k = 0; k < COUNT(OPERATORS); k++)
+        if (OPERATORS[k].binds >= lowest && accept(p, OPERATORS[k].token)) return &OPERATORS[k];
+    return NULL;
+}
+
+static bool is_arithmetic(term t) { return t.top == LEVEL_SUM || t.top == LEVEL_PRODUCT; }
+
+static term parse_level(parser *p, level lowest) {
+    resolver *r = p->r;
+    term left = parse_signed_power(p);
+    for (const struct binary_operator *op; (op = accept_operator(p, lowest));) {
+        const char *at = p->at - strlen(op->token);
+        term right = parse_level(p, op->binds + 1);
+        bool logical = op->binds < LEVEL_SUM;
+        if (op->binds == LEVEL_COMPARISON && left.top == LEVEL_COMPARISON)
+            source_warn(
+                r->d->in, at,
+                "this compares the first comparison's 0 or 1; for a range write (a<x)&(x<b)");
+        if (logical && (is_arithmetic(left) || is_arithmetic(right)))
+            source_warn(r->d->in, at,
+                        "XPPAUT applies this operator before the arithmetic beside it; birk "
+                        "applies it after");
+        if (op->build == g_div && right.node == r->g->zero)
+            source_warn(r->d->in, at, "XPPAUT makes a division by zero finite; birk does not");
+        left = (term){op->build(r->g, left.node, right.node), op->binds, logical};
+    }
+    return left;
+}

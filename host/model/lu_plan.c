@@ -1,0 +1,120 @@
+/* Markowitz's rule: the next pivot is the one whose row and column could make the least fill. */
+#include "model/lu_plan.h"
+
+/* An entry off the diagonal, as its row or its column lists it. */
+typedef struct {
+    int other, entry;
+} link;
+typedef struct {
+    LIST(link) links;
+    long remaining;
+} line;
+
+typedef struct {
+    arena *memory, *scratch;
+    int n;
+    line *rows, *columns;
+    bool *eliminated;
+    int *entry_in_row; /* of the row in hand, by column; else -1 */
+    lu_plan plan;
+} planner;
+
+static void add_entry(planner *p, int row, int column, int entry) {
+    PUSH(p->scratch, p->rows[row].links, (link){column, entry});
+    PUSH(p->scratch, p->columns[column].links, (link){row, entry});
+    p->rows[row].remaining++;
+    p->columns[column].remaining++;
+}
+
+static int cheapest_pivot(const planner *p) {
+    int best = -1;
+    for (int k = 0; k < p->n; k++)
+        if (!p->eliminated[k] &&
+            (best < 0 || p->rows[k].remaining * p->columns[k].remaining <
+                             p->rows[best].remaining * p->columns[best].remaining))
+            best = k;
+    return best;
+}
+
+static void drop_eliminated(const planner *p, line *l) {
+    int kept = 0;
+    for (int k = 0; k < l->links.count; k++)
+        if (!p->eliminated[l->links.items[k].other]) l->links.items[kept++] = l->links.items[k];
+    l->links.count = kept;
+}
+
+static void add_op(planner *p, int kind, int to, int a, int b) {
+    PUSH(p->memory, p->plan.ops, (lu_op){kind, to, a, b});
+}
+
+static void mark_row(planner *p, int row, bool in_hand) {
+    p->entry_in_row[row] = in_hand ? row : -1;
+    for (int k = 0; k < p->rows[row].links.count; k++)
+        p->entry_in_row[p->rows[row].links.items[k].other] =
+            in_hand ? p->rows[row].links.items[k].entry : -1;
+}
+
+static void eliminate_from_row(planner *p, int pivot, link below) {
+    add_op(p, LU_scale, below.entry, pivot, 0);
+    p->rows[below.other].remaining--;
+    mark_row(p, below.other, true);
+    for (int k = 0; k < p->rows[pivot].links.count; k++) {
+        link right = p->rows[pivot].links.items[k];
+        int target = p->entry_in_row[right.other];
+        if (target < 0) add_entry(p, below.other, right.other, target = p->plan.entries++);
+        add_op(p, LU_eliminate, target, below.entry, right.entry);
+    }
+    mark_row(p, below.other, false);
+}
+
+/* Leaves the pivot's row listing its part of U, and its column its part of L. */
+static void eliminate(planner *p, int pivot) {
+    p->eliminated[pivot] = true;
+    drop_eliminated(p, &p->rows[pivot]);
+    drop_eliminated(p, &p->columns[pivot]);
+    add_op(p, LU_invert, pivot, 0, 0);
+    for (int k = 0; k < p->rows[pivot].links.count; k++)
+        p->columns[p->rows[pivot].links.items[k].other].remaining--;
+    for (int k = 0; k < p->columns[pivot].links.count && p->plan.ops.count <= MOST_LU_OPS; k++)
+        eliminate_from_row(p, pivot, p->columns[pivot].links.items[k]);
+}
+
+static void plan_solve(planner *p, const int *order) {
+    for (int k = 0; k < p->n; k++) {
+        const line *l = &p->columns[order[k]];
+        for (int j = 0; j < l->links.count; j++)
+            add_op(p, LU_substitute, l->links.items[j].other, l->links.items[j].entry, order[k]);
+    }
+    for (int k = p->n - 1; k >= 0; k--) {
+        const line *u = &p->rows[order[k]];
+        for (int j = u->links.count - 1; j >= 0; j--)
+            add_op(p, LU_substitute, order[k], u->links.items[j].entry, u->links.items[j].other);
+        add_op(p, LU_divide, order[k], order[k], 0);
+    }
+}
+
+lu_plan lu_plan_create(arena *memory, int n, const position *positions, int count) {
+    arena *scratch = arena_child(memory), *kept = arena_child(memory);
+    planner p = {kept,
+                 scratch,
+                 n,
+                 NEW(scratch, line, n),
+                 NEW(scratch, line, n),
+                 NEW(scratch, bool, n),
+                 NEW(scratch, int, n),
+                 {.entries = count}};
+    int *order = NEW(scratch, int, n);
+    for (int k = 0; k < n; k++) p.entry_in_row[k] = -1;
+    for (int k = n; k < count; k++) add_entry(&p, positions[k].row, positions[k].column, k);
+    for (int k = 0; k < n && p.plan.ops.count <= MOST_LU_OPS; k++)
+        eliminate(&p, order[k] = cheapest_pivot(&p));
+    p.plan.factor_ops = p.plan.ops.count;
+    if (p.plan.ops.count <= MOST_LU_OPS) {
+        plan_solve(&p, order);
+    } else {
+        arena_reset(kept);
+        p.plan = (lu_plan){.entries = count};
+    }
+    arena_reset(scratch);
+    return p.plan;
+}

@@ -1,0 +1,20 @@
+/* Plans the sparse LU of (shift M - h J): diagonal pivots in a fill-reducing order. */
+#ifndef BIRK_MODEL_LU_PLAN_H
+#define BIRK_MODEL_LU_PLAN_H
+
+#include "base/scope.h"
+#include "job.h"
+
+/* Past this, the list of operations costs more than a dense LU saves. */
+enum { MOST_LU_OPS = 4000000 };
+
+typedef struct {
+    LIST(lu_op) ops; /* the factorisation's, then the solve's; none if there would be too many */
+    int factor_ops;
+    int entries; /* with the fill */
+} lu_plan;
+
+/* The first n positions are the diagonal. */
+lu_plan lu_plan_create(arena *memory, int n, const position *positions, int count);
+
+#endif

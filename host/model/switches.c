@@ -1,0 +1,85 @@
+/* Finds a model's switches and makes them hold their modes; see kernels/events.h. */
+#include "model/equations.h"
+
+typedef struct {
+    graph *g;
+    int count; /* nodes before the rewriting */
+    const bool *needed;
+    int *mode; /* for each switch, the node of its mode */
+} rewriting;
+
+static bool is_switch(const graph *g, int id) {
+    return (node_at(g, id)->op == OP_heav || node_at(g, id)->op == OP_floor) &&
+           depends(g, id) & ON_PATH;
+}
+
+/* With `hasten`, a division by a constant becomes a product with its reciprocal. Guards go without:
+ * floor(t/49) must reach 1 at 49. */
+static int *rewrite(const rewriting *w, bool hasten) {
+    graph *g = w->g;
+    int *image = NEW(g->memory, int, w->count);
+    for (int id = 0; id < w->count; id++) {
+        if (!w->needed[id]) continue;
+        int in[3];
+        for (int k = 0; k < 3; k++)
+            in[k] = node_at(g, id)->in[k] == NO_NODE ? NO_NODE : image[node_at(g, id)->in[k]];
+        bool by_constant = node_at(g, id)->op == OP_div && depends(g, in[0]) & ON_PATH &&
+                           !(depends(g, in[1]) & ON_PATH);
+        image[id] =
+            hasten && by_constant ? g_mul(g, in[0], g_div(g, g->one, in[1])) : g_rebuild(g, id, in);
+        if (is_switch(g, id))
+            image[id] = g_choose(g, g_held(g, HELD_LOOSENESS, 0), image[id], w->mode[id]);
+    }
+    return image;
+}
+
+/* A bound on the terms that make up each guard, which sets the scale of its tolerance: y - 1000 is
+ * known no better than y, even where it is near 0. */
+static void append_sizes(graph *g, int_list *guards) {
+    const int count = g->nodes.count, guard_count = guards->count;
+    const bool *needed = graph_reach(g, g->memory, *guards);
+    int *size = NEW(g->memory, int, count);
+    for (int id = 0; id < count; id++) {
+        const node n = *node_at(g, id);
+        if (!needed[id]) continue;
+        if (n.op == OP_add || n.op == OP_sub)
+            size[id] = g_add(g, size[n.in[0]], size[n.in[1]]);
+        else if (n.op == OP_mul)
+            size[id] = g_mul(g, size[n.in[0]], size[n.in[1]]);
+        else if (n.op == OP_div)
+            size[id] = g_div(g, size[n.in[0]], g_unary(g, OP_abs, n.in[1]));
+        else if (n.op == OP_neg)
+            size[id] = size[n.in[0]];
+        else if (n.op == OP_choose)
+            size[id] = g_choose(g, n.in[0], size[n.in[1]], size[n.in[2]]);
+        else
+            size[id] = n.op == OP_sin || n.op == OP_cos ? g->one : g_unary(g, OP_abs, id);
+    }
+    for (int k = 0; k < guard_count; k++) PUSH(g->memory, *guards, size[guards->items[k]]);
+}
+
+int_list equations_lock(graph *g, equations *e, shape *sizes) {
+    int_list roots = {0}, floors = {0}, others = {0}, guards = {0};
+    for (int k = 0; k < e->rhs.count + e->events.count; k++)
+        PUSH(g->memory, roots,
+             k < e->rhs.count ? e->rhs.items[k] : e->events.items[k - e->rhs.count]);
+    rewriting w = {g, g->nodes.count, graph_reach(g, g->memory, roots),
+                   NEW(g->memory, int, g->nodes.count)};
+    for (int id = 0; id < w.count; id++) {
+        if (!w.needed[id] || !is_switch(g, id)) continue;
+        int_list *kin = node_at(g, id)->op == OP_floor ? &floors : &others;
+        w.mode[id] = g_held(g, kin == &floors ? HELD_FLOOR : HELD_SWITCH, kin->count);
+        PUSH(g->memory, *kin, node_at(g, id)->in[0]);
+    }
+    const int *hastened = rewrite(&w, true), *plain = rewrite(&w, false);
+    for (int k = 0; k < e->rhs.count; k++) e->rhs.items[k] = hastened[e->rhs.items[k]];
+    const int_list *parts[] = {&floors, &others, &e->events};
+    for (int part = 0; part < COUNT(parts); part++)
+        for (int k = 0; k < parts[part]->count; k++)
+            PUSH(g->memory, guards, plain[parts[part]->items[k]]);
+    sizes->guards = guards.count;
+    sizes->floors = floors.count;
+    sizes->events = e->events.count;
+    append_sizes(g, &guards);
+    return guards;
+}
