@@ -1,0 +1,67 @@
+/* A back end runs the stepper on one problem. */
+#ifndef BIRK_BACKEND_BACKEND_H
+#define BIRK_BACKEND_BACKEND_H
+
+#include "base/text.h"
+#include "model/model.h"
+
+/* All that a kernel is specialised to. */
+typedef struct {
+    const birk_model *model;
+    shape sizes;
+    scheme first, second;
+    const char *linear; /* sparse, dense, cublas or cusolver */
+} problem;
+
+typedef struct {
+    int threads;
+    const char *devices;
+} placement;
+
+typedef struct {
+    birk_progress callback;
+    void *user;
+    double period, last;
+} watcher;
+
+/* Calls the callback if it is due. True if that cancels the run. */
+bool watcher_cancels(watcher *w, int64_t done, int64_t total);
+_Noreturn void fail_cancelled(void);
+
+typedef struct {
+    job work;
+    watcher *watch;
+    const double
+        *constants; /* input k is the solver's own, on the host, if it points to constants[k] */
+    bool on_device; /* the other columns are device memory */
+    void *stream;
+    int64_t finished, retries; /* results */
+} request;
+
+typedef struct backend backend;
+struct backend {
+    void (*run)(backend *self, request *r);
+    const char *name, *hardware;
+    const char *note;   /* a warning, or NULL */
+    int threads, lanes; /* lanes: systems in flight over all threads */
+    bool simulated;
+    double compile_seconds, kernel_seconds, copy_seconds;
+};
+
+/* The problem must outlive the back end. Fails with BIRK_ERROR_SYSTEM where it cannot work. */
+typedef backend *backend_factory(arena *memory, const problem *p, placement where);
+backend_factory cpu_backend, portable_backend, cuda_backend;
+
+/* About how many operations an attempted step takes. */
+double problem_cost(const problem *p);
+static inline int problem_outputs(const problem *p) {
+    return OUTPUT_STATES + 3 * p->sizes.states + p->sizes.aux;
+}
+
+/* A field of the first processor in /proc/cpuinfo, or "unknown". */
+const char *processor_field(arena *memory, const char *name);
+
+void cuda_describe_kernel(text *out, const problem *p, const char *architecture, const char *what);
+void cuda_describe_devices(text *out);
+
+#endif

@@ -1,0 +1,137 @@
+/* The cpu back end: compiles the specialised stepper with the system's C compiler, and loads it. */
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <spawn.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "backend/cache.h"
+#include "backend/emit.h"
+#include "backend/threads.h"
+#include "base/file.h"
+#include "base/module.h"
+
+#if defined(__x86_64__)
+#define NATIVE "-march=native -mprefer-vector-width=512"
+#elif defined(__aarch64__) || defined(__powerpc64__)
+#define NATIVE "-mcpu=native"
+#else
+#define NATIVE ""
+#endif
+
+static const char FLAGS[] =
+    "-std=gnu11 -O2 " NATIVE
+    " -ffp-contract=off -fno-math-errno -fno-trapping-math -fno-strict-aliasing -fPIC -shared -w";
+
+enum { LARGEST_OUTPUT = 1 << 30, SHOWN_OF_LOG = 1200 };
+
+typedef struct {
+    const char *compiler, *flags, *source;
+} build;
+
+static const char *on_path(arena *memory, const char *name) {
+    string_list folders = split(memory, getenv("PATH") ? getenv("PATH") : "/usr/bin:/bin", ':');
+    for (int k = 0; k < folders.count; k++) {
+        const char *path =
+            strchr(name, '/') ? name : arena_printf(memory, "%s/%s", folders.items[k], name);
+        if (file_exists(path) && access(path, X_OK) == 0) return path;
+    }
+    return NULL;
+}
+
+static const char *find_compiler(arena *memory) {
+    static const char *const USUAL[] = {"cc", "gcc", "clang"};
+    const char *chosen = getenv("BIRK_CC"), *path = NULL;
+    if (chosen && *chosen) path = on_path(memory, chosen);
+    if (chosen && *chosen && !path)
+        fail(BIRK_ERROR_SYSTEM, "the C compiler '%s', which BIRK_CC names, was not found", chosen);
+    for (int k = 0; k < COUNT(USUAL) && !path; k++) path = on_path(memory, USUAL[k]);
+    if (!path)
+        fail(BIRK_ERROR_SYSTEM, "no C compiler was found; install gcc or clang, or set BIRK_CC");
+    return path;
+}
+
+/* Returns whether the program succeeded. No shell is involved. */
+static bool run_logged(const char *const *arguments, const char *log) {
+    posix_spawn_file_actions_t actions;
+    posix_spawn_file_actions_init(&actions);
+    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    posix_spawn_file_actions_addopen(&actions, STDOUT_FILENO, log, O_WRONLY | O_CREAT | O_TRUNC,
+                                     0600);
+    posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+    pid_t child = 0;
+    int refusal =
+            posix_spawn(&child, arguments[0], &actions, NULL, (char *const *)arguments, environ),
+        status = 0;
+    posix_spawn_file_actions_destroy(&actions);
+    errno = refusal;
+    if (refusal) fail_errno("cannot start the C compiler %s", arguments[0]);
+    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+        continue; /* with SIGCHLD ignored, the output tells */
+    return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+}
+
+static text compile(arena *memory, const char *scratch, void *context) {
+    const build *b = context;
+    const char *source = arena_printf(memory, "%s.c", scratch),
+               *object = arena_printf(memory, "%s.so", scratch),
+               *log = arena_printf(memory, "%s.log", scratch);
+    const char *const files[] = {source, object, log}, *const ending[] = {"-o", object, source,
+                                                                          "-lm", NULL};
+    for (int k = 0; k < COUNT(files); k++) file_defer_removal(memory, files[k]);
+    file_save(memory, source, b->source, strlen(b->source));
+    string_list arguments = {0}, flags = split(memory, b->flags, ' ');
+    PUSH(memory, arguments, b->compiler);
+    for (int k = 0; k < flags.count; k++)
+        if (*flags.items[k]) PUSH(memory, arguments, flags.items[k]);
+    for (int k = 0; k < COUNT(ending); k++) PUSH(memory, arguments, ending[k]);
+    if (!run_logged(arguments.items, log) || !file_exists(object)) {
+        text said = file_load(memory, log, LARGEST_OUTPUT);
+        for (char *c = said.data; (c = strchr(c, '\n'));) *c = ' ';
+        fail(BIRK_ERROR_SYSTEM, "the C compiler %s failed: %.*s", b->compiler, SHOWN_OF_LOG,
+             said.length ? said.data : "it gave no reason");
+    }
+    return file_load(memory, object, LARGEST_OUTPUT);
+}
+
+static const char *cache_key(arena *memory, const build *b) {
+    static const char *const PROCESSOR[] = {"model name", "flags", "CPU part", "Features", "cpu"};
+    struct stat about = {0};
+    stat(b->compiler, &about);
+    text key = text_create(memory);
+    text_printf(&key, "%s %lld %lld\n%s\n", b->compiler, (long long)about.st_size,
+                (long long)about.st_mtime, b->flags);
+    for (int k = 0; k < COUNT(PROCESSOR); k++)
+        text_printf(&key, "%s\n", processor_field(memory, PROCESSOR[k]));
+    text_add(&key, b->source);
+    return key.data;
+}
+
+static void close_library(void *library) { dlclose(library); }
+
+backend *cpu_backend(arena *memory, const problem *p, placement where) {
+    const double start = seconds_now();
+    arena *scratch = arena_child(memory);
+    const char *more_flags = getenv("BIRK_CFLAGS");
+    build b = {find_compiler(scratch),
+               arena_printf(scratch, "%s %s", FLAGS, more_flags ? more_flags : ""),
+               kernel_source(scratch, p, TARGET_CPU)};
+    cache_entry entry = cache_get(scratch, cache_key(scratch, &b), ".so", compile, &b);
+    void *library = dlopen(entry.path, RTLD_NOW | RTLD_LOCAL);
+    if (!library) fail(BIRK_ERROR_SYSTEM, "cannot load the compiled kernel: %s", dlerror());
+    arena_defer(memory, close_library, library);
+
+    cpu_kernel kernel = {
+        .bytes = *(const unsigned long long *)library_symbol(library, "birk_kernel_bytes"),
+        .lanes = *(const int *)library_symbol(library, "birk_kernel_lanes")};
+    LOAD_FUNCTION(kernel.run, library, "birk_kernel_run");
+    backend *made = threaded_backend(memory, "cpu", p, kernel, where.threads);
+    made->note = entry.note ? arena_printf(memory, "%s", entry.note) : NULL;
+    arena_reset(scratch);
+    made->compile_seconds = seconds_now() - start;
+    return made;
+}

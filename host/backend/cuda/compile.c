@@ -1,0 +1,118 @@
+#include "backend/cuda/compile.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "backend/cache.h"
+#include "backend/cuda/api.h"
+#include "backend/emit.h"
+
+typedef struct {
+    const char *source;
+    string_list flags;
+    bool as_ptx;
+} build;
+
+static void destroy_program(void *program) { RELEASE(nvrtcDestroyProgram, program); }
+
+/* The entry is the log, a NUL, and the image. */
+static text compile(arena *memory, const char *scratch, void *context) {
+    (void)scratch;
+    const build *b = context;
+    nvrtcProgram *program = NEW(memory, nvrtcProgram, 1);
+    LIBRARY(nvrtcCreateProgram, program, b->source, "birk.cu", 0, NULL, NULL);
+    arena_defer(memory, destroy_program, program);
+    nvrtcResult result = cuda.nvrtcCompileProgram(*program, b->flags.count, b->flags.items);
+    text entry = text_create(memory);
+    size_t size = 0;
+    LIBRARY(nvrtcGetProgramLogSize, *program, &size);
+    LIBRARY(nvrtcGetProgramLog, *program, text_reserve(&entry, size + 1));
+    if (result != NVRTC_SUCCESS)
+        fail(BIRK_ERROR_SYSTEM, "NVRTC failed (%s): %s", cuda.nvrtcGetErrorString(result),
+             entry.data);
+    entry.length = strlen(entry.data) + 1;
+    if (b->as_ptx) {
+        LIBRARY(nvrtcGetPTXSize, *program, &size);
+        LIBRARY(nvrtcGetPTX, *program, text_reserve(&entry, size));
+    } else {
+        LIBRARY(nvrtcGetCUBINSize, *program, &size);
+        LIBRARY(nvrtcGetCUBIN, *program, text_reserve(&entry, size));
+    }
+    entry.length += size;
+    return entry;
+}
+
+/* The newest architecture that NVRTC knows and the device can run. */
+static int supported_capability(arena *memory, int capability) {
+    int count = 0, best = 0;
+    LIBRARY(nvrtcGetNumSupportedArchs, &count);
+    int *known = NEW(memory, int, count + 1);
+    LIBRARY(nvrtcGetSupportedArchs, known);
+    for (int k = 0; k < count; k++)
+        if (known[k] <= capability && known[k] > best) best = known[k];
+    if (!best)
+        fail(BIRK_ERROR_SYSTEM,
+             "this NVRTC compiles for sm_%d and later, not for sm_%d; an older CUDA Toolkit may",
+             known[0], capability);
+    return best;
+}
+
+gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_ptx) {
+    load_nvrtc();
+    int major = 0, minor = 0, target = supported_capability(memory, capability);
+    LIBRARY(nvrtcVersion, &major, &minor);
+    build b = {kernel_source(memory, p, TARGET_GPU), {0}, as_ptx || target / 10 != capability / 10};
+    /* Line information serves profilers, and makes the CUBIN carry its PTX. Without --no-cache,
+     * NVRTC 12.9 and later would load the driver for a cache of their own. */
+    const char *flags = arena_printf(
+        memory,
+        "--gpu-architecture=%s_%d --std=c++17 --fmad=false -lineinfo --ptxas-options=-v -w%s",
+        b.as_ptx ? "compute" : "sm", target, major * 100 + minor >= 1209 ? " --no-cache" : "");
+    b.flags = split(memory, flags, ' ');
+    cache_entry entry =
+        cache_get(memory, arena_printf(memory, "NVRTC %d.%d %s\n%s", major, minor, flags, b.source),
+                  ".gpu", compile, &b);
+    size_t skip = strlen(entry.content.data) + 1, size = entry.content.length - skip;
+    return (gpu_code){memcpy(NEW(memory, char, size + 1), entry.content.data + skip, size), size,
+                      entry.content.data, entry.note};
+}
+
+/* The number that ends at `label` in ptxas's account of the kernel itself. */
+static long figure_before(const char *report, const char *label) {
+    const char *kernel = strstr(report, "Function properties for birk_kernel"),
+               *at = kernel ? strstr(kernel, label) : NULL;
+    if (!at) fail(BIRK_ERROR_SYSTEM, "ptxas did not report '%s'; it said: %s", label, report);
+    while (is_digit(at[-1])) at--;
+    return strtol(at, NULL, 10);
+}
+
+static void describe_resources(text *out, const problem *p, int capability) {
+    gpu_code code = gpu_compile(out->memory, p, capability, false);
+    text_printf(out, "architecture: sm_%d\nlinear: %s\narrays: %s\ncubin: %zu bytes\n", capability,
+                p->linear, fits_in_registers(p) ? "registers" : "workspace", code.size);
+    text_printf(out, "registers: %ld\nstack: %ld bytes\n", figure_before(code.report, " registers"),
+                figure_before(code.report, " bytes stack frame"));
+    text_printf(out, "spill stores: %ld bytes\nspill loads: %ld bytes\n",
+                figure_before(code.report, " bytes spill stores"),
+                figure_before(code.report, " bytes spill loads"));
+}
+
+void cuda_describe_kernel(text *out, const problem *p, const char *architecture, const char *what) {
+    char *end = NULL;
+    long capability = starts_with(architecture, "sm_") ? strtol(architecture + 3, &end, 10) : 0;
+    if (capability <= 0 || capability > 9999 || *end)
+        bad_input("--arch: '%s' is not an architecture like sm_80", architecture);
+    if (same(what, "source")) {
+        text_add(out, kernel_source(out->memory, p, TARGET_GPU));
+        return;
+    }
+    if (!same(what, "ptx") && !same(what, "report"))
+        bad_input("'%s' is not source, ptx or report", what);
+    load_nvrtc();
+    if (supported_capability(out->memory, (int)capability) != capability)
+        bad_input("--arch: this NVRTC does not know %s", architecture);
+    if (same(what, "ptx"))
+        text_add(out, gpu_compile(out->memory, p, (int)capability, true).image);
+    else
+        describe_resources(out, p, (int)capability);
+}

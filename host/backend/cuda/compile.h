@@ -1,0 +1,17 @@
+/* The stepper, through NVRTC and the cache. */
+#ifndef BIRK_BACKEND_CUDA_COMPILE_H
+#define BIRK_BACKEND_CUDA_COMPILE_H
+
+#include "backend/backend.h"
+
+typedef struct {
+    const char *image; /* a CUBIN, or PTX for a device that is newer than NVRTC */
+    size_t size;
+    const char *report; /* from ptxas */
+    const char *note;   /* a warning, or NULL */
+} gpu_code;
+
+/* `capability` is 80 for sm_80. */
+gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_ptx);
+
+#endif

@@ -1,0 +1,199 @@
+#include "backend/cuda/engine.h"
+
+#include <math.h>
+
+enum { BLOCK_THREADS = 64, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
+
+/* A launch aims at this many seconds: far below a display's watchdog, far above a launch's cost.
+ * The first has no measurement to go by, and is kept to this many operations a thread. */
+static const double LAUNCH_SECONDS = 0.1, FIRST_LAUNCH_COST = 2e5;
+
+static void unload_module(void *module) { RELEASE(cuModuleUnload, module); }
+
+static void copy_tables(arena *memory, engine *e, CUstream stream) {
+    const birk_model *model = e->problem->model;
+    const device *d = e->device;
+    e->tables.numbers = device_copy_of(memory, d, model->code.numbers.items,
+                                       (size_t)model->code.numbers.count * sizeof(double), stream);
+    e->tables.code =
+        device_copy_of(memory, d, model->code.instructions.items,
+                       (size_t)model->code.instructions.count * sizeof(instruction), stream);
+    e->tables.positions = device_copy_of(memory, d, model->positions,
+                                         (size_t)model->sizes.entries * sizeof(position), stream);
+    e->tables.lu_ops = device_copy_of(memory, d, model->plan.ops.items,
+                                      (size_t)model->plan.ops.count * sizeof(lu_op), stream);
+    e->tables.counters = device_alloc(memory, d, COUNTER_COUNT * sizeof *e->counters);
+}
+
+engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code code,
+                      const thrust_calls *thrust) {
+    engine *e = NEW(memory, engine, 1);
+    *e =
+        (engine){.device = d, .problem = p, .thrust = thrust, .watch = stopwatch_create(memory, d)};
+    CU(cuModuleLoadData, &e->module, code.image);
+    device_defer(memory, d, unload_module, e->module);
+    CU(cuModuleGetFunction, &e->kernel, e->module, "birk_kernel");
+    CUstream stream = device_stream(memory, d);
+    copy_tables(memory, e, stream);
+    e->counters = pinned_try_alloc(memory, d, COUNTER_COUNT * sizeof *e->counters);
+    if (!e->counters) fail(BIRK_ERROR_SYSTEM, "the host is out of pinned memory");
+    if (p->sizes.linear == LINEAR_LIBRARY) e->lu = library_lu_create(memory, d, p);
+
+    CUdeviceptr length_address = 0;
+    long long length = 0;
+    int blocks = 0;
+    CU(cuModuleGetGlobal, &length_address, NULL, e->module, "birk_slot_length");
+    device_get(&length, on_device(length_address), sizeof length, stream);
+    CU(cuOccupancyMaxActiveBlocksPerMultiprocessor, &blocks, e->kernel, BLOCK_THREADS, 0);
+    e->slot_bytes = (size_t)length * sizeof(double);
+    e->most_slots = same(p->linear, "cusolver")
+                        ? MOST_CUSOLVER_SLOTS
+                        : (blocks ? blocks : 1) * BLOCK_THREADS * d->multiprocessors;
+    e->on.budget = 1 + (int)(FIRST_LAUNCH_COST / problem_cost(p));
+    e->slot_memory = arena_child(memory);
+    return e;
+}
+
+static size_t slots_size(const engine *e, int slots) {
+    return ((size_t)slots + WORKSPACE_WIDTH - 1) / WORKSPACE_WIDTH * WORKSPACE_WIDTH *
+           e->slot_bytes;
+}
+
+static bool try_slots(engine *e, int slots, CUstream stream) {
+    e->on.memory = device_try_alloc(e->slot_memory, e->device, slots_size(e, slots));
+    e->on.busy = device_try_alloc(e->slot_memory, e->device, 2 * (size_t)slots * sizeof(int));
+    if (!e->on.memory || !e->on.busy ||
+        (e->lu && !library_lu_reserve(e->lu, e->slot_memory, slots, &e->on, stream)))
+        return false;
+    e->on.order = e->on.busy + slots;
+    e->identity = NEW(e->slot_memory, int, slots);
+    for (int k = 0; k < slots; k++) e->identity[k] = k;
+    e->slots = slots;
+    e->clean = false;
+    return true;
+}
+
+/* Half of the free memory is left for the inputs and results. */
+void engine_reserve(engine *e, int64_t count, CUstream stream) {
+    if (e->slots >= count || e->slots == e->most_slots) return;
+    size_t free_bytes = 0, total_bytes = 0;
+    e->slots = 0;
+    arena_reset(e->slot_memory);
+    CU(cuMemGetInfo, &free_bytes, &total_bytes);
+    double fitting = (double)free_bytes / 2 /
+                     (double)(e->slot_bytes + (e->lu ? library_lu_slot_bytes(e->lu) : 0));
+    e->most_slots = (int)fmax(1, fmin(e->most_slots, fitting));
+    for (int slots = count < e->most_slots ? (int)count : e->most_slots;
+         !try_slots(e, slots, stream); e->most_slots = slots /= 2) {
+        CU(cuStreamSynchronize, stream);
+        arena_reset(e->slot_memory);
+        if (slots == 1)
+            fail(BIRK_ERROR_SYSTEM, "%s is out of memory for even one system; try --backend cpu",
+                 e->device->name);
+    }
+    CU(cuStreamSynchronize, stream);
+}
+
+static void launch_phase(engine *e, int phase, int second) {
+    e->on.phase = phase;
+    e->on.second = second;
+    void *arguments[] = {&e->work, &e->on};
+    CU(cuMemsetD8Async, address_of(e->work.counters + COUNTER_BUSY), 0, sizeof *e->counters,
+       e->stream);
+    CU(cuLaunchKernel, e->kernel, (unsigned)(e->on.threads + BLOCK_THREADS - 1) / BLOCK_THREADS, 1,
+       1, BLOCK_THREADS, 1, 1, 0, e->stream, arguments, NULL);
+}
+
+/* Waits for the launches so far, and returns how many of the last one's threads want more. */
+static int count_busy(engine *e) {
+    device_get(e->counters, e->work.counters, COUNTER_COUNT * sizeof *e->counters, e->stream);
+    return (int)e->counters[COUNTER_BUSY];
+}
+
+static void solve_stages(engine *e, const scheme *m, int second) {
+    library_lu_factor(e->lu, m);
+    do {
+        launch_phase(e, PHASE_RESIDUAL, second);
+        library_lu_solve(e->lu, m, m->stages);
+        launch_phase(e, PHASE_UPDATE, second);
+    } while (count_busy(e));
+}
+
+/* attempt_step() of kernels/step.h, up to its last phase. */
+static void stage_attempt(engine *e) {
+    const problem *p = e->problem;
+    launch_phase(e, PHASE_OPEN, 0);
+    solve_stages(e, &p->first, 0);
+    for (int phase = PHASE_DEFECT; p->sizes.adaptive && phase <= PHASE_SECOND_DEFECT; phase++) {
+        launch_phase(e, phase, 0);
+        library_lu_solve(e->lu, &p->first, 1);
+    }
+    launch_phase(e, PHASE_JUDGE, 0);
+    if (p->sizes.guided) solve_stages(e, &p->second, 1);
+}
+
+/* The fused kernel has no phases. The staged path's last one also loads its first systems. */
+static void launch_round(engine *e, bool first) {
+    stopwatch_start(&e->watch, e->stream);
+    if (e->lu && !first) stage_attempt(e);
+    launch_phase(e, PHASE_CLOSE, 0);
+    stopwatch_stop(&e->watch, e->stream);
+}
+
+void engine_start(engine *e, const job *work, CUstream stream) {
+    e->work = *work;
+    e->work.numbers = e->tables.numbers;
+    e->work.code = e->tables.code;
+    e->work.positions = e->tables.positions;
+    e->work.lu_ops = e->tables.lu_ops;
+    e->work.counters = e->tables.counters;
+    e->work.grain = 1;
+    e->stream = stream;
+    e->reported = 0;
+    e->on.threads = work->count < e->slots ? (int)work->count : e->slots;
+    CU(cuMemsetD8Async, address_of(e->work.counters), 0, COUNTER_COUNT * sizeof *e->counters,
+       stream);
+    if (!e->clean) {
+        CU(cuMemsetD8Async, address_of(e->on.memory), 0, slots_size(e, e->slots), stream);
+        device_put(e->on.busy + e->slots, e->identity, (size_t)e->slots * sizeof(int), stream);
+    }
+    e->clean = false;
+    if (e->lu) library_lu_select(e->lu, &e->on, stream);
+    launch_round(e, true);
+}
+
+/* Once the queue is empty, the systems that are left lie scattered over the warps. */
+static bool compact(engine *e, int busy) {
+    bool worthwhile = e->lu ? 8 * busy <= 7 * e->on.threads
+                            : 2 * busy <= e->on.threads && e->on.threads > WORKSPACE_WIDTH;
+    if (!e->thrust || !worthwhile) return false;
+    const char *failure =
+        e->thrust->compact(e->on.busy + e->slots, e->on.busy, &e->on.threads, e->stream);
+    if (failure) fail(BIRK_ERROR_SYSTEM, "Thrust failed: %s", failure);
+    if (e->lu) library_lu_select(e->lu, &e->on, e->stream);
+    return true;
+}
+
+/* Only a launch that used up its budget tells what the budget costs. */
+static void adapt_budget(engine *e, double seconds) {
+    e->on.budget =
+        (int)fmax(1, fmin(e->on.budget * fmin(LAUNCH_SECONDS / seconds, 2), LARGEST_BUDGET));
+}
+
+void engine_finish(engine *e, tally *totals) {
+    for (bool compacted = false;; launch_round(e, false)) {
+        int busy = count_busy(e);
+        double seconds = stopwatch_read(&e->watch);
+        e->seconds += seconds;
+        totals->finished += (int64_t)e->counters[COUNTER_FINISHED] - e->reported;
+        e->reported = (int64_t)e->counters[COUNTER_FINISHED];
+        if (busy == 0 || totals->cancelled) {
+            totals->retries += (int64_t)e->counters[COUNTER_RETRIES];
+            e->clean = busy == 0 && !compacted;
+            return;
+        }
+        /* A thinned-out launch is faster than the next job's full one will be. */
+        if (busy == e->on.threads && !compacted) adapt_budget(e, seconds);
+        compacted |= compact(e, busy);
+    }
+}

@@ -1,0 +1,210 @@
+#include "backend/emit.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "base/embedded.h"
+
+#ifdef __GLIBC__
+#include <gnu/libc-version.h>
+#include <stdlib.h>
+#endif
+
+/* A compiler's time grows faster than the code that it is given, so each of these bounds one part.
+ */
+enum {
+    MOST_UNROLLED_UNKNOWNS = 16, /* states times stages, for loops over states to be unrolled */
+    MOST_REGISTER_UNKNOWNS = 40, /* the same, for a GPU thread to do without a workspace */
+    MOST_UNROLLED_LU = 500,      /* operations times stages */
+    MOST_INLINED = 64,           /* instructions of a program that is copied to each of its calls */
+    MOST_COMPILED = 4000         /* instructions of a program; a longer one is interpreted */
+};
+
+static bool is_small(const problem *p, int most_unknowns) {
+    const shape *n = &p->sizes;
+    return n->linear == LINEAR_PLANNED && n->states * n->stages <= most_unknowns &&
+           n->inputs + n->hoisted + n->aux + n->guards <= 48 &&
+           p->model->plan.ops.count * n->stages <= MOST_UNROLLED_LU;
+}
+
+static bool is_compiled(const problem *p, int program) {
+    return program_length(&p->model->code, program) <= MOST_COMPILED;
+}
+
+static bool is_all_compiled(const problem *p) {
+    for (int program = 0; program < PROGRAM_COUNT; program++)
+        if (!is_compiled(p, program)) return false;
+    return true;
+}
+
+bool fits_in_registers(const problem *p) {
+    return is_small(p, MOST_REGISTER_UNKNOWNS) && p->sizes.guards == 0 && is_all_compiled(p);
+}
+
+static void emit_number(text *out, double value) {
+    size_t start = out->length;
+    text_number(out, value);
+    if (!strpbrk(out->data + start, ".e")) text_add(out, ".0");
+}
+
+static void emit_row(text *out, const double *row, int count) {
+    while (count > 1 && row[count - 1] == 0) count--;
+    for (int k = 0; k < count; k++) {
+        text_add(out, k ? ", " : "{");
+        emit_number(out, row[k]);
+    }
+    text_add(out, "},\n");
+}
+
+static void emit_matrix(text *out, const double *first, int rows, int width) {
+    text_add(out, "{\n");
+    for (int i = 0; i < rows; i++) emit_row(out, first + (ptrdiff_t)i * width, width);
+    text_add(out, "},\n");
+}
+
+static void emit_scheme(text *out, const char *name, const scheme *m) {
+    text_printf(out, "CONSTANT scheme %s_SCHEME = {%d, %d, %d, %d, ", name, m->kind, m->stages,
+                m->reals, m->degree);
+    emit_number(out, m->defect_to_interpolation);
+    text_add(out, ",\n");
+    const double *rows[] = {m->c, m->a0, m->shift, m->start_slope};
+    for (int k = 0; k < COUNT(rows); k++) emit_row(out, rows[k], m->stages);
+    emit_row(out, m->knots, m->degree);
+    emit_matrix(out, (const double *)m->a, m->stages, MAX_STAGES);
+    emit_matrix(out, (const double *)m->to_blocks, m->stages, MAX_STAGES);
+    emit_matrix(out, (const double *)m->from_blocks, m->stages, MAX_STAGES);
+    emit_matrix(out, (const double *)m->fit, m->degree, MAX_STAGES + 2);
+    text_printf(out, "};\n#define %s (&%s_SCHEME)\n", name, name);
+}
+
+static void emit_lu_ops(text *out, const char *name, const lu_op *ops, int count) {
+    static const char *const KINDS[] = {"invert", "scale", "eliminate", "substitute", "divide"};
+    text_printf(out, "#define %s", name);
+    for (int k = 0; k < count; k++)
+        text_printf(out, " \\\n    DO_%s(%d, %d, %d)", KINDS[ops[k].kind], ops[k].to, ops[k].a,
+                    ops[k].b);
+    text_add(out, "\n");
+}
+
+static long glibc_minor(void) {
+#ifdef __GLIBC__
+    return strtol(strchr(gnu_get_libc_version(), '.') + 1, NULL, 10);
+#else
+    return 0;
+#endif
+}
+
+#define EMIT_SIZE(field, macro) text_printf(out, "#define " #macro " %d\n", sizes.field);
+
+static void emit_problem(text *out, const problem *p, target where) {
+    const lu_plan *plan = &p->model->plan;
+    shape sizes = p->sizes;
+    sizes.registers = is_all_compiled(p) ? 0 : p->model->code.registers;
+    SHAPE(EMIT_SIZE)
+    if (where == TARGET_CPU) text_printf(out, "#define GLIBC_MINOR %ld\n", glibc_minor());
+    if (where == TARGET_CPU && sizes.linear != LINEAR_PLANNED) text_add(out, "#define ONE_LANE\n");
+    if (where == TARGET_CPU ? is_small(p, MOST_UNROLLED_UNKNOWNS) : fits_in_registers(p))
+        text_add(out, "#define SMALL\n");
+    else if (where == TARGET_GPU)
+        text_add(out, "#define IN_WORKSPACE\n");
+    if (sizes.linear == LINEAR_LIBRARY) text_add(out, "#define STAGED\n");
+    if (sizes.linear == LINEAR_PLANNED && plan->ops.count * sizes.stages <= MOST_UNROLLED_LU) {
+        emit_lu_ops(out, "UNROLLED_FACTOR", plan->ops.items, plan->factor_ops);
+        emit_lu_ops(out, "UNROLLED_SOLVE", plan->ops.items + plan->factor_ops,
+                    plan->ops.count - plan->factor_ops);
+    }
+}
+
+static void emit_constant(text *out, double value) {
+    if (!isfinite(value)) {
+        text_add(out, isnan(value) ? "NOT_A_NUMBER" : value > 0 ? "ONE / ZERO" : "-ONE / ZERO");
+        return;
+    }
+    text_add(out, "splat(");
+    emit_number(out, value);
+    text_add(out, ")");
+}
+
+#define OPERATION_ROW(name, operands) [OP_##name] = {#name, operands},
+
+static void emit_instruction(text *out, const instruction *at, const double *numbers) {
+    static const struct {
+        const char *name;
+        int operands;
+    } CALLS[OP_COUNT] = {OPERATIONS(OPERATION_ROW)};
+    text_printf(out, at->op == OP_store ? "    out[%d] = " : "    r%d = ", at->to);
+    switch (at->op) {
+    case OP_number: emit_constant(out, numbers[at->a]); break;
+    case OP_time: text_add(out, "t"); break;
+    case OP_state: text_printf(out, "y[%d]", at->a); break;
+    case OP_held: text_printf(out, "s->held[%d]", at->a); break;
+    case OP_table: text_printf(out, "op_table(s->work->numbers + %d, r%d)", at->b, at->a); break;
+    case OP_store: text_printf(out, "r%d", at->a); break;
+    default:
+        text_printf(out, "op_%s(r%d", CALLS[at->op].name, at->a);
+        for (int k = 1; k < CALLS[at->op].operands; k++)
+            text_printf(out, ", r%d", k == 1 ? at->b : at->c);
+        text_add(out, ")");
+    }
+    text_add(out, ";\n");
+}
+
+static void emit_program(text *out, const problem *p, int program, const char *name, target where) {
+    const programs *all = &p->model->code;
+    if (!is_compiled(p, program)) {
+        text_printf(out, "INTERPRETED(%s)\n", name);
+        return;
+    }
+    const instruction *first = all->instructions.items + all->start[program],
+                      *end = first + program_length(all, program);
+    bool inlined = end - first <= MOST_INLINED || (where == TARGET_GPU && fits_in_registers(p));
+    text_printf(out, "%s void model_%s(state *s, real t, vec y, vec out) {\n",
+                inlined ? "KERNEL" : "OUTLINED", name);
+    int declared = 0;
+    for (const instruction *at = first; at < end; at++) {
+        if (at->op != OP_store && at->to == declared)
+            text_printf(out, "    real r%d;\n", declared++);
+        emit_instruction(out, at, all->numbers.items);
+    }
+    text_add(out, "}\n");
+}
+
+#define EMIT_PROGRAM(name) emit_program(out, p, PROGRAM_##name, #name, where);
+
+static void emit_programs(text *out, const problem *p, target where) {
+    emit_scheme(out, "FIRST", &p->first);
+    if (p->sizes.guided)
+        emit_scheme(out, "SECOND", &p->second);
+    else
+        text_add(out, "#define SECOND FIRST\n");
+    PROGRAMS(EMIT_PROGRAM)
+}
+
+/* Copies a file, with each file that it includes in place of its first #include. */
+static void emit_file(text *out, const char *name, const problem *p, target where, bool *emitted) {
+    static const char INCLUDE[] = "#include \"";
+    if (same(name, "problem.h")) emit_problem(out, p, where);
+    if (same(name, "programs.h")) emit_programs(out, p, where);
+    int k = 0;
+    while (embedded_kernels[k].name && !same(embedded_kernels[k].name, name)) k++;
+    if (!embedded_kernels[k].name || emitted[k]) return;
+    emitted[k] = true;
+    for (const char *line = embedded_kernels[k].text, *end; *line; line = end + 1) {
+        end = strchr(line, '\n');
+        if (starts_with(line, INCLUDE))
+            emit_file(out,
+                      arena_copy(out->memory, line + strlen(INCLUDE),
+                                 strcspn(line + strlen(INCLUDE), "\"")),
+                      p, where, emitted);
+        else
+            text_append(out, line, (size_t)(end + 1 - line));
+    }
+}
+
+const char *kernel_source(arena *memory, const problem *p, target where) {
+    text out = text_create(memory);
+    int files = 0;
+    while (embedded_kernels[files].name) files++;
+    emit_file(&out, where == TARGET_CPU ? "cpu.c" : "cuda.cu", p, where, NEW(memory, bool, files));
+    return out.data;
+}

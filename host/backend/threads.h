@@ -1,0 +1,17 @@
+/* Runs a CPU kernel on several threads, each with lanes of its own, from one queue of systems. */
+#ifndef BIRK_BACKEND_THREADS_H
+#define BIRK_BACKEND_THREADS_H
+
+#include "backend/backend.h"
+
+typedef struct {
+    int (*run)(const job *work, void *memory, int begins, int budget);
+    void (*prepare)(void *memory, const problem *p); /* may be NULL */
+    size_t bytes;                                    /* of a thread's memory */
+    int lanes;
+} cpu_kernel;
+
+backend *threaded_backend(arena *memory, const char *name, const problem *p, cpu_kernel kernel,
+                          int threads);
+
+#endif

@@ -1,0 +1,142 @@
+#include "solver/options.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/number.h"
+
+typedef enum {
+    KIND_FLAG,
+    KIND_TEXT,
+    KIND_MANY,
+    KIND_CHOICE,
+    KIND_NUMBER,
+    KIND_POSITIVE,
+    KIND_COUNT,
+    KIND_SEED
+} value_kind;
+
+#define OPTION_ROW(identifier, name, value, kind, group, help) \
+    {name, value, group, help, KIND_##kind},
+static const struct {
+    const char *name, *value, *group, *help;
+    value_kind kind;
+} TABLE[] = {OPTIONS(OPTION_ROW)};
+
+/* Counts are held in doubles, which are whole up to here. */
+static const double LARGEST_COUNT = 9007199254740992.0;
+
+const char *option_name(option which) { return TABLE[which].name; }
+
+const char *option_text(const birk_options *o, option which, const char *fallback) {
+    return option_given(o, which) ? o->values[which].items[0] : fallback;
+}
+
+double option_number(const birk_options *o, option which, double fallback) {
+    if (option_given(o, which)) number_parse(option_text(o, which, ""), &fallback);
+    return fallback;
+}
+
+double number_for(const char *context, const char *string) {
+    double value = 0;
+    if (!number_parse(string, &value))
+        bad_input("%s: '%s' is not a finite number", context, string);
+    return value;
+}
+
+setting option_setting(arena *memory, option which, const char *string) {
+    const char *mark = strchr(string, '=');
+    if (!mark || mark == string)
+        bad_input("--%s %s: expected %s", TABLE[which].name, string, TABLE[which].value);
+    return (setting){trimmed(memory, string, (size_t)(mark - string)),
+                     trimmed(memory, mark + 1, strlen(mark + 1))};
+}
+
+birk_options *options_copy(arena *memory, const birk_options *from) {
+    birk_options *copy = NEW(memory, birk_options, 1);
+    copy->memory = memory;
+    for (int which = 0; from && which < OPTION_COUNT; which++)
+        for (int k = 0; k < from->values[which].count; k++)
+            PUSH(memory, copy->values[which],
+                 arena_printf(memory, "%s", from->values[which].items[k]));
+    return copy;
+}
+
+birk_code birk_options_create(birk_options **options) {
+    TRY(here);
+    *options = options_copy(scope_memory(&here), NULL);
+    return scope_keep(&here);
+}
+
+void birk_options_free(birk_options *options) {
+    if (options) arena_free(options->memory);
+}
+
+static option find_option(arena *memory, const char *name) {
+    suggestion near = suggestion_for(name);
+    for (int which = 0; which < OPTION_COUNT; which++) {
+        if (same(name, TABLE[which].name)) return (option)which;
+        suggestion_offer(&near, TABLE[which].name);
+    }
+    if (near.best) near.best = arena_printf(memory, "--%s", near.best);
+    bad_input("unknown option '--%s'%s", name, suggestion_text(memory, &near));
+}
+
+static const char *checked_choice(arena *memory, option which, const char *value) {
+    string_list choices = split(memory, TABLE[which].value, '|');
+    for (int k = 0; k < choices.count; k++)
+        if (alike(value, choices.items[k])) return choices.items[k];
+    bad_input("--%s: '%s' is not one of %s", TABLE[which].name, value, TABLE[which].value);
+}
+
+static const char *checked(arena *memory, option which, const char *value) {
+    const char *context = arena_printf(memory, "--%s", TABLE[which].name);
+    const value_kind kind = TABLE[which].kind;
+    if (kind == KIND_FLAG && value && !same(value, "1")) bad_input("%s takes no value", context);
+    if (kind == KIND_FLAG) return "1";
+    if (!value || !*value) bad_input("%s needs a value: %s", context, TABLE[which].value);
+    if (kind == KIND_CHOICE) return checked_choice(memory, which, value);
+    if (kind == KIND_SEED) {
+        char *end = NULL;
+        errno = 0;
+        strtoull(value, &end, 10);
+        if (!is_digit(*value) || *end || errno)
+            bad_input("%s: '%s' is not a whole number from 0 to 2^64 - 1", context, value);
+    } else if (kind != KIND_TEXT && kind != KIND_MANY) {
+        double number = number_for(context, value);
+        if (kind == KIND_POSITIVE && number <= 0)
+            bad_input("%s: %s is not above 0", context, value);
+        if (kind == KIND_COUNT && (number < 1 || number > LARGEST_COUNT || number != floor(number)))
+            bad_input("%s: %s is not a whole number from 1 to 2^53", context, value);
+    }
+    return value;
+}
+
+birk_code birk_options_set(birk_options *options, const char *name, const char *value) {
+    TRY(here);
+    arena *scratch = scope_memory(&here);
+    option which = find_option(scratch, name);
+    bool off = TABLE[which].kind == KIND_FLAG && value && same(value, "0");
+    const char *kept =
+        off ? NULL : arena_printf(options->memory, "%s", checked(scratch, which, value));
+    if (TABLE[which].kind != KIND_MANY) options->values[which].count = 0;
+    if (kept) PUSH(options->memory, options->values[which], kept);
+    return scope_leave(&here);
+}
+
+birk_code birk_options_set_number(birk_options *options, const char *name, double value) {
+    char digits[BIRK_NUMBER_SIZE];
+    birk_number_format(value, digits);
+    return birk_options_set(options, name, digits);
+}
+
+const char *birk_options_list(size_t index, const char **value, const char **group,
+                              const char **help) {
+    if (index >= OPTION_COUNT) return NULL;
+    if (value) *value = TABLE[index].value;
+    if (group) *group = TABLE[index].group;
+    if (help) *help = TABLE[index].help;
+    return TABLE[index].name;
+}

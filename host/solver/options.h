@@ -1,0 +1,93 @@
+/* The one table of options, which feeds the C API, Python, the help, the manual and completion. */
+#ifndef BIRK_SOLVER_OPTIONS_H
+#define BIRK_SOLVER_OPTIONS_H
+
+#include "base/text.h"
+#include "birk/options.h"
+
+/* X(identifier, name, value, kind, group, help) */
+#define OPTIONS(X)                                                                                \
+    X(VARY, "vary", "NAME=SPEC", MANY, "sweep",                                                   \
+      "1,2,5, lin:A:B:N or log:A:B:N; several make a grid. With --samples also uniform:A:B, "     \
+      "loguniform:A:B, normal:M:SD, lognormal:M:SD")                                              \
+    X(SET, "set", "NAME=VALUE", MANY, "solver", "one value for a parameter or an initial state")  \
+    X(PARAMS, "params", "FILE", TEXT, "sweep",                                                    \
+      "one system a row: CSV or a structured .npy; - is standard input")                          \
+    X(KEEP, "keep", "COLUMN", MANY, "sweep",                                                      \
+      "carry a column of --params through to the results, as text")                               \
+    X(DECIMAL, "decimal", "point|comma", CHOICE, "sweep",                                         \
+      "the decimal mark of --params, where the table leaves it open")                             \
+    X(ENCODING, "encoding", "NAME", TEXT, "sweep",                                                \
+      "the code page of --params (default: UTF-8, else Windows-1252)")                            \
+    X(SAMPLES, "samples", "N", COUNT, "sweep", "draws from the distributions of --vary")          \
+    X(SEED, "seed", "S", SEED, "sweep", "of the draws (default 0)")                               \
+    X(SAMPLER, "sampler", "random|lhs|sobol", CHOICE, "sweep", "how to draw (default random)")    \
+    X(METHOD, "method", "NAME", TEXT, "solver",                                                   \
+      "see 'birk list', or a tableau's .json file (default auto: Radau IIA)")                     \
+    X(NODES, "nodes", "C1,C2,...", TEXT, "solver", "derive the method from these nodes")          \
+    X(RULE, "rule", "repeated|cauchy|collocation", CHOICE, "solver",                              \
+      "the construction for --nodes (default repeated)")                                          \
+    X(STEPS, "steps", "N", COUNT, "solver", "take N equal steps; without it, steps adapt")        \
+    X(RTOL, "rtol", "X", POSITIVE, "solver", "relative tolerance (default 1e-6)")                 \
+    X(ATOL, "atol", "[NAME=]X", MANY, "solver",                                                   \
+      "absolute tolerance, of all states or one (default 1e-10)")                                 \
+    X(T0, "t0", "T", NUMBER, "solver", "start time (default: the model's)")                       \
+    X(T1, "t1", "T", NUMBER, "solver", "end time (default: t0 plus the model's total)")           \
+    X(AT, "at", "SPEC", TEXT, "solver", "output times (default: the end)")                        \
+    X(EXTREMA, "extrema", NULL, FLAG, "solver",                                                   \
+      "add each state's minimum and maximum over the run")                                        \
+    X(MEASURE, "measure", NULL, FLAG, "solver",                                                   \
+      "add the seven error measures over the grid of --steps")                                    \
+    X(MAX_STEPS, "max-steps", "N", COUNT, "solver",                                               \
+      "attempts after which a system fails (default 1000000)")                                    \
+    X(MAX_STEP, "max-step", "H", POSITIVE, "solver", "the longest adaptive step")                 \
+    X(FIRST_STEP, "first-step", "H", POSITIVE, "solver",                                          \
+      "the first adaptive step (default: chosen for each system)")                                \
+    X(BACKEND, "backend", "auto|cuda|cpu|portable", CHOICE, "solver",                             \
+      "where to solve (default auto: the first of these that works)")                             \
+    X(THREADS, "threads", "N", COUNT, "solver", "CPU threads (default: all allowed cores)")       \
+    X(DEVICE, "device", "LIST", TEXT, "solver",                                                   \
+      "CUDA devices: 0,1 or all (default 0); any:K is device K modulo their number")              \
+    X(LINEAR, "linear", "auto|sparse|dense|cublas|cusolver", CHOICE, "solver",                    \
+      "the LU factorisation (default auto)")                                                      \
+    X(OUTPUT, "output", "FILE", TEXT, "sweep",                                                    \
+      ".csv, .npy or .h5 (default: CSV on standard output)")                                      \
+    X(STATS, "stats", NULL, FLAG, "sweep",                                                        \
+      "add rejected steps, Newton iterations and factorisations")                                 \
+    X(SUMMARY, "summary", NULL, FLAG, "sweep",                                                    \
+      "write statistics for each state and time in place of the rows")                            \
+    X(PLOT, "plot", "FILE.svg", TEXT, "sweep", "draw the results")                                \
+    X(PLOT_COLUMN, "plot-column", "NAME,...", TEXT, "sweep",                                      \
+      "what --plot draws (default: the first states)")                                            \
+    X(SHARD, "shard", "I/N", TEXT, "sweep", "solve only part I, from 0, of N")                    \
+    X(RESUME, "resume", NULL, FLAG, "sweep", "go on from an interrupted run of the same command") \
+    X(CHUNK, "chunk", "N", COUNT, "sweep",                                                        \
+      "systems solved between writes (default: by time and memory)")
+
+#define OPTION_CODE(identifier, ...) OPTION_##identifier,
+typedef enum { OPTIONS(OPTION_CODE) OPTION_COUNT } option;
+
+struct birk_options {
+    arena *memory;
+    string_list values[OPTION_COUNT];
+};
+
+/* `from` may be NULL. */
+birk_options *options_copy(arena *memory, const birk_options *from);
+
+static inline bool option_given(const birk_options *o, option which) {
+    return o->values[which].count > 0;
+}
+const char *option_name(option which);
+const char *option_text(const birk_options *o, option which, const char *fallback);
+double option_number(const birk_options *o, option which, double fallback);
+
+/* Splits NAME=VALUE, or fails with a message that shows the option's form. */
+typedef struct {
+    const char *name, *value;
+} setting;
+setting option_setting(arena *memory, option which, const char *string);
+/* Fails with a message that starts with `context`. */
+double number_for(const char *context, const char *string);
+
+#endif

@@ -1,0 +1,260 @@
+#include "solver/setup.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "solver/values.h"
+#include "tableau/analysis.h"
+#include "tableau/scheme.h"
+
+static const double DEFAULT_RTOL = 1e-6, DEFAULT_ATOL = 1e-10, DEFAULT_MAX_STEPS = 1e6;
+/* Below this, the error estimate is rounding noise. */
+static const double SMALLEST_RTOL = 1e-14;
+
+/* Unknowns of the one matrix that the general path factors, and of that used as a fallback. */
+enum { LARGEST_COUPLED = 4000, LARGEST_COUPLED_FALLBACK = 400 };
+
+/* More stages pay off as the tolerance tightens. The limits are where bench/stages.py finds the
+ * times of neighbouring counts to cross. */
+static int radau_stages_for(double rtol) { return rtol >= 2e-4 ? 3 : rtol >= 2e-10 ? 5 : 7; }
+
+static const birk_tableau *radau(arena *memory, int stages) {
+    return tableau_by_name(memory, arena_printf(memory, "radau-iia-%d", stages));
+}
+
+static const birk_tableau *choose_method(arena *memory, const setup *s) {
+    const char *name = option_text(s->options, OPTION_METHOD, "auto"),
+               *nodes = option_text(s->options, OPTION_NODES, NULL);
+    if (nodes && !alike(name, "auto")) bad_input("give --method or --nodes, not both");
+    if (!nodes && option_given(s->options, OPTION_RULE)) bad_input("--rule needs --nodes");
+    if (nodes) return tableau_by_nodes(memory, nodes, option_text(s->options, OPTION_RULE, NULL));
+    if (!alike(name, "auto")) return tableau_by_name(memory, name);
+    return radau(memory, s->problem.sizes.adaptive ? radau_stages_for(s->work.rtol) : 3);
+}
+
+static void vet_method(arena *memory, setup *s) {
+    const birk_tableau *t = s->method;
+    if (s->model->sizes.algebraic)
+        bad_input("%s cannot solve %s: algebraic equations need a Radau IIA method, which ends "
+                  "each step on them and damps their errors",
+                  t->name, s->model->name);
+    arena *scratch = arena_child(memory);
+    field f = tableau_field(scratch, t);
+    if (s->problem.sizes.adaptive && condition_c(&f, t) == 0)
+        bad_input("%s cannot adapt its steps, as its row sums differ from c; give --steps N",
+                  t->name);
+    if (s->problem.sizes.adaptive && condition_b(&f, t) == 0)
+        bad_input("%s cannot adapt its steps, as its weights do not sum to 1; give --steps N",
+                  t->name);
+    if (!stability_of(&f, t).a_stable)
+        text_printf(&s->notes,
+                    "warning: %s is not A-stable, and may blow up or crawl on a stiff problem\n",
+                    t->name);
+    arena_reset(scratch);
+}
+
+static void size_for_schemes(problem *p) {
+    const scheme *own = p->sizes.guided ? &p->second : &p->first;
+    p->sizes.stages = own->stages > p->first.stages ? own->stages : p->first.stages;
+    p->sizes.degree = p->first.degree;
+    p->sizes.coupled = own->kind == SCHEME_COUPLED ? own->stages : 0;
+}
+
+/* A guide with at least the method's stages has a higher order, or one short of Gauss's. */
+static void derive_schemes(arena *memory, setup *s) {
+    problem *p = &s->problem;
+    p->sizes.guided = p->sizes.adaptive && !s->method->radau_iia;
+    scheme_derive(memory, s->method, false, p->sizes.guided ? &p->second : &p->first);
+    if (p->sizes.guided)
+        scheme_derive(memory,
+                      radau(memory, s->method->stages <= 3   ? 3
+                                    : s->method->stages <= 5 ? 5
+                                                             : 7),
+                      false, &p->first);
+    size_for_schemes(p);
+    if (p->sizes.coupled * p->sizes.states > LARGEST_COUPLED)
+        bad_input("%s cannot be diagonalised, so a step would factor one matrix of %d rows, past "
+                  "the limit of %d; choose another method",
+                  s->method->name, p->sizes.coupled * p->sizes.states, LARGEST_COUPLED);
+}
+
+static void set_input(arena *memory, setup *s, int input, double value) {
+    if (s->set[input] && input >= model_time_input(s->model, 0))
+        bad_input("%s is given twice", model_input_name(memory, s->model, input));
+    model_set_input(s->model, s->inputs, input, value);
+    s->set[input] = true;
+}
+
+static void read_inputs(arena *memory, setup *s) {
+    static const option TIMES[] = {
+        [INPUT_T0] = OPTION_T0, [INPUT_T1] = OPTION_T1, [INPUT_FIRST_STEP] = OPTION_FIRST_STEP};
+    const int count = s->model->sizes.inputs;
+    s->inputs =
+        memcpy(NEW(memory, double, count), s->model->defaults, (size_t)count * sizeof(double));
+    s->set = NEW(memory, bool, count);
+    const string_list *settings = &s->options->values[OPTION_SET];
+    for (int k = 0; k < settings->count; k++) {
+        setting one = option_setting(memory, OPTION_SET, settings->items[k]);
+        set_input(memory, s, model_input(memory, s->model, one.name, "--set"),
+                  number_for(arena_printf(memory, "--set %s", one.name), one.value));
+    }
+    for (int k = 0; k < COUNT(TIMES); k++)
+        if (option_given(s->options, TIMES[k]))
+            set_input(memory, s, model_time_input(s->model, k),
+                      option_number(s->options, TIMES[k], 0));
+}
+
+/* A state's own tolerance wins over the common one, in whichever order they come. */
+static const double *read_atol(arena *memory, const setup *s) {
+    const int states = s->model->sizes.states;
+    const string_list *given = &s->options->values[OPTION_ATOL];
+    double *atol = NEW(memory, double, states + 1);
+    bool *own = NEW(memory, bool, states + 1);
+    atol[states] = DEFAULT_ATOL;
+    for (int k = 0; k < given->count; k++) {
+        setting one = strchr(given->items[k], '=')
+                          ? option_setting(memory, OPTION_ATOL, given->items[k])
+                          : (setting){NULL, given->items[k]};
+        int state = one.name ? model_input(memory, s->model, one.name, "--atol") -
+                                   s->model->sizes.parameters
+                             : states;
+        if (one.name && (state < 0 || state >= states))
+            bad_input("--atol: '%s' is not a state", one.name);
+        atol[state] = number_for("--atol", one.value);
+        if (atol[state] < 0) bad_input("--atol: %s is below 0", one.value);
+        own[state] = true;
+    }
+    for (int i = 0; i < states; i++) atol[i] = own[i] ? atol[i] : atol[states];
+    return atol;
+}
+
+static void read_times(arena *memory, setup *s) {
+    sequence times = sequence_parse(memory, "--at", option_text(s->options, OPTION_AT, ""));
+    if (times.count > MOST_OUTPUT_TIMES)
+        bad_input("--at: %lld times pass the limit of %d", (long long)times.count,
+                  MOST_OUTPUT_TIMES);
+    double *at = NEW(memory, double, times.count),
+           span = sequence_at(&times, times.count - 1) - sequence_at(&times, 0);
+    for (int k = 0; k < times.count; k++) {
+        at[k] = sequence_at(&times, k);
+        if (k > 0 && at[k] != at[k - 1] && !((at[k] - at[k - 1]) * span > 0))
+            bad_input("--at: %.15g comes after %.15g; give the times in order", at[k], at[k - 1]);
+    }
+    s->work.at = at;
+    s->work.times = times.count;
+}
+
+void setup_check_times(const setup *s, double t0, double t1) {
+    if (!s->work.at) return;
+
+    const double ends[] = {s->work.at[0], s->work.at[s->work.times - 1]},
+                 slack = 8e-16 * fmax(fabs(t0), fabs(t1));
+    for (int k = 0; k < 2; k++)
+        if (ends[k] < fmin(t0, t1) - slack || ends[k] > fmax(t0, t1) + slack)
+            bad_input("--at: %.15g lies outside the interval from %.15g to %.15g; change it with "
+                      "--t0 and --t1",
+                      ends[k], t0, t1);
+    if ((ends[1] - ends[0]) * (t1 - t0) < 0)
+        bad_input("--at: the times must run from t0 towards t1, that is from %.15g to %.15g", t0,
+                  t1);
+}
+
+static job job_for(const birk_model *model, const birk_options *o) {
+    job work = {
+        .times = 1,
+        .rtol = option_number(o, OPTION_RTOL, DEFAULT_RTOL),
+        .steps = option_number(o, OPTION_STEPS, 0),
+        .max_steps = option_number(o, OPTION_MAX_STEPS, DEFAULT_MAX_STEPS),
+        .max_step = option_number(o, OPTION_MAX_STEP, INFINITY),
+        .numbers = model->code.numbers.items,
+        .code = model->code.instructions.items,
+        .positions = model->positions,
+        .lu_ops = model->plan.ops.items,
+        .factor_ops = model->plan.factor_ops,
+        .solve_ops = model->plan.ops.count - model->plan.factor_ops,
+    };
+    memcpy(work.code_start, model->code.start, sizeof work.code_start);
+    if (work.rtol < SMALLEST_RTOL || work.rtol >= 1)
+        bad_input("--rtol: %g is not from %g to below 1", work.rtol, SMALLEST_RTOL);
+    return work;
+}
+
+setup *setup_create(arena *memory, const birk_model *model, const birk_options *options) {
+    setup *s = NEW(memory, setup, 1);
+    *s = (setup){.model = model,
+                 .options = options_copy(memory, options),
+                 .problem = {.model = model, .sizes = model->sizes},
+                 .notes = text_create(memory)};
+    s->work = job_for(model, s->options);
+    shape *sizes = &s->problem.sizes;
+    sizes->adaptive = !option_given(s->options, OPTION_STEPS);
+    sizes->timed = option_given(s->options, OPTION_AT);
+    sizes->extrema = option_given(s->options, OPTION_EXTREMA);
+    sizes->measured = option_given(s->options, OPTION_MEASURE);
+    if (sizes->measured && sizes->adaptive)
+        bad_input("--measure needs --steps: the errors are taken over its grid");
+    read_inputs(memory, s);
+    s->work.atol = read_atol(memory, s);
+    if (sizes->timed) read_times(memory, s);
+    s->method = choose_method(memory, s);
+    if (!s->method->radau_iia) vet_method(memory, s);
+    derive_schemes(memory, s);
+    return s;
+}
+
+/* On the GPU one thread factors a system's matrices, which suits them while that is little work.
+ * Large and nearly full ones go to a library, which puts many threads on each. */
+static const char *automatic_linear(const problem *p, bool on_gpu) {
+    enum { SMALLEST_FOR_CUBLAS = 48, SMALLEST_FOR_CUSOLVER = 1024 };
+    const double n = p->sizes.states;
+    const lu_plan *plan = &p->model->plan;
+    bool nearly_full = !plan->ops.count || plan->factor_ops > n * n * n / 12;
+    if (p->sizes.coupled) return "dense";
+    if (on_gpu && nearly_full && n >= SMALLEST_FOR_CUBLAS &&
+        (p->sizes.guided ? p->second : p->first).kind == SCHEME_TRANSFORMED)
+        return n >= SMALLEST_FOR_CUSOLVER ? "cusolver" : "cublas";
+    return plan->ops.count ? "sparse" : "dense";
+}
+
+problem setup_problem(const setup *s, bool on_gpu) {
+    problem p = s->problem;
+    p.linear = option_text(s->options, OPTION_LINEAR, "auto");
+    if (same(p.linear, "auto")) p.linear = automatic_linear(&p, on_gpu);
+    p.sizes.linear = same(p.linear, "sparse")  ? LINEAR_PLANNED
+                     : same(p.linear, "dense") ? LINEAR_DENSE
+                                               : LINEAR_LIBRARY;
+    if (p.sizes.linear == LINEAR_LIBRARY && !on_gpu)
+        bad_input("--linear %s needs --backend cuda; on the CPU choose sparse or dense", p.linear);
+    if (p.sizes.coupled && p.sizes.linear != LINEAR_DENSE)
+        bad_input("--linear %s: %s cannot be diagonalised, and needs --linear dense", p.linear,
+                  s->method->name);
+    if (p.sizes.linear == LINEAR_LIBRARY &&
+        (p.sizes.guided ? p.second : p.first).kind == SCHEME_EXPLICIT)
+        bad_input("--linear %s: %s is explicit, and has no matrix to factor", p.linear,
+                  s->method->name);
+    if (p.sizes.linear == LINEAR_PLANNED && !p.model->plan.ops.count)
+        bad_input("--linear sparse: the Jacobian of %s is too full; use --linear dense",
+                  p.model->name);
+    return p;
+}
+
+/* Fixed steps cannot shrink, so where one Jacobian does not serve all stages they get full Newton.
+ */
+static bool falls_back_to_coupled(const problem *p) {
+    return !p->sizes.adaptive && !p->sizes.algebraic && p->first.kind == SCHEME_TRANSFORMED &&
+           p->first.stages > 1 && p->sizes.states * p->first.stages <= LARGEST_COUPLED_FALLBACK;
+}
+
+bool has_sturdier(const problem *first) {
+    return falls_back_to_coupled(first) ||
+           (first->sizes.linear == LINEAR_PLANNED && first->first.kind != SCHEME_EXPLICIT);
+}
+
+problem sturdier_problem(arena *memory, const setup *s, const problem *first) {
+    problem p = *first;
+    if (falls_back_to_coupled(first)) scheme_derive(memory, s->method, true, &p.first);
+    size_for_schemes(&p);
+    p.linear = "dense";
+    p.sizes.linear = LINEAR_DENSE;
+    return p;
+}

@@ -1,0 +1,35 @@
+/* What a model and its options ask for, before any back end is chosen. */
+#ifndef BIRK_SOLVER_SETUP_H
+#define BIRK_SOLVER_SETUP_H
+
+#include "backend/backend.h"
+#include "solver/options.h"
+#include "tableau/tableau.h"
+
+enum { MOST_OUTPUT_TIMES = 10000000 };
+
+typedef struct {
+    const birk_model *model;
+    const birk_options *options;
+    const birk_tableau *method;
+    problem problem;
+    job work;       /* all but the columns and the count */
+    double *inputs; /* the defaults, with what was set */
+    bool *set;      /* for each input */
+    text notes;
+} setup;
+
+setup *setup_create(arena *memory, const birk_model *model, const birk_options *options);
+
+/* Fails if the output times do not run through the interval. */
+void setup_check_times(const setup *s, double t0, double t1);
+
+/* The problem with its linear solver chosen. Fails if the back end lacks the one that is asked for.
+ */
+problem setup_problem(const setup *s, bool on_gpu);
+
+/* The problem for systems that the first gives up on. False if there is none sturdier. */
+bool has_sturdier(const problem *first);
+problem sturdier_problem(arena *memory, const setup *s, const problem *first);
+
+#endif
