@@ -1,0 +1,53 @@
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS include/birk/common.h version REGEX "define BIRK_VERSION")
+string(REGEX MATCH "[0-9.]+" version "${version}")
+project(birk VERSION ${version} DESCRIPTION "Batched implicit Runge-Kutta integration" LANGUAGES C CXX)
+
+option(BIRK_CUDA "Build the cuda back end if the CUDA Toolkit is found" ON)
+option(BIRK_THRUST "With CUDA, build the Thrust module if nvcc is found" ON)
+option(BIRK_HDF5 "Build the HDF5 writer if the library is found" ON)
+option(BIRK_MPI "Build the MPI module if the library is found" ON)
+option(BIRK_TESTS "Build the tests if Criterion is found" ON)
+option(BIRK_WERROR "Treat warnings as errors" OFF)
+set(BIRK_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_C_VISIBILITY_PRESET hidden)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+include(GNUInstallDirs)
+
+# -Wclobbered misfires on arguments that are read after a setjmp and never written.
+add_compile_options(-Wall -Wextra -ffp-contract=off
+  $<$<AND:$<COMPILE_LANGUAGE:C>,$<C_COMPILER_ID:GNU>>:-Wno-clobbered>
+  $<$<AND:$<COMPILE_LANGUAGE:C>,$<C_COMPILER_ID:Clang>>:-Wno-missing-field-initializers>
+  $<$<BOOL:${BIRK_WERROR}>:-Werror>)
+add_compile_definitions($<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE>
+  BIRK_LIBRARY_FOLDER="${CMAKE_INSTALL_LIBDIR}"
+  BIRK_MODULE_FOLDER="${CMAKE_INSTALL_FULL_LIBDIR}/birk")
+if(BIRK_SANITIZE)
+  add_compile_options(-fsanitize=${BIRK_SANITIZE} -fno-sanitize-recover=all -g)
+  add_link_options(-fsanitize=${BIRK_SANITIZE})
+endif()
+
+include(cmake/Library.cmake)
+include(cmake/Modules.cmake)
+
+file(GLOB cli_sources CONFIGURE_DEPENDS host/cli/*.c)
+list(FILTER cli_sources EXCLUDE REGEX "_module\\.c$")
+add_executable(birk ${cli_sources})
+target_link_libraries(birk PRIVATE birk_static)
+
+include(cmake/Install.cmake)
+if(EXISTS ${PROJECT_SOURCE_DIR}/bench/CMakeLists.txt)
+  add_subdirectory(bench)
+endif()
+if(BIRK_TESTS AND EXISTS ${PROJECT_SOURCE_DIR}/tests/CMakeLists.txt)
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,75 @@
+# libbirk, shared and static. Both export only the birk_ symbols.
+find_package(Threads REQUIRED)
+set(hint "'make packages' installs what birk needs")
+
+set(birk_libraries "")
+foreach(name mpc mpfr gmp jansson)
+  find_library(BIRK_${name}_LIBRARY ${name})
+  if(NOT BIRK_${name}_LIBRARY)
+    message(FATAL_ERROR "The library ${name} was not found; ${hint}")
+  endif()
+  list(APPEND birk_libraries ${BIRK_${name}_LIBRARY})
+endforeach()
+list(APPEND birk_libraries Threads::Threads ${CMAKE_DL_LIBS} m stdc++)
+
+set(birk_includes "")
+foreach(header mpc.h jansson.h xxhash.h fmt/compile.h Random123/philox.h boost/random/sobol.hpp)
+  string(MAKE_C_IDENTIFIER "BIRK_${header}" found)
+  find_path(${found} ${header})
+  if(NOT ${found})
+    message(FATAL_ERROR "The header ${header} was not found; ${hint}")
+  endif()
+  list(APPEND birk_includes ${${found}})
+endforeach()
+
+function(embed name part pattern)
+  file(GLOB files CONFIGURE_DEPENDS ${pattern})
+  string(REPLACE ";" "|" joined "${files}")
+  add_custom_command(OUTPUT ${name}.c DEPENDS ${files} cmake/Embed.cmake VERBATIM
+    COMMAND ${CMAKE_COMMAND} -DNAME=${name} -DFILES=${joined} -DPART=${part}
+            -DOUTPUT=${name}.c -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
+endfunction()
+embed(embedded_kernels NAME "kernels/*.[ch]*")
+embed(embedded_models NAME_WE host/model/builtin/*.ode)
+
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} host/*.c host/*.cpp)
+list(FILTER sources EXCLUDE REGEX "^host/cli/|_module\\.c$|/absent\\.c$")
+if(BIRK_CUDA)
+  find_package(CUDAToolkit 12 QUIET)
+endif()
+if(CUDAToolkit_FOUND AND TARGET CUDA::nvrtc AND TARGET CUDA::cublas AND TARGET CUDA::cusolver)
+  set(BIRK_HAS_CUDA ON)
+  list(APPEND birk_includes ${CUDAToolkit_INCLUDE_DIRS})
+else()
+  message(STATUS "birk: no CUDA Toolkit, so no cuda back end")
+  list(FILTER sources EXCLUDE REGEX "^host/backend/cuda/")
+  list(APPEND sources host/backend/cuda/absent.c)
+endif()
+
+add_library(birk_objects OBJECT ${sources} embedded_kernels.c embedded_models.c)
+target_include_directories(birk_objects PUBLIC include host kernels)
+target_include_directories(birk_objects SYSTEM PUBLIC ${birk_includes})
+target_link_libraries(birk_objects PUBLIC ${birk_libraries})
+
+add_library(birk_shared SHARED $<TARGET_OBJECTS:birk_objects>)
+target_link_libraries(birk_shared PRIVATE ${birk_libraries})
+target_link_options(birk_shared PRIVATE LINKER:--version-script=${PROJECT_SOURCE_DIR}/cmake/exports.map)
+set_target_properties(birk_shared PROPERTIES EXPORT_NAME birk)
+if(NOT SKBUILD)
+  set_target_properties(birk_shared PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+endif()
+
+# An archive's objects would offer their inner names to the program, so they are joined first.
+add_custom_command(OUTPUT birk.o DEPENDS birk_objects $<TARGET_OBJECTS:birk_objects>
+  COMMAND ${CMAKE_LINKER} -r --force-group-allocation -o birk.o $<TARGET_OBJECTS:birk_objects>
+  COMMAND ${CMAKE_OBJCOPY} --wildcard --keep-global-symbol=birk_* birk.o
+  COMMAND_EXPAND_LISTS VERBATIM)
+add_library(birk_static STATIC birk.o)
+target_link_libraries(birk_static INTERFACE ${birk_libraries})
+set_target_properties(birk_static PROPERTIES LINKER_LANGUAGE C EXPORT_NAME static)
+
+foreach(library birk_shared birk_static)
+  set_target_properties(${library} PROPERTIES OUTPUT_NAME birk)
+  target_include_directories(${library} INTERFACE
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+endforeach()

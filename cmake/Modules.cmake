@@ -1,0 +1,48 @@
+# The optional parts that birk loads on demand. Each is left out if what it needs is not found.
+set(birk_modules "")
+
+macro(add_module name source)
+  add_library(birk-${name} MODULE ${source})
+  set_target_properties(birk-${name} PROPERTIES PREFIX "")
+  target_include_directories(birk-${name} PRIVATE include host)
+  list(APPEND birk_modules ${PROJECT_BINARY_DIR}/birk-${name}.so)
+endmacro()
+
+if(BIRK_HDF5)
+  find_package(HDF5 QUIET COMPONENTS C HL)
+endif()
+if(HDF5_FOUND)
+  add_module(hdf5 host/io/hdf5_module.c)
+  target_include_directories(birk-hdf5 SYSTEM PRIVATE ${HDF5_INCLUDE_DIRS})
+  target_link_libraries(birk-hdf5 PRIVATE ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} Threads::Threads)
+else()
+  message(STATUS "birk: no HDF5, so no .h5 output")
+endif()
+
+if(BIRK_MPI)
+  find_package(MPI QUIET COMPONENTS C)
+endif()
+if(MPI_C_FOUND)
+  add_module(mpi host/cli/mpi_module.c)
+  target_link_libraries(birk-mpi PRIVATE MPI::MPI_C)
+else()
+  message(STATUS "birk: no MPI, so no runs under mpirun")
+endif()
+
+# PTX for the oldest architecture is enough: the driver compiles it for any newer one, and these
+# kernels are not where the time goes. CMake before 3.26 cannot drive nvcc 13, so it is called as is.
+if(BIRK_HAS_CUDA AND BIRK_THRUST AND CUDAToolkit_NVCC_EXECUTABLE)
+  set(thrust_source ${PROJECT_SOURCE_DIR}/host/backend/cuda/thrust_module.cu)
+  set(architectures -gencode=arch=compute_75,code=[sm_75,compute_75] -gencode=arch=compute_80,code=sm_80)
+  if(CUDAToolkit_VERSION VERSION_LESS 13)
+    list(APPEND architectures -gencode=arch=compute_60,code=sm_60 -gencode=arch=compute_70,code=sm_70)
+  endif()
+  add_custom_command(OUTPUT birk-thrust.so VERBATIM
+    DEPENDS ${thrust_source} host/backend/cuda/thrust_module.h host/sweep/digest.h
+    COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} -std=c++17 -O2 -shared ${architectures}
+            -ccbin ${CMAKE_CXX_COMPILER} -Xcompiler=-fPIC,-fvisibility=hidden
+            -L${CUDAToolkit_LIBRARY_DIR} -I${PROJECT_SOURCE_DIR}/include -I${PROJECT_SOURCE_DIR}/host
+            -o birk-thrust.so ${thrust_source})
+  add_custom_target(birk-thrust ALL DEPENDS birk-thrust.so)
+  list(APPEND birk_modules ${PROJECT_BINARY_DIR}/birk-thrust.so)
+endif()

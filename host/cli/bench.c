@@ -1,0 +1,248 @@
+/* birk bench: the GPU against the CPU, over batch sizes.
+ *
+ * Each parameter of each system is multiplied by its own 2^u, with u evenly spread over [-1, 1].
+ * The error is the largest |y - ref| / (|ref| + 1e-6) of the first systems, with ref at rtol 1e-13.
+ */
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "cli.h"
+
+enum { CPU, GPU, SIDES, DISTINCT = 256, LEAST_REPEATS = 2, MOST_REPEATS = 200 };
+static const double REPEAT_SECONDS = 0.2, LONGEST_SECONDS = 20, LARGEST_BATCH_BYTES = 4e9;
+
+typedef struct {
+    double total, copy, kernel, error;
+    size_t failed;
+} timing;
+
+typedef struct {
+    birk_solver *solver; /* or NULL */
+    bool simulated;
+    timing *timings;
+    size_t measured; /* sizes */
+} side;
+
+typedef struct {
+    const invocation *call;
+    birk_model *model;
+    size_t parameters, states, size_count;
+    double *sizes, *inputs, *results, *reference;
+    int64_t *status;
+    side sides[SIDES];
+} bench;
+
+static double centre_of(const bench *b, const char *name) {
+    double value = 0;
+    require(birk_model_default(b->model, name, &value));
+    for (const argument *a = b->call->arguments; a < b->call->arguments + b->call->count; a++)
+        if (strcmp(a->name, "set") == 0 &&
+            strncmp(a->value, formatted("%s=", name), strlen(name) + 1) == 0)
+            value = strtod(a->value + strlen(name) + 1, NULL);
+    return value;
+}
+
+static void make_batch(bench *b) {
+    size_t largest = DISTINCT;
+    for (size_t k = 0; k < b->size_count; k++) {
+        b->sizes[k] = round(b->sizes[k]);
+        if (b->sizes[k] < 1 || (k && b->sizes[k] <= b->sizes[k - 1]))
+            die(EXIT_USAGE, "--sizes: give rising whole numbers from 1 on");
+        if (b->sizes[k] * (double)((b->parameters + b->states) * sizeof(double)) >
+            LARGEST_BATCH_BYTES)
+            b->size_count = k;
+        else
+            largest = b->sizes[k] > DISTINCT ? (size_t)b->sizes[k] : DISTINCT;
+    }
+    b->inputs = allocate(largest * b->parameters, sizeof(double));
+    b->results = allocate(largest * b->states, sizeof(double));
+    b->status = allocate(largest, sizeof(int64_t));
+    unsigned short seed[3] = {1, 2, 3};
+    for (size_t j = 0; j < b->parameters; j++) {
+        const double centre = centre_of(b, birk_model_item(b->model, BIRK_PARAMETERS, j));
+        for (size_t k = 0; k < largest; k++)
+            b->inputs[k * b->parameters + j] = k < DISTINCT
+                                                   ? centre * exp2(2 * erand48(seed) - 1)
+                                                   : b->inputs[k % DISTINCT * b->parameters + j];
+    }
+}
+
+static birk_code open_solver(const bench *b, const char *except, const argument *settings,
+                             birk_solver **solver) {
+    birk_options *options = shared_options(b->call, except);
+    for (; settings->name; settings++)
+        require(birk_options_set(options, settings->name, settings->value));
+    birk_code code = birk_solver_create(b->model, options, solver);
+    birk_options_free(options);
+    if (code == BIRK_ERROR_INPUT) require(code);
+    if (code != BIRK_OK) return code;
+    for (size_t j = 0; j < b->parameters; j++)
+        require(birk_solver_bind_input(*solver, birk_model_item(b->model, BIRK_PARAMETERS, j),
+                                       b->inputs + j, (ptrdiff_t)(b->parameters * sizeof(double))));
+    for (size_t i = 0; i < b->states; i++)
+        require(birk_solver_bind_output(*solver, birk_model_item(b->model, BIRK_STATES, i),
+                                        b->results + i, (ptrdiff_t)(b->states * sizeof(double))));
+    require(birk_solver_bind_count(*solver, "_status", b->status, sizeof(int64_t)));
+    return code;
+}
+
+static void open_sides(bench *b) {
+    const char *backend = "cpu";
+    if (open_solver(b, "device linear", (argument[]){{"backend", backend}, {0}},
+                    &b->sides[CPU].solver) != BIRK_OK)
+        require(open_solver(b, "device linear",
+                            (argument[]){{"backend", backend = "portable"}, {0}},
+                            &b->sides[CPU].solver));
+    if (open_solver(b, "", (argument[]){{"backend", "cuda"}, {0}}, &b->sides[GPU].solver) !=
+        BIRK_OK)
+        fprintf(stderr, "birk: no GPU is measured: %s\n", birk_error_message());
+    else
+        b->sides[GPU].simulated = birk_solver_figure(b->sides[GPU].solver, "simulated") > 0;
+    birk_solver *tight = NULL;
+    require(open_solver(
+        b, "device linear method steps atol",
+        (argument[]){{"backend", backend}, {"rtol", "1e-13"}, {"atol", "1e-19"}, {0}}, &tight));
+    require(birk_solver_run(tight, DISTINCT));
+    b->reference = memcpy(allocate(DISTINCT * b->states, sizeof(double)), b->results,
+                          DISTINCT * b->states * sizeof(double));
+    birk_solver_free(tight);
+}
+
+/* The best of some repeats. The stand-in is run once, for its error alone. */
+static timing time_size(const bench *b, const side *s, size_t size) {
+    timing best = {NAN, NAN, NAN, 0, 0};
+    const double start = seconds_now();
+    for (int repeat = 0; repeat < LEAST_REPEATS ||
+                         (repeat < MOST_REPEATS && seconds_now() - start < REPEAT_SECONDS);
+         repeat++) {
+        const double before = seconds_now();
+        require(birk_solver_run(s->solver, size));
+        const double total = seconds_now() - before;
+        if (s->simulated) break;
+        if (!(total >= best.total))
+            best = (timing){total, birk_solver_figure(s->solver, "copy_seconds"),
+                            birk_solver_figure(s->solver, "kernel_seconds"), 0, 0};
+    }
+    for (size_t k = 0; k < (size < DISTINCT ? size : DISTINCT) * b->states; k++)
+        best.error = fmax(best.error,
+                          fabs(b->results[k] - b->reference[k]) / (fabs(b->reference[k]) + 1e-6));
+    for (size_t k = 0; k < size; k++) best.failed += b->status[k] >= BIRK_STATUS_FIRST_FAILURE;
+    return best;
+}
+
+static bool is_next_too_long(const bench *b, const side *s) {
+    const size_t k = s->measured;
+    if (k == 0 || given(b->call, "sizes", NULL)) return false;
+    return s->simulated ? b->sizes[k] > DISTINCT
+                        : s->timings[k - 1].total * b->sizes[k] / b->sizes[k - 1] > LONGEST_SECONDS;
+}
+
+static const char *side_name(const side *s) {
+    return s->simulated ? "stand-in" : birk_solver_info(s->solver, "backend");
+}
+
+static const char *figure(double value, bool csv) {
+    return isnan(value) ? (csv ? "" : "-") : csv ? number_text(value) : formatted("%.3g", value);
+}
+
+static void print_table(FILE *to, const bench *b, bool csv) {
+    const char *form =
+        csv ? "%s,%s,%s,%s,%s,%s,%s,%s,%s\n" : "%-9s %9s %18s %9s %9s %9s %9s %9s %6s\n";
+    fprintf(to, form, "backend", "systems", "systems_per_second", "compile_s", "copy_s", "kernel_s",
+            "total_s", "error", "failed");
+    for (const side *s = b->sides; s < b->sides + SIDES; s++) {
+        for (size_t k = 0; k < s->measured; k++) {
+            const timing *t = &s->timings[k];
+            fprintf(to, form, side_name(s), formatted("%.0f", b->sizes[k]),
+                    figure(b->sizes[k] / t->total, csv),
+                    figure(birk_solver_figure(s->solver, "compile_seconds"), csv),
+                    figure(t->copy, csv), figure(t->kernel, csv), figure(t->total, csv),
+                    figure(t->error, csv), formatted("%zu", t->failed));
+        }
+    }
+}
+
+/* The smallest size from which on the GPU stays ahead. */
+static const char *break_even(const bench *b) {
+    const side *cpu = &b->sides[CPU], *gpu = &b->sides[GPU];
+    if (!gpu->solver || gpu->simulated)
+        return gpu->solver ? "not measured: the device is a stand-in, not a GPU, so it is not timed"
+                           : "not measured: there is no GPU";
+    const size_t both = cpu->measured < gpu->measured ? cpu->measured : gpu->measured;
+    size_t k = both;
+    while (k > 0 && gpu->timings[k - 1].total < cpu->timings[k - 1].total) k--;
+    if (k == both) return "the CPU is ahead at the largest size measured";
+    return k ? formatted("between %.0f and %.0f systems", b->sizes[k - 1], b->sizes[k])
+             : "the GPU is ahead at every size measured";
+}
+
+static void draw(const bench *b, const char *path) {
+    birk_plot *plot = NULL;
+    double *rates = allocate(b->size_count, sizeof *rates);
+    require(birk_plot_create(b->call->operand ? b->call->operand : "kaps", "systems in the batch",
+                             "systems a second", BIRK_LOG_X | BIRK_LOG_Y, &plot));
+    for (const side *s = b->sides; s < b->sides + SIDES && s->solver && !s->simulated; s++) {
+        for (size_t k = 0; k < s->measured; k++) rates[k] = b->sizes[k] / s->timings[k].total;
+        require(birk_plot_add(
+            plot, formatted("%s: %s", side_name(s), birk_solver_info(s->solver, "hardware")),
+            BIRK_MARKED_LINE, b->sizes, rates, s->measured));
+    }
+    require(birk_plot_save(plot, path));
+    birk_plot_free(plot);
+}
+
+static void report(const bench *b) {
+    const char *path = given(b->call, "output", NULL);
+    const bool csv = strcmp(given(b->call, "format", "table"), "csv") == 0;
+    FILE *words = csv ? stderr : stdout;
+    for (const side *s = b->sides; s < b->sides + SIDES && s->solver; s++)
+        fprintf(words, "%s: %s on %s, %.0f lanes\n", side_name(s),
+                birk_solver_info(s->solver, "method"), birk_solver_info(s->solver, "hardware"),
+                birk_solver_figure(s->solver, "lanes"));
+    print_table(stdout, b, csv);
+    fprintf(words, "break-even: %s\n", break_even(b));
+    if (!path) return;
+    FILE *output = open_output(path);
+    print_table(output, b, true);
+    close_output(output, path);
+}
+
+static int run(const invocation *call) {
+    const char *plot = given(call, "plot", NULL), *format = given(call, "format", "table");
+    bench b = {.call = call, .model = open_model(call, "kaps")};
+    if (strcmp(format, "table") != 0 && strcmp(format, "csv") != 0)
+        die(EXIT_USAGE, "--format: '%s' is not table or csv", format);
+    require_ending("-o", given(call, "output", NULL), ".csv");
+    require_ending("--plot", plot, ".svg");
+    b.parameters = birk_model_count(b.model, BIRK_PARAMETERS);
+    b.states = birk_model_count(b.model, BIRK_STATES);
+    b.sizes = values_of("sizes", given(call, "sizes", "log:1:1e6:7"), &b.size_count);
+    make_batch(&b);
+    open_sides(&b);
+    for (side *s = b.sides; s < b.sides + SIDES && s->solver; s++) {
+        s->timings = allocate(b.size_count, sizeof(timing));
+        for (; s->measured < b.size_count && !is_next_too_long(&b, s); s->measured++)
+            s->timings[s->measured] = time_size(&b, s, (size_t)b.sizes[s->measured]);
+    }
+    report(&b);
+    if (plot) draw(&b, plot);
+    for (int k = 0; k < SIDES; k++) birk_solver_free(b.sides[k].solver);
+    birk_model_free(b.model);
+    return 0;
+}
+
+const command BENCH = {
+    "bench",
+    "[MODEL]",
+    "Compare the GPU with the CPU over batch sizes (default model: kaps)",
+    "set method steps rtol atol t0 t1 threads device linear",
+    (const option[]){
+        {"sizes", "SPEC",
+         "the batch sizes (default: decades up to a million, while a run takes under 20 s)"},
+        {"format", "table|csv", "of standard output (default table)"},
+        {"output", "FILE.csv", "also write the table as CSV"},
+        {"plot", "FILE.svg", "draw systems a second against the batch size"},
+        {0}},
+    "examples/rober.ode --t1 1e5 -o bench.csv --plot bench.svg\n",
+    run};

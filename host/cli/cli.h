@@ -1,0 +1,86 @@
+/* What the commands share. They call only the public API, and end the process on any error. */
+#ifndef BIRK_CLI_CLI_H
+#define BIRK_CLI_CLI_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+#include "birk/birk.h"
+
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+
+enum { EXIT_SYSTEM = 1, EXIT_USAGE = 2, EXIT_SOME_FAILED = 3, EXIT_INTERRUPTED = 130 };
+
+/* `value` is NULL for an option that takes none. */
+typedef struct {
+    const char *name, *value, *help;
+} option;
+
+typedef struct {
+    const char *name, *value;
+} argument;
+
+typedef struct command command;
+
+typedef struct {
+    const command *command;
+    const char *operand; /* or NULL */
+    argument *arguments;
+    int count;
+} invocation;
+
+struct command {
+    const char *name, *operand, *purpose; /* an operand in brackets is optional */
+    const char *shared;   /* the library's options that it takes, between spaces; "*" for all */
+    const option *own;    /* up to one without a name; these shadow the library's */
+    const char *examples; /* a line each */
+    int (*run)(const invocation *call);
+};
+
+extern const command SWEEP, CONVERGE, TABLEAU, LIST, CHECK, DEVICES, KERNEL, SELFTEST, BENCH,
+    MANUAL, COMPLETION;
+extern const command *const COMMANDS[]; /* up to NULL */
+
+/* The command's options, own and shared, one by one. False past the last. */
+bool command_option(const command *c, int index, option *found);
+invocation invocation_parse(const command *c, int count, char **words);
+/* The last value given; "" for an option without one; else `fallback`. */
+const char *given(const invocation *call, const char *name, const char *fallback);
+/* The shared options that were given, but for those among `except`, which is between spaces. */
+birk_options *shared_options(const invocation *call, const char *except);
+/* The operand, with any --stop. */
+birk_model *open_model(const invocation *call, const char *fallback);
+
+void print_help(const command *c);
+void print_overview(FILE *to);
+
+_Noreturn void die(int status, const char *format, ...) __attribute__((format(printf, 2, 3)));
+/* Dies with the library's message unless all is well. */
+void require(birk_code code);
+/* Set by a command that must tell other processes before it dies. */
+extern void (*before_dying)(int status);
+
+/* Zeroed memory that lasts as long as the process. */
+void *allocate(size_t count, size_t size);
+char *formatted(const char *format, ...) __attribute__((format(printf, 1, 2)));
+const char *number_text(double value);
+/* The parts between commas, up to NULL. */
+const char **comma_list(const char *string);
+double *values_of(const char *option_name, const char *spec, size_t *count);
+
+/* Prints the library's text, and frees it. */
+void print_text(char *text);
+/* A solver's fallbacks and warnings, on standard error. */
+void print_notes(const birk_solver *solver);
+
+double seconds_now(void);
+
+/* Dies unless the path, if there is one, has the ending. */
+void require_ending(const char *option_name, const char *path, const char *ending);
+/* Standard output, or a file that appears when it is closed. */
+FILE *open_output(const char *path);
+void close_output(FILE *output, const char *path);
+/* A CSV cell that stays text in a spreadsheet. */
+void print_cell(FILE *to, const char *string);
+
+#endif

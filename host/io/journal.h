@@ -1,0 +1,41 @@
+/* An output file that is written piece by piece, and can be taken up again.
+ *
+ * The bytes go to PATH.partial, behind a header that is blanked out until all of them are there,
+ * and PATH.resume logs each piece with its hash. PATH itself changes only by a final rename. */
+#ifndef BIRK_IO_JOURNAL_H
+#define BIRK_IO_JOURNAL_H
+
+#include "base/file.h"
+
+/* What became of a chunk's systems. */
+typedef struct {
+    int64_t systems, failed, stopped;
+    int64_t first_failed, first_status; /* if any failed */
+    double first_time;
+} chunk_account;
+
+typedef struct {
+    const void *data;
+    size_t size;
+} piece;
+typedef struct journal journal;
+
+/* With `resume`, keeps what an earlier run with the same fingerprint left, and refuses any other's.
+ */
+journal *journal_open(arena *memory, const char *path, piece header, uint64_t fingerprint,
+                      bool resume);
+
+/* Gives the next chunk that is intact. Call until it returns false; the rest is then dropped. */
+bool journal_replay(journal *j, chunk_account *account, text *bytes);
+
+void journal_append(journal *j, const chunk_account *account, const piece *pieces, int count);
+
+/* The bytes so far, header included, for a format that is made from them at the end. */
+const file *journal_data(const journal *j);
+
+/* Puts the header in, and the file in its place. */
+void journal_commit(journal *j);
+/* Removes both files, once the output has been made in another way. */
+void journal_discard(journal *j);
+
+#endif

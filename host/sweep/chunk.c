@@ -1,0 +1,73 @@
+#include "sweep/sweep.h"
+
+void chunk_reserve(const birk_sweep *s, chunk *c, int64_t count) {
+    c->count = count;
+    c->solved = false;
+    if (count <= c->capacity) return;
+    c->capacity = 0;
+    arena_reset(c->memory);
+    c->inputs = NEW(c->memory, cell, count * space_width(s->space));
+    c->rows = NEW(c->memory, cell, count * sweep_cells(s));
+    c->reached = s->reached_column < 0 ? NEW(c->memory, double, count *sweep_times(s)) : NULL;
+    c->capacity = count;
+}
+
+typedef struct {
+    const space *space;
+    const chunk *chunk;
+    int workers;
+} filling;
+
+static void fill_share(void *context, int worker) {
+    const filling *f = context;
+    const int64_t from = share_start(f->chunk->count, worker, f->workers),
+                  to = share_start(f->chunk->count, worker + 1, f->workers);
+    space_fill(f->space, f->chunk->first + from, to - from,
+               f->chunk->inputs + from * space_width(f->space));
+}
+
+void chunk_make_inputs(const birk_sweep *s, chunk *c) {
+    filling f = {s->space, c, workers_for(s, c->count * space_width(s->space))};
+    pool_run(s->helpers, f.workers, fill_share, &f);
+}
+
+void chunk_bind_inputs(const birk_sweep *s, const cell *inputs) {
+    for (int k = 0; k < s->space->inputs.count; k++)
+        solver_bind_input(s->solver, s->space->inputs.items[k], &inputs[k].real,
+                          space_width(s->space) * (ptrdiff_t)sizeof(cell));
+}
+
+void chunk_solve(const birk_sweep *s, chunk *c) {
+    column *outputs = s->solver->outputs;
+    chunk_bind_inputs(s, c->inputs);
+    outputs[OUTPUT_END_TIME] = (column){(char *)c->reached, sizeof(double)};
+    for (int k = 0; k < s->outputs.count; k++)
+        outputs[s->outputs.items[k]] = (column){(char *)(c->rows + sweep_first_output(s) + k),
+                                                s->layout.columns.count * (long long)sizeof(cell)};
+    solver_run(s->solver, c->count, false, NULL);
+}
+
+void chunk_stamp(const birk_sweep *s, const chunk *c, int64_t from, int64_t to) {
+    const int width = space_width(s->space), columns = s->layout.columns.count;
+    const int64_t times = sweep_times(s);
+    cell *row = c->rows + from * times * columns;
+    for (int64_t k = from; k < to; k++) {
+        for (int64_t time = 0; time < times; time++, row += columns) {
+            row[0].integer = c->first + k;
+            for (int j = 0; j < width; j++) row[1 + j] = c->inputs[k * width + j];
+        }
+    }
+}
+
+chunk_account chunk_tally(int64_t first, int64_t count, const int64_t *status, int64_t stride,
+                          const double *reached, int64_t reached_stride) {
+    chunk_account account = {.systems = count};
+    for (int64_t k = 0; k < count; k++) {
+        account.stopped += status[k * stride] == BIRK_STATUS_STOPPED;
+        if (status[k * stride] < BIRK_STATUS_FIRST_FAILURE || account.failed++) continue;
+        account.first_failed = first + k;
+        account.first_status = status[k * stride];
+        account.first_time = reached[k * reached_stride];
+    }
+    return account;
+}

@@ -1,0 +1,243 @@
+#include "sweep/sink.h"
+
+#include <fcntl.h>
+#include <string.h>
+
+#include "base/hash.h"
+#include "io/hdf5_write.h"
+#include "sweep/picture.h"
+
+typedef enum { FORMAT_CSV, FORMAT_NPY, FORMAT_HDF5 } format;
+
+struct sink {
+    arena *memory, *chunk_memory;
+    birk_sweep *sweep;
+    const char *path; /* or NULL */
+    format format;
+    hdf5_writer *hdf5;
+    journal *journal; /* or NULL: the bytes go straight to `stream` */
+    file stream;
+    summary *summary;
+    picture *picture;
+    pool *workers;
+    text *encoded; /* for each worker */
+    piece *pieces;
+
+    const chunk *chunk; /* in hand */
+    row_block labels;
+    int shares;
+};
+
+static format format_of(const char *path) {
+    if (!path || ends_with(path, ".csv")) return FORMAT_CSV;
+    if (ends_with(path, ".npy")) return FORMAT_NPY;
+    if (ends_with(path, ".h5") || ends_with(path, ".hdf5")) return FORMAT_HDF5;
+    if (file_exists(path) && file_is_special(path)) return FORMAT_CSV;
+    bad_input("-o %s: the name must end in .csv, .npy or .h5", path);
+}
+
+static void check_options(const sink *out) {
+    const birk_options *o = out->sweep->options;
+    const bool summarised = option_given(o, OPTION_SUMMARY),
+               resumed = option_given(o, OPTION_RESUME),
+               in_place = !out->path || file_is_special(out->path);
+    if (summarised && out->format != FORMAT_CSV)
+        bad_input("--summary is written as CSV, not as %s", out->path);
+    if (resumed && in_place) bad_input("--resume needs an output file: give -o FILE");
+    if (in_place && out->format == FORMAT_HDF5)
+        bad_input("-o %s: HDF5 needs an ordinary file", out->path);
+    if (resumed && option_given(o, OPTION_PLOT) && !summarised)
+        bad_input("--resume cannot draw rows that it does not solve again; leave out --plot, or "
+                  "add --summary");
+    if (option_given(o, OPTION_PLOT_COLUMN) && !option_given(o, OPTION_PLOT))
+        bad_input("--plot-column needs --plot");
+    if (out->path && option_given(o, OPTION_PARAMS) &&
+        file_is_same(out->path, option_text(o, OPTION_PARAMS, "")))
+        bad_input("-o %s would replace the table that --params reads", out->path);
+}
+
+/* The options that decide the results, as they would be typed. */
+static const char *deciding_options(arena *memory, const birk_options *o) {
+    static const bool INCIDENTAL[OPTION_COUNT] = {
+        [OPTION_THREADS] = true, [OPTION_CHUNK] = true,  [OPTION_RESUME] = true,
+        [OPTION_DEVICE] = true,  [OPTION_OUTPUT] = true, [OPTION_BACKEND] = true,
+        [OPTION_PARAMS] = true,  [OPTION_PLOT] = true,   [OPTION_PLOT_COLUMN] = true};
+    text all = text_create(memory);
+    for (int which = 0; which < OPTION_COUNT; which++)
+        for (int k = 0; !INCIDENTAL[which] && k < o->values[which].count; k++)
+            text_printf(&all, "%s--%s=%s", all.length ? " " : "", option_name((option)which),
+                        o->values[which].items[k]);
+    return all.data;
+}
+
+/* Of all that decides the bytes. The vector width does too: it picks the maths functions. */
+static uint64_t fingerprint(const sink *out) {
+    const birk_sweep *s = out->sweep;
+    const problem *p = &s->solver->problem;
+    const backend *on = s->solver->main;
+    const char *words =
+        arena_printf(out->memory, "%s %d %s %d %s\n%s", BIRK_VERSION, RESULTS_FORMAT_VERSION,
+                     on->name, same(on->name, "cpu") ? on->lanes / on->threads : 0,
+                     deciding_options(out->memory, s->options), p->model->text);
+    const piece parts[] = {
+        {words, strlen(words)},
+        {p->model->code.numbers.items, (size_t)p->model->code.numbers.count * sizeof(double)},
+        {&p->first, sizeof p->first},
+        {&p->second, sizeof p->second}};
+    uint64_t hash = space_hash(s->space);
+    for (int k = 0; k < COUNT(parts); k++)
+        hash = XXH3_64bits_withSeed(parts[k].data, parts[k].size, hash);
+    return hash;
+}
+
+static int64_t row_count(const birk_sweep *s) { return (s->end - s->first) * sweep_times(s); }
+
+static void open_destination(sink *out) {
+    birk_sweep *s = out->sweep;
+    text header = text_create(out->memory), bytes = text_create(out->chunk_memory);
+    if (!out->summary && out->format == FORMAT_CSV) csv_write_header(&header, &s->layout);
+    if (out->format == FORMAT_NPY) npy_write_header(&header, &s->layout, row_count(s));
+    if (!out->path || file_is_special(out->path)) {
+        if (out->path) out->stream = *file_open(out->memory, out->path, O_WRONLY);
+        file_write(&out->stream, header.data, header.length);
+        return;
+    }
+    out->journal = journal_open(out->memory, out->path, (piece){header.data, header.length},
+                                fingerprint(out), option_given(s->options, OPTION_RESUME));
+    for (chunk_account account; journal_replay(out->journal, &account, &bytes);) {
+        sweep_count_in(s, &account);
+        if (out->summary) summary_add(out->summary, &bytes);
+    }
+    s->resumed = s->total.systems;
+}
+
+sink *sink_open(arena *memory, birk_sweep *s, int descriptor) {
+    sink *out = NEW(memory, sink, 1);
+    const char *path = option_text(s->options, OPTION_OUTPUT, "-");
+    *out = (sink){.memory = memory,
+                  .chunk_memory = arena_child(memory),
+                  .sweep = s,
+                  .path = same(path, "-") ? NULL : path,
+                  .stream = {descriptor, "the output"}};
+    out->format = format_of(out->path);
+    check_options(out);
+    sweep_seal(s);
+    if ((double)(s->end - s->first) * (double)sweep_cells(s) > 1e17 &&
+        !option_given(s->options, OPTION_SUMMARY))
+        bad_input("the results would pass the limit of 1e17 numbers; use --summary");
+    if (out->format == FORMAT_HDF5) out->hdf5 = hdf5_load(memory);
+    if (option_given(s->options, OPTION_PLOT)) out->picture = picture_create(memory, s);
+    solver_prepare(s->solver);
+    if (option_given(s->options, OPTION_SUMMARY)) out->summary = summary_create(memory, s);
+    out->encoded = NEW(memory, text, s->threads);
+    out->pieces = NEW(memory, piece, s->threads);
+    for (int k = 0; k < s->threads; k++) out->encoded[k] = text_create(arena_child(memory));
+    s->total = (chunk_account){0};
+    open_destination(out);
+    out->workers = pool_create(memory, s->threads);
+    return out;
+}
+
+summary *sink_summary(const sink *out) { return out->summary; }
+
+static void encode_share(void *context, int worker) {
+    sink *out = context;
+    const birk_sweep *s = out->sweep;
+    const int64_t from = share_start(out->chunk->count, worker, out->shares),
+                  to = share_start(out->chunk->count, worker + 1, out->shares);
+    const row_block rows = {out->chunk->rows + from * sweep_cells(s), (to - from) * sweep_times(s),
+                            out->labels.labels, out->labels.first_label};
+    text bytes = out->encoded[worker]; /* a copy: the workers' own would share a cache line */
+    text_clear(&bytes);
+    chunk_stamp(s, out->chunk, from, to);
+    if (out->format == FORMAT_CSV)
+        csv_write_rows(&bytes, &s->layout, rows);
+    else if (s->space->labels)
+        npy_write_rows(&bytes, &s->layout, rows);
+    out->encoded[worker] = bytes;
+    out->pieces[worker] =
+        bytes.length ? (piece){bytes.data, bytes.length}
+                     : (piece){rows.cells, (size_t)((to - from) * sweep_cells(s)) * sizeof(cell)};
+}
+
+static void fetch_labels(sink *out, const chunk *c) {
+    const space *all = out->sweep->space;
+    arena_reset(out->chunk_memory);
+    out->labels.first_label = c->inputs[all->inputs.count].integer;
+    out->labels.labels = table_fetch_labels(all->table, out->chunk_memory, out->labels.first_label,
+                                            c->inputs[c->count * space_width(all) - 1].integer);
+}
+
+void sink_write_digests(sink *out, const text *bytes, const chunk_account *account) {
+    if (out->journal)
+        journal_append(out->journal, account, &(piece){bytes->data, bytes->length}, 1);
+    summary_add(out->summary, bytes);
+    sweep_count_in(out->sweep, account);
+}
+
+void sink_write(sink *out, const chunk *c) {
+    birk_sweep *s = out->sweep;
+    const chunk_account account =
+        chunk_tally(c->first, c->count, &c->rows[s->status_column].integer, sweep_cells(s),
+                    c->reached ? c->reached : &c->rows[s->reached_column].real,
+                    c->reached ? sweep_times(s) : sweep_cells(s));
+    if (out->summary) {
+        text_clear(out->encoded);
+        summary_reduce(out->summary, c, out->workers, out->encoded);
+        sink_write_digests(out, out->encoded, &account);
+        return;
+    }
+    if (s->space->labels) fetch_labels(out, c);
+    out->chunk = c;
+    out->shares = out->format == FORMAT_CSV ? workers_for(s, c->count * sweep_cells(s)) : 1;
+    pool_run(out->workers, out->shares, encode_share, out);
+    if (out->journal) journal_append(out->journal, &account, out->pieces, out->shares);
+    for (int k = 0; !out->journal && k < out->shares; k++)
+        file_write(&out->stream, out->pieces[k].data, out->pieces[k].size);
+    if (out->picture) picture_add(out->picture, c);
+    sweep_count_in(s, &account);
+}
+
+static void write_hdf5(const sink *out) {
+    const birk_sweep *s = out->sweep;
+    const setup *settings = s->solver->setup;
+    text statuses = text_create(out->memory);
+    for (int k = 0; birk_status_name(k); k++)
+        text_printf(&statuses, "%s%s", k ? " " : "", birk_status_name(k));
+    const hdf5_attribute attributes[] = {
+        {"format_version", 'i', .integer = RESULTS_FORMAT_VERSION},
+        {"birk_version", 'S', .text = BIRK_VERSION},
+        {"model", 'S', .text = settings->model->text},
+        {"method", 'S', .text = settings->method->name},
+        {"backend", 'S', .text = s->solver->main->name},
+        {"rtol", 'f', .real = settings->work.rtol},
+        {"atol", 'f', .real = settings->work.atol[settings->model->sizes.states]},
+        {"seed", 'u', .integer = (int64_t)s->space->sampler.seed},
+        {"times", 'i', .integer = sweep_times(s)},
+        {"options", 'S', .text = deciding_options(out->memory, s->options)},
+        {"status_names", 'S', .text = statuses.data},
+    };
+    hdf5_convert(out->memory, out->hdf5,
+                 (hdf5_file){.path = out->path,
+                             .rows = row_count(s),
+                             .attributes = attributes,
+                             .attribute_count = COUNT(attributes)},
+                 &s->layout, journal_data(out->journal));
+}
+
+void sink_close(sink *out) {
+    if (out->summary) {
+        text table = text_create(out->memory);
+        summary_write(out->summary, &table);
+        if (out->journal)
+            file_save(out->memory, out->path, table.data, table.length);
+        else
+            file_write(&out->stream, table.data, table.length);
+    }
+    if (out->hdf5) write_hdf5(out);
+    if (out->journal && (out->summary || out->hdf5))
+        journal_discard(out->journal);
+    else if (out->journal)
+        journal_commit(out->journal);
+    if (out->picture) picture_save(out->picture, out->summary);
+}

@@ -1,0 +1,201 @@
+#include "sweep/space.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/hash.h"
+
+static const double MOST_SYSTEMS = 1e15;
+/* Axes up to this long are worked out once. */
+enum { MOST_TABULATED = 1 << 16, TABLE_BLOCK = 1 << 12 };
+
+void space_add_axis(space *all, const char *name, sequence values, bool joined) {
+    const grid_axis *last = all->axes.count ? &all->axes.items[all->axes.count - 1] : NULL;
+    int input = model_input(all->memory, all->setup->model, name, "--vary");
+    if (values.count < 1) bad_input("--vary %s: there are no values", name);
+    if (joined && (!last || last->values.count != values.count))
+        bad_input("--vary %s: it must have as many values as the axis that it is joined to", name);
+    for (int64_t k = 0; values.list && k < values.count; k++)
+        if (!isfinite(values.list[k]))
+            bad_input("%s: value %lld, counting from 0, is not a finite number", name,
+                      (long long)k);
+    if (!values.list && values.count <= MOST_TABULATED) {
+        double *list = NEW(all->memory, double, values.count);
+        for (int64_t k = 0; k < values.count; k++) list[k] = sequence_at(&values, k);
+        values.list = list;
+    }
+    PUSH(all->memory, all->axes, (grid_axis){input, values, joined, 0});
+}
+
+static bool add_distribution(space *all, setting varied, const char *context) {
+    string_list parts = split(all->memory, varied.value, ':');
+    const bool logarithmic = starts_with(parts.items[0], "log");
+    const char *law = parts.items[0] + (logarithmic ? strlen("log") : 0);
+    if (!alike(law, "uniform") && !alike(law, "normal")) return false;
+    if (parts.count != 3)
+        bad_input("%s: '%s' needs two numbers, as in %s:1:2", context, varied.value,
+                  parts.items[0]);
+    if (!option_given(all->setup->options, OPTION_SAMPLES))
+        bad_input("%s: a distribution needs --samples N", context);
+    distribution d = {model_input(all->memory, all->setup->model, varied.name, "--vary"),
+                      alike(law, "normal"), logarithmic, number_for(context, parts.items[1]),
+                      number_for(context, parts.items[2])};
+    if (d.normal && d.b < 0)
+        bad_input("%s: the standard deviation in '%s' is below 0", context, varied.value);
+    if (!d.normal && logarithmic && (d.a == 0 || d.b == 0 || (d.a < 0) != (d.b < 0)))
+        bad_input("%s: the ends of '%s' must have one sign and not be 0", context, varied.value);
+    PUSH(all->memory, all->draws, d);
+    return true;
+}
+
+void space_vary(space *all, setting varied) {
+    const char *context = arena_printf(all->memory, "--vary %s", varied.name);
+    if (!add_distribution(all, varied, context))
+        space_add_axis(all, varied.name, sequence_parse(all->memory, context, varied.value), false);
+}
+
+static void read_sampler(space *all) {
+    const birk_options *o = all->setup->options;
+    const char *kind = option_text(o, OPTION_SAMPLER, "random");
+    if (all->draws.count == 0 && option_given(o, OPTION_SAMPLES))
+        bad_input("--samples needs a distribution, such as --vary k=uniform:1:2");
+    if (!option_given(o, OPTION_SAMPLES) && option_given(o, OPTION_SAMPLER))
+        bad_input("--sampler needs --samples N");
+    all->sampler = (sampler){same(kind, "sobol") ? SAMPLER_SOBOL
+                             : same(kind, "lhs") ? SAMPLER_LHS
+                                                 : SAMPLER_RANDOM,
+                             strtoull(option_text(o, OPTION_SEED, "0"), NULL, 10),
+                             (int64_t)option_number(o, OPTION_SAMPLES, 1), all->draws.count};
+    if (all->sampler.kind == SAMPLER_SOBOL && all->draws.count > MOST_SOBOL_DIMENSIONS)
+        bad_input("--sampler sobol has at most %d dimensions", MOST_SOBOL_DIMENSIONS);
+}
+
+space *space_create(arena *memory, const setup *s) {
+    const birk_options *o = s->options;
+    space *all = NEW(memory, space, 1);
+    *all = (space){.memory = memory, .setup = s};
+    for (int k = 0; k < o->values[OPTION_VARY].count; k++)
+        space_vary(all, option_setting(memory, OPTION_VARY, o->values[OPTION_VARY].items[k]));
+    if (option_given(o, OPTION_KEEP) && !option_given(o, OPTION_PARAMS))
+        bad_input("--keep needs --params");
+
+    return all;
+}
+
+static void add_input(space *all, bool *varied, int input) {
+    if (varied[input] || all->setup->set[input])
+        bad_input("%s is given twice; set it or vary it in one place only",
+                  model_input_name(all->memory, all->setup->model, input));
+    varied[input] = true;
+    PUSH(all->memory, all->inputs, input);
+}
+
+static void multiply_count(space *all, int64_t factor) {
+    if ((double)all->count * (double)factor > MOST_SYSTEMS)
+        bad_input("the sweep passes the limit of %g systems", MOST_SYSTEMS);
+    all->count *= factor;
+}
+
+void space_seal(space *all) {
+    const birk_options *o = all->setup->options;
+    read_sampler(all);
+    if (option_given(o, OPTION_PARAMS) && !all->table)
+        all->table = table_load(all->memory, option_text(o, OPTION_PARAMS, ""),
+                                (table_request){all->setup->model, o->values[OPTION_KEEP],
+                                                option_text(o, OPTION_DECIMAL, NULL),
+                                                option_text(o, OPTION_ENCODING, NULL)});
+    bool *varied = NEW(all->memory, bool, all->setup->model->sizes.inputs);
+    all->inputs.count = 0;
+    for (int k = 0; all->table && k < all->table->inputs.count; k++)
+        add_input(all, varied, all->table->inputs.items[k]);
+    for (int k = 0; k < all->axes.count; k++) add_input(all, varied, all->axes.items[k].input);
+    for (int k = 0; k < all->draws.count; k++) add_input(all, varied, all->draws.items[k].input);
+    all->labels = all->table ? all->table->labels.count : 0;
+    all->count = 1;
+    multiply_count(all, all->sampler.samples);
+    for (int k = all->axes.count - 1; k >= 0; k--) {
+        all->axes.items[k].period = all->count;
+        if (!all->axes.items[k].joined) multiply_count(all, all->axes.items[k].values.count);
+    }
+    all->table_period = all->count;
+    multiply_count(all, all->table ? all->table->rows : 1);
+}
+
+static birk_code fill_from_table(const space *all, int64_t first, int64_t count, cell *cells) {
+    TRY(here);
+    const input_table *t = all->table;
+    const int64_t last_row = (first + count - 1) / all->table_period,
+                  at_once = 1 + TABLE_BLOCK / table_width(t);
+    cell *rows = NEW(scope_memory(&here), cell, at_once * table_width(t));
+    for (int64_t k = 0, fetched = -at_once; k < count; k++, cells += space_width(all)) {
+        const int64_t row = (first + k) / all->table_period;
+        if (row >= fetched + at_once)
+            table_fetch(t, fetched = row, last_row - row < at_once ? last_row - row + 1 : at_once,
+                        rows);
+        const cell *from = rows + (row - fetched) * table_width(t);
+        for (int j = 0; j < table_width(t); j++)
+            cells[j < t->inputs.count ? j : all->inputs.count + j - t->inputs.count] = from[j];
+    }
+    return scope_leave(&here);
+}
+
+static void fill_from_axis(const grid_axis *a, int64_t first, int64_t count, cell *cells,
+                           int stride) {
+    int64_t index = first / a->period % a->values.count, left = a->period - first % a->period;
+    for (int64_t k = 0; k < count; left = a->period) {
+        const double value = sequence_at(&a->values, index);
+        for (; left > 0 && k < count; left--) cells[k++ * stride].real = value;
+        index = index + 1 < a->values.count ? index + 1 : 0;
+    }
+}
+
+static double draw_from(const distribution *d, double unit) {
+    if (d->normal)
+        return d->logarithmic ? exp(d->a + d->b * normal_quantile(unit))
+                              : d->a + d->b * normal_quantile(unit);
+    const double value =
+        d->logarithmic ? copysign(exp(log(fabs(d->a)) * (1 - unit) + log(fabs(d->b)) * unit), d->a)
+                       : d->a * (1 - unit) + d->b * unit;
+    return fmin(fmax(value, fmin(d->a, d->b)), fmax(d->a, d->b));
+}
+
+void space_fill(const space *all, int64_t first, int64_t count, cell *cells) {
+    const int width = space_width(all), drawn = all->inputs.count - all->draws.count;
+    if (count == 0) return;
+    if (all->table) check(fill_from_table(all, first, count, cells));
+    for (int k = 0; k < all->axes.count; k++)
+        fill_from_axis(&all->axes.items[k], first, count, cells + drawn - all->axes.count + k,
+                       width);
+    if (all->draws.count && !sampler_draw(&all->sampler, first, count, &cells[drawn].real, width))
+        fail(BIRK_ERROR_SYSTEM, "out of memory for the sampler");
+    for (int j = 0; j < all->draws.count; j++)
+        for (cell *c = cells + drawn + j; c < cells + count * width; c += width)
+            c->real = draw_from(&all->draws.items[j], c->real);
+}
+
+/* Of what the options do not tell: the table, and axes that came as arrays. */
+uint64_t space_hash(const space *all) {
+    uint64_t hash = XXH3_64bits_withSeed(all->inputs.items, (size_t)all->inputs.count * sizeof(int),
+                                         all->table ? all->table->hash : 0);
+    for (int k = 0; k < all->axes.count; k++) {
+        const grid_axis *a = &all->axes.items[k];
+        if (a->values.list)
+            hash = XXH3_64bits_withSeed(a->values.list, (size_t)a->values.count * sizeof(double),
+                                        hash + a->joined);
+    }
+    return hash;
+}
+
+const char *space_describe(arena *memory, const space *all, int64_t system) {
+    enum { MOST_SHOWN = 6 };
+    cell *cells = NEW(memory, cell, space_width(all));
+    text out = text_create(memory);
+    space_fill(all, system, 1, cells);
+    for (int k = 0; k < all->inputs.count && k < MOST_SHOWN; k++)
+        text_printf(&out, "%s%s=%.6g", k ? ", " : "",
+                    model_input_name(memory, all->setup->model, all->inputs.items[k]),
+                    cells[k].real);
+    if (all->inputs.count > MOST_SHOWN) text_add(&out, ", ...");
+    return out.data;
+}

@@ -1,0 +1,54 @@
+/* The systems of a sweep. Their inputs are the product of a table's rows, the axes of a grid and
+ * the samples, with the last of these varying fastest. System k's inputs depend on k alone. */
+#ifndef BIRK_SWEEP_SPACE_H
+#define BIRK_SWEEP_SPACE_H
+
+#include "io/table.h"
+#include "solver/setup.h"
+#include "solver/values.h"
+#include "sweep/sampling.h"
+
+typedef struct {
+    int input;
+    sequence values;
+    bool joined;    /* goes row by row with the axis before it */
+    int64_t period; /* systems for each of its values */
+} grid_axis;
+
+typedef struct {
+    int input;
+    bool normal, logarithmic;
+    double a, b;
+} distribution;
+
+typedef struct {
+    arena *memory;
+    const setup *setup;
+    input_table *table; /* or NULL */
+    LIST(grid_axis) axes;
+    LIST(distribution) draws;
+    sampler sampler;
+
+    /* Once sealed. A system's cells are its varied inputs, in this order, and then its labels. */
+    int_list inputs;
+    int labels;
+    int64_t count, table_period;
+} space;
+
+space *space_create(arena *memory, const setup *s);
+void space_vary(space *all, setting varied);
+void space_add_axis(space *all, const char *name, sequence values, bool joined);
+/* Reads the table, and counts the systems. */
+void space_seal(space *all);
+
+static inline int space_width(const space *all) { return all->inputs.count + all->labels; }
+
+/* Fills cells[count][width]. Several threads may call this at once. */
+void space_fill(const space *all, int64_t first, int64_t count, cell *cells);
+
+uint64_t space_hash(const space *all);
+
+/* "mu=10, y1(0)=2" */
+const char *space_describe(arena *memory, const space *all, int64_t system);
+
+#endif

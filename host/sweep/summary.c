@@ -1,0 +1,222 @@
+#include "sweep/summary.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "backend/cuda/reducer.h"
+
+enum {
+    BLOCKS_WANTED = 32,
+    SMALLEST_BLOCK = 256,
+    BLOCK_BYTES = 16 << 20,
+    GPU_BLOCK_BYTES = 256 << 20,
+    MOST_LEVELS = 64,
+    HEAD_SIZE = offsetof(digest, points)
+};
+/* Values times output times: each holds a digest of 16 KB for every level in use. */
+enum { MOST_SUMMARISED = 200000 };
+
+static const double PROBABILITIES[] = {0.05, 0.25, 0.5, 0.75, 0.95};
+
+struct summary {
+    arena *memory;
+    birk_sweep *sweep;
+    int columns;
+    int64_t digests, block, blocks; /* digests: [time][column] */
+    /* A binary counter: where bit k of `blocks` is set, level k holds 2^k blocks. */
+    digest *levels[MOST_LEVELS];
+    digest spare[2];
+
+    arena *work_memory; /* for the thread that reduces */
+    reducer *reducer;
+    cell *device_inputs, *device_outputs; /* outputs: [column, then status and time reached][row] */
+    double *device_scratch;
+    cell *fetched;
+};
+
+static int64_t block_size(const birk_sweep *s) {
+    const double bytes = same(s->solver->main->name, "cuda") ? GPU_BLOCK_BYTES : BLOCK_BYTES,
+                 systems = (double)(s->end - s->first);
+    const double wanted =
+        fmax(ceil(systems / BLOCKS_WANTED), bytes == BLOCK_BYTES ? SMALLEST_BLOCK : 1 << 18);
+    return (int64_t)fmax(
+        1, fmin(fmin(wanted, systems), bytes / (double)sweep_cells(s) / sizeof(cell)));
+}
+
+static void prepare_device(summary *all) {
+    const birk_sweep *s = all->sweep;
+    const size_t rows = (size_t)(all->block * sweep_times(s));
+    reducer *r = s->ranks.count == 1 ? reducer_create(all->memory, s->solver->main) : NULL;
+    if (!r) return;
+    all->device_inputs =
+        r->allocate(r, (size_t)all->block * (size_t)space_width(s->space) * sizeof(cell));
+    all->device_outputs = r->allocate(r, rows * (size_t)(all->columns + 2) * sizeof(cell));
+    all->device_scratch = r->allocate(r, (size_t)(all->block + DIGEST_POINTS) * sizeof(double));
+    all->fetched = NEW(all->memory, cell, 2 * rows + DIGEST_POINTS);
+    if (all->device_inputs && all->device_outputs && all->device_scratch) all->reducer = r;
+}
+
+summary *summary_create(arena *memory, birk_sweep *s) {
+    summary *all = NEW(memory, summary, 1);
+    *all = (summary){.memory = arena_child(memory),
+                     .sweep = s,
+                     .columns = s->status_column - s->time_column,
+                     .block = block_size(s),
+                     .work_memory = arena_child(memory)};
+    all->digests = all->columns * sweep_times(s);
+    if (all->digests > MOST_SUMMARISED)
+        bad_input("--summary: %lld values and times pass the limit of %d; ask for fewer times",
+                  (long long)all->digests, MOST_SUMMARISED);
+    for (int k = 0; k < 2; k++) all->spare[k].points = NEW(memory, double, DIGEST_POINTS);
+    prepare_device(all);
+    return all;
+}
+
+int64_t summary_block(const summary *all) { return all->block; }
+int summary_columns(const summary *all) { return all->columns; }
+
+static void append_digest(text *bytes, const digest *d) {
+    text_append(bytes, (const char *)d, HEAD_SIZE);
+    text_append(bytes, (const char *)d->points, (size_t)digest_points(d->count) * sizeof(double));
+}
+
+typedef struct {
+    const summary *all;
+    const chunk *chunk;
+    int workers;
+    digest *digests;
+    double *values;
+} reduction;
+
+static void reduce_share(void *context, int worker) {
+    const reduction *r = context;
+    const birk_sweep *s = r->all->sweep;
+    double *values = r->values + worker * r->chunk->count;
+    for (int64_t index = worker; index < r->all->digests; index += r->workers) {
+        const cell *row = r->chunk->rows + index / r->all->columns * s->layout.columns.count;
+        int64_t count = 0;
+        for (int64_t k = 0; k < r->chunk->count; k++, row += sweep_cells(s)) {
+            values[count] = row[s->time_column + index % r->all->columns].real;
+            count += row[s->status_column].integer < BIRK_STATUS_FIRST_FAILURE &&
+                     isfinite(values[count]);
+        }
+        digest_values(values, count, &r->digests[index]);
+    }
+}
+
+static digest *new_digests(arena *memory, int64_t count, int64_t values) {
+    digest *digests = NEW(memory, digest, count);
+    double *points = NEW(memory, double, count *digest_points(values));
+    for (int64_t k = 0; k < count; k++) digests[k].points = points + k * digest_points(values);
+    return digests;
+}
+
+void summary_reduce(summary *all, const chunk *c, pool *workers, text *bytes) {
+    arena_reset(all->work_memory);
+    reduction r = {all, c, workers_for(all->sweep, c->count * all->digests),
+                   new_digests(all->work_memory, all->digests, c->count), NULL};
+    r.values = NEW(all->work_memory, double, r.workers * c->count);
+    pool_run(workers, r.workers, reduce_share, &r);
+    for (int64_t k = 0; k < all->digests; k++) append_digest(bytes, &r.digests[k]);
+}
+
+bool summary_solve_on_device(summary *all, const chunk *c, text *bytes, chunk_account *account) {
+    const birk_sweep *s = all->sweep;
+    reducer *r = all->reducer;
+    if (!r) return false;
+    const int64_t times = sweep_times(s), rows = c->count * times;
+    cell *status = all->device_outputs + all->columns * rows, *reached = status + rows;
+    r->copy(r, all->device_inputs, c->inputs,
+            (size_t)(c->count * space_width(s->space)) * sizeof(cell), true);
+    chunk_bind_inputs(s, all->device_inputs);
+    s->solver->outputs[OUTPUT_END_TIME] = (column){(char *)reached, sizeof(cell)};
+    for (int k = 0; k <= all->columns; k++)
+        s->solver->outputs[s->outputs.items[k]] =
+            (column){(char *)(all->device_outputs + k * rows), sizeof(cell)};
+    solver_run(s->solver, c->count, true, NULL);
+
+    r->copy(r, all->fetched, status, (size_t)rows * sizeof(cell), false);
+    r->copy(r, all->fetched + rows, s->solver->outputs[OUTPUT_END_TIME].base,
+            (size_t)rows * sizeof(cell), false);
+    *account = chunk_tally(c->first, c->count, &all->fetched->integer, times,
+                           &all->fetched[rows].real, times);
+    for (int64_t index = 0; index < all->digests; index++) {
+        digest d = {.points = &all->fetched[2 * rows].real};
+        const int64_t time = index / all->columns;
+        r->reduce(r, &all->device_outputs[index % all->columns * rows + time].real,
+                  &status[time].integer, times, c->count, all->device_scratch, &d);
+        append_digest(bytes, &d);
+    }
+    return true;
+}
+
+static void copy_digest(digest *to, const void *head, const void *points) {
+    memcpy(to, head, HEAD_SIZE);
+    memcpy(to->points, points, (size_t)digest_points(to->count) * sizeof(double));
+}
+
+/* Merges into spare[0] the digests at `index` of the levels whose bits are set, latest first. */
+static void absorb(summary *all, int64_t index, int64_t bits) {
+    for (int level = 0; bits >> level; level++) {
+        if (!(bits >> level & 1)) continue;
+        const digest merged = all->spare[1];
+        all->spare[1] = all->spare[0];
+        all->spare[0] = merged;
+        digest_merge(&all->levels[level][index], &all->spare[1], &all->spare[0]);
+    }
+}
+
+void summary_add(summary *all, const text *bytes) {
+    const int level = __builtin_ctzll(~(unsigned long long)all->blocks);
+    if (!all->levels[level])
+        all->levels[level] = new_digests(all->memory, all->digests, all->block << level);
+    const char *at = bytes->data;
+    for (int64_t index = 0; index < all->digests; index++) {
+        copy_digest(&all->spare[0], at, at + HEAD_SIZE);
+        at += HEAD_SIZE + (size_t)digest_points(all->spare[0].count) * sizeof(double);
+        absorb(all, index, (1LL << level) - 1);
+        copy_digest(&all->levels[level][index], &all->spare[0], all->spare[0].points);
+    }
+    all->blocks++;
+}
+
+const digest *summary_result(summary *all, int64_t time, int k) {
+    all->spare[0] = (digest){.points = all->spare[0].points};
+    absorb(all, time * all->columns + k, all->blocks);
+    return &all->spare[0];
+}
+
+static void write_number(text *out, double value) {
+    text_add(out, ",");
+    text_number(out, value);
+}
+
+static void write_row(const summary *all, text *out, int k, double t, const digest *d) {
+    csv_write_text(out, all->sweep->layout.columns.items[all->sweep->time_column + k].name);
+    write_number(out, t);
+    text_printf(out, ",%lld,%lld", (long long)d->count, (long long)all->sweep->total.failed);
+    write_number(out, d->count ? d->mean : NAN);
+    write_number(out, d->count > 1 ? sqrt(d->squares / (double)(d->count - 1)) : NAN);
+    write_number(out, d->count ? d->lowest : NAN);
+    write_number(out, d->count ? d->highest : NAN);
+    for (int j = 0; j < COUNT(PROBABILITIES); j++)
+        write_number(out, digest_quantile(d, PROBABILITIES[j]));
+    text_add(out, "\n");
+}
+
+/* Where the systems end at different times, t is summarised like a value. */
+void summary_write(summary *all, text *out) {
+    const double *at = all->sweep->solver->setup->work.at;
+    text_add(out, "variable,t,count,failures,mean,std,min,max");
+    for (int j = 0; j < COUNT(PROBABILITIES); j++)
+        text_printf(out, ",q%02.0f", 100 * PROBABILITIES[j]);
+    text_add(out, "\n");
+    for (int64_t time = 0; time < sweep_times(all->sweep); time++) {
+        const digest *ends = summary_result(all, time, 0);
+        const double t = at                                             ? at[time]
+                         : ends->count && ends->lowest == ends->highest ? ends->lowest
+                                                                        : NAN;
+        for (int k = isnan(t) ? 0 : 1; k < all->columns; k++)
+            write_row(all, out, k, t, summary_result(all, time, k));
+    }
+}

@@ -1,0 +1,29 @@
+/* --summary: statistics for each value and output time, without the rows.
+ *
+ * Each block of systems is reduced to digests, which are merged pairwise. Blocks depend on the
+ * settings alone, so threads, ranks and restarts change no bit. Failed systems are left out. */
+#ifndef BIRK_SWEEP_SUMMARY_H
+#define BIRK_SWEEP_SUMMARY_H
+
+#include "sweep/digest.h"
+#include "sweep/sweep.h"
+
+typedef struct summary summary;
+
+summary *summary_create(arena *memory, birk_sweep *s);
+int64_t summary_block(const summary *all);
+
+/* Both append a block's digests to `bytes`, for summary_add(). */
+void summary_reduce(summary *all, const chunk *c, pool *workers, text *bytes);
+/* Solves and reduces on the GPU. False, with nothing done, where that cannot be. */
+bool summary_solve_on_device(summary *all, const chunk *c, text *bytes, chunk_account *account);
+
+void summary_add(summary *all, const text *bytes);
+
+/* The columns that are summarised: the time, then the values. */
+int summary_columns(const summary *all);
+/* Column k's digest at an output time, once all blocks are in. Valid until the next call. */
+const digest *summary_result(summary *all, int64_t time, int k);
+void summary_write(summary *all, text *out);
+
+#endif
