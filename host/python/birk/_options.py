@@ -1,0 +1,75 @@
+"""From keyword arguments to the library's options, and from array-likes to its columns."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import warnings
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._native import Handle, InputError, encode, lib
+
+
+def _spelt(value: Any) -> str:
+    if isinstance(value, str | os.PathLike):
+        return str(os.fspath(value))
+    if isinstance(value, numbers.Integral | np.bool_):
+        return str(int(value))
+    if isinstance(value, numbers.Rational):
+        return str(value)
+    if isinstance(value, numbers.Real):
+        return repr(float(value))
+    return ",".join(map(_spelt, value if np.ndim(value) == 1 else np.ravel(value)))
+
+
+def _settings(value: Any) -> Iterator[str]:
+    if isinstance(value, Mapping):
+        for name, item in value.items():
+            yield _spelt(item) if name is None else f"{name}={_spelt(item)}"
+    elif value is not None:
+        yield _spelt(value)
+
+
+def make_options(options: Mapping[str, Any]) -> Handle:
+    """Underscores stand for dashes, a mapping for NAME=VALUE pairs, and a sequence for a list."""
+    handle = Handle(lib.birk_options_create, free=lib.birk_options_free)
+    for name, value in options.items():
+        for setting in _settings(value):
+            lib.birk_options_set(handle, encode(name.replace("_", "-")), encode(setting))
+    return handle
+
+
+def as_column(name: str, values: Any) -> NDArray[np.float64]:
+    """The values as aligned doubles; the caller's own memory if that is what they are."""
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        column = np.require(values, np.float64, ["ALIGNED", "ENSUREARRAY"])
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name}: the values are not real numbers: {error}") from None
+    if column.ndim > 1:
+        raise InputError(f"{name}: expected one value for each system, not shape {column.shape}")
+    return column
+
+
+def table_columns(table: Any) -> dict[str, Any]:
+    """The columns of a DataFrame, a mapping or a structured array."""
+    names = getattr(getattr(table, "dtype", None), "names", None)
+    if names is None and not hasattr(table, "keys"):
+        raise InputError("params must be a DataFrame, a mapping or a structured array")
+    return {str(name): table[name] for name in (table.keys() if names is None else names)}
+
+
+def describe(solver: Any) -> dict[str, str]:
+    keys = ("backend", "method", "linear", "hardware", "notes")
+    return {key: lib.birk_solver_info(solver, key.encode()).decode() for key in keys}
+
+
+def pass_on_warnings(notes: str) -> None:
+    for line in notes.splitlines():
+        if line.startswith(("warning", "not on cpu")):
+            warnings.warn(line.removeprefix("warning: "), RuntimeWarning, stacklevel=3)

@@ -1,0 +1,84 @@
+"""Results."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._native import lib
+
+if TYPE_CHECKING:
+    import pandas
+    import xarray
+
+#: The names of the values in the column "status".
+STATUSES: tuple[str, ...] = tuple(
+    name.decode() for name in itertools.takewhile(bool, map(lib.birk_status_name, range(256)))
+)
+_FIRST_FAILURE = 2
+
+
+class Result(Mapping[str, NDArray[Any]]):
+    """Columns by name, with one row for each system and output time, as in birk's files.
+
+    `times` is the number of rows for each system; `info` tells the back end and the method.
+    """
+
+    def __init__(
+        self, columns: dict[str, NDArray[Any]], times: int, info: Mapping[str, str]
+    ) -> None:
+        self._columns = columns
+        self.times = times
+        self.info = dict(info)
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        if name not in self._columns:
+            raise KeyError(f"no column {name!r}; there are {', '.join(self._columns)}")
+        return self._columns[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        return f"<birk.Result of {self.ok.size} systems x {self.times} times: {', '.join(self)}>"
+
+    def _own(self, name: str) -> str:
+        """birk's column, which has underscores in front if the model took its name."""
+        return max((key for key in self if key.lstrip("_") == name), key=len)
+
+    @property
+    def ok(self) -> NDArray[np.bool_]:
+        """For each system, whether it reached its end or was stopped by an event."""
+        return np.asarray(self[self._own("status")][:: self.times] < _FIRST_FAILURE)
+
+    def by_time(self, name: str) -> NDArray[Any]:
+        """A view of a column as [system, time]."""
+        return self[name].reshape(-1, self.times)
+
+    def to_pandas(self) -> pandas.DataFrame:
+        import pandas
+
+        return pandas.DataFrame(self._columns, copy=False)
+
+    def to_xarray(self) -> xarray.Dataset:
+        """Over the dimension "system" and, with several output times, "t"."""
+        import xarray
+
+        names = list(self)
+        system, time = names[0], self._own("t")
+        given, status = names.index(time), names.index(self._own("status"))
+        each = {name: (system, self[name][:: self.times]) for name in names}
+        coordinates: dict[str, Any] = {name: each[name] for name in names[:given]}
+        variables: dict[str, Any] = {name: each[name] for name in names[given:]}
+        if self.times > 1:
+            del variables[time]
+            coordinates[time] = self[time][: self.times]
+            variables |= {n: ((system, time), self.by_time(n)) for n in names[given + 1 : status]}
+        return xarray.Dataset(variables, coordinates, attrs=self.info)

@@ -1,0 +1,95 @@
+"""Sweeps into memory."""
+
+from __future__ import annotations
+
+import ctypes
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._model import ModelLike, as_model
+from ._native import Handle, InputError, encode, interruptible, lib
+from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
+from ._result import Result
+
+
+def _add_axis(handle: Handle, name: str, values: Any, joined: bool) -> NDArray[np.float64] | None:
+    """Returns the array that the sweep now reads, which must stay alive."""
+    if isinstance(values, str):
+        lib.birk_sweep_vary_spec(handle, encode(name), encode(values))
+        return None
+    column = np.ascontiguousarray(as_column(name, values))
+    lib.birk_sweep_vary(handle, encode(name), column.ctypes.data, column.size, joined)
+    return column
+
+
+def _collect(handle: Handle) -> dict[str, NDArray[Any]]:
+    rows, count, is_integer = ctypes.c_size_t(), ctypes.c_size_t(), ctypes.c_int()
+    lib.birk_sweep_layout(handle, ctypes.byref(rows), ctypes.byref(count))
+    block = np.empty((count.value, rows.value))
+    columns = {}
+    for k, column in enumerate(block):
+        name = lib.birk_sweep_column(handle, k, ctypes.byref(is_integer)).decode()
+        columns[name] = column.view(np.int64) if is_integer.value else column
+    pointers = (ctypes.c_void_p * count.value)(*(column.ctypes.data for column in block))
+    with interruptible(lib.birk_sweep_on_progress, handle):
+        lib.birk_sweep_collect(handle, pointers)
+    return columns
+
+
+def _with_labels(
+    columns: dict[str, NDArray[Any]], labels: dict[str, Any], after: int, each: int
+) -> dict[str, NDArray[Any]]:
+    items = list(columns.items())
+    rows = items[0][1] // each
+    added = [(f"_{n}" if n in columns else n, np.asarray(v)[rows]) for n, v in labels.items()]
+    return dict(items[:after] + added + items[after:])
+
+
+def sweep(
+    model: ModelLike,
+    vary: Mapping[str, ArrayLike | str] | None = None,
+    *,
+    params: Any = None,
+    keep: str | Sequence[str] = (),
+    stop: str | None = None,
+    **options: Any,
+) -> Result:
+    """Solve a model for many inputs, as `birk sweep` does.
+
+    `vary` maps a parameter or start value to its values, or to a spec such as "log:1:100:50" or
+    "normal:0:1"; several make a grid, the last varying fastest. `params` has one system a row: a
+    DataFrame, a mapping of columns, a structured array or a file. `keep` names columns of a table
+    in memory to carry through. The other options are the command line's, with underscores for
+    dashes: `method="nIRK4"`, `steps=15`, `rtol=1e-8`, `at=[0, 0.5, 1]`, `set={"mu": 10}`.
+
+    A system that fails raises nothing: see `Result.ok` and the column "status".
+    """
+    loaded = as_model(model, stop)
+    in_file = isinstance(params, str | os.PathLike)
+    table = {} if params is None or in_file else table_columns(params)
+    kept = [keep] if isinstance(keep, str) else list(keep)
+    if missing := [name for name in kept if name not in table]:
+        raise InputError(f"keep: {missing[0]!r} is not a column of a table in memory")
+    labels = {name: table.pop(name) for name in kept}
+    if params is not None and not in_file and not table:
+        raise InputError("params: no column names a parameter or state")
+
+    settings = make_options({**options, "params": params if in_file else None})
+    handle = Handle(
+        lib.birk_sweep_create, loaded._handle, settings, free=lib.birk_sweep_free, needs=loaded
+    )
+    arrays = [_add_axis(handle, *item, joined=k > 0) for k, item in enumerate(table.items())]
+    arrays += [_add_axis(handle, *item, joined=False) for item in (vary or {}).items()]
+    columns = _collect(handle)
+
+    solver = lib.birk_sweep_solver(handle)
+    if labels:
+        each = round(lib.birk_sweep_figure(handle, b"whole") / len(next(iter(labels.values()))))
+        columns = _with_labels(columns, labels, 1 + len(arrays), each)
+    result = Result(columns, lib.birk_solver_times(solver), describe(solver))
+    pass_on_warnings(result.info["notes"])
+    return result
