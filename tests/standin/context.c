@@ -1,0 +1,122 @@
+/* Devices, contexts, faults and counters. */
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "standin.h"
+
+enum { DEEPEST = 16 };
+
+struct CUctx_st { _Atomic int references; _Atomic CUresult fault; };
+
+static struct CUctx_st contexts[MOST_DEVICES];
+static _Thread_local CUcontext stack[DEEPEST];
+static _Thread_local int depth;
+static atomic_bool started;
+static _Atomic uint64_t counters[COUNT_KINDS];
+
+double standin_setting(const char *name, double fallback) {
+    char variable[64];
+    snprintf(variable, sizeof variable, "BIRK_STANDIN_%s", name);
+    const char *value = getenv(variable);
+    return value ? strtod(value, NULL) : fallback;
+}
+
+int standin_device(void) { return depth && stack[depth - 1]->references ? (int)(stack[depth - 1] - contexts) : -1; }
+
+CUresult standin_state(void) { return standin_device() < 0 ? CUDA_ERROR_INVALID_CONTEXT : stack[depth - 1]->fault; }
+
+CUresult standin_fault(CUresult result, const char *format, ...) {
+    va_list arguments;
+    va_start(arguments, format);
+    fputs("stand-in: ", stderr);
+    vfprintf(stderr, format, arguments);
+    fputs("\n", stderr);
+    va_end(arguments);
+    if (depth) stack[depth - 1]->fault = result;
+    return result;
+}
+
+uint64_t standin_count(counter which, uint64_t amount) { return counters[which] += amount; }
+
+__attribute__((destructor)) static void report_counts(void) {
+    static const char *const NAMES[] = {"launches", "compactions", "reductions", "refused_allocations", "factorisations", "fp64", "bytes", "copied", "lane_instructions", "warp_instructions", "second_device_launches"};
+    for (int k = 0; k < COUNT_KINDS && standin_setting("REPORT", 0); k++) fprintf(stderr, "stand-in: %s=%llu\n", NAMES[k], (unsigned long long)counters[k]);
+}
+
+static int device_count(void) { return standin_setting("DEVICES", 1) < MOST_DEVICES ? (int)standin_setting("DEVICES", 1) : MOST_DEVICES; }
+
+static CUresult known(CUdevice device) { return !started ? CUDA_ERROR_NOT_INITIALIZED : device < 0 || device >= device_count() ? CUDA_ERROR_INVALID_DEVICE : CUDA_SUCCESS; }
+
+CUresult cuInit(unsigned flags) {
+    started = flags == 0 && device_count() > 0;
+    return started ? CUDA_SUCCESS : CUDA_ERROR_NO_DEVICE;
+}
+
+CUresult cuGetErrorString(CUresult error, const char **string) {
+    switch (error) {
+    case CUDA_ERROR_NO_DEVICE: *string = "no CUDA-capable device is detected"; break;
+    case CUDA_ERROR_OUT_OF_MEMORY: *string = "out of memory"; break;
+    case CUDA_ERROR_ILLEGAL_ADDRESS: *string = "illegal address"; break;
+    case CUDA_ERROR_LAUNCH_FAILED: *string = "launch failure"; break;
+    default: *string = "refused by the stand-in";
+    }
+    return CUDA_SUCCESS;
+}
+
+CUresult cuDriverGetVersion(int *version) {
+    *version = CUDA_VERSION;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuDeviceGetCount(int *count) {
+    *count = device_count();
+    return known(0);
+}
+
+CUresult cuDeviceGet(CUdevice *device, int ordinal) {
+    *device = ordinal;
+    return known(ordinal);
+}
+
+CUresult cuDeviceGetName(char *name, int length, CUdevice device) {
+    snprintf(name, (size_t)length, "CUDA stand-in %d (not a GPU)", device);
+    return known(device);
+}
+
+CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice device) {
+    switch (attribute) {
+    case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR: *value = 8; break;
+    case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR: *value = 0; break;
+    case CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT: *value = 2; break;
+    default: return CUDA_ERROR_NOT_SUPPORTED;
+    }
+    return known(device);
+}
+
+CUresult cuDevicePrimaryCtxRetain(CUcontext *context, CUdevice device) {
+    PASS_ON(known(device));
+    *context = &contexts[device];
+    contexts[device].references++;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuDevicePrimaryCtxRelease(CUdevice device) {
+    PASS_ON(known(device));
+    if (contexts[device].references == 0) return CUDA_ERROR_INVALID_CONTEXT;
+    if (--contexts[device].references == 0) contexts[device].fault = CUDA_SUCCESS;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuCtxPushCurrent(CUcontext context) {
+    if (!context || !context->references || depth == DEEPEST) return CUDA_ERROR_INVALID_CONTEXT;
+    stack[depth++] = context;
+    return CUDA_SUCCESS;
+}
+
+CUresult cuCtxPopCurrent(CUcontext *context) {
+    if (depth == 0) return CUDA_ERROR_INVALID_CONTEXT;
+    *context = stack[--depth];
+    return CUDA_SUCCESS;
+}

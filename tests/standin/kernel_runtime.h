@@ -1,0 +1,56 @@
+/* What a translated module's statements are made of. */
+#include <math.h>
+#include <stdlib.h>
+
+#include "kernel_abi.h"
+
+typedef uint8_t b8, u8;
+typedef uint16_t b16, u16;
+typedef uint32_t b32, u32;
+typedef uint64_t b64, u64;
+typedef int8_t s8;
+typedef int16_t s16;
+typedef int32_t s32;
+typedef int64_t s64;
+typedef __int128 wide;
+
+extern _Thread_local running_thread standin_running __attribute__((tls_model("global-dynamic")));
+#define run (&standin_running)
+
+static __attribute__((noinline)) char *reach(uint64_t address, size_t size) { return run->reach(address, size); }
+
+#ifdef COUNTING
+#define BLOCK(...) run->enter_block(__VA_ARGS__)
+#else
+#define BLOCK(...)
+#endif
+
+#define as_f64(x) ((union { u64 bits; double value; }){.bits = (x)}.value)
+#define of_f64(x) ((union { u64 bits; double value; }){.value = (x)}.bits)
+#define as_f32(x) ((union { u32 bits; float value; }){.bits = (u32)(x)}.value)
+#define of_f32(x) ((union { u32 bits; float value; }){.value = (float)(x)}.bits)
+
+static inline double upper_word(double x) { return as_f64(of_f64(x) >> 32 << 32); }
+static inline u32 up_to_64(u64 count) { return (u32)count < 64 ? (u32)count : 64; }
+
+static inline wide note_carry(wide total, int bits, uint64_t *carry) {
+    *carry = total >> bits & 1;
+    return total;
+}
+
+static inline u64 bfe(u64 x, u64 position, u64 length, int is_signed) {
+    u64 top = x >> position << (64 - length);
+    return is_signed ? (u64)((s64)top >> (64 - length)) : top >> (64 - length);
+}
+
+static inline u64 bfi(u64 x, u64 into, u64 position, u64 length, int is_signed) {
+    u64 field = (u64)((((wide)1 << length) - 1) << position);
+    return (into & ~field) | (x << position & field);
+}
+
+#define SATURATED(type, least, most) static inline type saturated_##type(double x) { return isnan(x) ? 0 : x <= (double)(least) ? (least) : x >= (double)(most) ? (most) : (type)x; }
+/* clang-format off */
+SATURATED(s32, INT32_MIN, INT32_MAX)
+SATURATED(s64, INT64_MIN, INT64_MAX)
+SATURATED(u32, 0, UINT32_MAX)
+SATURATED(u64, 0, UINT64_MAX)

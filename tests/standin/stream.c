@@ -1,0 +1,105 @@
+/* Streams and events. Work waits until its own stream is synchronised, as late as CUDA allows. */
+#include <pthread.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+
+#include "standin.h"
+
+typedef struct item { struct item *next; void (*work)(void *); max_align_t data[]; } item;
+
+struct CUstream_st { struct CUstream_st *next; int device; item *first, *last; };
+struct CUevent_st { enum { UNRECORDED, PENDING, REACHED } state; double time; };
+
+/* Each device's list starts with its default stream. */
+static struct CUstream_st streams[MOST_DEVICES] = {{.device = 0}, {.device = 1}};
+static pthread_mutex_t locks[MOST_DEVICES] = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER};
+
+static CUresult resolve(CUstream *stream) {
+    if (standin_device() < 0) return CUDA_ERROR_INVALID_CONTEXT;
+    if (!*stream) *stream = &streams[standin_device()];
+    return (*stream)->device == standin_device() ? CUDA_SUCCESS : standin_fault(CUDA_ERROR_INVALID_HANDLE, "a stream is used on another device");
+}
+
+static void drain(CUstream stream) {
+    for (item *next; (next = stream->first); free(next)) {
+        stream->first = next->next;
+        if (standin_state() == CUDA_SUCCESS) next->work(next->data);
+    }
+}
+
+CUresult standin_enqueue(CUstream stream, void (*work)(void *), const void *data, size_t size) {
+    PASS_ON(resolve(&stream));
+    PASS_ON(standin_state());
+    item *fresh = malloc(sizeof *fresh + size);
+    *fresh = (item){NULL, work};
+    memcpy(fresh->data, data, size);
+    pthread_mutex_lock(&locks[stream->device]);
+    *(stream->first ? &stream->last->next : &stream->first) = fresh;
+    stream->last = fresh;
+    if (standin_setting("EAGER", 0)) drain(stream);
+    pthread_mutex_unlock(&locks[stream->device]);
+    return CUDA_SUCCESS;
+}
+
+static CUresult synchronise(CUstream stream, bool all) {
+    PASS_ON(resolve(&stream));
+    pthread_mutex_lock(&locks[stream->device]);
+    for (CUstream s = stream; s; s = all ? s->next : NULL) drain(s);
+    pthread_mutex_unlock(&locks[stream->device]);
+    return standin_state();
+}
+
+CUresult cuStreamSynchronize(CUstream stream) { return synchronise(stream, false); }
+CUresult standin_drain_all(void) { return synchronise(NULL, true); }
+
+CUresult cuStreamCreate(CUstream *stream, unsigned flags) {
+    PASS_ON(flags > CU_STREAM_NON_BLOCKING ? CUDA_ERROR_INVALID_VALUE : standin_state());
+    const int d = standin_device();
+    *stream = calloc(1, sizeof **stream);
+    pthread_mutex_lock(&locks[d]);
+    **stream = (struct CUstream_st){.next = streams[d].next, .device = d};
+    streams[d].next = *stream;
+    pthread_mutex_unlock(&locks[d]);
+    return CUDA_SUCCESS;
+}
+
+CUresult cuStreamDestroy(CUstream stream) {
+    CUresult result = cuStreamSynchronize(stream);
+    pthread_mutex_lock(&locks[stream->device]);
+    CUstream before = &streams[stream->device];
+    while (before->next != stream) before = before->next;
+    before->next = stream->next;
+    pthread_mutex_unlock(&locks[stream->device]);
+    free(stream);
+    return result;
+}
+
+CUresult cuEventCreate(CUevent *event, unsigned flags) {
+    PASS_ON(flags ? CUDA_ERROR_INVALID_VALUE : standin_state());
+    *event = calloc(1, sizeof **event);
+    return CUDA_SUCCESS;
+}
+
+CUresult cuEventDestroy(CUevent event) {
+    CUresult result = standin_drain_all();
+    free(event);
+    return result;
+}
+
+static void reach_event(void *data) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    **(CUevent *)data = (struct CUevent_st){REACHED, (double)now.tv_sec * 1e3 + (double)now.tv_nsec * 1e-6};
+}
+
+CUresult cuEventRecord(CUevent event, CUstream stream) {
+    event->state = PENDING;
+    return standin_enqueue(stream, reach_event, &event, sizeof(CUevent));
+}
+
+CUresult cuEventElapsedTime(float *milliseconds, CUevent start, CUevent end) {
+    if (start->state == UNRECORDED || end->state == UNRECORDED) return CUDA_ERROR_INVALID_HANDLE;
+    *milliseconds = (float)(end->time - start->time);
+    return start->state == REACHED && end->state == REACHED ? standin_state() : CUDA_ERROR_NOT_READY;
+}
