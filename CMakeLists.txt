@@ -27,6 +27,7 @@ include(GNUInstallDirs)
 add_compile_options(-Wall -Wextra -ffp-contract=off
   $<$<AND:$<COMPILE_LANGUAGE:C>,$<C_COMPILER_ID:GNU>>:-Wno-clobbered>
   $<$<AND:$<COMPILE_LANGUAGE:C>,$<C_COMPILER_ID:Clang>>:-Wno-missing-field-initializers>
+  $<$<AND:$<COMPILE_LANGUAGE:CXX>,$<CXX_COMPILER_ID:GNU>>:-fno-gnu-unique>
   $<$<BOOL:${BIRK_WERROR}>:-Werror>)
 add_compile_definitions($<$<COMPILE_LANGUAGE:C>:_GNU_SOURCE>
   BIRK_LIBRARY_FOLDER="${CMAKE_INSTALL_LIBDIR}"

@@ -16,10 +16,11 @@
 
 #include "step.h"
 
-#define PROGRESS_REALS(X)                                                                        \
-    X(system)                                                                                    \
-    X(row) X(status) X(t) X(origin) X(elapsed) X(t0) X(t1) X(h) X(fit_h) X(fit_anchor) X(last_h) \
-        X(last_level) X(residual) X(steps) X(rejected) X(iterations) X(factorisations) X(grid)   \
+#define PROGRESS_REALS(X)                                                                      \
+    X(system)                                                                                  \
+    X(row)                                                                                     \
+    X(status) X(t) X(origin) X(elapsed) X(t0) X(t1) X(h) X(fit_h) X(fit_anchor) X(last_h)      \
+        X(last_level) X(residual) X(steps) X(rejected) X(iterations) X(factorisations) X(grid) \
             X(misses) X(stalls) X(bad_pivots)
 #define PROGRESS_MASKS(X) \
     X(loaded) X(live) X(restarting) X(starting) X(settling) X(fresh) X(guessing)

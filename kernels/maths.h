@@ -5,14 +5,13 @@
 #include "lanes.h"
 
 #ifdef __CUDACC__
-#define SCALAR(name) name
 #define log_gamma lgamma
 #else
-#define SCALAR(name) __builtin_##name
+#include <math.h>
 /* lgamma() writes a global, so threads may not share it. */
 KERNEL double log_gamma(double x) {
     int sign;
-    return __builtin_lgamma_r(x, &sign);
+    return lgamma_r(x, &sign);
 }
 #endif
 
@@ -46,34 +45,78 @@ KERNEL double log_gamma(double x) {
     ((defined(__x86_64__) && GLIBC_MINOR >= 22) || (defined(__aarch64__) && GLIBC_MINOR >= 38))
 #define COMMON(name) BY_VECTOR(name)
 #else
-#define COMMON(name) BY_LANE(name, SCALAR(name))
+#define COMMON(name) BY_LANE(name, name)
 #endif
 #if LANES > 1 && \
     ((defined(__x86_64__) && GLIBC_MINOR >= 35) || (defined(__aarch64__) && GLIBC_MINOR >= 40))
 #define RARE(name) BY_VECTOR(name)
 #define RARE_2(name) BY_VECTOR_2(name)
 #else
-#define RARE(name) BY_LANE(name, SCALAR(name))
-#define RARE_2(name) BY_LANE_2(name, SCALAR(name))
+#define RARE(name) BY_LANE(name, name)
+#define RARE_2(name) BY_LANE_2(name, name)
 #endif
 
 /* clang-format off */
-COMMON(exp) COMMON(log) COMMON(sin) COMMON(cos)
+COMMON(log) COMMON(sin) COMMON(cos)
 RARE(expm1) RARE(log1p) RARE(log10) RARE(tan) RARE(asin) RARE(acos) RARE(atan)
 RARE(sinh) RARE(cosh) RARE(tanh) RARE(erf) RARE(erfc) RARE_2(pow) RARE_2(atan2)
-BY_LANE(sqrt, SCALAR(sqrt)) BY_LANE(floor, SCALAR(floor)) BY_LANE(lgamma, log_gamma)
+BY_LANE(lgamma, log_gamma)
+
+#if LANES == 8 && defined(__clang__)
+KERNEL real op_sqrt(real a) { return __builtin_ia32_sqrtpd512(a, 4); }
+#elif LANES == 8
+KERNEL real op_sqrt(real a) { return __builtin_ia32_sqrtpd512_mask(a, a, 0xff, 4); }
+#elif LANES == 4
+KERNEL real op_sqrt(real a) { return __builtin_ia32_sqrtpd256(a); }
+#else
+BY_LANE(sqrt, sqrt)
+#endif
+BY_LANE(floor, floor)
 
 /* The cost of a Bessel function grows with its order, so the order is bounded. */
 KERNEL int bessel_order(double n) { return n > -1e4 && n < 1e4; }
 /* clang-format on */
 KERNEL double bessel_j(double n, double x) {
-    return bessel_order(n) ? SCALAR(jn)((int)n, x) : LANE(NOT_A_NUMBER, 0);
+    return bessel_order(n) ? jn((int)n, x) : LANE(NOT_A_NUMBER, 0);
 }
 KERNEL double bessel_y(double n, double x) {
-    return bessel_order(n) ? SCALAR(yn)((int)n, x) : LANE(NOT_A_NUMBER, 0);
+    return bessel_order(n) ? yn((int)n, x) : LANE(NOT_A_NUMBER, 0);
 }
 BY_LANE_2(besselj, bessel_j)
 BY_LANE_2(bessely, bessel_y)
+
+/* Adding 2^52 moves a whole number into the low bits of a double. */
+#define TWO_TO_52 4503599627370496.0
+#define TWO_TO_32 4294967296.0
+
+#if LANES == 1
+BY_LANE(exp, exp)
+#else
+/* 2^k for the whole number k that is nearest to x, which `shifted` holds as x + 2^52 + 1023. */
+KERNEL real power_of_two(real shifted) { return from_bits(to_bits(shifted) << 52); }
+
+/* exp is written out, as rate laws are full of it: a call to libmvec saves every vector register
+ * and cannot overlap with the next. With a = k log 2 + r it is 2^k times the series of exp r, to
+ * within one unit in the last place. 2^k comes in two factors, so that overflow and underflow are
+ * right. */
+static inline real op_exp(real a) {
+    const double shift = TWO_TO_52 + 1023, log_2 = 0x1.62e42feep-1,
+                 log_2_rest = 0x1.a39ef35793c76p-33;
+    a = smaller(splat(710.0), larger(splat(-746.0), a));
+    real k = madd(a, splat(1.4426950408889634), splat(1.5 * TWO_TO_52)) - 1.5 * TWO_TO_52;
+    real r = madd(k, splat(-log_2_rest), madd(k, splat(-log_2), a)), square = r * r;
+    double term = 1.0 / 479001600; /* 1 / 12! */
+    real even = splat(term), odd = splat(term / 13);
+    UNROLLED for (int n = 10; n > 0; n -= 2) {
+        term *= (n + 1) * (n + 2);
+        even = madd(even, square, splat(term));
+        odd = madd(odd, square, splat(term / (n + 1)));
+    }
+    real half = madd(k, splat(0.5), splat(shift)),
+         series = 1.0 + madd(madd(odd, r, even), square, r);
+    return series * power_of_two(half) * power_of_two(k - (half - shift) + shift);
+}
+#endif
 
 KERNEL real op_add(real a, real b) { return a + b; }
 KERNEL real op_sub(real a, real b) { return a - b; }
@@ -114,9 +157,7 @@ KERNEL real op_table(const double *table, real index) {
 }
 
 /* log2 and exp2, read off the exponent field: monotone, and within 0.09 and 6%. That is all a
- * step size needs. Adding 2^52 moves a whole number into the low bits of a double. */
-#define TWO_TO_52 4503599627370496.0
-#define TWO_TO_32 4294967296.0
+ * step size needs. */
 KERNEL real rough_log2(real x) {
     real field = from_bits(to_bits(magnitude(x)) >> 20 | to_bits(splat(TWO_TO_52))) - TWO_TO_52;
     return madd(field, splat(1.0 / TWO_TO_32), splat(-1023.0));

@@ -80,8 +80,7 @@ KERNEL void update_to_tolerance(state *s, const scheme *m) {
     real now = norm_value(size), before = step->correction;
     mask later = step->round > 1.0, finite = is_finite(now);
     mask contracting = now < NEWTON_SLOWEST_RATE * NEWTON_SLOWEST_RATE * before;
-    mask done =
-        (now < goal * NEWTON_NEGLIGIBLE) | (later & contracting & (now * now < goal * before));
+    mask done = (now < goal) | (later & contracting & (now * now < goal * before));
     if (AFFINE) done |= finite;
     mask hopeless = ~finite | (later & ~contracting) | (step->round >= NEWTON_MOST_ROUNDS);
     step->converged |= step->iterating & done;

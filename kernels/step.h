@@ -151,7 +151,7 @@ KERNEL void detect_failures(state *s) {
                    STATUS_RETRY);
     end_system(s, stuck & step->not_finite, STATUS_NOT_FINITE);
     end_system(s, stuck, ADAPTIVE ? STATUS_STEP_TOO_SMALL : STATUS_NEWTON_FAILED);
-    end_system(s, spent & ~now->restarting, STATUS_TOO_MANY_STEPS);
+
     end_system(s, spent & (now->t != now->t1), STATUS_TOO_MANY_STEPS);
 }
 
@@ -175,7 +175,7 @@ KERNEL void finish_step(state *s) {
     else
         keep_fixed_guess(s, accepted);
     advance(s, accepted, cut, GUARDS ? smaller(theta, ONE) : ONE);
-    now->rejected += one_if(step->taking & ~accepted);
+    if (ADAPTIVE) now->rejected += one_if(step->taking & ~accepted);
     set(step->taking, &now->misses, pick(accepted, ZERO, now->misses + 1.0));
     if (GUARDS) {
         /* A branch may be undefined past its switch: let the switches go until the next one. */

@@ -4,9 +4,7 @@
 
 /* Newton's error is not estimated again, and adds up over the steps: keep it to this part of the
  * tolerance. */
-#define NEWTON_GOAL 0.03
-/* A correction whose square is this part of the goal's needs no rate to be trusted. */
-#define NEWTON_NEGLIGIBLE 1.0
+#define NEWTON_GOAL 0.01
 /* Beyond these, a shorter step is cheaper than more iterations, for which all lanes would wait. */
 #define NEWTON_SLOWEST_RATE 0.6
 #define NEWTON_MOST_ROUNDS 7.0
@@ -21,12 +19,12 @@
 /* A state this far below the largest may be nothing but the others' rounding errors. */
 #define FIXED_NEGLIGIBLE_STATE 1e-6
 
-/* The embedded estimate has order s and the method 2s - 1, so the estimate may pass the tolerance
- * by this factor. No more: on very stiff problems the two orders meet. */
+/* A slow state's estimate has order s and its error 2s - 1, so it may pass the tolerance by this
+ * factor. A stiff state's error is damped by the next step, and counts this much. */
 #define ESTIMATE_SLACK 10.0
 #define STIFF_WEIGHT 0.5
 /* Step size changes, as log2 of the factor. */
-#define STEP_SAFETY (-0.2)
+#define STEP_SAFETY (-0.3)
 #define STEP_MOST_GROWTH 3.0
 #define STEP_MOST_SHRINKING (-3.3)
 #define STEP_AFTER_NEWTON_FAILURE (-1.0)
@@ -34,7 +32,7 @@
 #define STEP_STRETCH 1.1
 /* The first step's largest share of the interval. Forcing may be at rest at the start. */
 #define FIRST_STEP_AUTONOMOUS 1.0
-#define FIRST_STEP_FORCED 1e-3
+#define FIRST_STEP_FORCED 1e-2
 
 /* An adaptive step escapes a chance bad pivot by shrinking; this many are no chance. */
 #define MOST_BAD_PIVOTS 3.0

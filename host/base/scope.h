@@ -12,7 +12,7 @@
 #include "birk/common.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-#define PRINTF(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
+#define PRINTF(format_index) __attribute__((__format__(printf, format_index, (format_index) + 1)))
 
 typedef struct arena arena;
 

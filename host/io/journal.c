@@ -40,7 +40,7 @@ static bool continues(const journal *j, const preamble *expected) {
     preamble found;
     if (file_read(j->log, &found, sizeof found) < sizeof found) return false;
     if (memcmp(&found, expected, sizeof found) == 0) return true;
-    bad_input("--resume: %s comes from other settings, inputs or another version of birk; repeat "
+    bad_input("--resume: %s comes from other settings or inputs; repeat "
               "the first command, or leave out --resume to start afresh",
               j->data->name);
 }

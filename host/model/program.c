@@ -99,7 +99,7 @@ static void compile_program(compiler *c, int_list outputs) {
 }
 
 programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUNT], shape *sizes) {
-    programs all = {0};
+    programs all = {.table_length = g->tables.count};
     const int *hoisted = choose_hoisted(g, outputs);
     sizes->hoisted = outputs[PROGRAM_hoist].count;
     compiler c = {.g = g,

@@ -8,7 +8,7 @@ typedef struct {
     LIST(instruction) instructions;
     int start[PROGRAM_COUNT + 1];
     double_list numbers; /* the tables, then the constants */
-    int registers;
+    int table_length, registers;
 } programs;
 
 /* Fills in the outputs of PROGRAM_hoist, and sizes->hoisted. The result belongs to `memory`. */

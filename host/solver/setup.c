@@ -14,9 +14,9 @@ static const double SMALLEST_RTOL = 1e-14;
 /* Unknowns of the one matrix that the general path factors, and of that used as a fallback. */
 enum { LARGEST_COUPLED = 4000, LARGEST_COUPLED_FALLBACK = 400 };
 
-/* More stages pay off as the tolerance tightens. The limits are where bench/stages.py finds the
- * times of neighbouring counts to cross. */
-static int radau_stages_for(double rtol) { return rtol >= 2e-4 ? 3 : rtol >= 2e-10 ? 5 : 7; }
+/* More stages pay off as the tolerance tightens. Near these limits, neighbouring counts take
+ * about the same time for the same error; see docs/methods.md. */
+static int radau_stages_for(double rtol) { return rtol >= 2e-5 ? 3 : rtol >= 2e-10 ? 5 : 7; }
 
 static const birk_tableau *radau(arena *memory, int stages) {
     return tableau_by_name(memory, arena_printf(memory, "radau-iia-%d", stages));

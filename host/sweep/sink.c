@@ -70,20 +70,26 @@ static const char *deciding_options(arena *memory, const birk_options *o) {
     return all.data;
 }
 
-/* Of all that decides the bytes. The vector width does too: it picks the maths functions. */
+/* Of all that the user chose, and of the vector width, which picks the maths functions. Nothing of
+ * birk's insides goes in, so that a later release can take up this one's runs. */
 static uint64_t fingerprint(const sink *out) {
     const birk_sweep *s = out->sweep;
-    const problem *p = &s->solver->problem;
+    const birk_model *model = s->solver->setup->model;
+    const birk_tableau *method = s->solver->setup->method;
     const backend *on = s->solver->main;
-    const char *words =
-        arena_printf(out->memory, "%s %d %s %d %s\n%s", BIRK_VERSION, RESULTS_FORMAT_VERSION,
-                     on->name, same(on->name, "cpu") ? on->lanes / on->threads : 0,
-                     deciding_options(out->memory, s->options), p->model->text);
+    const char *words = arena_printf(out->memory, "%s %d %s\n%s", on->name,
+                                     same(on->name, "cpu") ? on->lanes / on->threads : 0,
+                                     deciding_options(out->memory, s->options), model->text);
+    const size_t stages =
+        ends_with(option_text(s->options, OPTION_METHOD, ""), ".json") ? (size_t)method->stages : 0;
+    double *coefficients = NEW(out->memory, double, stages *(stages + 2));
+    if (stages)
+        birk_tableau_coefficients(method, coefficients, coefficients + stages,
+                                  coefficients + 2 * stages);
     const piece parts[] = {
         {words, strlen(words)},
-        {p->model->code.numbers.items, (size_t)p->model->code.numbers.count * sizeof(double)},
-        {&p->first, sizeof p->first},
-        {&p->second, sizeof p->second}};
+        {model->code.numbers.items, (size_t)model->code.table_length * sizeof(double)},
+        {coefficients, stages * (stages + 2) * sizeof(double)}};
     uint64_t hash = space_hash(s->space);
     for (int k = 0; k < COUNT(parts); k++)
         hash = XXH3_64bits_withSeed(parts[k].data, parts[k].size, hash);

@@ -174,15 +174,20 @@ void space_fill(const space *all, int64_t first, int64_t count, cell *cells) {
             c->real = draw_from(&all->draws.items[j], c->real);
 }
 
-/* Of what the options do not tell: the table, and axes that came as arrays. */
+/* Of the inputs that vary and of what they come from, which need not be options. */
 uint64_t space_hash(const space *all) {
     uint64_t hash = XXH3_64bits_withSeed(all->inputs.items, (size_t)all->inputs.count * sizeof(int),
                                          all->table ? all->table->hash : 0);
-    for (int k = 0; k < all->axes.count; k++) {
-        const grid_axis *a = &all->axes.items[k];
-        if (a->values.list)
-            hash = XXH3_64bits_withSeed(a->values.list, (size_t)a->values.count * sizeof(double),
-                                        hash + a->joined);
+    for (const grid_axis *a = all->axes.items; a < all->axes.items + all->axes.count; a++) {
+        const sequence *v = &a->values;
+        const double form[] = {(double)v->count, v->first, v->last, v->logarithmic, a->joined};
+        hash = XXH3_64bits_withSeed(form, sizeof form, hash);
+        if (v->list && v->first == v->last)
+            hash = XXH3_64bits_withSeed(v->list, (size_t)v->count * sizeof(double), hash);
+    }
+    for (const distribution *d = all->draws.items; d < all->draws.items + all->draws.count; d++) {
+        const double form[] = {d->a, d->b, d->normal, d->logarithmic};
+        hash = XXH3_64bits_withSeed(form, sizeof form, hash);
     }
     return hash;
 }

@@ -1,6 +1,7 @@
 #include "backend/cuda/feeder.h"
 
 #include <math.h>
+#include <sched.h>
 #include <string.h>
 
 /* Of one chunk's buffer. Each device has two, and as much pinned memory. */
@@ -223,7 +224,10 @@ double feeder_run(feeder *f, shared_queue *queue) {
                                          r->on_device ? 0 : system_size(e->problem, &r->work));
     f->copy_seconds = e->seconds = 0;
     other->count = 0;
-    for (claim(f, queue, current, most); current->count;) {
+    claim(f, queue, current, most);
+    /* Or the first device to wake would take a second chunk before the others have one. */
+    for (queue->ready++; queue->ready < queue->devices && !queue->totals.cancelled;) sched_yield();
+    while (current->count) {
         engine_start(e, &current->work, current->stream);
         deliver(f, queue, other);
         claim(f, queue, other, most);

@@ -10,6 +10,7 @@ typedef struct {
     const request *request;
     _Atomic int64_t next;
     int devices;
+    atomic_int ready; /* devices that have claimed their first chunk */
     tally totals;
 } shared_queue;
 
