@@ -8,7 +8,10 @@
 
 enum { DEEPEST = 16 };
 
-struct CUctx_st { _Atomic int references; _Atomic CUresult fault; };
+struct CUctx_st {
+    _Atomic int references;
+    _Atomic CUresult fault;
+};
 
 static struct CUctx_st contexts[MOST_DEVICES];
 static _Thread_local CUcontext stack[DEEPEST];
@@ -23,9 +26,13 @@ double standin_setting(const char *name, double fallback) {
     return value ? strtod(value, NULL) : fallback;
 }
 
-int standin_device(void) { return depth && stack[depth - 1]->references ? (int)(stack[depth - 1] - contexts) : -1; }
+int standin_device(void) {
+    return depth && stack[depth - 1]->references ? (int)(stack[depth - 1] - contexts) : -1;
+}
 
-CUresult standin_state(void) { return standin_device() < 0 ? CUDA_ERROR_INVALID_CONTEXT : stack[depth - 1]->fault; }
+CUresult standin_state(void) {
+    return standin_device() < 0 ? CUDA_ERROR_INVALID_CONTEXT : stack[depth - 1]->fault;
+}
 
 CUresult standin_fault(CUresult result, const char *format, ...) {
     va_list arguments;
@@ -41,13 +48,31 @@ CUresult standin_fault(CUresult result, const char *format, ...) {
 uint64_t standin_count(counter which, uint64_t amount) { return counters[which] += amount; }
 
 __attribute__((destructor)) static void report_counts(void) {
-    static const char *const NAMES[] = {"launches", "compactions", "reductions", "refused_allocations", "factorisations", "fp64", "bytes", "copied", "lane_instructions", "warp_instructions", "second_device_launches"};
-    for (int k = 0; k < COUNT_KINDS && standin_setting("REPORT", 0); k++) fprintf(stderr, "stand-in: %s=%llu\n", NAMES[k], (unsigned long long)counters[k]);
+    static const char *const NAMES[] = {"launches",
+                                        "compactions",
+                                        "reductions",
+                                        "refused_allocations",
+                                        "factorisations",
+                                        "fp64",
+                                        "bytes",
+                                        "copied",
+                                        "lane_instructions",
+                                        "warp_instructions",
+                                        "second_device_launches"};
+    for (int k = 0; k < COUNT_KINDS && standin_setting("REPORT", 0); k++)
+        fprintf(stderr, "stand-in: %s=%llu\n", NAMES[k], (unsigned long long)counters[k]);
 }
 
-static int device_count(void) { return standin_setting("DEVICES", 1) < MOST_DEVICES ? (int)standin_setting("DEVICES", 1) : MOST_DEVICES; }
+static int device_count(void) {
+    return standin_setting("DEVICES", 1) < MOST_DEVICES ? (int)standin_setting("DEVICES", 1)
+                                                        : MOST_DEVICES;
+}
 
-static CUresult known(CUdevice device) { return !started ? CUDA_ERROR_NOT_INITIALIZED : device < 0 || device >= device_count() ? CUDA_ERROR_INVALID_DEVICE : CUDA_SUCCESS; }
+static CUresult known(CUdevice device) {
+    return !started                                 ? CUDA_ERROR_NOT_INITIALIZED
+           : device < 0 || device >= device_count() ? CUDA_ERROR_INVALID_DEVICE
+                                                    : CUDA_SUCCESS;
+}
 
 CUresult cuInit(unsigned flags) {
     started = flags == 0 && device_count() > 0;

@@ -17,7 +17,9 @@ typedef __int128 wide;
 extern _Thread_local running_thread standin_running __attribute__((tls_model("global-dynamic")));
 #define run (&standin_running)
 
-static __attribute__((noinline)) char *reach(uint64_t address, size_t size) { return run->reach(address, size); }
+static __attribute__((noinline)) char *reach(uint64_t address, size_t size) {
+    return run->reach(address, size);
+}
 
 #ifdef COUNTING
 #define BLOCK(...) run->enter_block(__VA_ARGS__)
@@ -25,10 +27,30 @@ static __attribute__((noinline)) char *reach(uint64_t address, size_t size) { re
 #define BLOCK(...)
 #endif
 
-#define as_f64(x) ((union { u64 bits; double value; }){.bits = (x)}.value)
-#define of_f64(x) ((union { u64 bits; double value; }){.value = (x)}.bits)
-#define as_f32(x) ((union { u32 bits; float value; }){.bits = (u32)(x)}.value)
-#define of_f32(x) ((union { u32 bits; float value; }){.value = (float)(x)}.bits)
+#define as_f64(x)      \
+    ((union {          \
+         u64 bits;     \
+         double value; \
+     }){.bits = (x)}   \
+         .value)
+#define of_f64(x)      \
+    ((union {          \
+         u64 bits;     \
+         double value; \
+     }){.value = (x)}  \
+         .bits)
+#define as_f32(x)         \
+    ((union {             \
+         u32 bits;        \
+         float value;     \
+     }){.bits = (u32)(x)} \
+         .value)
+#define of_f32(x)            \
+    ((union {                \
+         u32 bits;           \
+         float value;        \
+     }){.value = (float)(x)} \
+         .bits)
 
 static inline double upper_word(double x) { return as_f64(of_f64(x) >> 32 << 32); }
 static inline u32 up_to_64(u64 count) { return (u32)count < 64 ? (u32)count : 64; }
@@ -48,7 +70,13 @@ static inline u64 bfi(u64 x, u64 into, u64 position, u64 length, int is_signed) 
     return (into & ~field) | (x << position & field);
 }
 
-#define SATURATED(type, least, most) static inline type saturated_##type(double x) { return isnan(x) ? 0 : x <= (double)(least) ? (least) : x >= (double)(most) ? (most) : (type)x; }
+#define SATURATED(type, least, most)                \
+    static inline type saturated_##type(double x) { \
+        return isnan(x)               ? 0           \
+               : x <= (double)(least) ? (least)     \
+               : x >= (double)(most)  ? (most)      \
+                                      : (type)x;     \
+    }
 /* clang-format off */
 SATURATED(s32, INT32_MIN, INT32_MAX)
 SATURATED(s64, INT64_MIN, INT64_MAX)

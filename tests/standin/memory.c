@@ -17,10 +17,15 @@ static struct {
     uint64_t *ends; /* for each page: the offset at which its allocation ends, or 0 */
     uint64_t next, used;
 } devices[MOST_DEVICES];
-static struct { char *start; size_t size; } pinned[MOST_PINNED];
+static struct {
+    char *start;
+    size_t size;
+} pinned[MOST_PINNED];
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
-static void *reserve(size_t size, int access) { return mmap(NULL, size, access, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0); }
+static void *reserve(size_t size, int access) {
+    return mmap(NULL, size, access, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+}
 
 __attribute__((constructor)) static void reserve_regions(void) {
     for (int k = 0; k < MOST_DEVICES; k++) {
@@ -36,7 +41,9 @@ static uint64_t capacity(void) { return (uint64_t)standin_setting("MEMORY", 2e9)
 void *standin_reach(uint64_t address, size_t size) {
     const int d = standin_device();
     const uint64_t offset = d < 0 ? REGION : address - (uintptr_t)devices[d].addresses;
-    return offset < REGION && offset + size <= devices[d].ends[offset / PAGE] ? devices[d].bytes + offset : NULL;
+    return offset < REGION && offset + size <= devices[d].ends[offset / PAGE]
+               ? devices[d].bytes + offset
+               : NULL;
 }
 
 CUresult cuDeviceTotalMem(size_t *bytes, CUdevice device) {
@@ -52,7 +59,8 @@ CUresult cuMemGetInfo(size_t *free_bytes, size_t *total) {
 }
 
 static void mark_pages(int d, uint64_t offset, uint64_t size, uint64_t end) {
-    for (uint64_t page = offset / PAGE; page * PAGE < offset + size; page++) devices[d].ends[page] = end;
+    for (uint64_t page = offset / PAGE; page * PAGE < offset + size; page++)
+        devices[d].ends[page] = end;
 }
 
 CUresult cuMemAlloc(CUdeviceptr *address, size_t size) {
@@ -61,7 +69,9 @@ CUresult cuMemAlloc(CUdeviceptr *address, size_t size) {
     if (size == 0) return CUDA_ERROR_INVALID_VALUE;
     pthread_mutex_lock(&lock);
     const uint64_t offset = devices[d].next;
-    const bool fits = devices[d].used + size <= capacity() && (double)size <= standin_setting("LARGEST_ALLOCATION", 1e18) && offset + size < REGION;
+    const bool fits = devices[d].used + size <= capacity() &&
+                      (double)size <= standin_setting("LARGEST_ALLOCATION", 1e18) &&
+                      offset + size < REGION;
     if (fits) {
         devices[d].used += size;
         devices[d].next += (size / PAGE + 2) * PAGE;
@@ -77,10 +87,13 @@ CUresult cuMemAlloc(CUdeviceptr *address, size_t size) {
 CUresult cuMemFree(CUdeviceptr address) {
     CUresult result = standin_drain_all();
     char *bytes = standin_reach(address, 1);
-    if (!bytes || address % PAGE || standin_reach(address - 1, 1)) return standin_fault(CUDA_ERROR_INVALID_VALUE, "cuMemFree of %#llx, which starts no allocation", address);
+    if (!bytes || address % PAGE || standin_reach(address - 1, 1))
+        return standin_fault(CUDA_ERROR_INVALID_VALUE,
+                             "cuMemFree of %#llx, which starts no allocation", address);
     const int d = standin_device();
     pthread_mutex_lock(&lock);
-    const uint64_t offset = (uint64_t)(bytes - devices[d].bytes), size = devices[d].ends[offset / PAGE] - offset;
+    const uint64_t offset = (uint64_t)(bytes - devices[d].bytes),
+                   size = devices[d].ends[offset / PAGE] - offset;
     mark_pages(d, offset, size, 0);
     madvise(bytes, size, MADV_DONTNEED);
     devices[d].used -= size;
@@ -91,7 +104,9 @@ CUresult cuMemFree(CUdeviceptr address) {
 static int find_pinned(const char *pointer, size_t size) {
     int found = -1;
     for (int k = 0; k < MOST_PINNED && found < 0; k++)
-        if (pointer >= pinned[k].start && (uintptr_t)pointer + size <= (uintptr_t)pinned[k].start + pinned[k].size) found = k;
+        if (pointer >= pinned[k].start &&
+            (uintptr_t)pointer + size <= (uintptr_t)pinned[k].start + pinned[k].size)
+            found = k;
     return found;
 }
 
@@ -126,18 +141,30 @@ CUresult cuMemFreeHost(void *pointer) {
 }
 
 /* With no source, the bytes follow this; with `fills`, they are all `byte`. */
-typedef struct { void *to; const void *from; size_t size; bool fills; unsigned char byte; } copy;
+typedef struct {
+    void *to;
+    const void *from;
+    size_t size;
+    bool fills;
+    unsigned char byte;
+} copy;
 
 static void run_copy(void *data) {
     const copy *c = data;
-    if (c->fills) memset(c->to, c->byte, c->size);
-    else memcpy(c->to, c->from ? c->from : c + 1, c->size);
+    if (c->fills)
+        memset(c->to, c->byte, c->size);
+    else
+        memcpy(c->to, c->from ? c->from : c + 1, c->size);
 }
 
 static CUresult reach_or_fail(CUdeviceptr address, size_t size, void **bytes) {
     PASS_ON(standin_state());
-    *bytes = standin_reach(address, size) ? standin_reach(address, size) : standin_variable(address, size);
-    return *bytes ? CUDA_SUCCESS : standin_fault(CUDA_ERROR_INVALID_VALUE, "a copy of %zu bytes at %#llx leaves its allocation", size, address);
+    *bytes = standin_reach(address, size) ? standin_reach(address, size)
+                                          : standin_variable(address, size);
+    return *bytes
+               ? CUDA_SUCCESS
+               : standin_fault(CUDA_ERROR_INVALID_VALUE,
+                               "a copy of %zu bytes at %#llx leaves its allocation", size, address);
 }
 
 /* Pageable memory is read during the call; pinned memory only when the copy's turn comes. */
@@ -158,7 +185,8 @@ CUresult cuMemcpyDtoHAsync(void *to, CUdeviceptr from, size_t size, CUstream str
     void *bytes = NULL;
     PASS_ON(reach_or_fail(from, size, &bytes));
     standin_count(COUNT_COPIED, size);
-    return standin_enqueue(stream, run_copy, &(copy){.to = to, .from = bytes, .size = size}, sizeof(copy));
+    return standin_enqueue(stream, run_copy, &(copy){.to = to, .from = bytes, .size = size},
+                           sizeof(copy));
 }
 
 CUresult cuMemsetD8Async(CUdeviceptr to, unsigned char byte, size_t size, CUstream stream) {

@@ -29,7 +29,9 @@ static const char *find_ptx(const char *image, size_t *size) {
     const Elf64_Shdr *sections = (const void *)(image + header->e_shoff);
     for (int k = 0; k < header->e_shnum; k++) {
         *size = sections[k].sh_size;
-        if (strcmp(image + sections[header->e_shstrndx].sh_offset + sections[k].sh_name, ".nv_debug_ptx_txt") == 0) return image + sections[k].sh_offset;
+        if (strcmp(image + sections[header->e_shstrndx].sh_offset + sections[k].sh_name,
+                   ".nv_debug_ptx_txt") == 0)
+            return image + sections[k].sh_offset;
     }
     return NULL;
 }
@@ -37,17 +39,26 @@ static const char *find_ptx(const char *image, size_t *size) {
 static bool succeeds(const char *const *arguments) {
     pid_t child = 0;
     int status = 1;
-    return posix_spawn(&child, arguments[0], NULL, NULL, (char *const *)arguments, environ) == 0 && waitpid(child, &status, 0) == child && status == 0;
+    return posix_spawn(&child, arguments[0], NULL, NULL, (char *const *)arguments, environ) == 0 &&
+           waitpid(child, &status, 0) == child && status == 0;
 }
 
 static bool build(const char *ptx, size_t size, bool counting, const char *path) {
     char files[3][PATH_SIZE + 32];
-    for (int k = 0; k < 3; k++) snprintf(files[k], sizeof *files, "%s.%d.%s", path, gettid(), (const char *[]){"ptx", "c", "so"}[k]);
+    for (int k = 0; k < 3; k++)
+        snprintf(files[k], sizeof *files, "%s.%d.%s", path, gettid(),
+                 (const char *[]){"ptx", "c", "so"}[k]);
     FILE *text = fopen(files[0], "we");
     for (size_t k = 0; text && k < size; k++) fputc(ptx[k] ? ptx[k] : '\n', text);
-    bool built = text && fclose(text) == 0 && succeeds((const char *[]){PYTHON, "-B", (SOURCES "/ptx_to_c.py"), files[0], files[1], NULL}) &&
-                 succeeds((const char *[]){COMPILER, "-Og", "-march=native", "-ffp-contract=off", "-fno-math-errno", "-fno-strict-aliasing", "-fwrapv", "-w", "-fPIC", "-shared", counting ? "-DCOUNTING" : "-UCOUNTING", "-I", SOURCES, "-o", files[2], files[1], DRIVER, "-lm", NULL}) &&
-                 rename(files[2], path) == 0;
+    bool built =
+        text && fclose(text) == 0 &&
+        succeeds(
+            (const char *[]){PYTHON, "-B", (SOURCES "/ptx_to_c.py"), files[0], files[1], NULL}) &&
+        succeeds((const char *[]){COMPILER, "-Og", "-march=native", "-ffp-contract=off",
+                                  "-fno-math-errno", "-fno-strict-aliasing", "-fwrapv", "-w",
+                                  "-fPIC", "-shared", counting ? "-DCOUNTING" : "-UCOUNTING", "-I",
+                                  SOURCES, "-o", files[2], files[1], DRIVER, "-lm", NULL}) &&
+        rename(files[2], path) == 0;
     for (int k = 0; k < 3; k++) unlink(files[k]);
     return built;
 }
@@ -60,12 +71,18 @@ CUresult cuModuleLoadData(CUmodule *module, const void *image) {
     char path[PATH_SIZE];
     if (!ptx) return CUDA_ERROR_NO_BINARY_FOR_GPU;
     mkdir(CACHE, 0700);
-    snprintf(path, sizeof path, CACHE "/%016llx-" TRANSLATOR_HASH ".so", (unsigned long long)XXH3_64bits_withSeed(ptx, size, counting));
-    void *library = access(path, R_OK) == 0 || build(ptx, size, counting, path) ? dlopen(path, RTLD_NOW) : NULL;
+    snprintf(path, sizeof path, CACHE "/%016llx-" TRANSLATOR_HASH ".so",
+             (unsigned long long)XXH3_64bits_withSeed(ptx, size, counting));
+    void *library =
+        access(path, R_OK) == 0 || build(ptx, size, counting, path) ? dlopen(path, RTLD_NOW) : NULL;
     if (!library) return CUDA_ERROR_INVALID_PTX;
     *module = calloc(1, sizeof **module);
     pthread_mutex_lock(&lock);
-    **module = (struct CUmod_st){.next = loaded, .library = library, .symbols = dlsym(library, "standin_symbols"), .device = standin_device(), .counting = counting};
+    **module = (struct CUmod_st){.next = loaded,
+                                 .library = library,
+                                 .symbols = dlsym(library, "standin_symbols"),
+                                 .device = standin_device(),
+                                 .counting = counting};
     loaded = *module;
     pthread_mutex_unlock(&lock);
     return CUDA_SUCCESS;
@@ -107,7 +124,9 @@ void *standin_variable(uint64_t address, size_t size) {
     pthread_mutex_lock(&lock);
     for (CUmodule m = loaded; m && !found; m = m->next)
         for (const symbol *s = m->symbols; s->name; s++)
-            if (address >= (uintptr_t)s->address && address + size <= (uintptr_t)s->address + s->size) found = (char *)s->address + (address - (uintptr_t)s->address);
+            if (address >= (uintptr_t)s->address &&
+                address + size <= (uintptr_t)s->address + s->size)
+                found = (char *)s->address + (address - (uintptr_t)s->address);
     pthread_mutex_unlock(&lock);
     return found;
 }

@@ -9,7 +9,10 @@ struct CUmod_st {
     const symbol *symbols;
     int device;
     bool counting;
-    struct CUfunc_st { CUmodule module; const symbol *entry; } function; /* the last asked for */
+    struct CUfunc_st {
+        CUmodule module;
+        const symbol *entry;
+    } function; /* the last asked for */
 };
 
 #endif

@@ -1,7 +1,8 @@
 /* A stand-in for NVIDIA's driver, for tests only: it runs a module's real PTX on the CPU.
  *
  * Device addresses cannot be read by the host, every access of a kernel is checked, and work on a
- * stream waits until something synchronises with it. docs/gpu.md lists the variables that steer it. */
+ * stream waits until something synchronises with it. docs/gpu.md lists the variables that steer it.
+ */
 #ifndef STANDIN_H
 #define STANDIN_H
 
@@ -22,7 +23,8 @@ int standin_device(void);
 /* Why a call cannot go ahead: no context, or an earlier fault in it. */
 CUresult standin_state(void);
 /* Reports a fault, which then sticks to the context. */
-CUresult standin_fault(CUresult result, const char *format, ...) __attribute__((format(printf, 2, 3)));
+CUresult standin_fault(CUresult result, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 
 /* Where the current device's bytes really are; NULL unless one allocation holds them all. */
 void *standin_reach(uint64_t address, size_t size);
@@ -33,13 +35,30 @@ void *standin_variable(uint64_t address, size_t size);
 CUresult standin_enqueue(CUstream stream, void (*work)(void *), const void *data, size_t size);
 CUresult standin_drain_all(void);
 
-typedef enum { COUNT_LAUNCHES, COUNT_COMPACTIONS, COUNT_REDUCTIONS, COUNT_REFUSED_ALLOCATIONS, COUNT_FACTORISATIONS, COUNT_FP64, COUNT_BYTES, COUNT_COPIED, COUNT_LANE_INSTRUCTIONS, COUNT_WARP_INSTRUCTIONS, COUNT_SECOND_DEVICE_LAUNCHES, COUNT_KINDS } counter;
+typedef enum {
+    COUNT_LAUNCHES,
+    COUNT_COMPACTIONS,
+    COUNT_REDUCTIONS,
+    COUNT_REFUSED_ALLOCATIONS,
+    COUNT_FACTORISATIONS,
+    COUNT_FP64,
+    COUNT_BYTES,
+    COUNT_COPIED,
+    COUNT_LANE_INSTRUCTIONS,
+    COUNT_WARP_INSTRUCTIONS,
+    COUNT_SECOND_DEVICE_LAUNCHES,
+    COUNT_KINDS
+} counter;
 /* Adds to a counter, and returns its total. */
 uint64_t standin_count(counter which, uint64_t amount);
 
 extern __thread running_thread standin_running;
 #pragma GCC visibility pop
 
-#define PASS_ON(call) do { CUresult result_ = (call); if (result_ != CUDA_SUCCESS) return result_; } while (0)
+#define PASS_ON(call)                                \
+    do {                                             \
+        CUresult result_ = (call);                   \
+        if (result_ != CUDA_SUCCESS) return result_; \
+    } while (0)
 
 #endif

@@ -6,10 +6,21 @@
 
 #include "standin.h"
 
-typedef struct item { struct item *next; void (*work)(void *); max_align_t data[]; } item;
+typedef struct item {
+    struct item *next;
+    void (*work)(void *);
+    max_align_t data[];
+} item;
 
-struct CUstream_st { struct CUstream_st *next; int device; item *first, *last; };
-struct CUevent_st { enum { UNRECORDED, PENDING, REACHED } state; double time; };
+struct CUstream_st {
+    struct CUstream_st *next;
+    int device;
+    item *first, *last;
+};
+struct CUevent_st {
+    enum { UNRECORDED, PENDING, REACHED } state;
+    double time;
+};
 
 /* Each device's list starts with its default stream. */
 static struct CUstream_st streams[MOST_DEVICES] = {{.device = 0}, {.device = 1}};
@@ -18,7 +29,9 @@ static pthread_mutex_t locks[MOST_DEVICES] = {PTHREAD_MUTEX_INITIALIZER, PTHREAD
 static CUresult resolve(CUstream *stream) {
     if (standin_device() < 0) return CUDA_ERROR_INVALID_CONTEXT;
     if (!*stream) *stream = &streams[standin_device()];
-    return (*stream)->device == standin_device() ? CUDA_SUCCESS : standin_fault(CUDA_ERROR_INVALID_HANDLE, "a stream is used on another device");
+    return (*stream)->device == standin_device()
+               ? CUDA_SUCCESS
+               : standin_fault(CUDA_ERROR_INVALID_HANDLE, "a stream is used on another device");
 }
 
 static void drain(CUstream stream) {
@@ -90,7 +103,8 @@ CUresult cuEventDestroy(CUevent event) {
 static void reach_event(void *data) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);
-    **(CUevent *)data = (struct CUevent_st){REACHED, (double)now.tv_sec * 1e3 + (double)now.tv_nsec * 1e-6};
+    **(CUevent *)data =
+        (struct CUevent_st){REACHED, (double)now.tv_sec * 1e3 + (double)now.tv_nsec * 1e-6};
 }
 
 CUresult cuEventRecord(CUevent event, CUstream stream) {
@@ -101,5 +115,6 @@ CUresult cuEventRecord(CUevent event, CUstream stream) {
 CUresult cuEventElapsedTime(float *milliseconds, CUevent start, CUevent end) {
     if (start->state == UNRECORDED || end->state == UNRECORDED) return CUDA_ERROR_INVALID_HANDLE;
     *milliseconds = (float)(end->time - start->time);
-    return start->state == REACHED && end->state == REACHED ? standin_state() : CUDA_ERROR_NOT_READY;
+    return start->state == REACHED && end->state == REACHED ? standin_state()
+                                                            : CUDA_ERROR_NOT_READY;
 }

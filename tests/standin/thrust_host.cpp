@@ -9,11 +9,16 @@ extern "C" {
 
 namespace {
 
-template <typename T> T *reach(T *pointer, int64_t count) { return static_cast<T *>(standin_reach(reinterpret_cast<uintptr_t>(pointer), static_cast<size_t>(count) * sizeof(T))); }
+template <typename T> T *reach(T *pointer, int64_t count) {
+    return static_cast<T *>(standin_reach(reinterpret_cast<uintptr_t>(pointer),
+                                          static_cast<size_t>(count) * sizeof(T)));
+}
 
 const char *const NOT_ON_DEVICE = "an array is not device memory, or the stream has failed";
 
-bool has_caught_up(void *stream) { return cuStreamSynchronize(static_cast<CUstream>(stream)) == CUDA_SUCCESS; }
+bool has_caught_up(void *stream) {
+    return cuStreamSynchronize(static_cast<CUstream>(stream)) == CUDA_SUCCESS;
+}
 
 const char *compact_there(int *order, const int *busy, int *count, void *stream) {
     standin_count(COUNT_COMPACTIONS, 1);
@@ -23,12 +28,15 @@ const char *compact_there(int *order, const int *busy, int *count, void *stream)
     return busy ? on_the_host.compact(order, busy, count, nullptr) : NOT_ON_DEVICE;
 }
 
-const char *reduce_there(const double *values, const int64_t *status, int64_t stride, int64_t count, double *scratch, digest *result, void *stream) {
+const char *reduce_there(const double *values, const int64_t *status, int64_t stride, int64_t count,
+                         double *scratch, digest *result, void *stream) {
     standin_count(COUNT_REDUCTIONS, 1);
     values = reach(values, (count - 1) * stride + 1);
     status = reach(status, (count - 1) * stride + 1);
     scratch = reach(scratch, count + DIGEST_POINTS);
-    return has_caught_up(stream) && values && status && scratch ? on_the_host.reduce(values, status, stride, count, scratch, result, nullptr) : NOT_ON_DEVICE;
+    return has_caught_up(stream) && values && status && scratch
+               ? on_the_host.reduce(values, status, stride, count, scratch, result, nullptr)
+               : NOT_ON_DEVICE;
 }
 
 } // namespace

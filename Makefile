@@ -1,0 +1,87 @@
+# Installs what is missing, then hands over to CMake.
+BUILD ?= build
+VENV ?= $(BUILD)/venv
+JOBS ?= $(shell nproc)
+CMAKE_FLAGS ?=
+PYTHON = BIRK_NATIVE_DIR=$(abspath $(BUILD)) PYTHONPATH=$(abspath host/python) $(VENV)/bin/python
+SOURCES = $(shell git ls-files '*.c' '*.h' '*.cpp' '*.cu')
+
+.PHONY: all demo test test-python test-sanitizers test-install lint fuzz bench paper install packages clean
+
+all: packages
+	cmake -S . -B $(BUILD) $(CMAKE_FLAGS)
+	cmake --build $(BUILD) --parallel $(JOBS)
+
+packages:
+	@scripts/install-packages build
+
+demo: all
+	$(BUILD)/birk sweep prothero-robinson --vary lambda=log:-1:-1e6:1000000 -o $(BUILD)/pr.npy
+	$(BUILD)/birk sweep kaps --vary mu=log:10:1e5:5 --method nIRK4 --steps 15
+
+test:
+	@scripts/install-packages build optional test
+	$(MAKE) all
+	cmake --build $(BUILD) --parallel $(JOBS) --target tests
+	tests/run $(BUILD)
+
+install: all
+	cmake --install $(BUILD) $(if $(PREFIX),--prefix $(PREFIX))
+
+$(VENV)/with-%: pyproject.toml
+	@scripts/install-packages python
+	python3 -m venv $(VENV)
+	$(VENV)/bin/python scripts/install-extra.py $*
+	touch $@
+
+test-python: all $(VENV)/with-test
+	BIRK_CACHE_DIR=$(abspath $(BUILD))/kernel-cache $(PYTHON) -m pytest
+
+test-install: all $(VENV)/with-test
+	tests/install/run $(BUILD) $(VENV)/bin/python
+
+# The sanitized builds share the compiled kernels, and leave out what only nvcc builds.
+sanitized = cmake -S . -B $(BUILD)/$(1) -DBIRK_SANITIZE=$(2) -DBIRK_THRUST=OFF $(3) $(CMAKE_FLAGS) \
+	-DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-O1 -DCMAKE_CXX_FLAGS=-O1 \
+	-DBIRK_TEST_CACHE=$(abspath $(BUILD))/kernel-cache && \
+	cmake --build $(BUILD)/$(1) --parallel $(JOBS) --target all tests
+test-sanitizers:
+	@scripts/install-packages build optional test
+	$(call sanitized,address,address$(comma)undefined)
+	tests/run $(BUILD)/address
+	$(call sanitized,thread,thread,-DBIRK_CUDA=OFF -DBIRK_MPI=OFF -DBIRK_HDF5=OFF)
+	setarch -R tests/run $(BUILD)/thread --filter 'threads/*'
+comma = ,
+
+lint: all $(VENV)/with-test
+	@scripts/install-packages lint
+	clang-format --dry-run --Werror $(SOURCES)
+	$(VENV)/bin/python scripts/tidy.py $(BUILD)
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy
+
+FUZZ_SECONDS ?= 120
+fuzz:
+	@scripts/install-packages build test lint
+	CC=clang CXX=clang++ cmake -S . -B $(BUILD)/fuzz -DBIRK_CUDA=OFF -DBIRK_MPI=OFF -DBIRK_HDF5=OFF \
+		-DBIRK_SANITIZE=fuzzer-no-link,address,undefined -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-O1
+	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target fuzz-model fuzz-table fuzz-sweep
+	cd $(BUILD)/fuzz && for parser in model table sweep; do mkdir -p $$parser && \
+		tests/fuzz-$$parser -max_total_time=$(FUZZ_SECONDS) -timeout=60 -verbosity=0 -print_final_stats=1 \
+			$$parser $(abspath tests/fuzz/seeds)/$$parser || exit; done
+
+bench: all $(VENV)/with-bench
+	@scripts/install-packages bench
+	cmake --build $(BUILD) --target model-source calls
+	$(PYTHON) bench/speed.py
+	$(PYTHON) bench/command.py
+	$(PYTHON) bench/kernels.py
+	$(PYTHON) bench/methods.py
+	$(PYTHON) bench/digits.py
+
+paper: all
+	python3 bench/paper.py $(BUILD)/birk
+
+clean:
+	rm -rf $(BUILD) bench/out

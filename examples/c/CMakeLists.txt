@@ -1,0 +1,10 @@
+# Builds against an installed birk: cmake -S . -B build -DCMAKE_PREFIX_PATH=PREFIX
+cmake_minimum_required(VERSION 3.18)
+project(birk-examples LANGUAGES C CXX)
+find_package(birk REQUIRED)
+
+add_executable(split_chemistry split_chemistry.c)
+target_link_libraries(split_chemistry PRIVATE birk::birk)
+
+add_executable(functions functions.cpp)
+target_link_libraries(functions PRIVATE birk::static)

@@ -1,0 +1,28 @@
+"""tidy.py BUILD: runs clang-tidy on every file of the project that the build compiles."""
+
+import json
+import os
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+build = Path(sys.argv[1]).resolve()
+
+
+def is_clean(arguments: list[str]) -> bool:
+    command = ["clang-tidy", "--quiet", "--extra-arg=-Wno-unknown-warning-option", *arguments]
+    run = subprocess.run(command, capture_output=True, text=True, cwd=ROOT)
+    print(run.stdout, end="", flush=True)
+    return run.returncode == 0
+
+
+compiled = {Path(e["file"]) for e in json.loads((build / "compile_commands.json").read_text())}
+jobs = [["-p", str(build), str(path)] for path in sorted(compiled) if build not in path.parents]
+# Other builds compile these.
+flags = ["--", "-D_GNU_SOURCE", "-Iinclude", "-Ihost", "-Ikernels"]
+for pattern in ("tests/fuzz/*.c", "tests/install/*.c", "examples/c/*.c*", "host/**/absent.c"):
+    jobs += [[str(path), *flags] for path in ROOT.glob(pattern)]
+with ThreadPoolExecutor(os.cpu_count()) as pool:
+    sys.exit(not all(list(pool.map(is_clean, jobs))))

@@ -1,0 +1,125 @@
+/* What only the cuda back end has. */
+#include <stdlib.h>
+
+#include "support.h"
+
+#define ROBER "birk sweep $EXAMPLES/rober.ode --backend cuda --vary k1=log:0.01:1:1500 "
+
+static double reported(const char *report, const char *label) {
+    const char *at = strstr(report, label);
+    cr_assert(at, "'%s' is not in: %s", label, report);
+    return strtod(at + strlen(label), NULL);
+}
+
+Test(cuda, without_a_driver_says_so) {
+    if (strstr(shell("env -u LD_LIBRARY_PATH birk devices").out, "cuda 0"))
+        cr_skip_test("this machine has a driver");
+    expect_refusal(1, "CUDA driver", "env -u LD_LIBRARY_PATH birk sweep kaps --backend cuda");
+    HAS(shell("env -u LD_LIBRARY_PATH birk sweep kaps").err, "on cpu");
+    cr_expect_str_eq(
+        shell("readelf -d " BUILD_FOLDER "/birk | grep -E 'NEEDED.*(cu|nv|mpi|hdf5)'").out, "");
+}
+
+/* The only stack allowed is the 40 bytes of sin's reduction of huge arguments. */
+static void check_architectures(const char *model, int stack) {
+    static const int ARCHITECTURES[] = {75, 80, 89, 90, 120};
+    need_backend("cuda");
+    for (int k = 0; k < COUNT(ARCHITECTURES); k++) {
+        finished run = shell("birk kernel %s --method radau-iia-3 --arch sm_%d --show report",
+                             model, ARCHITECTURES[k]);
+        if (strstr(run.err, "does not know sm_120")) cr_skip_test("sm_120 needs CUDA 12.8");
+        cr_expect(reported(run.out, "cubin: ") > 0 &&
+                      reported(run.out, "spill stores: ") + reported(run.out, "spill loads: ") ==
+                          0 &&
+                      reported(run.out, "stack: ") <= stack,
+                  "%s", run.out);
+        HAS(run.out, "arrays: registers");
+    }
+}
+
+Test(cuda, keeps_prothero_robinson_in_registers) { check_architectures("prothero-robinson", 40); }
+Test(cuda, keeps_kaps_in_registers) { check_architectures("kaps", 0); }
+Test(cuda, keeps_rober_in_registers) { check_architectures("$EXAMPLES/rober.ode", 0); }
+
+static const char *report_with(const char *settings, const char *options) {
+    finished run =
+        shell("BIRK_STANDIN_REPORT=1 %s " ROBER "%s -o again.npy && cmp again.npy plain.npy",
+              settings, options);
+    cr_expect_eq(run.status, 0, "%s: %s", settings, run.err);
+    return run.err;
+}
+
+Test(cuda, gives_the_same_bits_however_the_device_behaves) {
+    need_standin();
+    cr_assert_eq(shell(ROBER "-o plain.npy").status, 0);
+    const char *usual = report_with("", "");
+    cr_expect(reported(usual, " launches=") > 2 && reported(usual, "compactions=") > 0, "%s",
+              usual);
+    report_with("BIRK_STANDIN_EAGER=1", "");
+    report_with("BIRK_STANDIN_MEMORY=150000", "");
+    cr_expect_gt(
+        reported(report_with("BIRK_STANDIN_LARGEST_ALLOCATION=20000", ""), "refused_allocations="),
+        1);
+    cr_expect_gt(
+        reported(report_with("BIRK_STANDIN_DEVICES=2", "--device all"), "second_device_launches="),
+        0);
+    HAS(shell("BIRK_STANDIN_DEVICES=2 birk devices").out, "cuda 1: ");
+}
+
+Test(cuda, compacts_the_staged_path_and_reduces_on_the_device) {
+    need_standin();
+    const char *command = "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/rober.ode --backend cuda "
+                          "--linear cublas --vary k1=log:1e-9:1:150 --summary";
+    finished run = shell("%s", command);
+    cr_expect(reported(run.err, "compactions=") > 0 && reported(run.err, "reductions=") == 4 &&
+                  reported(run.err, "factorisations=") > 0,
+              "%s", run.err);
+    NEAR(csv_number(csv_parse(run.out), 2, "mean"),
+         csv_number(
+             birk("sweep $EXAMPLES/rober.ode --backend cpu --vary k1=log:1e-9:1:150 --summary"), 2,
+             "mean"),
+         1e-7);
+}
+
+Test(cuda, reports_device_failures_and_keeps_the_earlier_file) {
+    need_standin();
+    write_file("o.csv", "earlier");
+    expect_refusal(1, "launch failure", "BIRK_STANDIN_FAIL_LAUNCH=2 " ROBER "-o o.csv");
+    expect_refusal(1, "out of memory", "BIRK_STANDIN_LARGEST_ALLOCATION=3000 " ROBER "-o o.csv");
+    expect_refusal(2, "there is no device 1", ROBER "--device 0,1");
+    cr_expect_str_eq(read_file("o.csv"), "earlier");
+}
+
+Test(cuda, chooses_the_library_for_large_full_systems) {
+    need_backend("cuda");
+    write_file("full.ode", "s0=0\ns[1..50]=s[j-1]+x[j]\nx[1..50]'=1-x[j]-s50/50");
+    HAS(shell("birk kernel full.ode --show report").out, "linear: cublas");
+    NEAR(csv_number(birk("sweep full.ode --backend cuda --t1 1"), 0, "x7"), (1 - exp(-2)) / 2,
+         1e-6);
+}
+
+Test(cuda, gives_each_rank_its_own_device) {
+    need_standin();
+    need_file(BUILD_FOLDER "/birk-mpi.so", "MPI was not found");
+    finished run = shell("ASAN_OPTIONS=detect_leaks=0 BIRK_STANDIN_DEVICES=2 BIRK_STANDIN_REPORT=1 "
+                         "mpirun --allow-run-as-root --oversubscribe -n 2 " ROBER
+                         "-o o.npy 2>&1 | grep -c 'second_device_launches=[1-9]'");
+    cr_expect_str_eq(run.out, "1\n");
+}
+
+Test(cuda, bench_never_times_the_stand_in) {
+    need_standin();
+    csv rows = birk("bench --sizes 1,32 --format csv");
+    cr_assert_eq(rows.rows.count, 4);
+    cr_expect(csv_number(rows, 1, "systems_per_second") > 0 &&
+              same(csv_text(rows, 3, "backend"), "stand-in") &&
+              csv_number(rows, 3, "error") < 1e-5);
+    cr_expect(!*csv_text(rows, 3, "systems_per_second") && !*csv_text(rows, 3, "kernel_s") &&
+              !*csv_text(rows, 3, "total_s"));
+}
+
+Test(selftest, passes) {
+    finished run = shell("birk selftest");
+    cr_expect_eq(run.status, 0, "%s", run.out);
+    HAS(run.out, " 0 failed");
+}

@@ -1,0 +1,131 @@
+/* Switches, events, constraints and failures. */
+#include <jansson.h>
+
+#include "support.h"
+
+#define TIGHT "--rtol 1e-9 --atol 1e-12 "
+
+static void check_case(const char *backend, const json_t *one) {
+    const char *what = json_string_value(json_object_get(one, "what")), *name = NULL;
+    json_t *values = NULL;
+    text options = text_create(memory());
+    for (size_t k = 0; k < json_array_size(json_object_get(one, "args")); k++)
+        text_printf(&options, "%s ",
+                    json_string_value(json_array_get(json_object_get(one, "args"), k)));
+    csv rows = sweep(backend, json_string_value(json_object_get(one, "model")),
+                     format(TIGHT "%s", options.data));
+    json_object_foreach(json_object_get(one, "expect"), name, values) {
+        for (int k = 0; k < (int)json_array_size(values); k++) {
+            const json_t *wanted = json_array_get(values, (size_t)k);
+            const bool ok = same(csv_text(rows, k, "status"), "ok");
+            if (json_is_string(wanted))
+                cr_expect_eq(ok, same(json_string_value(wanted), "ok"), "%s", what);
+            if (json_is_number(wanted))
+                cr_expect(ok && fabs(csv_number(rows, k, name) - json_number_value(wanted)) <=
+                                    1e-6 * fabs(json_number_value(wanted)) + 1e-9,
+                          "%s: %s is %s", what, name, csv_text(rows, k, name));
+        }
+    }
+}
+
+EVERY_BACKEND(hard_cases, match_the_reference) {
+    string_list lines = split(memory(), reference_file("hard-cases.jsonl"), '\n');
+    cr_assert_eq(lines.count, 19);
+    for (int k = 0; k < 18; k++) {
+        json_t *one = json_loads(lines.items[k], 0, NULL);
+        check_case(backend, one);
+        json_decref(one);
+    }
+}
+
+/* Further cases of the same kinds, with closed-form answers for y. */
+static const struct {
+    const char *model, *options;
+    double y;
+} KIN[] = {
+    {"y'=1e6*heav(1e-12-(t-7.3)^2)", "--t1 100", 2},
+    {"y'=heav(sin(t)-0.999999)", "--t1 100", 16 * 2 * 0.0014142136802445852},
+    {"y'=1e3*max(0,1-abs(t-5)/1e-3)", "--t1 50", 1},
+    {"x'=1\ny'=1e7*((x>3)&(x<3+1e-7))", "--t1 10", 1},
+    {"y'=flr(t)+sign(t-2.5)", "--t1 5", 10},
+    {"y'=heav(t-1)*heav(1.05-t)", "--t0 2 --t1 0", -0.05},
+    {"y'=heav(t-1)*heav(1.05-t)", "--t1 2 --steps 3", 0.05},
+    {"y'=heav(t-1)*heav(1.05-t)", "--t1 2 --method nIRK4", 0.05},
+    {"y'=if(t<1)then(sqrt(1-t))else(0)", "--t1 2", 2.0 / 3},
+    {"y'=sqrt(abs(t-1))", "--t1 2", 4.0 / 3},
+    {"y'=if(y>0)then(-1)else(0)\ninit y=1", "--t1 3", 0},
+    {"y'=-sqrt(max(y,0))\ninit y=1", "--t1 3", 0},
+    {"y'=-sqrt(y)\ninit y=1", "--t1 2", 0},
+    {"y'=-y^1.5-10*y\ninit y=1", "--t1 100", 0},
+    {"y'=mod(t,0.1)", "--t1 30", 1.5},
+    {"table w % 11 0 10 t^2\ny'=w(t)", "--t1 11", 335 + 109.5},
+    {"table w spike.tab\ny'=w(t)", "--t1 4", 3},
+    {"par k=1\ny'=k\nglobal 1 t-1 {k=2*k}\nglobal 1 y-2 {k=0}", "--t1 9", 2},
+    {"x'=0\ny'=0\nglobal 0 t {x=3;y=x+1}", "--t1 1", 4},
+    {"x'=0\ny'=0\nglobal 1 t-1 {x=1}\nglobal 1 x-0.5 {y=7}", "--t1 2", 7},
+    {"y'=0\nglobal 1 sin(50*t) {y=y+1}", "--t1 10", 79},
+    {"x'=v\nv'=-2\ny'=0\ninit x=1\nglobal -1 x {v=-v/2;y=t}", "--t1 2.6", 2.5},
+    {"x'=-y\n0=atan(y-x)\nsolv y=9\ninit x=1", "--t1 1", 0.36787944117144233},
+    {"x'=1\n0=log(y)-x\nsolv y=50", "--t1 1", 2.718281828459045},
+    {"x'=y\n0=y-heav(t-1)-x\nsolv y", "--t1 2", 2.718281828459045},
+    {"x'=-x\n0=z-2*x\n0=y-z\nsolv y\nsolv z\ninit x=1", "--t1 1 --steps 50", 0.7357588823428847},
+    {"x'=1\n0=y^3+y-2-10*x\nsolv y=5", "--at 0", 1},
+    {"y'=1e9*(1-y)", "--t0 1e9 --t1 1.000000001e9", 1},
+    {"y'=-y\ninit y=3", "--t0 2 --t1 2", 3},
+    {"y'=y\ninit y=1e-200", "--t1 500 --atol 0", 1.4035922178528375e17},
+    {"x'=1e12*y\ny'=-1e12*x\ninit x=1", "--t1 1 --steps 1 --method implicit-euler", 0},
+};
+
+Test(hard_cases, have_kin_that_work_too) {
+    write_file("spike.tab", "5\n0\n4\n0\n0\n3\n0\n0\n");
+    for (int k = 0; k < COUNT(KIN); k++) {
+        csv rows = sweep("portable", KIN[k].model, format(TIGHT "%s", KIN[k].options));
+        cr_expect(same(csv_text(rows, 0, "status"), "ok") &&
+                      fabs(csv_number(rows, 0, "y") - KIN[k].y) <= 1e-6 * fabs(KIN[k].y) + 1e-9,
+                  "%s: y is %s, %s", KIN[k].model, csv_text(rows, 0, "y"),
+                  csv_text(rows, 0, "status"));
+    }
+}
+
+Test(hard_cases, end_in_a_status) {
+    static const char *const CASES[][3] = {
+        {"y'=-sign(y)\ninit y=1", "--t1 2", "chattering"},
+        {"y'=v\nv'=-2\ninit y=1\nglobal -1 y {v=-v/2}", "--t1 5", "chattering"},
+        {"y'=0/y", "", "not_finite"},
+        {"y'=sqrt(1-t)", "--t1 2", "not_finite"},
+        {"y'=y^2\ninit y=1", "--t1 2", "step_too_small"},
+        {"y'=cos(1e4*t)", "--max-steps 100", "too_many_steps"},
+        {"x'=1\n0=y^2+1\nsolv y=3", "", "inconsistent"},
+    };
+    for (int k = 0; k < COUNT(CASES); k++)
+        cr_expect_str_eq(csv_text(sweep("portable", CASES[k][0], CASES[k][1]), 0, "status"),
+                         CASES[k][2], "%s", CASES[k][0]);
+    expect_refusal(2, "m.ode:3:3: this equation fixes no 'solv' unknown",
+                   format("birk check %s", write_file("m.ode", "x'=z\nsolv z\n0=x-t")));
+}
+
+EVERY_BACKEND(events, stop_a_system_and_tell_the_time) {
+    csv rows = sweep(backend, "par k=1\ny'=k*y\ninit y=1",
+                     TIGHT "--vary k=0.1,2 --vary y=1,5 --t1 3 --stop 'y > 4'");
+    cr_expect(same(csv_text(rows, 0, "status"), "ok") &&
+              same(csv_text(rows, 2, "status"), "stopped"));
+    NEAR(csv_number(rows, 0, "t"), 3, 0);
+    NEAR(csv_number(rows, 1, "t"), 0, 0);
+    NEAR(csv_number(rows, 2, "t"), log(4) / 2, 1e-8);
+    rows = sweep("portable", "y'=1\nglobal 1 y-1.5 {stop}", "--at 1,2");
+    cr_expect(isnan(csv_number(rows, 1, "y")));
+    NEAR(csv_number(rows, 1, "t_end"), 1.5, 1e-12);
+}
+
+/* One model with a table, a switch, an event that sets a parameter, a constraint and aux values. */
+EVERY_BACKEND(events, work_with_everything_else) {
+    write_file("ramp.tab", "3\n0\n2\n0\n1\n1\n");
+    const char *model =
+        "table w ramp.tab\npar k=1\nx'=k*z\n0=z-w(t)\nsolv z\nglobal 1 x-1 {k=2}\naux twice=2*x*k";
+    for (int k = 0; k < (same(backend, "cuda") ? 2 : 1); k++) {
+        csv rows =
+            sweep(backend, model, k ? TIGHT "--at 0.5,2 --linear cublas" : TIGHT "--at 0.5,2");
+        NEAR(csv_number(rows, 0, "twice"), 0.25, 1e-8);
+        NEAR(csv_number(rows, 1, "twice"), 8, 1e-8);
+    }
+}

@@ -1,0 +1,125 @@
+#include "support.h"
+
+#include <ftw.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "base/file.h"
+
+static char folder[] = "/tmp/birk-test-XXXXXX";
+
+static int remove_entry(const char *path, const struct stat *about, int kind, struct FTW *place) {
+    (void)about, (void)kind, (void)place;
+    return remove(path);
+}
+
+static void remove_folder(void) { nftw(folder, remove_entry, 16, FTW_DEPTH | FTW_PHYS); }
+
+/* The library's inner functions report a failure by unwinding, which has nowhere to go in a test.
+ */
+arena *memory(void) {
+    static arena *all;
+    if (all) return all;
+    all = arena_create();
+    cr_assert(mkdtemp(folder) && chdir(folder) == 0);
+    atexit(remove_folder);
+    setenv("BIRK_CACHE_DIR", TEST_CACHE, 1);
+    setenv("EXAMPLES", SOURCE_FOLDER "/examples", 1);
+    setenv("PATH", arena_printf(all, "%s:%s", BUILD_FOLDER, getenv("PATH")), 1);
+    return all;
+}
+
+static const char *devices(void) { return shell("birk devices").out; }
+
+void need_backend(const char *backend) {
+    memory();
+    if (same(backend, "cuda") && !strstr(devices(), "cuda 0"))
+        cr_skip_test("no GPU, and no stand-in: it needs the CUDA Toolkit");
+}
+
+void need_standin(void) {
+    if (!strstr(devices(), "stand-in")) cr_skip_test("this needs the stand-in driver");
+}
+
+void need_file(const char *path, const char *why) {
+    if (access(path, F_OK) != 0) cr_skip_test("%s is missing: %s", path, why);
+}
+
+csv csv_parse(const char *content) {
+    string_list lines = split(memory(), content, '\n');
+    csv table = {split(memory(), lines.items[0], ','), {0}};
+    for (int k = 1; k < lines.count; k++)
+        if (*lines.items[k]) PUSH(memory(), table.rows, split(memory(), lines.items[k], ','));
+    return table;
+}
+
+const char *csv_text(csv table, int row, const char *column) {
+    int k = 0;
+    while (k < table.names.count && !same(table.names.items[k], column)) k++;
+    if (k == table.names.count)
+        for (k = 0; k < table.names.count && !alike(table.names.items[k], column);) k++;
+    cr_assert(k < table.names.count && row < table.rows.count, "there is no row %d of column %s",
+              row, column);
+    return table.rows.items[row].items[k];
+}
+
+double csv_number(csv table, int row, const char *column) {
+    return strtod(csv_text(table, row, column), NULL);
+}
+
+const char *read_file(const char *path) {
+    cr_assert(file_exists(path), "%s is missing", path);
+    return file_load(memory(), path, 1 << 30).data;
+}
+
+const char *write_file(const char *path, const char *content) {
+    file_save(memory(), path, content, strlen(content));
+    return path;
+}
+
+const char *reference_file(const char *name) {
+    return read_file(format("%s/tests/reference/%s", SOURCE_FOLDER, name));
+}
+
+static finished run_shell(const char *prefix, const char *pattern, va_list arguments) {
+    char command[8192];
+    format_plainly(command, sizeof command, pattern, arguments);
+    int status =
+        system(format("(%s%s\n) >.out 2>.err </dev/null", prefix, command)); // NOLINT(cert-env33-c)
+    return (finished){WEXITSTATUS(status), read_file(".out"), read_file(".err")};
+}
+
+finished shell(const char *pattern, ...) {
+    va_list arguments;
+    va_start(arguments, pattern);
+    finished run = run_shell("", pattern, arguments);
+    va_end(arguments);
+    return run;
+}
+
+csv birk(const char *pattern, ...) {
+    va_list arguments;
+    va_start(arguments, pattern);
+    finished run = run_shell("birk ", pattern, arguments);
+    va_end(arguments);
+    cr_assert(run.status == 0 || run.status == 3, "%s", run.err);
+    return csv_parse(run.out);
+}
+
+csv sweep(const char *backend, const char *model, const char *options) {
+    return birk("sweep %s --backend %s %s", write_file("m.ode", model), backend, options);
+}
+
+void expect_refusal(int status, const char *message, const char *command) {
+    finished run = shell("%s", command);
+    cr_expect(run.status == status && strstr(run.err, message),
+              "%s\nended with %d, not %d with '%s': %s", command, run.status, status, message,
+              run.err);
+}
+
+double random_unit(void) {
+    static unsigned short seed[3] = {20, 26, 12};
+    return erand48(seed);
+}

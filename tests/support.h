@@ -1,0 +1,72 @@
+/* What the tests share. Each test is a process of its own, with a scratch folder as its directory.
+ */
+#ifndef BIRK_TESTS_SUPPORT_H
+#define BIRK_TESTS_SUPPORT_H
+
+#include <criterion/criterion.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/text.h"
+#include "birk/birk.h"
+
+/* Lasts for the test. */
+arena *memory(void);
+#define format(...) arena_printf(memory(), __VA_ARGS__)
+
+/* Skips the test if the back end cannot run here. For cuda that is a GPU, or else the stand-in. */
+void need_backend(const char *backend);
+void need_standin(void);
+void need_file(const char *path, const char *why);
+
+/* Defines a test for each back end, whose body follows and sees `backend`. */
+#define ON_BACKEND(suite, name, which) \
+    Test(suite, name##_on_##which) {   \
+        need_backend(#which);          \
+        suite##_##name(#which);        \
+    }
+#define EVERY_BACKEND(suite, name)                   \
+    static void suite##_##name(const char *backend); \
+    ON_BACKEND(suite, name, portable)                \
+    ON_BACKEND(suite, name, cpu)                     \
+        ON_BACKEND(suite, name, cuda) static void suite##_##name(const char *backend)
+
+static inline bool is_portable(const char *backend) { return same(backend, "portable"); }
+
+typedef struct {
+    string_list names;
+    LIST(string_list) rows;
+} csv;
+csv csv_parse(const char *text);
+const char *csv_text(csv table, int row, const char *column);
+double csv_number(csv table, int row, const char *column);
+
+const char *read_file(const char *path);
+/* Returns the path. */
+const char *write_file(const char *path, const char *content);
+const char *reference_file(const char *name);
+
+typedef struct {
+    int status;
+    const char *out, *err;
+} finished;
+/* A shell command, in which `birk` is the one under test and $EXAMPLES the example models. */
+finished shell(const char *pattern, ...) PRINTF(1);
+/* The rows of `birk WORDS`, which must end with status 0 or, if systems failed, 3. */
+csv birk(const char *pattern, ...) PRINTF(1);
+/* The same for `birk sweep` on a model's text. */
+csv sweep(const char *backend, const char *model, const char *options);
+/* The command must end with this status, and say this. */
+void expect_refusal(int status, const char *message, const char *command);
+
+#define OK(call) cr_assert_eq(call, BIRK_OK, "%s", birk_error_message())
+#define NEAR(got, wanted, tolerance)                                                 \
+    cr_expect(fabs((got) - (wanted)) <= (tolerance), "%s is %.17g, not %.17g", #got, \
+              (double)(got), (double)(wanted))
+#define HAS(string, part) cr_expect(strstr(string, part), "'%s' is not in: %s", part, string)
+
+/* Seeded, and the same on every machine: in [0, 1). */
+double random_unit(void);
+static inline int random_below(int count) { return (int)(random_unit() * count); }
+
+#endif
