@@ -1,0 +1,102 @@
+"""The whole command: start-up, memory, output, threads, calls and large inputs."""
+
+import os
+import subprocess
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from problems import Problem, Run, best_times, example, markdown, seconds
+
+import birk
+from birk._native import FOLDER
+
+Row = list[str]
+
+
+def command(words: str, cache: str | None = None) -> tuple[float, float]:
+    """Seconds, and megabytes at the peak."""
+    environment = os.environ | ({"BIRK_CACHE_DIR": cache} if cache else {})
+    line = ["/usr/bin/time", "-f", "%M", "-o", "peak", str(FOLDER / "birk"), *words.split()]
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    taken = seconds(lambda: subprocess.check_call(line, env=environment, **quiet))  # type: ignore[arg-type]
+    return taken, float(Path("peak").read_text()) / 1024
+
+
+def from_c(what: str) -> float:
+    return float(subprocess.check_output([FOLDER / "bench" / "calls", what]))
+
+
+def start_up() -> Iterator[Row]:
+    built_in = "dahlquist forced-mild forced-stiff flame prothero-robinson kaps".split()
+    built_in.append("prothero-robinson-transient")
+    cold = max(command(f"sweep {name} --backend cpu", "cache")[0] for name in built_in)
+    cached = max(min(command(f"sweep {n}", "cache")[0] for _ in range(5)) for n in built_in)
+    yield ["Cold first run, slowest built-in model", f"{cold:.2f} s"]
+    yield ["Cached run of one system, slowest built-in model", f"{cached * 1e3:.0f} ms"]
+    for name in "pollu", "bruss500":
+        taken = command(f"sweep {example(name)} --backend cpu", "cache")[0]
+        yield [f"Cold run of {name}", f"{taken:.1f} s"]
+
+
+def output() -> Iterator[Row]:
+    sweep = "sweep kaps --backend cpu --vary mu=log:10:1e5"
+    command(f"{sweep}:1")
+    for ending in "npy", "csv":
+        times, solves = [], []
+        for _ in range(3):
+            solves.append(from_c("solve"))
+            for _ in range(3):
+                Path(f"o.{ending}").unlink(missing_ok=True)
+                times.append(command(f"{sweep}:1000000 -o o.{ending}")[0])
+        ratio = f"{min(times) / min(solves):.2f} x the library's {min(solves):.3f} s"
+        yield [f"A million Kaps systems to .{ending}", ratio]
+    Path("null.npy").symlink_to("/dev/null")
+    yield ["Memory for 100 million systems", f"{command(f'{sweep}:1e8 -o null.npy')[1]:.0f} MB"]
+
+
+def calls() -> Iterator[Row]:
+    yield ["One more call on a prepared solver, one system", f"{from_c('short') * 1e6:.1f} us"]
+    mu = np.logspace(1, 5, 100_000)
+    sweep = partial(birk.sweep, "kaps", {"mu": mu}, backend="cpu")
+    pairs = [(from_c("sweep"), min(seconds(sweep) for _ in range(7))) for _ in range(5)]
+    in_c, in_python = np.min(pairs, axis=0)
+    yield ["A Python sweep of 100,000 systems", f"{in_python / in_c:.2f} x the same in C"]
+
+
+def threads() -> Iterator[Row]:
+    ends = {"equal costs": np.full(4000, 2.0), "costs that differ 100-fold": np.full(4000, 0.5)}
+    ends["costs that differ 100-fold"][-200:] = 20
+    for label, t1 in ends.items():
+        solvers = {str(n): birk.Solver(example("vdpol"), backend="cpu", threads=n) for n in (1, 2)}
+        runs = {n: Run(lambda s=s, t1=t1: s.solve(t1=t1)["y1"], 1) for n, s in solvers.items()}  # type: ignore[misc]
+        times = best_times(runs, 15)
+        yield [f"Two threads, {label}", f"{times['1'] / times['2']:.2f} x one"]
+
+
+def growth() -> Iterator[Row]:
+    per_state = []
+    for name in "bruss50", "bruss500":
+        problem = Problem(name, example(name))
+        solve = partial(problem.solver(1e-6, stats=True).solve, problem.inputs())
+        attempts = float((solve()["steps"] + solve()["rejected"]).sum())
+        per_state.append(min(seconds(solve) for _ in range(3)) / attempts / len(problem.start))
+    figures = " and ".join(f"{time * 1e9:.0f} ns" for time in per_state)
+    yield ["Time for each step and state, bruss50 and bruss500", figures]
+    for size in 500, 5000:
+        Path("m.ode").write_text(f"x0=1\nx{size + 1}=0\nx[1..{size}]'=x[j-1]-2*x[j]^3+x[j+1]")
+        taken, memory = command("sweep m.ode --backend portable --steps 10")
+        yield [f"Reading and solving {size:,} states", f"{taken:.2f} s, {memory:.0f} MB"]
+    for size in 300_000, 3_000_000:
+        np.savetxt("t.csv", np.linspace(1, 1e5, size), header="mu", comments="", fmt="%.9g")
+        taken, memory = command("sweep kaps --backend cpu --params t.csv -o null.npy")
+        yield [f"A table of {size:,} rows", f"{taken:.2f} s, {memory:.0f} MB"]
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        rows = [*start_up(), *output(), *calls(), *threads(), *growth()]
+        print(markdown([["What", "Measured"], *rows]))
