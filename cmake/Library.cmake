@@ -13,7 +13,7 @@ endforeach()
 list(APPEND birk_libraries Threads::Threads ${CMAKE_DL_LIBS} m stdc++)
 
 set(birk_includes "")
-foreach(header mpc.h jansson.h xxhash.h fmt/compile.h Random123/philox.h boost/random/sobol.hpp)
+foreach(header mpc.h jansson.h xxhash.h fmt/format.h Random123/philox.h boost/random/sobol.hpp)
   string(MAKE_C_IDENTIFIER "BIRK_${header}" found)
   find_path(${found} ${header})
   if(NOT ${found})

@@ -202,11 +202,10 @@ Test(api, ignores_the_locale) {
 Test(api, exports_only_its_own_names_and_never_prints_or_exits) {
     const char *names =
         shell("cd " BUILD_FOLDER "; (nm -D --defined-only libbirk.so; nm -g --defined-only "
-                                 "libbirk.a) | awk 'NF == 3 { print substr($3, 1, 5) }' | sort -u")
+              "libbirk.a) | awk 'NF == 3 { print substr($3, 1, 5) }' | sort -u")
             .out;
     cr_expect_str_eq(names, "birk_\n");
-    cr_expect_str_eq(shell("nm -D -u " BUILD_FOLDER
-                           "/libbirk.so | grep -wE "
+    cr_expect_str_eq(shell("nm -D -u " BUILD_FOLDER "/libbirk.so | grep -wE "
                            "'exit|printf|puts|stdout|signal|sigaction|setlocale|system|popen'")
                          .out,
                      "");

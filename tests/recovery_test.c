@@ -9,7 +9,7 @@
 Test(cache, is_private_shared_and_mends_itself) {
     finished run =
         shell("for k in 1 2 3; do " KAPS "--backend cpu > $k & done; wait; cmp 1 2 && cmp 1 3 && "
-                                         "stat -c %%a cache && ls cache | wc -l");
+              "stat -c %%a cache && ls cache | wc -l");
     cr_expect_str_eq(run.out, "700\n1\n", "%s%s", run.out, run.err);
     cr_expect_eq(shell("before=$(stat -c %%i cache/*); " KAPS
                        "--backend cpu && test $before = $(stat -c %%i cache/*)")
@@ -72,10 +72,10 @@ Test(ranks, write_the_bytes_of_a_plain_run) {
     static const char *const KINDS[] = {"-o o.npy", "--at 1,100 -o o.csv", "--summary -o o.csv"};
     need_file(BUILD_FOLDER "/birk-mpi.so", "MPI was not found");
     for (int k = 0; k < COUNT(KINDS); k++) {
-        finished run = shell("rm -f o.*; " RUN
-                             "%s && mv o.* plain && ASAN_OPTIONS=detect_leaks=0 mpirun "
-                             "--allow-run-as-root --oversubscribe -n 3 " RUN "%s && cmp o.* plain",
-                             KINDS[k], KINDS[k]);
+        finished run =
+            shell("rm -f o.*; " RUN "%s && mv o.* plain && ASAN_OPTIONS=detect_leaks=0 mpirun "
+                  "--allow-run-as-root --oversubscribe -n 3 " RUN "%s && cmp o.* plain",
+                  KINDS[k], KINDS[k]);
         cr_expect_eq(run.status, 0, "%s", run.err);
         HAS(run.err, "3 ranks");
     }

@@ -29,7 +29,7 @@ void need_file(const char *path, const char *why);
     static void suite##_##name(const char *backend); \
     ON_BACKEND(suite, name, portable)                \
     ON_BACKEND(suite, name, cpu)                     \
-        ON_BACKEND(suite, name, cuda) static void suite##_##name(const char *backend)
+    ON_BACKEND(suite, name, cuda) static void suite##_##name(const char *backend)
 
 static inline bool is_portable(const char *backend) { return same(backend, "portable"); }
 

@@ -18,11 +18,38 @@ Test(sweep, makes_grids_with_the_last_name_fastest) {
         "system,mu,y1(0),t,y1,y2,error,status,steps,rejected,iterations,factorisations\n");
 }
 
+Test(sweep, spaces_long_axes_evenly_whatever_the_chunks) {
+    for (int logarithmic = 0; logarithmic < 2; logarithmic++) {
+        const char *axis = format("--vary b=%s:1:1e7:70001 --t1 0", logarithmic ? "log" : "lin");
+        csv rows = sweep("portable", COPY, axis),
+            again = sweep("portable", COPY, format("%s --chunk 999", axis));
+        for (int k = 0; k <= 70000; k++) {
+            const double wanted =
+                logarithmic ? (double)powl(10, k / 1e4L) : 1 + (1e7 - 1) * k / 7e4;
+            cr_assert(fabs(csv_number(rows, k, "b") / wanted - 1) < 1e-15 &&
+                          same(csv_text(rows, k, "b"), csv_text(again, k, "b")),
+                      "value %d", k);
+        }
+    }
+}
+
 Test(sweep, numbers_round_trip) {
+    static const char *const SPELT[] = {"0",      "-0",
+                                        "1",      "1200",
+                                        "0.5",    "-0.00012345678901234567",
+                                        "1e-05",  "1234567890123456",
+                                        "1e+16",  "123456789012345.67",
+                                        "5e-324", "-1.7976931348623157e+308",
+                                        "nan",    "-inf"};
+    for (int k = 0; k < COUNT(SPELT); k++) {
+        char digits[BIRK_NUMBER_SIZE];
+        birk_number_format(strtod(SPELT[k], NULL), digits);
+        cr_expect_str_eq(digits, SPELT[k]);
+    }
     for (int k = 0; k < 20000; k++) {
         char digits[BIRK_NUMBER_SIZE];
-        const double value =
-            ldexp(random_unit() - 0.5 + 1e-9 * random_unit(), random_below(2090) - 1070);
+        const double value = ldexp(random_unit() - 0.5 + 1e-9 * random_unit(),
+                                   k % 2 ? random_below(2090) - 1070 : random_below(80) - 20);
         birk_number_format(value, digits);
         cr_assert_eq(strtod(digits, NULL), value, "%s", digits);
     }

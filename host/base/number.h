@@ -17,7 +17,8 @@ const char *number_scan(const char *start, const char *end, double *value);
 /* True if all of the string is one finite number. */
 bool number_parse(const char *string, double *value);
 
-/* Both write at most BIRK_NUMBER_SIZE bytes, no NUL, and return the end. */
+/* Both need NUMBER_ROOM bytes, write no NUL, and return the number's end. */
+enum { NUMBER_ROOM = 48 };
 char *number_write(char *to, double value);
 char *integer_write(char *to, int64_t value);
 

@@ -56,14 +56,16 @@ void csv_write_rows(text *out, const layout *l, row_block rows) {
             const column_type type = l->columns.items[k].type;
             if (type == COLUMN_LABEL)
                 csv_write_text(out, rows.labels + (value->integer - rows.first_label));
-            char *at = out->length + BIRK_NUMBER_SIZE < out->capacity
+            char *at = out->length + NUMBER_ROOM < out->capacity
                            ? out->data + out->length
-                           : text_reserve(out, BIRK_NUMBER_SIZE + 1);
+                           : text_reserve(out, NUMBER_ROOM + 1);
             if (type == COLUMN_REAL)
                 at = write_real(out, at, value, value - rows.cells >= width ? value - width : NULL,
                                 k < REMEMBERED_COLUMNS ? &last[k] : NULL);
             if (type == COLUMN_INTEGER) at = integer_write(at, value->integer);
-            if (type == COLUMN_STATUS) at = stpcpy(at, birk_status_name(value->integer));
+            if (type == COLUMN_STATUS)
+                at = value->integer ? stpcpy(at, birk_status_name(value->integer))
+                                    : stpcpy(at, "ok");
             *at++ = k + 1 < width ? ',' : '\n';
             out->length = (size_t)(at - out->data);
         }

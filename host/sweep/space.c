@@ -7,8 +7,20 @@
 #include "base/hash.h"
 
 static const double MOST_SYSTEMS = 1e15;
-/* Axes up to this long are worked out once. */
-enum { MOST_TABULATED = 1 << 16, TABLE_BLOCK = 1 << 12 };
+/* Axes up to this long are worked out once. Along a longer one only each STRETCH-th value is, and
+ * the others follow from it by one operation, to within two units in the last place. */
+enum { MOST_TABULATED = 1 << 16, STRETCH = 256, TABLE_BLOCK = 1 << 12 };
+
+/* The ratio or the difference between a value and each of the next few. */
+static const double *tabulate_stretch(arena *memory, const sequence *v) {
+    double *steps = NEW(memory, double, STRETCH);
+    for (int k = 0; k < STRETCH; k++) {
+        const long double share = k / (long double)(v->count - 1);
+        steps[k] = (double)(v->logarithmic ? powl(10, (v->log_last - v->log_first) * share)
+                                           : ((long double)v->last - v->first) * share);
+    }
+    return steps;
+}
 
 void space_add_axis(space *all, const char *name, sequence values, bool joined) {
     const grid_axis *last = all->axes.count ? &all->axes.items[all->axes.count - 1] : NULL;
@@ -25,7 +37,9 @@ void space_add_axis(space *all, const char *name, sequence values, bool joined) 
         for (int64_t k = 0; k < values.count; k++) list[k] = sequence_at(&values, k);
         values.list = list;
     }
-    PUSH(all->memory, all->axes, (grid_axis){input, values, joined, 0});
+    PUSH(all->memory, all->axes,
+         (grid_axis){input, values, values.list ? NULL : tabulate_stretch(all->memory, &values),
+                     joined, 0});
 }
 
 static bool add_distribution(space *all, setting varied, const char *context) {
@@ -140,11 +154,21 @@ static birk_code fill_from_table(const space *all, int64_t first, int64_t count,
     return scope_leave(&here);
 }
 
+static double value_near(const grid_axis *a, int64_t index, double anchor) {
+    if (!a->stretch) return a->values.list[index];
+    if (index == a->values.count - 1) return a->values.last;
+    return a->values.logarithmic ? anchor * a->stretch[index % STRETCH]
+                                 : anchor + a->stretch[index % STRETCH];
+}
+
 static void fill_from_axis(const grid_axis *a, int64_t first, int64_t count, cell *cells,
                            int stride) {
     int64_t index = first / a->period % a->values.count, left = a->period - first % a->period;
+    double anchor = 0;
     for (int64_t k = 0; k < count; left = a->period) {
-        const double value = sequence_at(&a->values, index);
+        if (a->stretch && (k == 0 || index % STRETCH == 0))
+            anchor = sequence_at(&a->values, index - index % STRETCH);
+        const double value = value_near(a, index, anchor);
         for (; left > 0 && k < count; left--) cells[k++ * stride].real = value;
         index = index + 1 < a->values.count ? index + 1 : 0;
     }

@@ -11,8 +11,9 @@
 typedef struct {
     int input;
     sequence values;
-    bool joined;    /* goes row by row with the axis before it */
-    int64_t period; /* systems for each of its values */
+    const double *stretch; /* for a long one that has no list */
+    bool joined;           /* goes row by row with the axis before it */
+    int64_t period;        /* systems for each of its values */
 } grid_axis;
 
 typedef struct {

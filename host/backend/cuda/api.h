@@ -12,33 +12,35 @@
 #define DRIVER_CALLS(X)                                                                            \
     X(cuInit)                                                                                      \
     X(cuGetErrorString)                                                                            \
-    X(cuDriverGetVersion) X(cuDeviceGetCount) X(cuDeviceGet) X(cuDeviceGetName)                    \
-        X(cuDeviceGetAttribute) X(cuDeviceTotalMem) X(cuDevicePrimaryCtxRetain)                    \
-            X(cuDevicePrimaryCtxRelease) X(cuCtxPushCurrent) X(cuCtxPopCurrent) X(cuMemGetInfo)    \
-                X(cuMemAlloc) X(cuMemFree) X(cuMemHostAlloc) X(cuMemFreeHost) X(cuMemcpyHtoDAsync) \
-                    X(cuMemcpyDtoHAsync) X(cuMemsetD8Async) X(cuStreamCreate) X(cuStreamDestroy)   \
-                        X(cuStreamSynchronize) X(cuEventCreate) X(cuEventDestroy) X(cuEventRecord) \
-                            X(cuEventElapsedTime) X(cuModuleLoadData) X(cuModuleUnload)            \
-                                X(cuModuleGetFunction) X(cuModuleGetGlobal)                        \
+    X(cuDriverGetVersion)                                                                          \
+    X(cuDeviceGetCount) X(cuDeviceGet) X(cuDeviceGetName) X(cuDeviceGetAttribute)                  \
+        X(cuDeviceTotalMem) X(cuDevicePrimaryCtxRetain) X(cuDevicePrimaryCtxRelease)               \
+            X(cuCtxPushCurrent) X(cuCtxPopCurrent) X(cuMemGetInfo) X(cuMemAlloc) X(cuMemFree)      \
+                X(cuMemHostAlloc) X(cuMemFreeHost) X(cuMemcpyHtoDAsync) X(cuMemcpyDtoHAsync)       \
+                    X(cuMemsetD8Async) X(cuStreamCreate) X(cuStreamDestroy) X(cuStreamSynchronize) \
+                        X(cuEventCreate) X(cuEventDestroy) X(cuEventRecord) X(cuEventElapsedTime)  \
+                            X(cuModuleLoadData) X(cuModuleUnload) X(cuModuleGetFunction)           \
+                                X(cuModuleGetGlobal)                                               \
                                     X(cuOccupancyMaxActiveBlocksPerMultiprocessor)                 \
                                         X(cuLaunchKernel)
-#define NVRTC_CALLS(X)                                                                     \
-    X(nvrtcVersion)                                                                        \
-    X(nvrtcGetErrorString)                                                                 \
-    X(nvrtcGetNumSupportedArchs) X(nvrtcGetSupportedArchs) X(nvrtcCreateProgram)           \
-        X(nvrtcDestroyProgram) X(nvrtcCompileProgram) X(nvrtcGetProgramLogSize)            \
-            X(nvrtcGetProgramLog) X(nvrtcGetCUBINSize) X(nvrtcGetCUBIN) X(nvrtcGetPTXSize) \
-                X(nvrtcGetPTX)
-#define CUBLAS_CALLS(X)                                                                     \
-    X(cublasCreate)                                                                         \
-    X(cublasDestroy)                                                                        \
-    X(cublasSetStream) X(cublasDgetrfBatched) X(cublasZgetrfBatched) X(cublasDgetrsBatched) \
-        X(cublasZgetrsBatched)
-#define CUSOLVER_CALLS(X)                                                       \
-    X(cusolverDnCreate)                                                         \
-    X(cusolverDnDestroy)                                                        \
-    X(cusolverDnSetStream) X(cusolverDnCreateParams) X(cusolverDnDestroyParams) \
-        X(cusolverDnXgetrf_bufferSize) X(cusolverDnXgetrf) X(cusolverDnXgetrs)
+#define NVRTC_CALLS(X)                                                                            \
+    X(nvrtcVersion)                                                                               \
+    X(nvrtcGetErrorString)                                                                        \
+    X(nvrtcGetNumSupportedArchs)                                                                  \
+    X(nvrtcGetSupportedArchs) X(nvrtcCreateProgram) X(nvrtcDestroyProgram) X(nvrtcCompileProgram) \
+        X(nvrtcGetProgramLogSize) X(nvrtcGetProgramLog) X(nvrtcGetCUBINSize) X(nvrtcGetCUBIN)     \
+            X(nvrtcGetPTXSize) X(nvrtcGetPTX)
+#define CUBLAS_CALLS(X) \
+    X(cublasCreate)     \
+    X(cublasDestroy)    \
+    X(cublasSetStream)  \
+    X(cublasDgetrfBatched) X(cublasZgetrfBatched) X(cublasDgetrsBatched) X(cublasZgetrsBatched)
+#define CUSOLVER_CALLS(X)                                                               \
+    X(cusolverDnCreate)                                                                 \
+    X(cusolverDnDestroy)                                                                \
+    X(cusolverDnSetStream)                                                              \
+    X(cusolverDnCreateParams) X(cusolverDnDestroyParams) X(cusolverDnXgetrf_bufferSize) \
+        X(cusolverDnXgetrf) X(cusolverDnXgetrs)
 
 /* The headers rename many calls by macro. The fields and the symbols that are looked up follow. */
 #define CALL_FIELD(name) __typeof__(name) *name;
