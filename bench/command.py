@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-from problems import Problem, Run, best_times, example, markdown, seconds
-
 import birk
+import numpy as np
 from birk._native import FOLDER
+from problems import Problem, Run, best_times, example, markdown, seconds
 
 Row = list[str]
 
@@ -30,7 +29,7 @@ def from_c(what: str) -> float:
 
 
 def start_up() -> Iterator[Row]:
-    built_in = "dahlquist forced-mild forced-stiff flame prothero-robinson kaps".split()
+    built_in = ["dahlquist", "forced-mild", "forced-stiff", "flame", "prothero-robinson", "kaps"]
     built_in.append("prothero-robinson-transient")
     cold = max(command(f"sweep {name} --backend cpu", "cache")[0] for name in built_in)
     cached = max(min(command(f"sweep {n}", "cache")[0] for _ in range(5)) for n in built_in)

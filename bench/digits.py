@@ -3,9 +3,8 @@
 import csv
 import math
 
-from problems import ROOT, example, markdown
-
 import birk
+from problems import ROOT, example, markdown
 
 RTOLS = 1e-4, 1e-6, 1e-8, 1e-10
 # atol as a multiple of rtol: below the smallest state that matters.

@@ -10,10 +10,9 @@ import subprocess
 import tempfile
 
 import numpy as np
+from birk._native import FOLDER
 from command import from_c
 from problems import PROBLEMS, SYSTEMS, Problem, Run, best_times, markdown
-
-from birk._native import FOLDER
 
 RTOL = 1e-6
 # FP64 instructions a second, from multiprocessors, FP64 units in each and boost clock; then bytes
@@ -27,7 +26,7 @@ def count(problem: Problem) -> dict[str, float]:
         header = ",".join(problem.model.parameters)
         np.savetxt(table.name, problem.parameters, delimiter=",", header=header)
         options = f"--backend cuda --t1 {problem.end} --rtol {RTOL} --atol {1e-6 * RTOL}".split()
-        sweep = [FOLDER / "birk", "sweep", problem.source, "--params", table.name, *options]
+        sweep = [str(FOLDER / "birk"), "sweep", problem.source, "--params", table.name, *options]
         run = subprocess.run(
             [FOLDER / "with-cuda-standin", *sweep],
             env=os.environ | {"BIRK_STANDIN_COUNT": "1", "BIRK_STANDIN_REPORT": "1"},
@@ -49,7 +48,7 @@ def on_gpus(problem: Problem, counts: dict[str, float]) -> list[str]:
 
 
 def on_cpu(problem: Problem, operations: float, peak: float) -> list[str]:
-    """With each system in all lanes at once, none waits. What that saves is the lanes' idle time."""
+    """With one system in all lanes, none waits. What that saves is the lanes' idle time."""
     solver, copies = problem.solver(RTOL), 8 * max(1, problem.copies // 8)
     mixed = problem.inputs(copies)
     alike = {name: np.repeat(values, copies) for name, values in problem.inputs().items()}
@@ -70,7 +69,9 @@ def main() -> None:
     peak = from_c("peak")
     gpu = [["Problem", "FP64 operations", "Bytes", "Bytes copied", "Active lanes", *GPUS]]
     cpu = [["Problem", "Share of peak", "Busy lanes"]]
-    for problem in (p for p in PROBLEMS if p.name in ("prothero-robinson", "kaps", "rober", "hires")):
+    for problem in (
+        p for p in PROBLEMS if p.name in ("prothero-robinson", "kaps", "rober", "hires")
+    ):
         counts = count(problem)
         gpu.append(on_gpus(problem, counts))
         cpu.append(on_cpu(problem, counts["fp64"], peak))

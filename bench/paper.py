@@ -121,7 +121,9 @@ def experiment_5() -> None:
     study = f"converge kaps --steps 15 --vary mu=log:10:1e5:5 --method {','.join(PRINTED_5)}"
     errors = [float(row["e_a"]) / math.sqrt(2) for row in birk("5", study, plot=False)]
     compare("Experiment 5", [f"mu = 1e{k}" for k in range(1, 6)], errors, PRINTED_5)
-    birk("5-order", f"converge kaps --norm e_r --method nIRK4,sIRK4,nIRK-L4 --steps {doubling(1, 8)}")
+    birk(
+        "5-order", f"converge kaps --norm e_r --method nIRK4,sIRK4,nIRK-L4 --steps {doubling(1, 8)}"
+    )
     solutions("5", "kaps", "nIRK4", 15, 1)
 
 

@@ -12,10 +12,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from birk._native import FOLDER
 from problems import OUT, ROOT, Array, Contender, Problem, Run
 from scipy.integrate import solve_ivp
-
-from birk._native import FOLDER
 
 DESOLVE = Path("/usr/lib/R/site-library/deSolve/libs/deSolve.so")
 # These two are slow, so they get only the first systems. That can only lower their errors.

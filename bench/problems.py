@@ -15,11 +15,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 import birk
+import numpy as np
 from birk._native import lib
+from numpy.typing import NDArray
 
 ROOT = Path(__file__).resolve().parent.parent
 OUT = ROOT / "bench" / "out"
@@ -67,11 +66,11 @@ class Problem:
     def parameters(self) -> Array:
         centre = [self.centre.get(n, self.model.default(n)) for n in self.model.parameters]
         spread = np.random.default_rng(1).uniform(-1, 1, (SYSTEMS, len(centre)))
-        return np.array(centre) * 2.0**spread
+        return np.asarray(np.array(centre) * 2.0**spread)
 
     def solver(self, rtol: float, **options: Any) -> birk.Solver:
-        settings = {"backend": "cpu", "threads": 1, "t1": self.end, "atol": 1e-6 * rtol} | options
-        return birk.Solver(self.model, rtol=rtol, **settings)
+        settings: dict[str, Any] = {"backend": "cpu", "threads": 1, "atol": 1e-6 * rtol} | options
+        return birk.Solver(self.model, rtol=rtol, t1=self.end, **settings)
 
     def inputs(self, copies: int = 1) -> dict[str, Array]:
         return dict(zip(self.model.parameters, np.tile(self.parameters.T, copies), strict=True))
@@ -136,12 +135,12 @@ class Search:
         left, quarter = list(targets), 8
         contender(1e-3, FEW).solve()  # compiles
         while left and quarter <= 52:
-            rtol, start = 10 ** (-quarter / 4), time.perf_counter()
+            rtol = 10 ** (-quarter / 4)
             few = contender(rtol, FEW)
             before = time.perf_counter()
             error = problem.error(few.solve())
             self.curve.append((error, (time.perf_counter() - before) / few.systems * 1e6))
-            if time.perf_counter() - start > PATIENCE:
+            if time.perf_counter() - before > PATIENCE:
                 break
             if error < left[0]:
                 run = contender(rtol, SYSTEMS)

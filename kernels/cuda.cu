@@ -16,16 +16,18 @@
 
 #include "step.h"
 
-#define PROGRESS_REALS(X)                                                                      \
-    X(system)                                                                                  \
-    X(row)                                                                                     \
-    X(status) X(t) X(origin) X(elapsed) X(t0) X(t1) X(h) X(fit_h) X(fit_anchor) X(last_h)      \
-        X(last_level) X(residual) X(steps) X(rejected) X(iterations) X(factorisations) X(grid) \
-            X(misses) X(stalls) X(bad_pivots)
-#define PROGRESS_MASKS(X) \
+/* clang-format off */
+#define PROGRESS_REALS(X)                                                                          \
+    X(system) X(row) X(status) X(t) X(origin) X(elapsed) X(t0) X(t1) X(h) X(fit_h) X(fit_anchor)   \
+    X(last_h) X(last_level) X(residual) X(steps) X(rejected) X(iterations) X(factorisations)       \
+    X(grid) X(misses) X(stalls) X(bad_pivots)
+#define PROGRESS_MASKS(X)                                                                          \
     X(loaded) X(live) X(restarting) X(starting) X(settling) X(fresh) X(guessing)
-#define ATTEMPT_REALS(X) X(h) X(t_end) X(correction) X(error) X(round)
-#define ATTEMPT_MASKS(X) X(taking) X(iterating) X(converged) X(not_finite) X(bad_pivot)
+#define ATTEMPT_REALS(X)                                                                           \
+    X(h) X(t_end) X(correction) X(error) X(round)
+#define ATTEMPT_MASKS(X)                                                                           \
+    X(taking) X(iterating) X(converged) X(not_finite) X(bad_pivot)
+/* clang-format on */
 
 #define PLUS_ONE(name) +1
 #define PLUS_LENGTH(name, length) +(length)
@@ -97,6 +99,11 @@ KERNEL void exchange_slot(state *s, const launch &on, long long slot, bool savin
 #include "staged.h"
 #else
 KERNEL int work_on(state *s, const launch &on) { return run_lanes(s, on.budget); }
+#endif
+
+#if __CUDA_ARCH__ < 700
+#undef __grid_constant__
+#define __grid_constant__
 #endif
 
 extern "C" __global__ void birk_kernel(const __grid_constant__ job work,

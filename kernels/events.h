@@ -180,13 +180,17 @@ KERNEL mask cross_guards(state *s, mask who, mask *changed) {
 }
 
 /* Each guard may switch a few times at one instant; more than that is chattering. */
+KERNEL void end_if_chattering(state *s) {
+    end_system(s, s->now.stalls > 8.0 + 2.0 * (1 + (ALGEBRAIC > 0)) * GUARDS, STATUS_CHATTERING);
+}
+
 KERNEL void count_stalls(state *s, mask accepted, mask cut, real theta) {
     progress *now = &s->now;
     real instant =
         larger(magnitude(now->t - now->t0) * STALL_SHARE, magnitude(now->t) * (16 * EPSILON));
     mask stalled = cut & ((magnitude(now->elapsed) <= instant) | (theta < 1e-20));
     set(accepted, &now->stalls, pick(stalled, now->stalls + 1.0, ZERO));
-    end_system(s, now->stalls > 8.0 + 2.0 * GUARDS, STATUS_CHATTERING);
+    end_if_chattering(s);
 }
 
 #endif

@@ -22,14 +22,14 @@ enum {
 };
 
 /* The operations of a model's formulas: X(name, operands). maths.h defines op_<name>. */
-#define OPERATIONS(X)                                                                         \
-    X(add, 2)                                                                                 \
-    X(sub, 2)                                                                                 \
-    X(mul, 2) X(div, 2) X(neg, 1) X(abs, 1) X(heav, 1) X(floor, 1) X(choose, 3) X(sqrt, 1)    \
-        X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log10, 1) X(pow, 2) X(sin, 1) X(cos, 1) \
-            X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(atan2, 2) X(sinh, 1) X(cosh, 1)      \
-                X(tanh, 1) X(erf, 1) X(erfc, 1) X(lgamma, 1) X(digamma, 1) X(besselj, 2)      \
-                    X(bessely, 2) X(omega, 1)
+/* clang-format off */
+#define OPERATIONS(X)                                                                              \
+    X(add, 2) X(sub, 2) X(mul, 2) X(div, 2) X(neg, 1) X(abs, 1) X(heav, 1) X(floor, 1)             \
+    X(choose, 3) X(sqrt, 1) X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log10, 1) X(pow, 2)      \
+    X(sin, 1) X(cos, 1) X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(atan2, 2) X(sinh, 1)          \
+    X(cosh, 1) X(tanh, 1) X(erf, 1) X(erfc, 1) X(lgamma, 1) X(digamma, 1) X(besselj, 2)            \
+    X(bessely, 2) X(omega, 1)
+/* clang-format on */
 
 #define OPERATION_CODE(name, operands) OP_##name,
 enum {

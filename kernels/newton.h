@@ -81,7 +81,7 @@ KERNEL void update_to_tolerance(state *s, const scheme *m) {
     mask later = step->round > 1.0, finite = is_finite(now);
     mask contracting = now < NEWTON_SLOWEST_RATE * NEWTON_SLOWEST_RATE * before;
     mask done = (now < goal) | (later & contracting & (now * now < goal * before));
-    if (AFFINE) done |= finite;
+    if (AFFINE) done |= now * (AFFINE_RATE * AFFINE_RATE) < goal;
     mask hopeless = ~finite | (later & ~contracting) | (step->round >= NEWTON_MOST_ROUNDS);
     step->converged |= step->iterating & done;
     step->not_finite |= step->iterating & ~finite;

@@ -9,6 +9,7 @@
 #define OUTPUT_HIGHEST (OUTPUT_LOWEST + STATES)
 
 KERNEL long long row_index(const state *s, int lane, double row) {
+    (void)lane; /* unused where there is only one */
     return (long long)LANE(s->now.system, lane) * (TIMED ? s->work->times : 1) + (long long)row;
 }
 
@@ -145,6 +146,7 @@ KERNEL void measure_error(state *s, mask who) {
 
 /* The seven measures of Mizerova and Tvrda's section 4. A run that did not finish has none. */
 KERNEL void write_measures(state *s, int lane, long long row) {
+    (void)lane;
     vec sums = s->sums;
     real total = op_sqrt(sums[SUM_SQUARES]), largest = op_sqrt(sums[SUM_LARGEST]);
     real h = magnitude(s->now.t1 - s->now.t0) / s->work->steps;

@@ -20,12 +20,11 @@
 /* Whether values between steps are used, and so need error control of their own. */
 #define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || GUARDS > 0))
 
-#define COUPLED_SIZE ((long long)COUPLED * STATES)
-#define FACTORS                                                                      \
-    (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES                   \
-     : LINEAR == LINEAR_DENSE                                                        \
-         ? GREATER((long long)STATES * STATES * STAGES, COUPLED_SIZE * COUPLED_SIZE) \
-         : 0)
+#define SQUARED(n) ((long long)(n) * (n))
+#define PLANNED_REALS (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES : 0)
+#define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
+#define RESULT_REALS GREATER(GREATER(INPUTS + EVENTS, 2 * GUARDS), GREATER(HOISTED, AUX + STATES))
+#define KEEPS_SLOPE (INTERPOLATING || ALGEBRAIC)
 
 enum {
     SUM_LARGEST,
@@ -37,31 +36,31 @@ enum {
     SUM_COUNT
 };
 
+/* clang-format off */
 /* Arrays that outlive an attempt: X(name, length). Those with stages are indexed [state][stage]. */
-#define LASTING_ARRAYS(X)                                                                     \
-    X(y, STATES)                                                                              \
-    X(f0, STATES) /* f(t, y) */                                                               \
-    X(held, HELD)                                                                             \
-    X(fit, STATES *DEGREE) /* the last attempt's interpolant */                               \
-    X(slope, INTERPOLATING || ALGEBRAIC                                                       \
-                 ? STATES                                                                     \
-                 : 0) /* the last step's final y'; or, while settling, the last correction */ \
-    X(lowest, EXTREMA *STATES)                                                                \
-    X(highest, EXTREMA *STATES)                                                               \
-    X(sums, MEASURED *SUM_COUNT)
+#define LASTING_ARRAYS(X)                                                                          \
+    X(y, STATES)                                                                                   \
+    X(f0, STATES)                  /* f(t, y) */                                                   \
+    X(held, HELD)                                                                                  \
+    X(fit, STATES * DEGREE)        /* the last attempt's interpolant */                            \
+    X(slope, KEEPS_SLOPE * STATES) /* the last step's final y'; while settling, the last move */   \
+    X(lowest, EXTREMA * STATES)                                                                    \
+    X(highest, EXTREMA * STATES)                                                                   \
+    X(sums, MEASURED * SUM_COUNT)
 
-#define ATTEMPT_ARRAYS(X)                                                                    \
-    X(z, STATES *STAGES) /* the stage increments; lasting with fixed steps */                \
-    X(w, STATES *STAGES) /* F, then the residual, then the correction */                     \
-    X(weight, STATES)    /* 1 / tolerance */                                                 \
-    X(point, INPUTS)     /* a program's y */                                                 \
-    X(result, GREATER(GREATER(INPUTS + EVENTS, 2 * GUARDS), GREATER(HOISTED, AUX + STATES))) \
-    X(f1, STATES) /* the filtered defect, then f at the attempt's end */                     \
-    X(jacobian, ENTRIES)                                                                     \
-    X(factors, FACTORS)                                                                      \
-    X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                  \
-    X(samples, GUARDS *(GUARD_SAMPLES + 1)) /* for each guard: its values, then its size */  \
+#define ATTEMPT_ARRAYS(X)                                                                          \
+    X(z, STATES * STAGES)          /* the stage increments; lasting with fixed steps */            \
+    X(w, STATES * STAGES)          /* F, then the residual, then the correction */                 \
+    X(weight, STATES)              /* 1 / tolerance */                                             \
+    X(point, INPUTS)               /* a program's y */                                             \
+    X(result, RESULT_REALS)        /* and its output */                                            \
+    X(f1, STATES)                  /* the filtered defect, then f at the attempt's end */          \
+    X(jacobian, ENTRIES)                                                                           \
+    X(factors, LINEAR == LINEAR_DENSE ? DENSE_REALS : PLANNED_REALS)                               \
+    X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                        \
+    X(samples, GUARDS * (GUARD_SAMPLES + 1)) /* for each guard: its values, then its size */       \
     X(registers, REGISTERS)
+/* clang-format on */
 
 typedef struct {
     real system; /* its place in the job */

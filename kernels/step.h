@@ -18,6 +18,8 @@ KERNEL void restart(state *s) {
     if (ALGEBRAIC) {
         mask unsettled = who & ~stop & (changed | (now->residual < 0.0));
         begin_settling(s, unsettled);
+        now->stalls += one_if(unsettled); /* settling may flip a switch, and so on for ever */
+        end_if_chattering(s);
         who &= ~unsettled;
     }
     set(who, &now->origin, now->t);

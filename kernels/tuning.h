@@ -9,6 +9,9 @@
 #define NEWTON_SLOWEST_RATE 0.6
 #define NEWTON_MOST_ROUNDS 7.0
 
+/* With a constant Jacobian only rounding is left after one iteration: at most this part of it. */
+#define AFFINE_RATE 1e-9
+
 /* Fixed steps: take a new Jacobian once the iteration gains less than this factor a round. */
 #define FIXED_SLOW_RATE 0.25
 #define FIXED_MOST_ROUNDS 30.0

@@ -1,4 +1,4 @@
-"""install-extra.py NAME: installs birk's dependencies and one of its extras, but not birk itself."""
+"""install-extra.py NAME: installs birk's dependencies and one extra, but not birk itself."""
 
 import re
 import subprocess

@@ -18,8 +18,13 @@ def is_clean(arguments: list[str]) -> bool:
     return run.returncode == 0
 
 
-compiled = {Path(e["file"]) for e in json.loads((build / "compile_commands.json").read_text())}
-jobs = [["-p", str(build), str(path)] for path in sorted(compiled) if build not in path.parents]
+# clang does not know one of gcc's flags, so it gets a copy of the commands without.
+commands = (build / "compile_commands.json").read_text().replace("-fno-gnu-unique", "")
+copy = build / "tidy"
+copy.mkdir(exist_ok=True)
+(copy / "compile_commands.json").write_text(commands)
+compiled = {Path(entry["file"]) for entry in json.loads(commands)}
+jobs = [["-p", str(copy), str(path)] for path in sorted(compiled) if build not in path.parents]
 # Other builds compile these.
 flags = ["--", "-D_GNU_SOURCE", "-Iinclude", "-Ihost", "-Ikernels"]
 for pattern in ("tests/fuzz/*.c", "tests/install/*.c", "examples/c/*.c*", "host/**/absent.c"):

@@ -52,6 +52,7 @@ Test(model, reads_every_kind_of_statement) {
          "y-1\nonly y",
          "t1", 21},
         {"y'=0", "t1", 20},
+        {"x[1..2]'=0\nx[1..2](0)=[j", "x2", 2},
         {"\xef\xbb\xbfpar \xce\xbc=3\r\ny'=0\rinit y=\xce\xbc\r\n", "y", 3},
         {"# caf\xe9\ny'=0\ninit\xa0y=2", "y", 2},
     };

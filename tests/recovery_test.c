@@ -68,6 +68,26 @@ Test(resume, keeps_the_chunks_before_a_full_disk_and_the_earlier_file) {
     HAS(run.err, "(1500 resumed)");
 }
 
+/* tests/stored/ has what version 1 of each format left on disk. These must go on working. */
+Test(stored, files_of_version_1_still_open) {
+    const char *stored = SOURCE_FOLDER "/tests/stored/1",
+               *command = "birk sweep decay.ode --backend portable --method tableau.json --steps 4 "
+                          "--vary k=lin:1:2:40 --chunk 4 -o o.csv --resume";
+    shell("cp %s/rows.partial.txt o.csv.partial; cp %s/rows.resume.bin o.csv.resume; cp %s/[dt]* .",
+          stored, stored, stored);
+    HAS(shell("%s", command).err, "resumed");
+    csv rows = csv_parse(read_file("o.csv"));
+    cr_assert_eq(rows.rows.count, 40);
+    for (int k = 0; k < 40; k++) NEAR(csv_number(rows, k, "y"), exp(-1 - k / 39.0), 1e-4);
+}
+
+Test(progress, shows_on_a_terminal_only) {
+    const char *command =
+        "timeout -s INT 2 birk sweep kaps --backend portable --vary mu=log:1:1e5:1e9 -o o.npy";
+    HAS(shell("script -qc '%s' /dev/null", command).out, " left");
+    cr_expect(!strstr(shell("%s", command).err, " left"));
+}
+
 Test(ranks, write_the_bytes_of_a_plain_run) {
     static const char *const KINDS[] = {"-o o.npy", "--at 1,100 -o o.csv", "--summary -o o.csv"};
     need_file(BUILD_FOLDER "/birk-mpi.so", "MPI was not found");

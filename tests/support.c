@@ -86,8 +86,8 @@ const char *reference_file(const char *name) {
 static finished run_shell(const char *prefix, const char *pattern, va_list arguments) {
     char command[8192];
     format_plainly(command, sizeof command, pattern, arguments);
-    int status =
-        system(format("(%s%s\n) >.out 2>.err </dev/null", prefix, command)); // NOLINT(cert-env33-c)
+    // NOLINTNEXTLINE(cert-env33-c)
+    int status = system(format("(%s%s\n) >.out 2>.err </dev/null", prefix, command));
     return (finished){WEXITSTATUS(status), read_file(".out"), read_file(".err")};
 }
 

@@ -2,11 +2,10 @@
 
 from pathlib import Path
 
+import birk
 import numpy as np
 from SALib.analyze import sobol as analysis
 from SALib.sample import sobol as sampling
-
-import birk
 
 model = birk.Model(Path(__file__).parent.parent / "rober.ode")
 names = list(model.parameters)

@@ -1,9 +1,8 @@
 """Spreads a sweep over Dask's workers. The solver is pickled, and prepared again in each."""
 
+import birk
 import numpy as np
 from dask.distributed import Client
-
-import birk
 
 if __name__ == "__main__":
     solver = birk.Solver("kaps", threads=1)

@@ -4,7 +4,6 @@
 
 #include "backend/threads.h"
 
-#pragma GCC diagnostic ignored "-Wunused-parameter" /* the number of the only lane */
 #define ONE_LANE
 #define IN_WORKSPACE
 #define ENTRY_FIELDS        \

@@ -85,11 +85,12 @@ char *trimmed(arena *memory, const char *start, size_t length) {
 
 string_list split(arena *memory, const char *string, char separator) {
     string_list parts = {0};
-    for (const char *end = NULL; !end || *end; string = end + 1) {
-        end = strchrnul(string, separator);
+    for (;;) {
+        const char *end = strchrnul(string, separator);
         PUSH(memory, parts, trimmed(memory, string, (size_t)(end - string)));
+        if (!*end) return parts;
+        string = end + 1;
     }
-    return parts;
 }
 
 enum { LONGEST_COMPARED = 63 };

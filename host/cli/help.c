@@ -11,7 +11,7 @@ static const char EXIT_STATUS[] =
     "0 every system finished; 1 an I/O, compiler or device failure; 2 bad usage or input; 3 "
     "results were written but some systems failed; 130 interrupted.";
 static const option ENVIRONMENT[] = {
-    {"BIRK_CC", NULL, "the C compiler of the cpu back end (default: cc, gcc or clang)"},
+    {"BIRK_CC", NULL, "the C compiler of the cpu back end (default: CC, cc, gcc or clang)"},
     {"BIRK_CFLAGS", NULL, "more flags for it"},
     {"BIRK_CACHE_DIR", NULL, "where compiled kernels are kept (default: ~/.cache/birk)"},
     {"BIRK_MODULE_DIR", NULL, "where to look first for birk's HDF5, MPI and Thrust modules"},

@@ -9,8 +9,10 @@
 
 static long launched_ranks(void) {
     static const char *const SIZES[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"};
-    for (int k = 0; k < COUNT(SIZES); k++)
-        if (getenv(SIZES[k])) return strtol(getenv(SIZES[k]), NULL, 10);
+    for (int k = 0; k < COUNT(SIZES); k++) {
+        const char *size = getenv(SIZES[k]);
+        if (size) return strtol(size, NULL, 10);
+    }
     const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
     return tasks && getenv("PMIX_RANK") ? strtol(tasks, NULL, 10) : 1;
 }

@@ -38,12 +38,11 @@ typedef struct {
 } spelling;
 enum { REMEMBERED_COLUMNS = 32 };
 
-static char *write_real(const text *out, char *at, const cell *value, const cell *above,
-                        spelling *last) {
+static char *write_real(const text *out, char *at, double value, bool repeats, spelling *last) {
     char *start = at;
-    if (last && above && value->integer == above->integer)
+    if (last && repeats)
         return (char *)memmove(at, out->data + last->start, BIRK_NUMBER_SIZE) + last->length;
-    at = number_write(at, value->real);
+    at = number_write(at, value);
     if (last) *last = (spelling){(size_t)(start - out->data), (size_t)(at - start)};
     return at;
 }
@@ -60,7 +59,9 @@ void csv_write_rows(text *out, const layout *l, row_block rows) {
                            ? out->data + out->length
                            : text_reserve(out, NUMBER_ROOM + 1);
             if (type == COLUMN_REAL)
-                at = write_real(out, at, value, value - rows.cells >= width ? value - width : NULL,
+                at = write_real(out, at, value->real,
+                                value - rows.cells >= width &&
+                                    value->integer == value[-width].integer,
                                 k < REMEMBERED_COLUMNS ? &last[k] : NULL);
             if (type == COLUMN_INTEGER) at = integer_write(at, value->integer);
             if (type == COLUMN_STATUS)

@@ -52,8 +52,9 @@ static void order_constraints(const declarations *d, graph *g, int_list *rhs) {
 /* The whole diagonal comes first, zeros included. */
 static int_list arrange_jacobian(birk_model *model, graph *g, int_list rhs) {
     jacobian_list entries = jacobian_of(g, rhs);
-    int_list nodes = {0};
-    model->positions = NEW(model->memory, position, rhs.count + entries.count);
+    const int most = rhs.count + entries.count;
+    int_list nodes = {NEW(g->memory, int, most), 0, most};
+    model->positions = NEW(model->memory, position, most);
     for (int k = 0; k < rhs.count; k++) {
         model->positions[k] = (position){k, k};
         PUSH(g->memory, nodes, g->zero);

@@ -197,8 +197,8 @@ static range read_brackets(const source *in, const line *l, const char **at, con
                          arena_printf(in->memory, "this range passes the limit of %d elements",
                                       LONGEST_ARRAY));
     }
-    if (*r.at != ']') fail_in_line(in, l, r.at, "expected ']'");
-    *at = r.at;
+    if (*r.at && *r.at != ']') fail_in_line(in, l, r.at, "expected ']'");
+    *at = r.at - !*r.at; /* as in XPPAUT, the line's end closes it too */
     return found;
 }
 

@@ -113,6 +113,7 @@ static birk_code try_backend(birk_solver *solver, backend_factory *factory, aren
     solver->problem = setup_problem(solver->setup, factory == cuda_backend);
     solver->factory = factory;
     solver->main = factory(memory, &solver->problem, placement_of(solver));
+    if (solver->main->note) text_printf(&solver->setup->notes, "warning: %s\n", solver->main->note);
     return scope_leave(&here);
 }
 
@@ -144,7 +145,6 @@ static void choose_backend(birk_solver *solver) {
         text_printf(&s->notes, "not on %s: %s\n", BACKENDS[k].name, birk_error_message());
         arena_reset(memory);
     }
-    if (solver->main->note) text_printf(&s->notes, "warning: %s\n", solver->main->note);
 }
 
 birk_solver *solver_create(arena *memory, const birk_model *model, const birk_options *options) {

@@ -54,7 +54,7 @@ bins bins_of_input(arena *memory, const space *all, int k, int most) {
                            : axis < 0 ? all->table_period
                                       : 1;
     const int64_t length = on_grid    ? all->axes.items[axis].values.count
-                           : axis < 0 ? all->table->rows
+                           : axis < 0 ? all->count / period
                                       : all->sampler.samples;
     const int count = length < PROBES ? (int)length : PROBES;
     double *values = NEW(memory, double, count);

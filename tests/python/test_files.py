@@ -3,13 +3,12 @@
 import subprocess
 import time
 
+import birk
 import h5py
 import numpy as np
 import pandas as pd
 import pytest
 import xarray
-
-import birk
 from birk._native import FOLDER
 
 needs_hdf5 = pytest.mark.skipif(not (FOLDER / "birk-hdf5.so").exists(), reason="HDF5 was not found")
@@ -29,7 +28,7 @@ def write(output):
 
 
 def test_npy_has_the_columns_and_bits_of_the_csv():
-    rows, text = np.load(write("o.npy")), pd.read_csv(write("o.csv"), float_precision="round_trip")
+    rows, text = np.load(write("o.npy")), pd.read_csv(write("o.csv"), converters={"y2": float})
     assert list(rows.dtype.names) == list(text.columns)
     assert rows["mu"].tolist() == [10, 10, -1, -1]
     assert rows["site"].tolist() == ["Köln", "Köln", "=A1", "=A1"]

@@ -8,11 +8,10 @@ import threading
 from fractions import Fraction
 from pathlib import Path
 
+import birk
 import numpy as np
 import pandas as pd
 import pytest
-
-import birk
 
 ENDLESS = "x'=v\nv'=-x\ninit v=1\n@ total=1e9"
 EXAMPLES = Path(__file__).parents[2] / "examples" / "python"
@@ -107,7 +106,11 @@ def test_ctrl_c_works_and_the_gil_is_released():
 
 @pytest.mark.parametrize(
     ("example", "says"),
-    [("sensitivity", "k1: total index 0.5"), ("fit", "k1 = 0.07, k3 = 2e+04"), ("with_dask", "True")],
+    [
+        ("sensitivity", "k1: total index 0.5"),
+        ("fit", "k1 = 0.07, k3 = 2e+04"),
+        ("with_dask", "True"),
+    ],
 )
 def test_examples(example, says):
     assert says in subprocess.check_output([sys.executable, EXAMPLES / f"{example}.py"], text=True)

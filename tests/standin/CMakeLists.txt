@@ -36,7 +36,3 @@ target_include_directories(standin-thrust SYSTEM PRIVATE ${cccl})
 target_link_libraries(standin-thrust PRIVATE standin-cuda)
 
 configure_file(with-cuda-standin.in ${PROJECT_BINARY_DIR}/with-cuda-standin COPYONLY)
-
-add_executable(standin-tests EXCLUDE_FROM_ALL faults_test.c)
-target_link_libraries(standin-tests PRIVATE test-support birk_objects standin-cuda)
-add_dependencies(tests standin-tests)

@@ -62,9 +62,8 @@ Test(standin, shows_a_missing_synchronisation) {
     cr_expect_eq(result[7], 7);
 }
 
-static void *pointer_to(CUdeviceptr address) {
-    return (void *)(uintptr_t)address;
-} // NOLINT(performance-no-int-to-ptr)
+// NOLINTNEXTLINE(performance-no-int-to-ptr)
+static void *pointer_to(CUdeviceptr address) { return (void *)(uintptr_t)address; }
 
 Test(standin, hides_device_memory_from_the_host, .signal = SIGSEGV) {
     signal(SIGSEGV, SIG_DFL);

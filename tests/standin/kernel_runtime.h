@@ -77,7 +77,6 @@ static inline u64 bfi(u64 x, u64 into, u64 position, u64 length, int is_signed) 
                : x >= (double)(most)  ? (most)      \
                                       : (type)x;     \
     }
-/* clang-format off */
 SATURATED(s32, INT32_MIN, INT32_MAX)
 SATURATED(s64, INT64_MIN, INT64_MAX)
 SATURATED(u32, 0, UINT32_MAX)

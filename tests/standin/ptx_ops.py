@@ -73,7 +73,9 @@ def transfer(op, flags, kind, operands):
         for k, part in enumerate(parts)
         if part != "_"
     ]
-    return f"{{ {cell} *p = ({cell} *){address(where, flags, len(parts), kind)}; {''.join(moves)} }}"
+    return (
+        f"{{ {cell} *p = ({cell} *){address(where, flags, len(parts), kind)}; {''.join(moves)} }}"
+    )
 
 
 def move(kind, target, source):

@@ -21,7 +21,7 @@ def finishing_order(starts, successors, allowed):
 
 
 def components(blocks, successors):
-    """Kosaraju's strongly connected components, in topological order and each with its head first."""
+    """Kosaraju's strongly connected components, in topological order, each with its head first."""
     left = set(blocks)
     predecessors = {block: [] for block in blocks}
     for block in blocks:

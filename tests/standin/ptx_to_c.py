@@ -86,14 +86,18 @@ def translate(ptx):
         rf"^(?:\.visible )?\.(?:global|const)\s+{VARIABLE}(?:\s*=\s*\{{?([^;}}]*))?", ptx, re.M
     ):
         cell = kind.replace("f", "b")
-        out.append(f"static _Alignas(16) {cell} {name(variable)}[{count or 1}] = {{{values or 0}}};")
+        out.append(
+            f"static _Alignas(16) {cell} {name(variable)}[{count or 1}] = {{{values or 0}}};"
+        )
         symbols.append(f'{{"{variable}", {name(variable)}, sizeof {name(variable)}}}')
     for found in FUNCTION.finditer(ptx):
         kind, result, function, parameters, ending = found.groups()
         declared = re.findall(rf"\.param\s+{VARIABLE}", f"{result or ''} {parameters or ''}")
         names = [f"char *{name(parameter)}" for _, parameter, _ in declared]
         out.append(f"static void {name(function)}({', '.join(names) or 'void'})")
-        out.append(";" if ending == ";" else body_text(read_body(ptx, found.end()), kind == "entry"))
+        out.append(
+            ";" if ending == ";" else body_text(read_body(ptx, found.end()), kind == "entry")
+        )
         if kind == "entry":
             arguments = ", ".join(f"arguments[{k}]" for k in range(len(declared)))
             sizes = ", ".join(str(byte_size(cell, count)) for cell, _, count in declared)

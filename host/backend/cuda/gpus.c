@@ -56,14 +56,17 @@ static void run(backend *base, request *r) {
 backend *cuda_backend(arena *memory, const problem *p, placement where) {
     int_list ordinals = devices_parse(memory, where.devices);
     gpus *self = NEW(memory, gpus, 1);
-    void *module = module_open(memory, "birk-thrust.so");
+    int driver = 0;
+    CU(cuDriverGetVersion, &driver);
+    /* The module holds the runtime and the PTX of the toolkit that built it. */
+    void *module = driver >= CUDA_VERSION ? module_open(memory, "birk-thrust.so") : NULL;
     self->problem = p;
     self->thrust = module ? library_symbol(module, "birk_thrust") : NULL;
     self->each = NEW(memory, gpu, ordinals.count);
     self->base = (backend){.run = run, .name = "cuda", .threads = ordinals.count};
     if (!module)
-        self->base.note = "birk-thrust.so was not found, so unfinished systems are not compacted "
-                          "and summaries are made on the host";
+        self->base.note = "birk-thrust.so is missing or newer than the driver, so unfinished "
+                          "systems are not compacted and summaries are made on the host";
     text names = text_create(memory);
     for (int k = 0; k < ordinals.count; k++) {
         gpu *g = &self->each[k];
