@@ -141,8 +141,11 @@ KERNEL void choose_next_step(state *s, mask accepted) {
     const attempt *step = &s->step;
     real room = rough_log2(step->error) * (-0.5 / (FIRST->stages + 1));
     real level = rough_log2(step->h) + smaller(room, splat(STEP_MOST_GROWTH + 1));
-    real trend = pick(accepted & ~now->fresh, smaller(level - now->last_level, ZERO), ZERO);
+    real rise = pick(accepted & ~now->fresh, level - now->last_level, ZERO);
+    real trend = smaller(rise, rise * -STEP_DISTRUST);
     real most = pick(now->misses > 0.0, ZERO, splat(STEP_MOST_GROWTH));
+    real by_newton = madd(step->round, splat(-STEP_LOSS_PER_ROUND), splat(STEP_NEWTON_GROWTH));
+    set(step->round > STEP_EASY_ROUNDS, &most, smaller(by_newton, most));
     real change = clamp(room + trend + STEP_SAFETY, splat(STEP_MOST_SHRINKING), most);
     mask judged = step->converged & ~step->not_finite;
     set(~judged, &change, splat(STEP_AFTER_NEWTON_FAILURE));

@@ -100,6 +100,8 @@ KERNEL void factor_stage_matrices(state *s, const scheme *m) {
         factor_dense_blocks(s, m);
 #endif
     s->step.iterating &= ~s->step.bad_pivot;
+    /* A wild guess gives a wild Jacobian, which says nothing against the plan. */
+    s->now.bad_pivots += one_if(s->step.bad_pivot & ~s->now.guessing);
 }
 
 /* Solves in s->w, for the first `blocks` stages. */

@@ -80,7 +80,9 @@ KERNEL void update_to_tolerance(state *s, const scheme *m) {
     real now = norm_value(size), before = step->correction;
     mask later = step->round > 1.0, finite = is_finite(now);
     mask contracting = now < NEWTON_SLOWEST_RATE * NEWTON_SLOWEST_RATE * before;
-    mask done = (now < goal) | (later & contracting & (now * now < goal * before));
+    mask near =
+        (now * now < goal * before) & (now * (NEWTON_FASTEST_RATE * NEWTON_FASTEST_RATE) < goal);
+    mask done = (now < goal) | (later & contracting & near);
     if (AFFINE) done |= now * (AFFINE_RATE * AFFINE_RATE) < goal;
     mask hopeless = ~finite | (later & ~contracting) | (step->round >= NEWTON_MOST_ROUNDS);
     step->converged |= step->iterating & done;

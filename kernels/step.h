@@ -141,7 +141,7 @@ KERNEL void keep_fixed_guess(state *s, mask accepted) {
 KERNEL void detect_failures(state *s) {
     progress *now = &s->now;
     const attempt *step = &s->step;
-    now->bad_pivots += one_if(step->bad_pivot);
+
     mask stuck = step->taking &
                  (ADAPTIVE ? magnitude(now->h) < madd(magnitude(now->elapsed), splat(2 * EPSILON),
                                                       splat(SMALLEST_TOLERANCE))

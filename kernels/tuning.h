@@ -4,7 +4,10 @@
 
 /* Newton's error is not estimated again, and adds up over the steps: keep it to this part of the
  * tolerance. */
-#define NEWTON_GOAL 0.01
+#define NEWTON_GOAL 0.03
+/* A first guess's stiff errors vanish at once, which flatters the rate. None is trusted below this.
+ */
+#define NEWTON_FASTEST_RATE 0.02
 /* Beyond these, a shorter step is cheaper than more iterations, for which all lanes would wait. */
 #define NEWTON_SLOWEST_RATE 0.6
 #define NEWTON_MOST_ROUNDS 7.0
@@ -31,6 +34,12 @@
 #define STEP_MOST_GROWTH 3.0
 #define STEP_MOST_SHRINKING (-3.3)
 #define STEP_AFTER_NEWTON_FAILURE (-1.0)
+/* An estimate may be small by chance, so this part of a rise in the allowed step is held back. */
+#define STEP_DISTRUST 0.3
+/* Past the easy rounds, Newton's iteration limits the step: by this less so much for each round. */
+#define STEP_EASY_ROUNDS 3.0
+#define STEP_NEWTON_GROWTH 2.7
+#define STEP_LOSS_PER_ROUND 0.5
 /* A step this much longer than planned may reach the end, and save a sliver of a step. */
 #define STEP_STRETCH 1.1
 /* The first step's largest share of the interval. Forcing may be at rest at the start. */

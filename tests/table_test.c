@@ -16,8 +16,7 @@ Test(table, reads_what_people_save) {
         "# mu  y1\n  1500.5   -0.001\n# a note\n2 1\n",
         "sep=;\nmu;y1\n1.500,5;-0,001\n2;1\n",
         "mu,y1\n\"1,500.5\",-0.001\n2,1\n",
-        "caf\xe9\nmu;y1\n1\xa0"
-        "500,5;-1E-03\n2;1\n",
+        "caf\xe9\nmu;y1\n1\240500,5;-1E-03\n2;1\n",
     };
     for (int k = 0; k < COUNT(SAVED) + 2; k++) {
         write_file("t.csv", SAVED[k % COUNT(SAVED)]);

@@ -45,7 +45,9 @@ CUresult standin_fault(CUresult result, const char *format, ...) {
     return result;
 }
 
-uint64_t standin_count(counter which, uint64_t amount) { return counters[which] += amount; }
+uint64_t standin_count(counter which, uint64_t amount) {
+    return atomic_fetch_add(&counters[which], amount) + amount;
+}
 
 __attribute__((destructor)) static void report_counts(void) {
     static const char *const NAMES[] = {"launches",
@@ -59,7 +61,7 @@ __attribute__((destructor)) static void report_counts(void) {
                                         "lane_instructions",
                                         "warp_instructions",
                                         "second_device_launches"};
-    for (int k = 0; k < COUNT_KINDS && standin_setting("REPORT", 0); k++)
+    for (int k = 0; k < COUNT_KINDS && standin_setting("REPORT", 0) != 0; k++)
         fprintf(stderr, "stand-in: %s=%llu\n", NAMES[k], (unsigned long long)counters[k]);
 }
 

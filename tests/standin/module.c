@@ -67,7 +67,7 @@ CUresult cuModuleLoadData(CUmodule *module, const void *image) {
     PASS_ON(standin_state());
     size_t size = 0;
     const char *ptx = find_ptx(image, &size);
-    const bool counting = standin_setting("COUNT", 0);
+    const bool counting = standin_setting("COUNT", 0) != 0;
     char path[PATH_SIZE];
     if (!ptx) return CUDA_ERROR_NO_BINARY_FOR_GPU;
     mkdir(CACHE, 0700);

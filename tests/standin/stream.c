@@ -50,7 +50,7 @@ CUresult standin_enqueue(CUstream stream, void (*work)(void *), const void *data
     pthread_mutex_lock(&locks[stream->device]);
     *(stream->first ? &stream->last->next : &stream->first) = fresh;
     stream->last = fresh;
-    if (standin_setting("EAGER", 0)) drain(stream);
+    if (standin_setting("EAGER", 0) != 0) drain(stream);
     pthread_mutex_unlock(&locks[stream->device]);
     return CUDA_SUCCESS;
 }
@@ -78,6 +78,7 @@ CUresult cuStreamCreate(CUstream *stream, unsigned flags) {
 }
 
 CUresult cuStreamDestroy(CUstream stream) {
+    if (!stream) return CUDA_ERROR_INVALID_HANDLE;
     CUresult result = cuStreamSynchronize(stream);
     pthread_mutex_lock(&locks[stream->device]);
     CUstream before = &streams[stream->device];
