@@ -68,7 +68,7 @@ fuzz:
 		-DBIRK_SANITIZE=fuzzer-no-link,address,undefined -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-O1
 	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target fuzz-model fuzz-table fuzz-sweep
 	cd $(BUILD)/fuzz && for parser in model table sweep; do mkdir -p $$parser && \
-		tests/fuzz-$$parser -max_total_time=$(FUZZ_SECONDS) -timeout=60 -verbosity=0 -print_final_stats=1 \
+		tests/fuzz-$$parser -max_total_time=$(FUZZ_SECONDS) -timeout=60 -verbosity=0 -print_funcs=0 -print_final_stats=1 \
 			$$parser $(abspath tests/fuzz/seeds)/$$parser || exit; done
 
 bench: all $(VENV)/with-bench

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from typing import Any
 
 import birk
 from problems import ROOT, example, markdown
@@ -14,7 +15,8 @@ FLOORS = {"rober": 1e-10, "e5": 1e-18}
 def digits(name: str, rows: list[dict[str, str]], rtol: float) -> float:
     times = sorted({float(row["t"]) for row in rows})
     floor = FLOORS.get(name, 1e-4)
-    result = birk.sweep(example(name), rtol=rtol, atol=floor * rtol, t1=times[-1], at=times)
+    tolerances: dict[str, Any] = {"rtol": rtol, "atol": floor * rtol}
+    result = birk.sweep(example(name), t1=times[-1], at=times, backend="portable", **tolerances)
     errors = (
         abs(result[row["variable"]][times.index(float(row["t"]))] - float(row["value"]))
         / (abs(float(row["value"])) + floor)

@@ -133,7 +133,7 @@ class Search:
         self.found: dict[float, tuple[float, Run]] = {}
         self.curve: list[tuple[float, float]] = []  # error and microseconds, on the few
         left, quarter = list(targets), 8
-        contender(1e-3, FEW).solve()  # compiles
+        problem.error(contender(1e-2, FEW).solve())  # compiles, and makes the reference
         while left and quarter <= 52:
             rtol = 10 ** (-quarter / 4)
             few = contender(rtol, FEW)

@@ -42,6 +42,11 @@ void *list_grow(arena *memory, void *items, int count, int *capacity, size_t siz
                               sizeof(__typeof__(*(list).items))),                   \
      (list).items[(list).count] = (__VA_ARGS__), (void)(list).count++)
 
+/* `item` points to each item in turn. An empty list has no array to point into. */
+#define FOR_EACH(item, list)                             \
+    for (__typeof__(*(list).items) *item = (list).items; \
+         item && item < (list).items + (list).count; item++)
+
 typedef LIST(int) int_list;
 typedef LIST(double) double_list;
 typedef LIST(const char *) string_list;

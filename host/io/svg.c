@@ -145,7 +145,7 @@ static void draw_heat(const panel *p) {
 
 static void draw_ticks(const panel *p, bool across) {
     tick_list ticks = axis_ticks(p->out->memory, across ? &p->x : &p->y);
-    for (const tick *t = ticks.items; t < ticks.items + ticks.count; t++) {
+    FOR_EACH (t, ticks) {
         if (across)
             text_printf(p->out, "<path stroke=\"#000\" d=\"M%.1f %.0fv%d\"/>", t->place, p->y.from,
                         t->label ? 5 : 2);

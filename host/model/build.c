@@ -59,7 +59,7 @@ static int_list arrange_jacobian(birk_model *model, graph *g, int_list rhs) {
         model->positions[k] = (position){k, k};
         PUSH(g->memory, nodes, g->zero);
     }
-    for (const jacobian_entry *e = entries.items; e < entries.items + entries.count; e++) {
+    FOR_EACH (e, entries) {
         if (e->at.row == e->at.column) {
             nodes.items[e->at.row] = e->node;
         } else {

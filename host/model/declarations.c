@@ -163,7 +163,7 @@ static void read_table(reader *r, const char *at) {
 static void read_options(reader *r, const char *at) {
     static const char *const NUMERICAL[] = {"meth", "dt", "tol", "atol", "bound"};
     assignment_list items = read_list(r, at);
-    for (const assignment *item = items.items; item < items.items + items.count; item++) {
+    FOR_EACH (item, items) {
         symbol *time = span_is(item->name, "total") ? &r->d->total
                        : span_is(item->name, "t0")  ? &r->d->t0
                                                     : NULL;

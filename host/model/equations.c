@@ -63,8 +63,7 @@ static void add_trigger(graph *g, equations *e, trigger_list *triggers, int guar
 static trigger_list build_guards(resolver *r, equations *e) {
     graph *g = r->g;
     trigger_list triggers = {0};
-    for (const event *one = r->d->events.items; one < r->d->events.items + r->d->events.count;
-         one++) {
+    FOR_EACH (one, r->d->events) {
         if (one->kind == EVENT_STOP) {
             add_trigger(g, e, &triggers,
                         g_sub(g, condition_node(r, one->condition), g_number(g, 0.5)),
@@ -147,7 +146,7 @@ static void build_start(resolver *r, equations *e, trigger_list triggers) {
     PUSH(g->memory, e->start, t0);
     PUSH(g->memory, e->start,
          input_node(r, d->parameters.count + d->states.count + INPUT_T1, g_add(g, t0, total)));
-    for (const trigger *one = triggers.items; one < triggers.items + triggers.count; one++) {
+    FOR_EACH (one, triggers) {
         int mode = one->at_start == START_NEVER ? never : g->zero;
         PUSH(g->memory, e->start,
              one->at_start == START_IF_ZERO

@@ -202,14 +202,14 @@ void space_fill(const space *all, int64_t first, int64_t count, cell *cells) {
 uint64_t space_hash(const space *all) {
     uint64_t hash = XXH3_64bits_withSeed(all->inputs.items, (size_t)all->inputs.count * sizeof(int),
                                          all->table ? all->table->hash : 0);
-    for (const grid_axis *a = all->axes.items; a < all->axes.items + all->axes.count; a++) {
+    FOR_EACH (a, all->axes) {
         const sequence *v = &a->values;
         const double form[] = {(double)v->count, v->first, v->last, v->logarithmic, a->joined};
         hash = XXH3_64bits_withSeed(form, sizeof form, hash);
         if (v->list && v->first == v->last)
             hash = XXH3_64bits_withSeed(v->list, (size_t)v->count * sizeof(double), hash);
     }
-    for (const distribution *d = all->draws.items; d < all->draws.items + all->draws.count; d++) {
+    FOR_EACH (d, all->draws) {
         const double form[] = {d->a, d->b, d->normal, d->logarithmic};
         hash = XXH3_64bits_withSeed(form, sizeof form, hash);
     }
