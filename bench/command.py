@@ -85,7 +85,7 @@ def growth() -> Iterator[Row]:
     figures = " and ".join(f"{time * 1e9:.0f} ns" for time in per_state)
     yield ["Time for each step and state, bruss50 and bruss500", figures]
     for size in 500, 5000:
-        Path("m.ode").write_text(f"x0=1\nx{size + 1}=0\nx[1..{size}]'=x[j-1]-2*x[j]^3+x[j+1]")
+        Path("m.ode").write_text(f"x0=1\nx{size + 1}=0\nx[1..{size}]'=x[j-1]-2*x[j]+x[j+1]-x[j]^3")
         taken, memory = command("sweep m.ode --backend portable --steps 10")
         yield [f"Reading and solving {size:,} states", f"{taken:.2f} s, {memory:.0f} MB"]
     for size in 300_000, 3_000_000:
