@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <cstring>
@@ -49,27 +50,27 @@ void write_eight_digits(char *to, uint64_t value) {
     std::memcpy(to, &characters, sizeof characters);
 }
 
-// A number's digits, with zeros before and after, so that fixed-size copies can lay them out.
-struct digits {
-    static constexpr int most = 17;
-    char padded[64];
-    int count;
+constexpr std::array<uint64_t, 18> POWERS_OF_TEN = [] {
+    std::array<uint64_t, 18> powers{1};
+    for (size_t k = 1; k < powers.size(); k++) powers[k] = 10 * powers[k - 1];
+    return powers;
+}();
 
-    explicit digits(uint64_t value) : count(fmt::detail::count_digits(value)) {
-        std::memset(padded, '0', sizeof padded);
-        padded[7] = static_cast<char>('0' + value / 10000000000000000);
-        write_eight_digits(padded + 8, value / 100000000 % 100000000);
-        write_eight_digits(padded + 16, value % 100000000);
-    }
-    const char *first() const { return padded + 24 - count; }
-};
+// The `count` digits of `value`, and then zeros up to 17 characters.
+void write_digits(char *to, uint64_t value, int count) {
+    value *= POWERS_OF_TEN[17 - count];
+    const uint64_t high = value / 100000000;
+    to[0] = static_cast<char>('0' + high / 100000000);
+    write_eight_digits(to + 1, high % 100000000);
+    write_eight_digits(to + 9, value % 100000000);
+}
 
-// `count` characters from `from`, with a point after `whole` of them if any are left.
-char *write_with_point(char *to, const char *from, int count, int whole) {
-    std::memcpy(to, from, digits::most);
+// The same with a point after `whole` digits, if any are left. Returns the end.
+char *write_with_point(char *to, uint64_t value, int count, int whole) {
+    write_digits(to + (whole < count), value, count);
     if (whole >= count) return to + whole;
-    to[whole] = '.';
-    std::memcpy(to + whole + 1, from + whole, 24);
+    to[0] = '.';
+    for (int k = 0; k < whole; k++) std::swap(to[k], to[k + 1]);
     return to + count + 1;
 }
 
@@ -111,20 +112,21 @@ char *number_write(char *to, double value) {
     to += std::signbit(value);
     if (std::isinf(value)) return std::copy_n("inf", 3, to);
     const auto decimal = fmt::detail::dragonbox::to_decimal(std::fabs(value));
-    const digits all(decimal.significand);
-    const int whole = all.count + decimal.exponent;
+    const uint64_t digits = decimal.significand;
+    const int count = fmt::detail::count_digits(digits), whole = count + decimal.exponent;
     if (whole < -3 || whole > 16)
-        return write_exponent(write_with_point(to, all.first(), all.count, 1), whole - 1);
-    const int zeros = std::max(1 - whole, 0);
-    return write_with_point(to, all.first() - zeros, all.count + zeros, whole + zeros);
+        return write_exponent(write_with_point(to, digits, count, 1), whole - 1);
+    if (whole > 0) return write_with_point(to, digits, count, whole);
+    std::copy_n("0.000000", 8, to);
+    write_digits(to + 2 - whole, digits, count);
+    return to + 2 - whole + count;
 }
 
 char *integer_write(char *to, int64_t value) {
     if (value < 0 || value >= 100000000) return std::to_chars(to, to + NUMBER_ROOM, value).ptr;
-    char padded[16] = {};
+
     const int count = fmt::detail::count_digits(static_cast<uint32_t>(value));
-    write_eight_digits(padded, static_cast<uint64_t>(value));
-    std::memcpy(to, padded + 8 - count, 8);
+    write_eight_digits(to, static_cast<uint64_t>(value) * POWERS_OF_TEN[8 - count]);
     return to + count;
 }
 

@@ -18,8 +18,8 @@ static const char *const STATUSES[][2] = {
     [STATUS_STEP_TOO_SMALL] = {"step_too_small",
                                "the solution may blow up there; if not, try a larger --atol"},
     [STATUS_TOO_MANY_STEPS] = {"too_many_steps", "try a larger --max-steps, or looser tolerances"},
-    [STATUS_NOT_FINITE] =
-        {"not_finite", "look for an overflow, a division by zero or a function outside its domain"},
+    [STATUS_NOT_FINITE] = {"not_finite", "look for an overflow, a division by zero or a function "
+                                         "outside its domain; with --steps, try more"},
     [STATUS_NEWTON_FAILED] = {"newton_failed",
                               "try more --steps, or leave it out so that steps adapt"},
     [STATUS_CHATTERING] =
@@ -125,11 +125,9 @@ static void choose_backend(birk_solver *solver) {
     } BACKENDS[] = {{"cuda", cuda_backend}, {"cpu", cpu_backend}, {"portable", portable_backend}};
     setup *s = solver->setup;
     const char *wanted = option_text(s->options, OPTION_BACKEND, "auto");
-    if (same(wanted, "auto") && (option_given(s->options, OPTION_DEVICE) &&
-                                 !starts_with(option_text(s->options, OPTION_DEVICE, ""), "any:")))
-        wanted = "cuda";
-    if (same(wanted, "auto") && starts_with(option_text(s->options, OPTION_LINEAR, ""), "cu"))
-        wanted = "cuda";
+    const bool implies_gpu = !starts_with(option_text(s->options, OPTION_DEVICE, "any:"), "any:") ||
+                             starts_with(option_text(s->options, OPTION_LINEAR, ""), "cu");
+    if (same(wanted, "auto") && implies_gpu) wanted = "cuda";
     if (s->model->functions.rhs && !same(wanted, "auto") && !same(wanted, "portable"))
         bad_input(
             "a model of C functions runs only on the portable back end; give it as text for %s",
