@@ -16,7 +16,7 @@ from problems import PROBLEMS, SYSTEMS, Problem, Run, best_times, markdown
 
 RTOL = 1e-6
 # FP64 instructions a second, from multiprocessors, FP64 units in each and boost clock; then bytes
-# a second. These are the makers' specifications.
+# a second. These are nominal figures.
 GPUS = {"A100": (108 * 32 * 1.41e9, 1555e9), "RTX 4070 SUPER": (56 * 2 * 2.475e9, 504e9)}
 
 

@@ -17,6 +17,7 @@ enum {
     MOST_REGISTER_UNKNOWNS = 40, /* the same, for a GPU thread to do without a workspace */
     MOST_UNROLLED_LU = 500,      /* operations times stages */
     MOST_INLINED = 64,           /* instructions of a program that is copied to each of its calls */
+    MOST_COMPILED_RHS = 12000,   /* on the CPU: it is run some 15 times a step */
     MOST_COMPILED = 4000         /* instructions of a program; a longer one is interpreted */
 };
 
@@ -27,18 +28,20 @@ static bool is_small(const problem *p, int most_unknowns) {
            p->model->plan.ops.count * n->stages <= MOST_UNROLLED_LU;
 }
 
-static bool is_compiled(const problem *p, int program) {
-    return program_length(&p->model->code, program) <= MOST_COMPILED;
+static bool is_compiled(const problem *p, int program, target where) {
+    return program_length(&p->model->code, program) <=
+           (program == PROGRAM_rhs && where == TARGET_CPU ? MOST_COMPILED_RHS : MOST_COMPILED);
 }
 
-static bool is_all_compiled(const problem *p) {
+static bool is_all_compiled(const problem *p, target where) {
     for (int program = 0; program < PROGRAM_COUNT; program++)
-        if (!is_compiled(p, program)) return false;
+        if (!is_compiled(p, program, where)) return false;
     return true;
 }
 
 bool fits_in_registers(const problem *p) {
-    return is_small(p, MOST_REGISTER_UNKNOWNS) && p->sizes.guards == 0 && is_all_compiled(p);
+    return is_small(p, MOST_REGISTER_UNKNOWNS) && p->sizes.guards == 0 &&
+           is_all_compiled(p, TARGET_GPU);
 }
 
 static void emit_number(text *out, double value) {
@@ -99,7 +102,7 @@ static long glibc_minor(void) {
 static void emit_problem(text *out, const problem *p, target where) {
     const lu_plan *plan = &p->model->plan;
     shape sizes = p->sizes;
-    sizes.registers = is_all_compiled(p) ? 0 : p->model->code.registers;
+    sizes.registers = is_all_compiled(p, where) ? 0 : p->model->code.registers;
     SHAPE(EMIT_SIZE)
     if (where == TARGET_CPU) text_printf(out, "#define GLIBC_MINOR %ld\n", glibc_minor());
     if (where == TARGET_CPU && sizes.linear != LINEAR_PLANNED) text_add(out, "#define ONE_LANE\n");
@@ -151,7 +154,7 @@ static void emit_instruction(text *out, const instruction *at, const double *num
 
 static void emit_program(text *out, const problem *p, int program, const char *name, target where) {
     const programs *all = &p->model->code;
-    if (!is_compiled(p, program)) {
+    if (!is_compiled(p, program, where)) {
         text_printf(out, "INTERPRETED(%s)\n", name);
         return;
     }
