@@ -2,7 +2,6 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #include "standin.h"
 
@@ -101,11 +100,10 @@ CUresult cuEventDestroy(CUevent event) {
     return result;
 }
 
+/* Every launch takes 100 ms by the device's clock, so that what depends on times is repeatable. */
 static void reach_event(void *data) {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
     **(CUevent *)data =
-        (struct CUevent_st){REACHED, (double)now.tv_sec * 1e3 + (double)now.tv_nsec * 1e-6};
+        (struct CUevent_st){REACHED, 100.0 * (double)standin_count(COUNT_LAUNCHES, 0)};
 }
 
 CUresult cuEventRecord(CUevent event, CUstream stream) {
