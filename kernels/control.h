@@ -131,7 +131,8 @@ KERNEL real first_step(state *s) {
         rate = larger(magnitude(s->f0[i]) / tolerance_of(s, i, magnitude(s->y[i])), rate);
     real share = rough_exp2(rough_log2(splat(s->work->rtol)) * (1.0 / (FIRST->stages + 1)));
     real h = larger(share / (rate * s->work->rtol), splat(SMALLEST_TOLERANCE));
-    return smaller(h, span * (AUTONOMOUS ? FIRST_STEP_AUTONOMOUS : FIRST_STEP_FORCED));
+    const double most = AUTONOMOUS ? FIRST_STEP_AUTONOMOUS : FIRST_STEP_FORCED;
+    return smaller(h, span * (GUARDS ? FIRST_STEP_GUARDED : most));
 }
 
 /* Gustafsson's predictive controller, in logarithms. A step's `level` is the log2 of the step size

@@ -45,6 +45,9 @@
 /* The first step's largest share of the interval. Forcing may be at rest at the start. */
 #define FIRST_STEP_AUTONOMOUS 1.0
 #define FIRST_STEP_FORCED 1e-2
+/* Guards are sampled at even spaces, which must start below a periodic one's period, and never be a
+ * round multiple of it. */
+#define FIRST_STEP_GUARDED 1.4142135623730951e-7
 
 /* An adaptive step escapes a chance bad pivot by shrinking; this many are no chance. */
 #define MOST_BAD_PIVOTS 3.0
