@@ -90,7 +90,7 @@ Test(hard_cases, have_kin_that_work_too) {
 
 Test(hard_cases, end_in_a_status) {
     static const char *const CASES[][3] = {
-        {"y'=-sign(y)\ninit y=1", "--t1 2", "chattering"},
+        {"y'=0.5-sign(y)\ninit y=1", "--t1 3", "chattering"},
         {"y'=v\nv'=-2\ninit y=1\nglobal -1 y {v=-v/2}", "--t1 5", "chattering"},
         {"x'=1\n0=y+1-2*heav(-y)\nsolv y", "", "chattering"},
         {"y'=0/y", "", "not_finite"},
