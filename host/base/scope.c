@@ -141,7 +141,7 @@ static char *add_block(arena *memory, size_t size) {
 
 /* Small things share blocks, except under AddressSanitizer, which should see each one's end. */
 #ifdef __SANITIZE_ADDRESS__
-enum { LARGEST_SHARED = 0 };
+enum { LARGEST_SHARED = 1 };
 #else
 enum { LARGEST_SHARED = BLOCK_SIZE / 8 };
 #endif
