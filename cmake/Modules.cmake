@@ -29,9 +29,18 @@ else()
   message(STATUS "birk: no MPI, so no runs under mpirun")
 endif()
 
-# PTX for the oldest architecture is enough: the driver compiles it for any newer one, and these
-# kernels are not where the time goes. CMake before 3.26 cannot drive nvcc 13, so it is called as is.
+# nvcc refuses a C++ compiler that is newer than itself. That should not stop the rest of the build.
+set(nvcc_refuses ON)
 if(BIRK_HAS_CUDA AND BIRK_THRUST AND CUDAToolkit_NVCC_EXECUTABLE)
+  execute_process(COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} -ccbin ${CMAKE_CXX_COMPILER} -E -x cu /dev/null
+                  RESULT_VARIABLE nvcc_refuses OUTPUT_QUIET ERROR_QUIET)
+endif()
+
+# The driver compiles the PTX for newer architectures; these kernels are not where the time goes.
+# nvcc is called directly, as older CMakes lack flags for the newer toolkits.
+if(nvcc_refuses)
+  message(STATUS "birk: no working nvcc, or BIRK_THRUST is off, so no Thrust module")
+else()
   set(thrust_source ${PROJECT_SOURCE_DIR}/host/backend/cuda/thrust_module.cu)
   set(architectures -gencode=arch=compute_75,code=[sm_75,compute_75] -gencode=arch=compute_80,code=sm_80)
   if(CUDAToolkit_VERSION VERSION_LESS 13)

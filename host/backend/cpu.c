@@ -44,12 +44,13 @@ static const char *on_path(arena *memory, const char *name) {
 }
 
 static const char *find_compiler(arena *memory) {
-    const char *const usual[] = {getenv("CC") ? getenv("CC") : "cc", "cc", "gcc", "clang"};
+    const char *const usual[] = {getenv("CC"), "cc", "gcc", "clang"};
     const char *chosen = getenv("BIRK_CC"), *path = NULL;
     if (chosen && *chosen) path = on_path(memory, chosen);
     if (chosen && *chosen && !path)
         fail(BIRK_ERROR_SYSTEM, "the C compiler '%s', which BIRK_CC names, was not found", chosen);
-    for (int k = 0; k < COUNT(usual) && !path; k++) path = on_path(memory, usual[k]);
+    for (int k = 0; k < COUNT(usual) && !path; k++)
+        path = usual[k] ? on_path(memory, usual[k]) : NULL;
     if (!path)
         fail(BIRK_ERROR_SYSTEM, "no C compiler was found; install gcc or clang, or set BIRK_CC");
     return path;
