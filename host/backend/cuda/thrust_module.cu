@@ -89,8 +89,8 @@ void digest_sorted(double *sorted, int64_t count, digest *result, void *stream) 
     };
     thrust::transform(on, index, index + points, sorted + count, point_of{sorted, count, points});
     thrust::copy(device + count, device + count + points, result->points);
-    result->lowest = device[0];
-    result->highest = device[count - 1];
+    thrust::copy(device, device + 1, &result->lowest);
+    thrust::copy(device + count - 1, device + count, &result->highest);
     const double middle = result->points[points / 2];
     result->mean = middle + sum({middle, false}) / static_cast<double>(count);
     result->squares = sum({result->mean, true});
