@@ -44,7 +44,7 @@ EVERY_BACKEND(independence, of_a_neighbour_that_needs_pivoting) {
 EVERY_BACKEND(failures, are_reported_with_status_3) {
     finished run = shell("birk sweep %s --backend %s --vary a=-1,2,0.5 --t1 1",
                          write_file("m.ode", "par a=1\ny'=a*y^2\ninit y=1"), backend);
-    cr_expect_eq(run.status, 3);
+    cr_expect_eq(run.status, 3, "%s", run.err);
     HAS(run.err, "1 of 3 systems failed (first: system 1, a=2, step too small at t=0.5");
     NEAR(csv_number(csv_parse(run.out), 1, "t"), 0.5, 1e-5);
 }

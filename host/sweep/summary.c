@@ -140,12 +140,13 @@ bool summary_solve_on_device(summary *all, const chunk *c, text *bytes, chunk_ac
             (size_t)rows * sizeof(cell), false);
     *account = chunk_tally(c->first, c->count, &all->fetched->integer, times,
                            &all->fetched[rows].real, times);
-    for (int64_t index = 0; index < all->digests; index++) {
-        digest d = {.points = &all->fetched[2 * rows].real};
-        const int64_t time = index / all->columns;
-        r->reduce(r, &all->device_outputs[index % all->columns * rows + time].real,
-                  &status[time].integer, times, c->count, all->device_scratch, &d);
-        append_digest(bytes, &d);
+    for (int64_t time = 0; time < times; time++) {
+        for (int k = 0; k < all->columns; k++) {
+            digest d = {.points = &all->fetched[2 * rows].real};
+            r->reduce(r, &all->device_outputs[k * rows + time].real, &status[time].integer, times,
+                      c->count, all->device_scratch, &d);
+            append_digest(bytes, &d);
+        }
     }
     return true;
 }

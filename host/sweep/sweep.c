@@ -111,7 +111,7 @@ static void choose_shard(birk_sweep *s) {
     char *end = NULL;
     long index = strtol(shard, &end, 10),
          count = is_digit(*shard) && *end == '/' ? strtol(end + 1, &end, 10) : 0;
-    if (*end || index >= count || count > INT32_MAX)
+    if (*end || index < 0 || (int)count < 1 || index >= count || count > INT32_MAX)
         bad_input("--shard %s: expected I/N with I from 0 to N-1, as in 0/4", shard);
     s->first = share_start(s->space->count, (int)index, (int)count);
     s->end = share_start(s->space->count, (int)index + 1, (int)count);

@@ -30,6 +30,7 @@ endforeach()
 add_library(standin-thrust MODULE thrust_host.cpp)
 set_target_properties(standin-thrust PROPERTIES PREFIX "" OUTPUT_NAME birk-thrust)
 target_compile_definitions(standin-thrust PRIVATE THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_CPP)
+target_compile_options(standin-thrust PRIVATE -fno-sanitize=null) # Thrust binds null references to tags
 target_include_directories(standin-thrust PRIVATE ${PROJECT_SOURCE_DIR}/include)
 list(TRANSFORM CUDAToolkit_INCLUDE_DIRS APPEND /cccl OUTPUT_VARIABLE cccl)
 target_include_directories(standin-thrust SYSTEM PRIVATE ${cccl})
