@@ -13,7 +13,7 @@ static birk_code read_table(const birk_model *model, const uint8_t *data, size_t
     file_write(in_memory, data, size);
     const input_table *t =
         table_load(memory, arena_printf(memory, "/proc/self/fd/%d", in_memory->descriptor),
-                   (table_request){model, {&label, size % 2, 1}, NULL, NULL});
+                   (table_request){model, {&label, (int)(size % 2), 1}, NULL, NULL});
     cell *last = NEW(memory, cell, table_width(t));
     table_fetch(t, t->rows - 1, 1, last);
     if (!isfinite(last->real)) abort();

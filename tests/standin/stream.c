@@ -44,7 +44,8 @@ CUresult standin_enqueue(CUstream stream, void (*work)(void *), const void *data
     PASS_ON(resolve(&stream));
     PASS_ON(standin_state());
     item *fresh = malloc(sizeof *fresh + size);
-    *fresh = (item){NULL, work};
+    fresh->next = NULL;
+    fresh->work = work;
     memcpy(fresh->data, data, size);
     pthread_mutex_lock(&locks[stream->device]);
     *(stream->first ? &stream->last->next : &stream->first) = fresh;
