@@ -50,7 +50,7 @@ test-sanitizers:
 	$(call sanitized,address,address$(comma)undefined)
 	tests/run $(BUILD)/address
 	$(call sanitized,thread,thread,-DBIRK_CUDA=OFF -DBIRK_MPI=OFF -DBIRK_HDF5=OFF)
-	setarch -R tests/run $(BUILD)/thread --filter 'threads/*'
+	setarch -R tests/races/run $(BUILD)/thread
 comma = ,
 
 lint: all $(VENV)/with-test

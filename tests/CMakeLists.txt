@@ -13,6 +13,9 @@ if(CMAKE_C_COMPILER_ID MATCHES Clang)
   endforeach()
 endif()
 
+add_executable(races-solvers EXCLUDE_FROM_ALL races/solvers.c)
+target_link_libraries(races-solvers PRIVATE birk_objects)
+
 find_library(BIRK_CRITERION_LIBRARY criterion)
 if(NOT BIRK_CRITERION_LIBRARY)
   message(STATUS "birk: no Criterion, so no tests")
@@ -28,7 +31,7 @@ target_compile_definitions(test-support PUBLIC TEST_CACHE="${BIRK_TEST_CACHE}"
 file(GLOB sources CONFIGURE_DEPENDS *_test.c)
 add_executable(birk-tests EXCLUDE_FROM_ALL ${sources})
 target_link_libraries(birk-tests PRIVATE test-support birk_objects)
-add_custom_target(tests DEPENDS birk-tests birk birk_shared)
+add_custom_target(tests DEPENDS birk-tests races-solvers birk birk_shared)
 
 if(TARGET standin-cuda)
   add_executable(standin-tests EXCLUDE_FROM_ALL standin/faults_test.c)

@@ -1,6 +1,5 @@
 /* The C library, as a program that embeds it would use it. */
 #include <locale.h>
-#include <pthread.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -138,49 +137,8 @@ Test(api, takes_c_functions_with_or_without_a_jacobian) {
     }
 }
 
-typedef struct {
-    const birk_model *model;
-    const char *backend;
-    bool good;
-} errand;
-
-static void *solve_alone(void *argument) {
-    errand *e = argument;
-    parcel all[SYSTEMS];
-    birk_options *options = NULL;
-    birk_solver *solver = NULL;
-    if (birk_options_create(&options) || birk_options_set(options, "backend", e->backend) ||
-        birk_options_set(options, "threads", "3") || birk_solver_create(e->model, options, &solver))
-        return NULL;
-    bind_parcels(solver, all);
-    e->good = birk_solver_run(solver, SYSTEMS) == BIRK_OK && have_decayed(all, 1) &&
-              birk_options_set(options, "rtol", e->backend) &&
-              strstr(birk_error_message(), e->backend);
-    birk_solver_free(solver);
-    birk_options_free(options);
-    return NULL;
-}
-
-Test(threads, share_a_model_and_each_have_a_solver) {
-    birk_model *model = decay();
-    errand errands[4];
-    pthread_t threads[4];
-    memory();
-    for (int k = 0; k < 4; k++) {
-        errands[k] = (errand){model, k % 2 ? "cpu" : "portable", false};
-        pthread_create(&threads[k], NULL, solve_alone, &errands[k]);
-    }
-    for (int k = 0; k < 4; k++) cr_expect(pthread_join(threads[k], NULL) == 0 && errands[k].good);
-    birk_model_free(model);
-}
-
-Test(threads, of_a_sweep_do_not_race) {
-    cr_expect_eq(
-        shell(
-            "birk sweep kaps --backend portable --vary mu=log:1:1e5:30000 --threads 3 -o o.csv && "
-            "birk sweep kaps --backend portable --vary mu=log:1:1e5:30000 --threads 3 --summary")
-            .status,
-        0);
+Test(threads, share_a_model_or_a_sweep) {
+    cr_expect_eq(shell("'" SOURCE_FOLDER "/tests/races/run' '" BUILD_FOLDER "'").status, 0);
 }
 
 Test(api, ignores_the_locale) {
