@@ -92,7 +92,7 @@ static text compile(arena *memory, const char *scratch, void *context) {
     for (int k = 0; k < COUNT(ending); k++) PUSH(memory, arguments, ending[k]);
     if (!run_logged(arguments.items, log) || !file_exists(object)) {
         text said = file_load(memory, log, LARGEST_OUTPUT);
-        for (char *c = said.data; (c = strchr(c, '\n'));) *c = ' ';
+        replace_all(said.data, '\n', ' ');
         fail(BIRK_ERROR_SYSTEM, "the C compiler %s failed: %.*s", b->compiler, SHOWN_OF_LOG,
              said.length ? said.data : "it gave no reason");
     }

@@ -31,6 +31,10 @@ static inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 static inline bool is_letter(char c) { return (c | 32) >= 'a' && (c | 32) <= 'z'; }
 static inline bool is_blank(char c) { return c == ' ' || c == '\t'; }
 static inline char lower(char c) { return (char)(is_letter(c) ? c | 32 : c); }
+static inline void replace_all(char *string, char from, char to) {
+    for (char *c = string; *c; c++)
+        if (*c == from) *c = to;
+}
 
 bool same(const char *a, const char *b);
 /* These three ignore the case of ASCII letters. */

@@ -72,7 +72,7 @@ void hdf5_convert(arena *memory, hdf5_writer *write, hdf5_file about, const layo
     for (int k = 0; k < l->columns.count; k++) {
         const column_type type = l->columns.items[k].type;
         char *name = arena_printf(memory, "%s", l->columns.items[k].name);
-        for (char *slash = name; (slash = strchr(slash, '/'));) *slash = '_';
+        replace_all(name, '/', '_');
         columns[k] = (hdf5_column){name,
                                    (char)(type == COLUMN_REAL    ? 'f'
                                           : type == COLUMN_LABEL ? 'S'

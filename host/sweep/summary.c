@@ -8,6 +8,7 @@
 enum {
     BLOCKS_WANTED = 32,
     SMALLEST_BLOCK = 256,
+    SMALLEST_GPU_BLOCK = 1 << 18,
     BLOCK_BYTES = 16 << 20,
     GPU_BLOCK_BYTES = 256 << 20,
     MOST_LEVELS = 64,
@@ -35,10 +36,11 @@ struct summary {
 };
 
 static int64_t block_size(const birk_sweep *s) {
-    const double bytes = same(s->solver->main->name, "cuda") ? GPU_BLOCK_BYTES : BLOCK_BYTES,
+    const bool on_gpu = same(s->solver->main->name, "cuda");
+    const double bytes = on_gpu ? GPU_BLOCK_BYTES : BLOCK_BYTES,
                  systems = (double)(s->end - s->first);
     const double wanted =
-        fmax(ceil(systems / BLOCKS_WANTED), bytes == BLOCK_BYTES ? SMALLEST_BLOCK : 1 << 18);
+        fmax(ceil(systems / BLOCKS_WANTED), on_gpu ? SMALLEST_GPU_BLOCK : SMALLEST_BLOCK);
     return (int64_t)fmax(
         1, fmin(fmin(wanted, systems), bytes / (double)sweep_cells(s) / sizeof(cell)));
 }
@@ -73,7 +75,6 @@ summary *summary_create(arena *memory, birk_sweep *s) {
 }
 
 int64_t summary_block(const summary *all) { return all->block; }
-int summary_columns(const summary *all) { return all->columns; }
 
 static void append_digest(text *bytes, const digest *d) {
     text_append(bytes, (const char *)d, HEAD_SIZE);

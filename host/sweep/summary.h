@@ -20,9 +20,8 @@ bool summary_solve_on_device(summary *all, const chunk *c, text *bytes, chunk_ac
 
 void summary_add(summary *all, const text *bytes);
 
-/* The columns that are summarised: the time, then the values. */
-int summary_columns(const summary *all);
-/* Column k's digest at an output time, once all blocks are in. Valid until the next call. */
+/* Column k's digest at an output time, once all blocks are in. Column 0 is the time, and the values
+ * follow. Valid until the next call. */
 const digest *summary_result(summary *all, int64_t time, int k);
 void summary_write(summary *all, text *out);
 

@@ -171,7 +171,7 @@ void sweep_conclude(birk_sweep *s, double start) {
     if (t->failed == 0) return;
     const char *inputs = space_describe(s->memory, s->space, t->first_failed);
     char *status = arena_printf(s->memory, "%s", birk_status_name(t->first_status));
-    for (char *c = status; (c = strchr(c, '_'));) *c = ' ';
+    replace_all(status, '_', ' ');
     s->first_failure = arena_printf(s->memory, "(first: system %lld, %s%s%s at t=%.6g); %s",
                                     (long long)t->first_failed, inputs, *inputs ? ", " : "", status,
                                     t->first_time, birk_status_advice(t->first_status));
