@@ -8,26 +8,31 @@
 #ifndef BIRK_KERNELS_CONTROL_H
 #define BIRK_KERNELS_CONTROL_H
 
-#include "interpolant.h"
-#include "maths.h"
+#include "growth.h"
 
-/* The least tolerance: its reciprocal must be finite even with atol = 0 and y = 0. */
-#define SMALLEST_TOLERANCE 1e-300
+KERNEL real given_atol(const state *s, int i) {
+    return splat(s->work->atol[i] + SMALLEST_TOLERANCE);
+}
 
 KERNEL real tolerance_of(const state *s, int i, real size) {
-    return madd(size, splat(s->work->rtol), splat(s->work->atol[i] + SMALLEST_TOLERANCE));
+    return madd(size, splat(s->work->rtol), ADAPTIVE ? (real)s->atol[i] : given_atol(s, i));
+}
+
+KERNEL real weight_of(const state *s, int i, real size) {
+    real weight = rough_reciprocal(tolerance_of(s, i, size));
+    return POLES ? smaller(weight * s->now.caution, splat(1.0 / SMALLEST_TOLERANCE)) : weight;
 }
 
 /* Newton's corrections are weighed by the step's start: the first guess may be wild. */
 KERNEL void weigh_by_start(state *s) {
-    EACH (i, STATES) s->weight[i] = rough_reciprocal(tolerance_of(s, i, magnitude(s->y[i])));
+    EACH (i, STATES) s->weight[i] = weight_of(s, i, magnitude(s->y[i]));
 }
 
 /* Errors are weighed by its end. The start sets a floor, for a state that ends near zero. */
 KERNEL void weigh_by_end(state *s) {
     EACH (i, STATES) {
-        real size = larger(magnitude(s->y[i] + s->fit[i * DEGREE]), 0.25 * magnitude(s->y[i]));
-        s->weight[i] = rough_reciprocal(tolerance_of(s, i, size));
+        real size = larger(magnitude(end_value(s, i)), 0.25 * magnitude(s->y[i]));
+        s->weight[i] = weight_of(s, i, size);
     }
 }
 
@@ -70,14 +75,26 @@ KERNEL real own_share(const state *s) {
 
 /* A stiff state's error at the step's end is s times its own part of the filtered defect. A slow
  * state's is of a much higher order than its defect, which is therefore given slack. */
+KERNEL real estimated_error(state *s, int i, real share) {
+    real slow = FILTERED(i, 0), stiff = s->f1[i] - slow;
+    return madd(magnitude(stiff), share * (FIRST->stages * STIFF_WEIGHT),
+                magnitude(slow) * (1.0 / ESTIMATE_SLACK));
+}
+
 KERNEL real filtered_error(state *s, real share) {
     max_norm size = empty_norm();
     EACH (i, STATES) {
-        real slow = FILTERED(i, 0), stiff = s->f1[i] - slow;
-        real scaled = madd(magnitude(stiff), share * (FIRST->stages * STIFF_WEIGHT),
-                           magnitude(slow) * (1.0 / ESTIMATE_SLACK)) *
-                      s->weight[i];
+        real scaled = estimated_error(s, i, share) * s->weight[i];
         include(&size, scaled * scaled);
+    }
+    s->now.delicate = is_delicate(s);
+    if (!any(s->now.delicate)) return norm_value(size);
+    EACH (i, DIFFERENTIAL) {
+        watch_state(s, i);
+        real scaled =
+            smaller(estimated_error(s, i, share) * growth_weight(s, i, s->work->motion_share),
+                    splat(TOO_LONG));
+        include(&size, pick(s->now.delicate, scaled * scaled, ZERO));
     }
     return norm_value(size);
 }
@@ -98,16 +115,23 @@ KERNEL real interpolation_error(state *s, real share) {
     return norm_value(size);
 }
 
+KERNEL void reject_as_too_long(state *s, mask who) {
+    set(who, &s->step.error, larger(splat(TOO_LONG), s->step.error));
+}
+
 /* The first scheme's stages are solved, and with adaptive steps its defect is filtered. */
 KERNEL void judge_first_scheme(state *s) {
     fit_interpolant(s);
     if (!ADAPTIVE) return;
     weigh_by_end(s);
+    if (LINEAR != LINEAR_PLANNED) keep_at_rest(s);
     real share = own_share(s);
     s->step.error = filtered_error(s, share);
     if (INTERPOLATING) s->step.error = larger(interpolation_error(s, share), s->step.error);
+    reject_as_too_long(s, outruns_growth(s));
     if (GUIDED) {
         guess_stages(s, SECOND, s->step.converged, ZERO, ONE);
+        level_guess(s, SECOND, s->now.delicate);
         begin_iteration(s, s->step.converged);
     }
 }
@@ -117,11 +141,16 @@ KERNEL void judge_second_scheme(state *s) {
     max_norm size = empty_norm();
     EACH (i, STATES) {
         real own = fit_coefficient(s, SECOND, i, 0);
-        real scaled = (own - s->fit[i * DEGREE]) * s->weight[i];
+        real weight = s->weight[i];
+        if (i < DIFFERENTIAL)
+            set(growth_weight(s, i, s->work->motion_share) > weight, &weight,
+                growth_weight(s, i, s->work->rtol));
+        real scaled = smaller(splat(TOO_LONG), magnitude(own - s->fit[i * DEGREE]) * weight);
         include(&size, scaled * scaled);
         s->fit[i * DEGREE] = own;
     }
     s->step.error = larger(s->step.error, norm_value(size));
+    if (LINEAR != LINEAR_PLANNED) keep_at_rest(s);
 }
 
 /* The time in which the fastest state changes by its own size, shortened as the tolerance asks. */
@@ -131,8 +160,20 @@ KERNEL real first_step(state *s) {
         rate = larger(magnitude(s->f0[i]) / tolerance_of(s, i, magnitude(s->y[i])), rate);
     real share = rough_exp2(rough_log2(splat(s->work->rtol)) * (1.0 / (FIRST->stages + 1)));
     real h = larger(share / (rate * s->work->rtol), splat(SMALLEST_TOLERANCE));
-    const double most = AUTONOMOUS ? FIRST_STEP_AUTONOMOUS : FIRST_STEP_FORCED;
-    return smaller(h, span * (GUARDS ? FIRST_STEP_GUARDED : most));
+    const double most = GUARDS       ? FIRST_STEP_GUARDED
+                        : AUTONOMOUS ? FIRST_STEP_AUTONOMOUS
+                                     : FIRST_STEP_FORCED;
+    mask pulsed = PULSES == PULSES_BY_TIME ? ALL : AUTONOMOUS ? NONE : rate == 0.0;
+    return smaller(h, span * pick(pulsed, splat(FIRST_STEP_PULSED), splat(most)));
+}
+
+/* What starts at a switch may be far shorter than the steps before it. */
+KERNEL void choose_restart_step(state *s, mask who) {
+    progress *now = &s->now;
+    real fresh = first_step(s), old = magnitude(now->h);
+    real length =
+        pick(now->starting, pick(old > 0.0, old, fresh), PULSES ? smaller(fresh, old) : old);
+    set(who, &now->h, direction(s) * length);
 }
 
 /* Gustafsson's predictive controller, in logarithms. A step's `level` is the log2 of the step size

@@ -7,7 +7,10 @@
 #include "problem.h"
 
 #ifdef STAGED
-#define ENTRY_FIELDS double *matrices, *vectors;
+#define ENTRY_FIELDS            \
+    double *matrices, *vectors; \
+    const int *exchanges;       \
+    int exchange_pitch;
 #endif
 #include "state.h"
 
@@ -18,33 +21,40 @@
 
 /* clang-format off */
 #define PROGRESS_REALS(X)                                                                          \
-    X(system) X(row) X(status) X(t) X(origin) X(elapsed) X(t0) X(t1) X(h) X(fit_h) X(fit_anchor)   \
-    X(last_h) X(last_level) X(residual) X(steps) X(rejected) X(iterations) X(factorisations)       \
-    X(grid) X(misses) X(stalls) X(bad_pivots)
-#define PROGRESS_MASKS(X)                                                                          \
-    X(loaded) X(live) X(restarting) X(starting) X(settling) X(fresh) X(guessing)
+    X(system) X(row) X(t) X(origin) X(elapsed) X(t0) X(t1) X(h) X(fit_h) X(residual) X(steps)      \
+    X(rejected) X(iterations) X(factorisations) X(grid)
+#define PROGRESS_WORDS(X)                                                                          \
+    X(status) X(fit_anchor) X(last_h) X(last_level) X(caution) X(misses) X(stalls) X(bad_pivots)   \
+    X(loaded) X(live) X(restarting) X(starting) X(settling) X(fresh) X(guessing) X(met_undefined) \
+    X(delicate)
 #define ATTEMPT_REALS(X)                                                                           \
-    X(h) X(t_end) X(correction) X(error) X(round)
-#define ATTEMPT_MASKS(X)                                                                           \
-    X(taking) X(iterating) X(converged) X(not_finite) X(bad_pivot)
+    X(h) X(t_end) X(error)
+#define ATTEMPT_WORDS(X)                                                                           \
+    X(correction) X(round) X(taking) X(iterating) X(converged) X(not_finite) X(bad_pivot)
 /* clang-format on */
 
 #define PLUS_ONE(name) +1
 #define PLUS_LENGTH(name, length) +(length)
 static_assert(sizeof(progress) ==
-                  (8 * (0 PROGRESS_REALS(PLUS_ONE)) + 4 * (0 PROGRESS_MASKS(PLUS_ONE)) + 7) / 8 * 8,
+                  (8 * (0 PROGRESS_REALS(PLUS_ONE)) + 4 * (0 PROGRESS_WORDS(PLUS_ONE)) + 7) / 8 * 8,
               "a field of progress is not saved");
 static_assert(sizeof(attempt) ==
-                  (8 * (0 ATTEMPT_REALS(PLUS_ONE)) + 4 * (0 ATTEMPT_MASKS(PLUS_ONE)) + 7) / 8 * 8,
+                  (8 * (0 ATTEMPT_REALS(PLUS_ONE)) + 4 * (0 ATTEMPT_WORDS(PLUS_ONE)) + 7) / 8 * 8,
               "a field of attempt is not saved");
 
-#define SLOT_SCALARS                                                             \
-    (0 PROGRESS_REALS(PLUS_ONE) PROGRESS_MASKS(PLUS_ONE) ATTEMPT_REALS(PLUS_ONE) \
-         ATTEMPT_MASKS(PLUS_ONE))
-#ifdef IN_WORKSPACE
-#define SLOT_LENGTH (SLOT_SCALARS LASTING_ARRAYS(PLUS_LENGTH) ATTEMPT_ARRAYS(PLUS_LENGTH))
+/* Only a staged attempt is cut by launches, and only fixed steps keep their stages. */
+#ifdef STAGED
+#define SLOT_ATTEMPT (0 ATTEMPT_REALS(PLUS_ONE) ATTEMPT_WORDS(PLUS_ONE))
 #else
-#define SLOT_LENGTH (SLOT_SCALARS LASTING_ARRAYS(PLUS_LENGTH) + STATES * STAGES)
+#define SLOT_ATTEMPT 0
+#endif
+#define SLOT_LASTING                                                                            \
+    (SLOT_ATTEMPT PROGRESS_REALS(PLUS_ONE) PROGRESS_WORDS(PLUS_ONE) LASTING_ARRAYS(PLUS_LENGTH) \
+         COARSE_ARRAYS(PLUS_LENGTH))
+#ifdef IN_WORKSPACE
+#define SLOT_LENGTH (SLOT_LASTING ATTEMPT_ARRAYS(PLUS_LENGTH))
+#else
+#define SLOT_LENGTH (SLOT_LASTING + !ADAPTIVE * STATES * STAGES)
 #endif
 
 /* The host reads this to size the slots. */
@@ -52,19 +62,11 @@ extern "C" {
 __device__ long long birk_slot_length = SLOT_LENGTH;
 }
 
-KERNEL double *exchange(double *cell, bool saving, real &x) {
+template <typename field> KERNEL double *exchange(double *cell, bool saving, field &x) {
     if (saving)
-        *cell = x;
+        *(field *)cell = x;
     else
-        x = *cell;
-    return cell + WORKSPACE_WIDTH;
-}
-
-KERNEL double *exchange(double *cell, bool saving, mask &m) {
-    if (saving)
-        *(mask *)cell = m;
-    else
-        m = *(mask *)cell;
+        x = *(field *)cell;
     return cell + WORKSPACE_WIDTH;
 }
 
@@ -78,10 +80,10 @@ KERNEL void exchange_slot(state *s, const launch &on, long long slot, bool savin
     double *cell =
         on.memory + slot / WORKSPACE_WIDTH * WORKSPACE_WIDTH * SLOT_LENGTH + slot % WORKSPACE_WIDTH;
     PROGRESS_REALS(EXCHANGE_PROGRESS)
-    PROGRESS_MASKS(EXCHANGE_PROGRESS)
+    PROGRESS_WORDS(EXCHANGE_PROGRESS)
 #ifdef STAGED
     ATTEMPT_REALS(EXCHANGE_ATTEMPT)
-    ATTEMPT_MASKS(EXCHANGE_ATTEMPT)
+    ATTEMPT_WORDS(EXCHANGE_ATTEMPT)
     s->matrices = on.matrices + slot * STAGES * PITCH((long long)STATES * STATES);
     s->vectors = on.vectors + slot * STAGES * PITCH(STATES);
 #endif
@@ -89,6 +91,7 @@ KERNEL void exchange_slot(state *s, const launch &on, long long slot, bool savin
     place_arrays(s, vec{cell});
 #else
     LASTING_ARRAYS(EXCHANGE_ARRAY)
+    COARSE_ARRAYS(EXCHANGE_ARRAY)
     if (!ADAPTIVE) {
         EXCHANGE_ARRAY(z, STATES * STAGES)
     }
@@ -113,6 +116,10 @@ extern "C" __global__ void birk_kernel(const __grid_constant__ job work,
     int slot = on.order[thread];
     state lane, *s = &lane;
     s->work = &work;
+#ifdef STAGED
+    s->exchanges = on.exchanges + (long long)thread * STATES * on.exchange_pitch;
+    s->exchange_pitch = on.exchange_pitch;
+#endif
     s->next = s->end = 0; /* a thread claims one system at a time */
     exchange_slot(s, on, slot, false);
     if (work_on(s, on)) fetch_add(work.counters + COUNTER_BUSY, 1);

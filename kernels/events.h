@@ -51,6 +51,10 @@ KERNEL real sample_guards(state *s) {
     return first;
 }
 
+KERNEL real guard_tolerance(const state *s, double rtol, real size) {
+    return madd(size, splat(rtol), splat(s->work->atol[STATES]));
+}
+
 /* Holds the guards to the tolerance like states, so that they are resolved even while the states
  * are at rest. The samples' eighth difference is what a polynomial through them cannot follow. */
 KERNEL real guard_error(state *s) {
@@ -60,7 +64,7 @@ KERNEL real guard_error(state *s) {
         real difference = SAMPLE(k, 0) + SAMPLE(k, 8) - 8.0 * (SAMPLE(k, 1) + SAMPLE(k, 7)) +
                           28.0 * (SAMPLE(k, 2) + SAMPLE(k, 6)) -
                           56.0 * (SAMPLE(k, 3) + SAMPLE(k, 5)) + 70.0 * SAMPLE(k, 4);
-        real scaled = difference / madd(GUARD_SIZE(k), splat(rtol), splat(s->work->atol[STATES]));
+        real scaled = difference / guard_tolerance(s, rtol, GUARD_SIZE(k));
         worst = larger(scaled * scaled, worst);
     }
     real smallest = magnitude(s->now.t1 - s->now.t0) * GUARD_SMALLEST_STEP;
@@ -159,10 +163,49 @@ KERNEL void hoist_parameters(state *s) {
     EACH (k, HOISTED) s->held[HELD_HOISTED + k] = s->result[k];
 }
 
+/* Of event k, with the guards in s->result. */
+KERNEL mask is_past_stop(state *s, int k) {
+    return s->result[SWITCHES + k] >
+           guard_tolerance(s, s->work->rtol, s->result[GUARDS + SWITCHES + k]);
+}
+
+KERNEL mask is_rebounding(state *s) {
+    mask some = NONE;
+    EACH (k, EVENTS) some |= s->rebounding[k] > 0.0;
+    return some;
+}
+
+/* An event that halts its guard or turns it back is a stop, such as a floor. It fires again only
+ * once the guard has been below 0, which a rebound smaller than the rounding never is. */
+KERNEL void note_rebounds(state *s, mask who) {
+    if (!any(who &= is_rebounding(s))) return;
+    model_guards(s, s->now.t, s->y, s->result);
+    EACH (k, EVENTS)
+        set(who & (is_past_stop(s, k) | (s->result[SWITCHES + k] < 0.0)), &s->rebounding[k], ZERO);
+    model_rates(s, s->now.t, s->y, s->result);
+    EACH (k, EVENTS) set(who & unless(s->result[k] * direction(s) <= 0.0), &s->rebounding[k], ZERO);
+}
+
+KERNEL void end_if_sinking(state *s, mask who, real theta) {
+    if (!any(who &= is_rebounding(s))) return;
+    probe_guards(s, theta);
+    EACH (k, EVENTS)
+        end_system(s, who & (s->rebounding[k] > 0.0) & is_past_stop(s, k), STATUS_CHATTERING);
+}
+
+KERNEL void fire_events(state *s, mask who) {
+    model_fire(s, s->now.t, s->y, s->result);
+    EACH (i, ADAPTIVE * STATES)
+        set(who & (s->result[i] != s->y[i]), &s->trough[i], magnitude(s->result[i]));
+    copy_where(who, s->y, s->result, STATES);
+    copy_where(who, s->held, s->result + STATES, PARAMETERS);
+    EACH (k, EVENTS) set(s->held[HELD_FIRED + k] > 0.0, &s->rebounding[k], ONE);
+}
+
 /* Takes up the new modes and fires events, and then those that their resets set off. Returns the
  * lanes that are told to stop. */
-KERNEL mask cross_guards(state *s, mask who, mask *changed) {
-    mask stop = NONE;
+KERNEL mask cross_guards(state *s, mask crossing, mask *changed) {
+    mask stop = NONE, who = crossing;
     ROLLED for (int round = 0; any(who); round++) {
         who = read_modes(s, who, changed);
         if (EVENTS == 0 || !any(who)) break;
@@ -170,12 +213,11 @@ KERNEL mask cross_guards(state *s, mask who, mask *changed) {
             end_system(s, who, STATUS_CHATTERING);
             break;
         }
-        model_fire(s, s->now.t, s->y, s->result);
-        copy_where(who, s->y, s->result, STATES);
-        copy_where(who, s->held, s->result + STATES, PARAMETERS);
+        fire_events(s, who);
         stop |= who & (s->result[STATES + PARAMETERS] > 0.0);
         hoist_parameters(s);
     }
+    if (EVENTS) note_rebounds(s, crossing);
     return stop;
 }
 

@@ -37,18 +37,30 @@ typedef struct {
 KERNEL derivatives derivatives_at(state *s, int i, real theta) {
     real value = s->fit[i * DEGREE + DEGREE - 1];
     derivatives d = {ZERO, ZERO};
-    UNROLLED for (int k = DEGREE - 1; k >= 0; k--) {
+    UNROLLED for (int k = DEGREE - 1; k > 0; k--) {
         real factor = theta - FIRST->knots[k];
         d.second = madd(d.second, factor, 2.0 * d.first);
         d.first = madd(d.first, factor, value);
-        value = madd(value, factor, k > 0 ? s->fit[i * DEGREE + GREATER(k - 1, 0)] : ZERO);
+        value = madd(value, factor, s->fit[i * DEGREE + k - 1]);
     }
+    d.second = madd(d.second, theta, 2.0 * d.first);
+    d.first = madd(d.first, theta, value);
     return d;
+}
+
+KERNEL real end_value(state *s, int i) { return s->y[i] + s->fit[i * DEGREE]; }
+
+/* Between ends that are not negative, a dip below 0 that is within the tolerance is levelled. */
+KERNEL real value_at(state *s, int i, real theta) {
+    real value = s->y[i] + increment_at(s, i, theta);
+    if (!ADAPTIVE) return value;
+    mask levelled = (smaller(s->y[i], end_value(s, i)) >= 0.0) & (value * s->weight[i] > -1.0);
+    return pick(levelled, larger(ZERO, value), value);
 }
 
 /* Puts the state at theta into s->point and returns its time. */
 KERNEL real go_to(state *s, real theta) {
-    EACH (i, STATES) s->point[i] = s->y[i] + increment_at(s, i, theta);
+    EACH (i, STATES) s->point[i] = value_at(s, i, theta);
     return time_at(s, theta);
 }
 
@@ -60,6 +72,16 @@ KERNEL void guess_stages(state *s, const scheme *m, mask usable, real anchor, re
         real z[MAX_STAGES], passed = anchor * s->fit[i * DEGREE];
         EACH_STAGE (j, m) z[j] = pick(usable, increment_at(s, i, theta[j]) - passed, ZERO);
         EACH_STAGE (j, m) s->z[i * m->stages + j] = z[j];
+    }
+}
+
+/* A state that has come down to 0 is not guessed to go on below it. */
+KERNEL void level_guess(state *s, const scheme *m, mask who) {
+    EACH (i, DIFFERENTIAL) {
+        vec z = s->z + i * m->stages;
+        mask landed =
+            who & (s->y[i] >= 0.0) & (s->y[i] * s->weight[i] < 1.0) & (z[m->stages - 1] < -s->y[i]);
+        EACH_STAGE (j, m) set(landed, &z[j], ZERO);
     }
 }
 

@@ -18,7 +18,10 @@ enum {
     STATUS_NEWTON_FAILED,
     STATUS_CHATTERING,
     STATUS_INCONSISTENT,
-    STATUS_RETRY /* never seen by a caller: the host runs the system again on a sturdier kernel */
+    STATUS_UNDERFLOW,
+    /* A caller never sees these. */
+    STATUS_RETRY, /* the host runs the system again on a sturdier kernel */
+    STATUS_AGAIN  /* the lane does so itself, with a smaller atol */
 };
 
 /* The operations of a model's formulas: X(name, operands). maths.h defines op_<name>. */
@@ -28,7 +31,7 @@ enum {
     X(choose, 3) X(sqrt, 1) X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log10, 1) X(pow, 2)      \
     X(sin, 1) X(cos, 1) X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(atan2, 2) X(sinh, 1)          \
     X(cosh, 1) X(tanh, 1) X(erf, 1) X(erfc, 1) X(lgamma, 1) X(digamma, 1) X(besselj, 2)            \
-    X(bessely, 2) X(omega, 1)
+    X(bessely, 2) X(omega, 1) X(within, 2)
 /* clang-format on */
 
 #define OPERATION_CODE(name, operands) OP_##name,
@@ -56,6 +59,8 @@ typedef struct {
     X(rhs)      /* f */                                                                         \
     X(jacobian) /* the entries of df/dy, in the order of the LU plan */                         \
     X(guards)   /* the arguments of switches and events, then the sizes of their terms */       \
+    X(rates)    /* how fast the events' guards change */                                        \
+    X(poles)    /* denominators that may change their sign */                                   \
     X(fire)     /* states and parameters after the flagged events, then whether to stop */      \
     X(observe)  /* aux values, then the exact solution */
 
@@ -103,6 +108,10 @@ typedef struct {
     double fit[MAX_STAGES + 1][MAX_STAGES + 2];
 } scheme;
 
+/* Whether f can rise and die away again along a smooth path: not if it is made of polynomials and
+ * sines. The states may stand in for the time, as a clock does. */
+enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
+
 /* The sizes and features of a problem: constants in a specialised kernel. X(field, MACRO). */
 #define SHAPE(X)                                                                                  \
     X(states, STATES)                                                                             \
@@ -114,14 +123,16 @@ typedef struct {
     X(exact, EXACT)   /* 1 with an exact solution */                                              \
     X(guards, GUARDS) /* floors, then other switches, then events */                              \
     X(floors, FLOORS)                                                                             \
-    X(events, EVENTS)                 /* the last so many guards */                               \
+    X(events, EVENTS) /* the last so many guards */                                               \
+    X(poles, POLES)                                                                               \
     X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */             \
     X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                           \
     X(registers, REGISTERS)           /* of the interpreter; 0 where the programs are compiled */ \
     X(affine, AFFINE)                 /* 1 if the Jacobian is constant */                         \
     X(autonomous, AUTONOMOUS)         /* 1 if t appears in no equation */                         \
-    X(stages, STAGES)                 /* the most of either scheme */                             \
-    X(degree, DEGREE)                 /* of the first scheme's interpolant */                     \
+    X(pulses, PULSES)                                                                             \
+    X(stages, STAGES) /* the most of either scheme */                                             \
+    X(degree, DEGREE) /* of the first scheme's interpolant */                                     \
     X(linear, LINEAR)                                                                             \
     X(coupled, COUPLED) /* stages of a coupled scheme, else 0 */                                  \
     X(adaptive, ADAPTIVE)                                                                         \
@@ -175,7 +186,7 @@ typedef struct {
     const double *at;        /* [times] */
     const double *atol;      /* [states], then the one for guards */
     const double *reference; /* [count][steps][states], in place of an exact solution */
-    double rtol, steps, max_steps, max_step;
+    double rtol, root_rtol, motion_share, steps, max_steps, max_step;
     int may_retry;    /* a sturdier kernel stands by */
     int retries_only; /* pass over all systems but those with STATUS_RETRY */
 
@@ -208,7 +219,9 @@ typedef struct {
     int *busy;        /* for each slot: 1 while it holds a system */
     double *
         matrices; /* staged: [slot][stage][PITCH(n * n)], column-major, complex parts interleaved */
-    double *vectors; /* staged: [slot][stage][PITCH(n)] */
+    double *vectors;      /* staged: [slot][stage][PITCH(n)] */
+    const int *exchanges; /* staged: the first block's row exchanges, from 1, by thread */
+    int exchange_pitch;   /* ints for each of those */
     int threads;
     int budget;        /* fused: attempts before the launch returns */
     int phase, second; /* staged: what to do, and 1 for the second scheme */

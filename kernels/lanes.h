@@ -8,6 +8,7 @@
 #define BIRK_KERNELS_LANES_H
 
 #ifdef __CUDACC__
+#define any any_lane /* given a bool, CUDA's own any() would ask the whole warp */
 #define KERNEL static __device__ __forceinline__
 #define OUTLINED static __device__ __noinline__
 #define CONSTANT static __device__ const
@@ -57,7 +58,13 @@ typedef __typeof__((real){0} < (real){0}) mask;
 typedef unsigned long long bits __attribute__((vector_size(8 * LANES)));
 #define LANE(x, lane) ((x)[lane])
 KERNEL real splat(double x) { return x - (real){0}; }
-KERNEL real pick(mask m, real a, real b) { return (real)((m & (mask)a) | (~m & (mask)b)); }
+KERNEL real pick(mask m, real a, real b) {
+#if LANES == 4
+    return __builtin_ia32_blendvpd256(b, a, (real)m);
+#else
+    return (real)((m & (mask)a) | (~m & (mask)b));
+#endif
+}
 
 /* Bit k is set if lane k is. */
 KERNEL int lanes_of(mask m) {
@@ -142,15 +149,32 @@ struct vec {
 typedef real *vec;
 #endif
 
+/* A real of which 20 bits are enough: a small count, or a rough size. On the GPU it keeps the upper
+ * word alone, which halves its registers. */
+#ifdef __CUDACC__
+struct coarse {
+    int upper;
+    __device__ operator double() const { return __hiloint2double(upper, 0); }
+    __device__ void operator=(double x) { upper = __double2hiint(x); }
+    __device__ void operator+=(double x) { *this = *this + x; }
+};
+KERNEL void set(mask m, coarse *x, real value) { *x = pick(m, value, *x); }
+#else
+typedef real coarse;
+#endif
+
 #define ZERO splat(0.0)
 #define ONE splat(1.0)
 #define NONE (ONE < ZERO)
+#define ALL (ZERO < ONE)
 #define LARGEST 1.7976931348623157e308
 #define EPSILON 2.220446049250313e-16
 #define NOT_A_NUMBER from_bits(to_bits(ZERO) | 0x7ff8000000000000ULL)
 
 KERNEL int any(mask m) { return lanes_of(m) != 0; }
 KERNEL mask is_finite(real x) { return magnitude(x) <= LARGEST; }
+/* The opposite of a comparison, which unlike its mirror image holds for NaN. */
+KERNEL mask unless(mask m) { return ~m; }
 KERNEL real one_if(mask m) { return pick(m, ONE, ZERO); }
 KERNEL real clamp(real x, real low, real high) { return smaller(larger(x, low), high); }
 KERNEL void set(mask m, real *x, real value) { *x = pick(m, value, *x); }

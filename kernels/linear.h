@@ -28,9 +28,13 @@ KERNEL int block_parts(const scheme *m, int stage) { return stage < m->reals ? 1
 #ifdef STAGED
 typedef double *matrix;
 #define BLOCK_MATRIX(j) (s->matrices + (j)*PITCH((long long)STATES * STATES))
+KERNEL real real_inverse_pivot(state *s, long long i) { return 1.0 / s->matrices[i * STATES + i]; }
+KERNEL mask was_exchanged(state *s, int i) { return s->exchanges[i * s->exchange_pitch] != i + 1; }
 #else
 typedef vec matrix;
 #define BLOCK_MATRIX(j) (s->factors + (long long)(j)*STATES * STATES)
+KERNEL real real_inverse_pivot(state *s, long long i) { return s->factors[i * STATES + i]; }
+KERNEL mask was_exchanged(state *s, int i) { return s->pivots[i] != i; }
 #endif
 
 /* shift M - h J for the block that starts at stage j. */

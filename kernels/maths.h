@@ -131,6 +131,9 @@ KERNEL real op_choose(real condition, real a, real b) {
     return pick(condition == 0.0, b, pick(magnitude(condition) > 0.0, a, condition));
 }
 
+/* Unlike heav this is no switch: it is for a choice between formulas that agree at the border. */
+KERNEL real op_within(real a, real radius) { return one_if(magnitude(a) <= radius); }
+
 /* The derivative of lgamma: reflection, ten steps of the recurrence, then Stirling's series. */
 KERNEL real op_digamma(real a) {
     const double pi = 3.141592653589793;

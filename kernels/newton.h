@@ -93,23 +93,24 @@ KERNEL void update_to_tolerance(state *s, const scheme *m) {
 
 /* Leaves the corrections in s->w and returns their squared size relative to the stages. */
 KERNEL real relative_correction(state *s, const scheme *m) {
+    vec sizes = s->result;
     real largest = ZERO;
     EACH (i, STATES) {
         real correction[MAX_STAGES];
         state_correction(s, m, i, correction);
-        s->weight[i] = magnitude(s->y[i]);
+        sizes[i] = magnitude(s->y[i]);
         EACH_STAGE (j, m) {
             s->w[i * m->stages + j] = correction[j];
-            s->weight[i] = larger(magnitude(s->y[i] + s->z[i * m->stages + j]), s->weight[i]);
+            sizes[i] = larger(magnitude(s->y[i] + s->z[i * m->stages + j]), sizes[i]);
         }
-        largest = larger(s->weight[i], largest);
+        largest = larger(sizes[i], largest);
     }
     max_norm size = empty_norm();
     EACH (i, STATES) {
-        s->weight[i] = 1.0 / (s->weight[i] + madd(largest, splat(FIXED_NEGLIGIBLE_STATE),
-                                                  splat(s->work->atol[i])));
+        real weight = 1.0 / (sizes[i] +
+                             madd(largest, splat(FIXED_NEGLIGIBLE_STATE), splat(s->work->atol[i])));
         EACH_STAGE (j, m) {
-            real scaled = s->w[i * m->stages + j] * s->weight[i];
+            real scaled = s->w[i * m->stages + j] * weight;
             include(&size, scaled * scaled);
         }
     }

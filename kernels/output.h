@@ -94,20 +94,21 @@ KERNEL void write_present_rows(state *s, mask who) {
     }
 }
 
-/* The largest of sign * increment on [0, end]: the best of some samples, polished by Newton. */
-KERNEL real highest_increment(state *s, int i, double sign, real end) {
-    real best = ZERO, theta = ZERO;
+/* The value on [0, end] that lies furthest towards `sign`: the best of some samples, polished by
+ * Newton. */
+KERNEL real furthest_value(state *s, int i, double sign, real end) {
+    real best = sign * s->y[i], theta = ZERO;
     ROLLED for (int at = 1; at <= 2 * DEGREE; at++) {
-        real trial = end * ((double)at / (2 * DEGREE)), value = sign * increment_at(s, i, trial);
+        real trial = end * ((double)at / (2 * DEGREE)), value = sign * value_at(s, i, trial);
         set(value > best, &theta, trial);
         best = larger(value, best);
     }
     ROLLED for (int round = 0; round < 4; round++) {
         derivatives d = derivatives_at(s, i, theta);
         theta = clamp(theta - d.first / d.second, ZERO, end);
-        best = larger(sign * increment_at(s, i, theta), best);
+        best = larger(sign * value_at(s, i, theta), best);
     }
-    return best;
+    return sign * best;
 }
 
 KERNEL void widen_extrema(state *s, mask who, int i, real low, real high) {
@@ -117,8 +118,7 @@ KERNEL void widen_extrema(state *s, mask who, int i, real low, real high) {
 
 KERNEL void track_extrema(state *s, mask who, real end) {
     EACH (i, STATES)
-        widen_extrema(s, who, i, s->y[i] - highest_increment(s, i, -1.0, end),
-                      s->y[i] + highest_increment(s, i, 1.0, end));
+        widen_extrema(s, who, i, furthest_value(s, i, -1.0, end), furthest_value(s, i, 1.0, end));
 }
 
 /* Adds the error at the grid point that the lanes have just reached. */

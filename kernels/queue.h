@@ -26,34 +26,52 @@ KERNEL long long take_system(state *s) {
     return -1;
 }
 
-/* Reads inputs into s->point for as many of the idle lanes as there are systems left. */
-KERNEL mask load_inputs(state *s, mask idle) {
+/* Gives systems to as many of the idle lanes as there are any left. */
+KERNEL mask take_systems(state *s, mask idle) {
     real taken = ZERO;
-    EACH (k, INPUTS) s->point[k] = ONE;
     EACH_LANE (lane, idle) {
         long long system = take_system(s);
         if (system < 0) break;
         LANE(taken, lane) = 1.0;
         LANE(s->now.system, lane) = (double)system;
+    }
+    return taken > 0.0;
+}
+
+/* Into s->point. */
+KERNEL void load_inputs(state *s, mask who) {
+    EACH (k, INPUTS) s->point[k] = ONE;
+    EACH_LANE (lane, who) {
+        long long system = (long long)LANE(s->now.system, lane);
         EACH (k, INPUTS) {
             column from = s->work->inputs[k];
             LANE(s->point[k], lane) = *(const double *)(from.base + system * from.stride);
         }
     }
-    return taken > 0.0;
+}
+
+/* What carries over when a system is run again. */
+KERNEL void open_account(state *s, mask who) {
+    set(who, &s->now.steps, ZERO);
+    set(who, &s->now.rejected, ZERO);
+    set(who, &s->now.iterations, ZERO);
+    set(who, &s->now.factorisations, ZERO);
+    EACH (i, ADAPTIVE * STATES) set(who, &s->atol[i], given_atol(s, i));
 }
 
 KERNEL void reset_progress(progress *now, mask who) {
-    real *counts[] = {&now->row,      &now->status,     &now->steps,
-                      &now->rejected, &now->iterations, &now->factorisations,
-                      &now->grid,     &now->stalls,     &now->bad_pivots};
-    UNROLLED for (int k = 0; k < (int)(sizeof counts / sizeof *counts); k++)
-        set(who, counts[k], ZERO);
+    set(who, &now->row, ZERO);
+    set(who, &now->status, ZERO);
+    set(who, &now->grid, ZERO);
+    set(who, &now->stalls, ZERO);
+    set(who, &now->bad_pivots, ZERO);
+    set(who, &now->caution, ONE);
     now->loaded |= who;
     now->live |= who;
     now->restarting |= who;
     now->starting |= who;
     now->settling &= ~who;
+    now->met_undefined &= ~who;
 }
 
 KERNEL void start_systems(state *s, mask who) {
@@ -71,6 +89,8 @@ KERNEL void start_systems(state *s, mask who) {
     /* No guard can rise from a mode that is not a number: only events given a 0 fire at once. */
     EACH (k, SWITCHES) set(who, &s->held[HELD_MODES + k], NOT_A_NUMBER);
     copy_where(who, s->held + HELD_MODES + SWITCHES, s->result + times + INPUT_T1 + 1, EVENTS);
+    EACH (k, EVENTS) set(who, &s->rebounding[k], ZERO);
+    EACH (i, ADAPTIVE * STATES) set(who, &s->trough[i], magnitude(s->y[i]));
     EACH (k, MEASURED * SUM_COUNT) set(who, &s->sums[k], ZERO);
     EACH (i, EXTREMA * STATES) {
         set(who, &s->lowest[i], NOT_A_NUMBER);
@@ -84,6 +104,8 @@ KERNEL void start_systems(state *s, mask who) {
 KERNEL int refill_lanes(state *s) {
     int finished = 0;
     mask ended = s->now.loaded & ~s->now.live;
+    mask starting = ADAPTIVE ? ended & (s->now.status == (double)STATUS_AGAIN) : NONE;
+    ended &= ~starting;
     if (any(ended)) {
         write_results(s, ended);
         s->now.loaded &= ~ended;
@@ -95,8 +117,13 @@ KERNEL int refill_lanes(state *s) {
         }
     }
     if (any(~s->now.loaded) && s->next < s->work->count) {
-        mask taken = load_inputs(s, ~s->now.loaded);
-        if (any(taken)) start_systems(s, taken);
+        mask taken = take_systems(s, ~s->now.loaded);
+        open_account(s, taken);
+        starting |= taken;
+    }
+    if (any(starting)) {
+        load_inputs(s, starting);
+        start_systems(s, starting);
     }
     return finished;
 }

@@ -23,7 +23,8 @@
 #define SQUARED(n) ((long long)(n) * (n))
 #define PLANNED_REALS (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES : 0)
 #define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
-#define RESULT_REALS GREATER(GREATER(INPUTS + EVENTS, 2 * GUARDS), GREATER(HOISTED, AUX + STATES))
+#define RESULT_REALS \
+    GREATER(GREATER(INPUTS + EVENTS, 2 * GUARDS), GREATER(GREATER(HOISTED, POLES), AUX + STATES))
 #define KEEPS_SLOPE (INTERPOLATING || ALGEBRAIC)
 
 enum {
@@ -48,10 +49,17 @@ enum {
     X(highest, EXTREMA * STATES)                                                                   \
     X(sums, MEASURED * SUM_COUNT)
 
+/* The same, of coarse numbers. */
+#define COARSE_ARRAYS(X)                                                                           \
+    X(weight, ADAPTIVE * STATES)   /* 1 / tolerance */                                             \
+    X(atol, ADAPTIVE * STATES)     /* in this run of the system */                                 \
+    X(trough, ADAPTIVE * STATES)   /* the least |y| since the state was last fed */                \
+    X(travel, ADAPTIVE * STATES)   /* the length of its path since the restart */                  \
+    X(rebounding, EVENTS)          /* 1 while an event's guard lies where the event turned it */
+
 #define ATTEMPT_ARRAYS(X)                                                                          \
     X(z, STATES * STAGES)          /* the stage increments; lasting with fixed steps */            \
     X(w, STATES * STAGES)          /* F, then the residual, then the correction */                 \
-    X(weight, STATES)              /* 1 / tolerance */                                             \
     X(point, INPUTS)               /* a program's y */                                             \
     X(result, RESULT_REALS)        /* and its output */                                            \
     X(f1, STATES)                  /* the filtered defect, then f at the attempt's end */          \
@@ -59,58 +67,65 @@ enum {
     X(factors, LINEAR == LINEAR_DENSE ? DENSE_REALS : PLANNED_REALS)                               \
     X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                        \
     X(samples, GUARDS * (GUARD_SAMPLES + 1)) /* for each guard: its values, then its size */       \
+    X(poles, POLES)                /* at the attempt's start */                                    \
     X(registers, REGISTERS)
 /* clang-format on */
 
 typedef struct {
     real system; /* its place in the job */
     real row;    /* the next output time */
-    real status;
 
     /* t = origin + elapsed, where origin is the start or the last switch. Steps far below t's
      * own resolution can then follow a fast transient. */
     real t, origin, elapsed, t0, t1;
-    real h;          /* signed; the next attempt's length */
-    real fit_h;      /* the length of the attempt that `fit` describes */
-    real fit_anchor; /* where t lies on it: 1 if it was accepted, else 0 */
-    real last_h;     /* of the last accepted step */
-    real last_level; /* log2 of the h that would just have met the tolerance there */
+    real h;        /* signed; the next attempt's length */
+    real fit_h;    /* the length of the attempt that `fit` describes */
     real residual; /* while settling: the best squared residual so far; -1 before the first time */
-
     real steps, rejected, iterations, factorisations;
-    real grid;   /* fixed steps: grid points passed */
-    real misses; /* failed attempts in a row */
-    real stalls; /* switches in a row with no time between them */
-    real bad_pivots;
+    real grid; /* fixed steps: grid points passed */
 
-    mask loaded;     /* holds a system whose results are not yet written */
-    mask live;       /* and that system is still under way */
-    mask restarting; /* at its start, or at a switch */
-    mask starting;   /* has not yet taken up its start values */
-    mask settling;   /* solving its algebraic equations */
-    mask fresh;      /* no step accepted since the restart */
-    mask guessing;   /* `fit` (adaptive) or `z` (fixed) is a usable first guess */
+    coarse status;
+    coarse fit_anchor; /* where t lies on `fit`: 1 if its attempt was accepted, else 0 */
+    coarse last_h;     /* of the last accepted step */
+    coarse last_level; /* log2 of the h that would just have met the tolerance there */
+    coarse caution;    /* divides the tolerance, next to a pole */
+    coarse misses;     /* failed attempts in a row */
+    coarse stalls;     /* switches in a row with no time between them */
+    coarse bad_pivots;
+
+    mask loaded;        /* holds a system whose results are not yet written */
+    mask live;          /* and that system is still under way */
+    mask restarting;    /* at its start, or at a switch */
+    mask starting;      /* has not yet taken up its start values */
+    mask settling;      /* solving its algebraic equations */
+    mask fresh;         /* no step accepted since the restart */
+    mask guessing;      /* `fit` (adaptive) or `z` (fixed) is a usable first guess */
+    mask met_undefined; /* an attempt has left the model's domain */
+    mask delicate;      /* at the last attempt; see growth.h */
 } progress;
 
 typedef struct {
     real h, t_end;
-    real correction; /* the last Newton correction's squared norm */
-    real error;      /* squared; 1 is the tolerance */
-    real round;      /* Newton iterations so far */
-    mask taking;     /* lanes that take part */
+    real error;        /* squared; 1 is the tolerance */
+    coarse correction; /* the last Newton correction's squared norm */
+    coarse round;      /* Newton iterations so far */
+    mask taking;       /* lanes that take part */
     mask iterating, converged, not_finite, bad_pivot;
 } attempt;
 
 #ifdef IN_WORKSPACE
 #define ARRAY_MEMBER(name, length) vec name;
+#define COARSE_MEMBER(name, length) vec name;
 #else
 #define ARRAY_MEMBER(name, length) real name[GREATER(length, 1)];
+#define COARSE_MEMBER(name, length) coarse name[GREATER(length, 1)];
 #endif
 
 typedef struct {
     progress now;
     attempt step;
     LASTING_ARRAYS(ARRAY_MEMBER)
+    COARSE_ARRAYS(COARSE_MEMBER)
     ATTEMPT_ARRAYS(ARRAY_MEMBER)
     long long next, end; /* systems claimed from the queue and not yet loaded */
     const job *work;
@@ -128,12 +143,14 @@ typedef struct {
 KERNEL long long workspace_length(const state *s) {
     long long total = 0;
     LASTING_ARRAYS(ARRAY_LENGTH)
+    COARSE_ARRAYS(ARRAY_LENGTH)
     ATTEMPT_ARRAYS(ARRAY_LENGTH)
     return total;
 }
 
 KERNEL void place_arrays(state *s, vec memory) {
     LASTING_ARRAYS(ARRAY_PLACE)
+    COARSE_ARRAYS(ARRAY_PLACE)
     ATTEMPT_ARRAYS(ARRAY_PLACE)
 }
 #endif

@@ -6,7 +6,9 @@
 #define BIRK_KERNELS_STEP_H
 
 #include "algebraic.h"
+#include "barriers.h"
 #include "queue.h"
+#include "troughs.h"
 
 /* Takes up a new start: at t0, at a switch, or once the algebraic states have settled. */
 KERNEL void restart(state *s) {
@@ -29,8 +31,8 @@ KERNEL void restart(state *s) {
     now->guessing &= ~who;
     model_rhs(s, now->t, s->y, s->result);
     copy_where(who, s->f0, s->result, STATES);
-    if (ADAPTIVE)
-        set(who & now->starting, &now->h, direction(s) * pick(now->h > 0.0, now->h, first_step(s)));
+    if (ADAPTIVE) choose_restart_step(s, who);
+    EACH (i, ADAPTIVE * STATES) set(who, &s->travel[i], ZERO);
     now->starting &= ~who;
     if (TIMED) write_present_rows(s, who);
     EACH (i, EXTREMA * STATES) widen_extrema(s, who, i, s->y[i], s->y[i]);
@@ -77,8 +79,9 @@ KERNEL void begin_step(state *s) {
         set(now->settling, &step->t_end, now->t);
     }
     if (ADAPTIVE) {
-        guess_stages(s, FIRST, now->guessing, now->fit_anchor, step->h / now->fit_h);
         weigh_by_start(s);
+        guess_stages(s, FIRST, now->guessing, now->fit_anchor, step->h / now->fit_h);
+        if (any(now->delicate)) level_guess(s, FIRST, now->delicate);
     } else {
         EACH (k, STATES * FIRST->stages) s->z[k] = pick(now->guessing, s->z[k], ZERO);
     }
@@ -98,11 +101,15 @@ KERNEL void solve_stages(state *s, const scheme *m) {
 
 /* A step is only good if the model is defined at its end; f there is the next step's f0. */
 KERNEL void evaluate_end(state *s) {
-    EACH (i, STATES) s->point[i] = s->y[i] + s->fit[i * DEGREE];
+    mask promising = s->step.taking & s->step.converged & (s->step.error <= 1.0);
+    if (ADAPTIVE) hold_above_zero(s, promising);
+    EACH (i, STATES) s->point[i] = end_value(s, i);
     model_rhs(s, s->step.t_end, s->point, s->f1);
+    if (ADAPTIVE && POLES) stop_at_poles(s, promising);
     mask finite =
         all_finite(s->point, STATES) & all_finite(s->f1, STATES) & is_finite(s->step.error);
     s->step.not_finite |= s->step.converged & ~finite;
+    s->now.met_undefined |= s->step.taking & s->step.not_finite;
 }
 
 /* Moves the lanes to theta, which is 1 unless a guard cut the step. */
@@ -113,7 +120,7 @@ KERNEL void advance(state *s, mask who, mask cut, real theta) {
     if (EXTREMA) track_extrema(s, who, theta);
     EACH (i, STATES) {
         if (INTERPOLATING) set(who, &s->slope[i], derivatives_at(s, i, ONE).first / s->step.h);
-        set(who, &s->y[i], s->y[i] + (GUARDS ? increment_at(s, i, theta) : s->fit[i * DEGREE]));
+        set(who, &s->y[i], GUARDS ? value_at(s, i, theta) : end_value(s, i));
         set(who, &s->f0[i], s->f1[i]);
     }
     set(who, &now->t, t);
@@ -170,6 +177,10 @@ KERNEL void finish_step(state *s) {
     mask accepted = step->taking & step->converged & ~step->not_finite & (step->error <= 1.0);
     real theta = GUARDS && any(accepted) ? watch_guards(s, accepted) : splat(2.0);
     accepted &= step->error <= 1.0;
+    if (EVENTS) end_if_sinking(s, accepted, smaller(theta, ONE));
+    if (ADAPTIVE && any(accepted & now->delicate))
+        mind_delicate(s, accepted & now->delicate, smaller(theta, ONE));
+    accepted &= now->live;
     mask cut = accepted & (theta <= 1.0);
 
     if (ADAPTIVE)

@@ -48,6 +48,40 @@
 /* Guards are sampled at even spaces, which must start below a periodic one's period, and never be a
  * round multiple of it. */
 #define FIRST_STEP_GUARDED 1.4142135623730951e-7
+/* An input like t exp(-t) may be over long before the run is, and is 0 on both sides. */
+#define FIRST_STEP_PULSED 1.4142135623730951e-10
+
+/* Any of the methods follows a mode that grows by this many e-folds a step. */
+#define HARMLESS_GROWTH 0.5
+/* A watched state's estimated error may be this part of its motion: the true error is of about
+ * twice the order. The second term lets go where rtol asks for no digit at all. */
+#define MOTION_SHARE(rtol) (0.1 * sqrt(rtol) + 1e4 * (rtol) * (rtol) * (rtol))
+/* Relative changes that tell nothing. */
+#define ROUNDING_NOISE (16 * EPSILON)
+/* What must be left of a diagonal entry in its pivot, for the pivot's sign to count. */
+#define SURE_PIVOT 1e-12
+/* The squared error given to a step that is too long on other grounds than its estimate. */
+#define TOO_LONG 1e6
+/* Overshoots of 0 all err to one side, and add up in a conserved total. */
+#define OVERSHOOT_WEIGHT 10.0
+/* Beside the largest state's move, one this small may be its rounding error. */
+#define STRAY_SHARE 1e-12
+/* Steps this small, relative to the states or the time, may cross a pole. */
+#define POLE_SHARE 1e-13
+/* A step of fewer tolerances than this that crosses one tightens them, until that fades again. */
+#define CAUTION_RANGE 1e4
+#define CAUTION_RISE 10.0
+#define CAUTION_FADING 0.9
+
+/* A sunk state is examined once it has risen by this factor. */
+#define TROUGH_RISE 20.0
+/* It is fed if f keeps FED_SHARE of its size when the sunk states shrink by TROUGH_PROBE. */
+#define TROUGH_PROBE 1e-6
+#define FED_SHARE 0.1
+#define TROUGH_LOWERING 1e-6
+
+/* The least tolerance: its reciprocal must be finite even with atol = 0 and y = 0. */
+#define SMALLEST_TOLERANCE 1e-300
 
 /* An adaptive step escapes a chance bad pivot by shrinking; this many are no chance. */
 #define MOST_BAD_PIVOTS 3.0

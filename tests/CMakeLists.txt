@@ -22,7 +22,7 @@ if(NOT BIRK_CRITERION_LIBRARY)
   return()
 endif()
 
-add_library(test-support OBJECT support.c)
+add_library(test-support OBJECT support.c cases.c)
 target_include_directories(test-support PUBLIC .)
 target_link_libraries(test-support PUBLIC birk_objects ${BIRK_CRITERION_LIBRARY})
 target_compile_definitions(test-support PUBLIC TEST_CACHE="${BIRK_TEST_CACHE}"

@@ -1,41 +1,8 @@
 /* Switches, events, constraints and failures. */
-#include <jansson.h>
-
-#include "support.h"
-
-#define TIGHT "--rtol 1e-9 --atol 1e-12 "
-
-static void check_case(const char *backend, const json_t *one) {
-    const char *what = json_string_value(json_object_get(one, "what")), *name = NULL;
-    json_t *values = NULL;
-    text options = text_create(memory());
-    for (size_t k = 0; k < json_array_size(json_object_get(one, "args")); k++)
-        text_printf(&options, "%s ",
-                    json_string_value(json_array_get(json_object_get(one, "args"), k)));
-    csv rows = sweep(backend, json_string_value(json_object_get(one, "model")),
-                     format(TIGHT "%s", options.data));
-    json_object_foreach(json_object_get(one, "expect"), name, values) {
-        for (int k = 0; k < (int)json_array_size(values); k++) {
-            const json_t *wanted = json_array_get(values, (size_t)k);
-            const bool ok = same(csv_text(rows, k, "status"), "ok");
-            if (json_is_string(wanted))
-                cr_expect_eq(ok, same(json_string_value(wanted), "ok"), "%s", what);
-            if (json_is_number(wanted))
-                cr_expect(ok && fabs(csv_number(rows, k, name) - json_number_value(wanted)) <=
-                                    1e-6 * fabs(json_number_value(wanted)) + 1e-9,
-                          "%s: %s is %s", what, name, csv_text(rows, k, name));
-        }
-    }
-}
+#include "cases.h"
 
 EVERY_BACKEND(hard_cases, match_the_reference) {
-    string_list lines = split(memory(), reference_file("hard-cases.jsonl"), '\n');
-    cr_assert_eq(lines.count, 19);
-    for (int k = 0; k < 18; k++) {
-        json_t *one = json_loads(lines.items[k], 0, NULL);
-        check_case(backend, one);
-        json_decref(one);
-    }
+    cr_expect_eq(check_cases("hard-cases.jsonl", backend, TIGHT, 1e-6, 1e-9), 18);
 }
 
 /* Further cases of the same kinds, with closed-form answers for y. */

@@ -95,8 +95,9 @@ static void check_gradient(expression *e) {
     double y[DIMENSION], held[1000] = {PARAMETER}, entries[2 * DIMENSION],
                          gradient[DIMENSION] = {0};
     memcpy(y, POINT, sizeof y);
-    model_evaluate(memory(), model, PROGRAM_hoist, 0, y, held, held + 1);
-    model_evaluate(memory(), model, PROGRAM_jacobian, 0, y, held, entries);
+    double *registers = NEW(memory(), double, model->code.registers);
+    model_evaluate(model, PROGRAM_hoist, 0, y, held, registers, held + 1);
+    model_evaluate(model, PROGRAM_jacobian, 0, y, held, registers, entries);
     for (int k = 0; k < model->sizes.entries; k++)
         if (model->positions[k].row == 0) gradient[model->positions[k].column] = entries[k];
     for (int k = 0; k < DIMENSION; k++) {

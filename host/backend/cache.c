@@ -10,6 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "backend/backend.h"
 #include "base/file.h"
 #include "base/hash.h"
 
@@ -81,9 +82,43 @@ static birk_code load(arena *memory, cache_entry *entry, XXH128_hash_t key) {
     return scope_leave(&here);
 }
 
+static _Thread_local struct {
+    birk_compiling callback;
+    void *user;
+} observer;
+
+void birk_on_compile(birk_compiling callback, void *user) {
+    observer.callback = callback;
+    observer.user = user;
+}
+
+bool compile_is_cancelled(birk_compile_phase phase) {
+    return observer.callback && observer.callback(observer.user, phase) != 0;
+}
+
+/* Its scratch files are gone on return, whatever happens. */
+static birk_code make_entry(arena *memory, cache_entry *entry, XXH128_hash_t key,
+                            cache_builder *build, void *context) {
+    static atomic_int serial;
+    TRY(here);
+    arena *scratch = scope_memory(&here);
+    char host[64] = ""; /* the folder may be shared by a cluster */
+    gethostname(host, sizeof host - 1);
+    if (compile_is_cancelled(BIRK_COMPILE_BEGINS)) fail_cancelled();
+    text made = build(
+        scratch, arena_printf(scratch, "%s.%s-%d-%d", entry->path, host, (int)getpid(), serial++),
+        context);
+    const uint64_t sum = checksum(&made, key);
+    entry->content = text_create(memory);
+    text_append(&entry->content, made.data, made.length);
+    text_append(&made, (const char *)&sum, sizeof sum);
+    file_save(scratch, entry->path, made.data, made.length);
+    chmod(entry->path, 0600);
+    return scope_leave(&here);
+}
+
 cache_entry cache_get(arena *memory, const char *key, const char *ending, cache_builder *build,
                       void *context) {
-    static atomic_int serial;
     cache_entry entry = {0};
     const char *folder = usual_folder(memory);
     if (!folder || !prepare_folder(memory, folder)) {
@@ -99,16 +134,10 @@ cache_entry cache_get(arena *memory, const char *key, const char *ending, cache_
                      (unsigned long long)hash.low64, ending);
     if (entry.note) file_defer_removal(memory, entry.path);
     if (file_exists(entry.path) && load(memory, &entry, hash) == BIRK_OK) return entry;
-
-    char host[64] = ""; /* the folder may be shared by a cluster */
-    gethostname(host, sizeof host - 1);
-    entry.content = build(
-        memory, arena_printf(memory, "%s.%s-%d-%d", entry.path, host, (int)getpid(), serial++),
-        context);
-    uint64_t sum = checksum(&entry.content, hash);
-    memcpy(text_reserve(&entry.content, sizeof sum), &sum, sizeof sum);
-    file_save(memory, entry.path, entry.content.data, entry.content.length + sizeof sum);
-    chmod(entry.path, 0600);
+    outcome made;
+    outcome_record(&made, make_entry(memory, &entry, hash, build, context));
+    if (compile_is_cancelled(BIRK_COMPILE_ENDS)) fail_cancelled();
+    outcome_check(&made);
     remove_unused(folder);
     return entry;
 }

@@ -16,6 +16,10 @@ typedef struct {
 /* Makes an entry's content. It may use files whose names start with `scratch`. */
 typedef text cache_builder(arena *memory, const char *scratch, void *context);
 
+/* Tells the thread's birk_on_compile() callback. A builder that can be cancelled asks now and then.
+ */
+bool compile_is_cancelled(birk_compile_phase phase);
+
 /* The entry's file lasts at least as long as `memory`. */
 cache_entry cache_get(arena *memory, const char *key, const char *ending, cache_builder *build,
                       void *context);

@@ -2,11 +2,13 @@
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #include "backend/cache.h"
@@ -27,7 +29,7 @@ static const char FLAGS[] =
     "-std=gnu11 -O2 " NATIVE
     " -ffp-contract=off -fno-math-errno -fno-trapping-math -fno-strict-aliasing -fPIC -shared -w";
 
-enum { LARGEST_OUTPUT = 1 << 30, SHOWN_OF_LOG = 1200 };
+enum { LARGEST_OUTPUT = 1 << 30, SHOWN_OF_LOG = 1200, POLL_NANOSECONDS = 5000000 };
 
 typedef struct {
     const char *compiler, *flags, *source;
@@ -56,8 +58,21 @@ static const char *find_compiler(arena *memory) {
     return path;
 }
 
-/* Returns whether the program succeeded. No shell is involved. */
-static bool run_logged(const char *const *arguments, const char *log) {
+/* Returns whether the child succeeded. With SIGCHLD ignored, only its output tells. */
+static bool wait_for(pid_t child) {
+    int status = 0;
+    bool cancelled = false;
+    while (waitpid(child, &status, WNOHANG) == 0) {
+        cancelled = cancelled || compile_is_cancelled(BIRK_COMPILE_GOES_ON);
+        if (cancelled) kill(child, SIGTERM);
+        nanosleep(&(struct timespec){0, POLL_NANOSECONDS}, NULL);
+    }
+    if (cancelled) fail_cancelled();
+    return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+}
+
+/* No shell is involved. */
+static pid_t spawn(const char *const *arguments, const char *log) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
     posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
@@ -66,14 +81,11 @@ static bool run_logged(const char *const *arguments, const char *log) {
     posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
     pid_t child = 0;
     int refusal =
-            posix_spawn(&child, arguments[0], &actions, NULL, (char *const *)arguments, environ),
-        status = 0;
+        posix_spawn(&child, arguments[0], &actions, NULL, (char *const *)arguments, environ);
     posix_spawn_file_actions_destroy(&actions);
     errno = refusal;
     if (refusal) fail_errno("cannot start the C compiler %s", arguments[0]);
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
-        continue; /* with SIGCHLD ignored, the output tells */
-    return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+    return child;
 }
 
 static text compile(arena *memory, const char *scratch, void *context) {
@@ -90,7 +102,7 @@ static text compile(arena *memory, const char *scratch, void *context) {
     for (int k = 0; k < flags.count; k++)
         if (*flags.items[k]) PUSH(memory, arguments, flags.items[k]);
     for (int k = 0; k < COUNT(ending); k++) PUSH(memory, arguments, ending[k]);
-    if (!run_logged(arguments.items, log) || !file_exists(object)) {
+    if (!wait_for(spawn(arguments.items, log)) || !file_exists(object)) {
         text said = file_load(memory, log, LARGEST_OUTPUT);
         replace_all(said.data, '\n', ' ');
         fail(BIRK_ERROR_SYSTEM, "the C compiler %s failed: %.*s", b->compiler, SHOWN_OF_LOG,

@@ -21,6 +21,8 @@
 #define GUARDS (s->sizes.guards)
 #define FLOORS (s->sizes.floors)
 #define EVENTS (s->sizes.events)
+#define POLES (s->sizes.poles)
+#define PULSES (s->sizes.pulses)
 #define ENTRIES (s->sizes.entries)
 #define FACTOR_ENTRIES (s->sizes.factor_entries)
 #define REGISTERS (s->sizes.registers)
@@ -44,6 +46,7 @@
 
 /* clang-format off */
 INTERPRETED(start) INTERPRETED(hoist) INTERPRETED(guards) INTERPRETED(fire) INTERPRETED(observe)
+INTERPRETED(rates) INTERPRETED(poles)
 
 static void call(state *s, birk_function function, double t, const double *y, double *out, int count) {
     /* clang-format on */

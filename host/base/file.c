@@ -140,6 +140,35 @@ void file_save(arena *memory, const char *path, const void *bytes, size_t size) 
     arena_reset(open);
 }
 
+void file_check_writable(arena *memory, const char *path) {
+    const char *target = file_target(memory, path), *slash = strrchr(target, '/');
+    const char *folder = slash ? arena_copy(memory, target, (size_t)(slash + 1 - target)) : ".";
+    if (file_is_special(path)) {
+        errno = EISDIR;
+        if (!file_exists(path) || access(path, W_OK) != 0) fail_errno("cannot write %s", path);
+        return;
+    }
+    char *probe = arena_printf(memory, "%s/.birk-XXXXXX", folder);
+    const int descriptor = mkostemp(probe, O_CLOEXEC);
+    if (descriptor < 0) fail_errno("cannot write %s", path);
+    unlink(probe);
+    close(descriptor);
+}
+
+int file_descriptor_named(const char *path) {
+    static const char *const STREAMS[] = {"/dev/stdin", "/dev/stdout", "/dev/stderr"},
+                             *const FOLDERS[] = {"/dev/fd/", "/proc/self/fd/"};
+    for (int k = 0; k < COUNT(STREAMS); k++)
+        if (same(path, STREAMS[k])) return k;
+    for (int k = 0; k < COUNT(FOLDERS); k++) {
+        char *end = NULL;
+        const long number =
+            starts_with(path, FOLDERS[k]) ? strtol(path + strlen(FOLDERS[k]), &end, 10) : -1;
+        if (number >= 0 && number <= INT_MAX && is_digit(end[-1]) && !*end) return (int)number;
+    }
+    return -1;
+}
+
 double seconds_now(void) {
     struct timespec now;
     clock_gettime(CLOCK_MONOTONIC, &now);

@@ -29,6 +29,12 @@ text file_load(arena *memory, const char *path, size_t limit);
 /* Makes the file appear whole or not at all. */
 void file_save(arena *memory, const char *path, const void *bytes, size_t size);
 
+/* Fails now if file_save() would. */
+void file_check_writable(arena *memory, const char *path);
+
+/* The N of /dev/fd/N, or of /dev/stdout and its kin; else -1. */
+int file_descriptor_named(const char *path);
+
 /* Where a write to `path` would land: behind any symbolic link. */
 const char *file_target(arena *memory, const char *path);
 /* True for a device or a pipe, which must be written in place. */

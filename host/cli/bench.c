@@ -213,8 +213,8 @@ static int run(const invocation *call) {
     bench b = {.call = call, .model = open_model(call, "kaps")};
     if (strcmp(format, "table") != 0 && strcmp(format, "csv") != 0)
         die(EXIT_USAGE, "--format: '%s' is not table or csv", format);
-    require_ending("-o", given(call, "output", NULL), ".csv");
-    require_ending("--plot", plot, ".svg");
+    require_writable("-o", given(call, "output", NULL), ".csv");
+    require_writable("--plot", plot, ".svg");
     b.parameters = birk_model_count(b.model, BIRK_PARAMETERS);
     b.states = birk_model_count(b.model, BIRK_STATES);
     b.sizes = values_of("sizes", given(call, "sizes", "log:1:1e6:7"), &b.size_count);

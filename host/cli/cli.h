@@ -60,6 +60,12 @@ void require(birk_code code);
 /* Set by a command that must tell other processes before it dies. */
 extern void (*before_dying)(int status);
 
+/* From now on a signal only sets interruption(). */
+void catch_signals(void);
+int interruption(void);
+_Noreturn void die_interrupted(const char *advice);
+int on_compile(void *user, birk_compile_phase phase);
+
 /* Zeroed memory that lasts as long as the process. */
 void *allocate(size_t count, size_t size);
 char *formatted(const char *format, ...) __attribute__((format(printf, 1, 2)));
@@ -75,8 +81,8 @@ void print_notes(const birk_solver *solver);
 
 double seconds_now(void);
 
-/* Dies unless the path, if there is one, has the ending. */
-void require_ending(const char *option_name, const char *path, const char *ending);
+/* Dies unless the path, if there is one, has the ending and can be written. */
+void require_writable(const char *option_name, const char *path, const char *ending);
 /* Standard output, or a file that appears when it is closed. */
 FILE *open_output(const char *path);
 void close_output(FILE *output, const char *path);

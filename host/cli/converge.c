@@ -85,8 +85,8 @@ static int run(const invocation *call) {
         .call = call, .model = open_model(call, NULL), .error_at = given(call, "error-at", NULL)};
     if (kind && strcmp(kind, "error") != 0 && strcmp(kind, "order") != 0)
         die(EXIT_USAGE, "--plot-kind: '%s' is not error or order", kind);
-    require_ending("-o", path, ".csv");
-    require_ending("--plot", plot, ".svg");
+    require_writable("-o", path, ".csv");
+    require_writable("--plot", plot, ".svg");
     read_methods(&s);
     read_steps(&s);
     read_norm(&s);

@@ -35,6 +35,7 @@ static int run(int count, char **words) {
 
 int main(int count, char **words) {
     signal(SIGXFSZ, SIG_IGN); /* a file size limit is then reported like a full disk */
+    birk_on_compile(on_compile, NULL);
     int status = run(count, words);
     if (fflush(stdout) != 0 || ferror(stdout))
         die(EXIT_SYSTEM, "cannot write the output: %s", strerror(errno));

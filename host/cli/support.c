@@ -24,6 +24,7 @@ void die(int status, const char *format, ...) {
 }
 
 void require(birk_code code) {
+    if (code == BIRK_CANCELLED) die_interrupted("");
     if (code != BIRK_OK)
         die(code == BIRK_ERROR_INPUT ? EXIT_USAGE : EXIT_SYSTEM, "%s", birk_error_message());
 }
@@ -92,10 +93,8 @@ double seconds_now(void) {
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-void require_ending(const char *option_name, const char *path, const char *ending) {
-    const char *found = path ? strrchr(path, '.') : ending;
-    if (!found || strcasecmp(found, ending) != 0)
-        die(EXIT_USAGE, "%s %s: the name must end in %s", option_name, path, ending);
+static bool is_standard_output(const char *path) {
+    return !path || strcmp(path, "-") == 0 || strcmp(path, "/dev/stdout") == 0;
 }
 
 static const char *draft_of(const char *path) {
@@ -104,16 +103,28 @@ static const char *draft_of(const char *path) {
                                                                : formatted("%s.partial", path);
 }
 
+void require_writable(const char *option_name, const char *path, const char *ending) {
+    const bool is_table = strcmp(ending, ".csv") == 0;
+    if (!path || (is_table && (is_standard_output(path) || strncmp(path, "/dev/", 5) == 0))) return;
+    const char *found = strrchr(path, '.'), *draft = draft_of(path);
+    if (!found || strcasecmp(found, ending) != 0)
+        die(EXIT_USAGE, "%s %s: the name must end in %s", option_name, path, ending);
+    if (draft == path) return;
+    fclose(open_output(path));
+    unlink(draft);
+}
+
 FILE *open_output(const char *path) {
-    FILE *output = path ? fopen(draft_of(path), "we") : stdout;
+    FILE *output = is_standard_output(path) ? stdout : fopen(draft_of(path), "we");
     if (!output) die(EXIT_SYSTEM, "cannot write %s: %s", path, strerror(errno));
     return output;
 }
 
 void close_output(FILE *output, const char *path) {
-    if (!path) return;
+    if (output == stdout) return;
     bool failed = ferror(output);
-    if (fclose(output) != 0 || failed || rename(draft_of(path), path) != 0)
+    if (fclose(output) != 0 || failed ||
+        (draft_of(path) != path && rename(draft_of(path), path) != 0))
         die(EXIT_SYSTEM, "cannot write %s: %s", path, strerror(errno));
 }
 

@@ -1,16 +1,11 @@
 /* birk sweep */
 #include <math.h>
-#include <signal.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "launcher.h"
 
 static const double SHOWN_AFTER = 0.5, SHOWN_EVERY = 0.2;
-
-static volatile sig_atomic_t interrupted;
-
-static void interrupt(int number) { interrupted = number; }
 
 typedef struct {
     bool on_terminal, started, shown;
@@ -27,16 +22,6 @@ static const char *duration(double seconds, char *buffer, size_t size) {
              : seconds < 6000 ? seconds / 60
                               : seconds / 3600);
     return buffer;
-}
-
-/* Until there is work to lose, a signal may end birk at once; and so may a second one. */
-static void catch_signals(void) {
-    static const int SIGNALS[] = {SIGINT, SIGTERM};
-    for (int k = 0; k < COUNT(SIGNALS); k++)
-        sigaction(SIGNALS[k],
-                  &(struct sigaction){.sa_handler = interrupt,
-                                      .sa_flags = (int)SA_RESETHAND | SA_RESTART},
-                  NULL);
 }
 
 static int on_progress(void *user, int64_t done, int64_t total) {
@@ -58,7 +43,7 @@ static int on_progress(void *user, int64_t done, int64_t total) {
         m->last = now;
         m->shown = true;
     }
-    return interrupted;
+    return interruption();
 }
 
 /* Fallbacks go on the account's own line; warnings get theirs. */
@@ -75,10 +60,11 @@ static const char *print_warnings(const birk_solver *solver) {
     return fallbacks;
 }
 
-static int give_account(const birk_sweep *sweep, int ranks) {
+static int give_account(const birk_sweep *sweep, int ranks, bool verified) {
     const birk_solver *solver = birk_sweep_solver(sweep);
     const double systems = birk_sweep_figure(sweep, "systems"),
                  failed = birk_sweep_figure(sweep, "failed"),
+                 doubtful = birk_sweep_figure(sweep, "doubtful"),
                  resumed = birk_sweep_figure(sweep, "resumed"),
                  threads = birk_solver_figure(solver, "threads");
     const char *backend = birk_solver_info(solver, "backend"), *fallbacks = print_warnings(solver);
@@ -90,6 +76,10 @@ static int give_account(const birk_sweep *sweep, int ranks) {
                 ? birk_solver_info(solver, "hardware")
                 : formatted("%.0f thread%s", threads, threads == 1 ? "" : "s"),
             fallbacks);
+    if (verified)
+        fprintf(stderr, "birk: verified: %.0f of %.0f systems are over %d times the tolerance%s\n",
+                doubtful, systems, BIRK_DOUBTFUL,
+                doubtful > 0 ? "; see error_estimate, and tighten --rtol and --atol" : "");
     if (failed > 0)
         fprintf(stderr, "birk: %.0f of %.0f systems failed %s\n", failed, systems,
                 birk_sweep_first_failure(sweep));
@@ -114,10 +104,11 @@ static int run(const invocation *call) {
     const birk_code code = birk_sweep_run(sweep, STDOUT_FILENO);
     if (m.shown) fputs("\r\033[K", stderr);
     if (code == BIRK_CANCELLED)
-        die(EXIT_INTERRUPTED - SIGINT + interrupted, "interrupted%s",
-            output ? "; the same command with --resume goes on from here" : "");
+        die_interrupted(output && m.started ? "; the same command with --resume goes on from here"
+                                            : "");
     require(code);
-    const int status = place.rank == 0 ? give_account(sweep, place.count) : 0;
+    const int status =
+        place.rank == 0 ? give_account(sweep, place.count, given(call, "verify", NULL)) : 0;
     birk_sweep_free(sweep);
     birk_model_free(model);
     birk_options_free(options);

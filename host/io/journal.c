@@ -14,9 +14,13 @@ typedef struct {
     uint64_t version, fingerprint;
 } preamble;
 typedef struct {
-    chunk_account account;
+    int64_t systems, failed, stopped, first_failed;
+    int64_t first_status; /* the doubtful systems are counted above its lowest STATUS_BITS */
+    double first_time;
     uint64_t size, hash, check;
 } entry;
+
+enum { STATUS_BITS = 16 };
 
 static const preamble CURRENT = {"birkjrnl", 1, 0};
 static const char UNFINISHED[] = "#partial";
@@ -97,7 +101,13 @@ bool journal_replay(journal *j, chunk_account *account, text *bytes) {
     if (file_read(j->log, &e, sizeof e) == sizeof e && e.check == check_of(&e)) {
         bytes->length = file_read(j->data, text_reserve(bytes, e.size), e.size);
         if (bytes->length == e.size && XXH3_64bits(bytes->data, bytes->length) == e.hash) {
-            *account = e.account;
+            *account = (chunk_account){e.systems,
+                                       e.failed,
+                                       e.stopped,
+                                       e.first_failed,
+                                       e.first_status % (1 << STATUS_BITS),
+                                       e.first_time,
+                                       e.first_status >> STATUS_BITS};
             count_in(j, &e);
             return true;
         }
@@ -108,7 +118,12 @@ bool journal_replay(journal *j, chunk_account *account, text *bytes) {
 }
 
 void journal_append(journal *j, const chunk_account *account, const piece *pieces, int count) {
-    entry e = {*account, 0, 0, 0};
+    entry e = {.systems = account->systems,
+               .failed = account->failed,
+               .stopped = account->stopped,
+               .first_failed = account->first_failed,
+               .first_status = account->first_status + (account->doubtful << STATUS_BITS),
+               .first_time = account->first_time};
     XXH3_state_t hash;
     XXH3_64bits_reset(&hash);
     for (int k = 0; k < count; k++) {

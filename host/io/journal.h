@@ -12,6 +12,7 @@ typedef struct {
     int64_t systems, failed, stopped;
     int64_t first_failed, first_status; /* if any failed */
     double first_time;
+    int64_t doubtful;
 } chunk_account;
 
 typedef struct {

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/file.h"
+
 birk_plot *plot_create(arena *memory, const char *title, const char *x_label, const char *y_label,
                        int scales) {
     birk_plot *p = NEW(memory, birk_plot, 1);
@@ -23,9 +25,10 @@ bool suits_logarithm(const double *values, size_t count) {
     return low > 0 && high > 300 * low;
 }
 
-void plot_check_path(const char *path) {
+void plot_check_path(arena *memory, const char *path) {
     if (!ends_with(path, ".svg"))
         bad_input("--plot %s: plots are SVG, so the name must end in .svg", path);
+    file_check_writable(memory, path);
 }
 
 birk_code birk_plot_create(const char *title, const char *x_label, const char *y_label, int scales,

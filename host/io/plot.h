@@ -27,6 +27,7 @@ typedef struct {
     const char *label;
     int columns, rows;
     const double *x_edges, *y_edges, *values;
+    const bool *sampled; /* a cell that is not stays blank */
     bool logarithmic;
 } heat_map;
 
@@ -45,8 +46,8 @@ birk_plot *plot_create(arena *memory, const char *title, const char *x_label, co
 /* Whether values that are all positive span enough decades for a logarithmic scale. */
 bool suits_logarithm(const double *values, size_t count);
 
-/* Fails at once for a name that cannot be right, before any work is spent. */
-void plot_check_path(const char *path);
+/* Fails at once for a name that cannot be right or written, before any work is spent. */
+void plot_check_path(arena *memory, const char *path);
 
 /* Panels side by side, two to a row. The legend is the first one's. */
 void plots_save(arena *memory, birk_plot *const *panels, int count, const char *path);

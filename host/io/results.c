@@ -5,10 +5,13 @@
 #include "base/decoder.h"
 #include "base/number.h"
 #include "birk/solver.h"
+#include "io/spelling.h"
 
-/* A spreadsheet would run a cell that starts like a formula; an apostrophe in front stops that. */
+/* A spreadsheet would run a cell that starts like a formula; an apostrophe in front stops that. A
+ * signed number is no formula. */
 void csv_write_text(text *out, const char *string) {
-    const bool formula = *string && strchr("=+-@\t\n", *string),
+    const bool formula = *string && strchr("=+-@\t\n", *string) &&
+                         !spelling_read(string, 0, &(spelt_number){0}),
                quoted = formula || strpbrk(string, ",;\"\t\n\r");
     text_add(out, formula ? "\"'" : quoted ? "\"" : "");
     for (const char *c = string; *c; c++)

@@ -30,6 +30,9 @@ void csv_write_text(text *out, const char *string);
 void csv_write_header(text *out, const layout *l);
 void csv_write_rows(text *out, const layout *l, row_block rows);
 
+/* numpy.load refuses a longer header, unless it is told otherwise. */
+enum { NUMPY_HEADER_LIMIT = 10000 };
+
 void npy_write_header(text *out, const layout *l, int64_t rows);
 /* Without labels the cells are the records already. */
 void npy_write_rows(text *out, const layout *l, row_block rows);

@@ -125,6 +125,7 @@ static void draw_heat(const panel *p) {
     axis_pad(&level, 0);
     text_add(p->out, "<g shape-rendering=\"crispEdges\">\n");
     for (int k = 0; k < h->rows * h->columns; k++) {
+        if (!h->sampled[k]) continue;
         const double *xs = &h->x_edges[k % h->columns], *ys = &h->y_edges[k / h->columns];
         double left = axis_place(&p->x, xs[0]), top = axis_place(&p->y, ys[1]);
         draw_cell(p->out, left, top, axis_place(&p->x, xs[1]) - left,
@@ -223,7 +224,7 @@ static void draw_legend(text *out, const birk_plot *plot, int *width, int *heigh
 }
 
 void plots_save(arena *memory, birk_plot *const *panels, int count, const char *path) {
-    plot_check_path(path);
+    plot_check_path(memory, path);
     const int across = count > 1 ? 2 : 1,
               width = LEFT + FRAME_WIDTH + RIGHT + (panels[0]->heat.values ? BAR_WIDTH : 0),
               height = TOP + frame_height(panels[0]) + BOTTOM;

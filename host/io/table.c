@@ -76,7 +76,10 @@ static void check_kept(const input_table *t, string_list names) {
 
 static _Noreturn void fail_unknown_column(const input_table *t, const char *name,
                                           const char *where) {
+    const char *cause = model_why_no_input(t->memory, t->request.model, name);
     suggestion near = suggestion_for(name);
+    if (cause)
+        bad_input("%s: %s (--keep '%s' would carry it through as a label)", where, cause, name);
     names_offer(&t->request.model->inputs, &near);
     bad_input("%s: '%s' is not a parameter or state of %s%s (--keep '%s' would carry it through as "
               "a label)",

@@ -2,8 +2,10 @@
 #include <string.h>
 
 #include "model/equations.h"
+#include "model/hazards.h"
 #include "model/jacobian.h"
 #include "model/model.h"
+#include "model/removable.h"
 
 typedef struct {
     int_list *unknowns; /* of each constraint */
@@ -76,27 +78,54 @@ static bool any_depends(const graph *g, int_list nodes, int on) {
     return false;
 }
 
-static void keep_name(birk_model *model, birk_list list, const symbol *s) {
-    const char *name = arena_copy(model->memory, s->name.start, (size_t)span_length(s->name));
+static void keep_name(birk_model *model, birk_list list, const char *spelt) {
+    const char *name = arena_printf(model->memory, "%s", spelt);
     PUSH(model->memory, model->lists[list], name);
     if (list != BIRK_AUX) names_add(model->memory, &model->inputs, name);
 }
 
+static void keep_other_name(birk_model *model, const char *name, const char *what) {
+    names_add(model->memory, &model->others, arena_printf(model->memory, "%s", name));
+    PUSH(model->memory, model->other_kinds, what);
+}
+
 static void keep_names(birk_model *model, const declarations *d) {
-    for (int k = 0; k < d->parameters.count; k++)
-        keep_name(model, BIRK_PARAMETERS, d->parameters.items[k]);
-    for (int k = 0; k < d->states.count; k++) keep_name(model, BIRK_STATES, d->states.items[k]);
-    for (int k = 0; k < d->aux.symbols.count; k++) {
-        span name = d->aux.symbols.items[k]->name;
-        if (names_find_exact(&model->inputs, name.start, (size_t)span_length(name)) >=
-            d->parameters.count)
-            source_fail(d->in, name.start, "'%s' is a state, and has its column already",
-                        span_text(d->in, name));
-        keep_name(model, BIRK_AUX, d->aux.symbols.items[k]);
+    FOR_EACH (s, d->parameters) keep_name(model, BIRK_PARAMETERS, span_text(d->in, (*s)->name));
+    FOR_EACH (s, d->states) keep_name(model, BIRK_STATES, span_text(d->in, (*s)->name));
+    FOR_EACH (s, d->variables.symbols) {
+        if ((*s)->kind == SYMBOL_DERIVED)
+            keep_other_name(model, span_text(d->in, (*s)->name),
+                            "a constant ('number' or '!'); declare it with 'par' to set it");
+        if ((*s)->kind == SYMBOL_INTERMEDIATE)
+            keep_other_name(
+                model, span_text(d->in, (*s)->name),
+                "an intermediate, which the model computes; declare it with 'par' to set it");
     }
-    for (int k = 0; k < d->in->warnings.count; k++)
-        PUSH(model->memory, model->lists[BIRK_WARNINGS],
-             arena_printf(model->memory, "%s", d->in->warnings.items[k]));
+    for (int k = 0; k < d->aux.symbols.count; k++) {
+        const char *name = d->aux.names.names.items[k];
+        if (names_find_exact(&model->inputs, name, strlen(name)) >= d->parameters.count)
+            source_fail(d->in, d->aux.symbols.items[k]->name.start,
+                        "'%s' is a state, and has its column already", name);
+        keep_name(model, BIRK_AUX, name);
+        if (names_find(&model->others, name, strlen(name)) == NAME_UNKNOWN)
+            keep_other_name(model, name, "an aux value, which the model computes");
+    }
+}
+
+static string_list keep_texts(arena *memory, const char *const *texts, int count) {
+    string_list kept = {0};
+    for (int k = 0; k < count; k++)
+        PUSH(memory, kept, texts[k] ? arena_printf(memory, "%s", texts[k]) : NULL);
+    return kept;
+}
+
+static void keep_warnings(birk_model *model, const source *in, const equations *e) {
+    arena *memory = model->memory;
+    model->lists[BIRK_WARNINGS] = keep_texts(memory, in->warnings.items, in->warnings.count);
+    model->cautions = keep_texts(memory, in->cautions.items, in->cautions.count);
+    model->event_places = keep_texts(memory, e->places, e->events.count);
+    const string_list lost = model_lost_events(memory, model, model->defaults);
+    FOR_EACH (warning, lost) PUSH(memory, model->lists[BIRK_WARNINGS], *warning);
 }
 
 static void *keep(arena *memory, const void *items, int count, size_t size) {
@@ -123,9 +152,15 @@ birk_model *model_build(arena *memory, const char *name, const char *folder, con
                      .inputs = r.defaults.count,
                      .aux = d->aux.symbols.count,
                      .exact = e.exact};
+    int_list *const formulas[] = {&e.rhs, &e.events, &e.start, &e.fire, &e.observe};
+    remove_singularities(g, formulas, COUNT(formulas));
+    sizes->pulses = pulses_of(g, e.rhs);
     int_list outputs[PROGRAM_COUNT] = {
         [PROGRAM_start] = e.start, [PROGRAM_fire] = e.fire, [PROGRAM_observe] = e.observe};
     outputs[PROGRAM_guards] = equations_lock(g, &e, sizes);
+    outputs[PROGRAM_rates] = e.rates;
+    outputs[PROGRAM_poles] = poles_of(g, e.rhs);
+    sizes->poles = outputs[PROGRAM_poles].count;
     if (sizes->algebraic) order_constraints(d, g, &e.rhs);
     outputs[PROGRAM_rhs] = e.rhs;
     outputs[PROGRAM_jacobian] = arrange_jacobian(model, g, e.rhs);
@@ -135,6 +170,7 @@ birk_model *model_build(arena *memory, const char *name, const char *folder, con
     sizes->autonomous =
         !any_depends(g, e.rhs, ON_TIME) && !any_depends(g, outputs[PROGRAM_guards], ON_TIME);
     model->code = programs_compile(memory, g, outputs, sizes);
+    keep_warnings(model, d->in, &e);
     arena_reset(scratch);
 
     model->plan = lu_plan_create(memory, sizes->states, model->positions, sizes->entries);

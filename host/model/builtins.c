@@ -4,13 +4,14 @@ int g_at_least(graph *g, int a, int b) { return g_unary(g, OP_heav, g_sub(g, a, 
 int g_not(graph *g, int a) { return g_choose(g, a, g->zero, g->one); }
 int g_min(graph *g, int a, int b) { return g_choose(g, g_at_least(g, a, b), b, a); }
 int g_max(graph *g, int a, int b) { return g_choose(g, g_at_least(g, a, b), a, b); }
+int g_sign(graph *g, int a) {
+    return g_sub(g, g_at_least(g, a, g->zero), g_at_least(g, g->zero, a));
+}
 
 static int build_abs(graph *g, const int *in) {
     return g_choose(g, g_at_least(g, in[0], g->zero), in[0], g_neg(g, in[0]));
 }
-static int build_sign(graph *g, const int *in) {
-    return g_sub(g, g_at_least(g, in[0], g->zero), g_at_least(g, g->zero, in[0]));
-}
+static int build_sign(graph *g, const int *in) { return g_sign(g, in[0]); }
 static int build_min(graph *g, const int *in) { return g_min(g, in[0], in[1]); }
 static int build_max(graph *g, const int *in) { return g_max(g, in[0], in[1]); }
 static int build_not(graph *g, const int *in) { return g_not(g, in[0]); }
@@ -83,14 +84,9 @@ void builtins_offer(suggestion *near) {
 
 const char *builtin_refused(span name) {
     static const char *const REFUSED[][2] = {
-        {"delay", "a delay (delay)"},
-        {"del_shft", "a delay (del_shft)"},
-        {"ran", "noise (ran)"},
-        {"normal", "noise (normal)"},
-        {"poisson", "noise (poisson)"},
-        {"sum", "a sum over shifted names (sum)"},
-        {"shift", "a shifted name (shift)"},
-        {"ishift", "a shifted name (ishift)"},
+        {"delay", "a delay (delay)"},   {"del_shft", "a delay (del_shft)"},
+        {"ran", "noise (ran)"},         {"normal", "noise (normal)"},
+        {"poisson", "noise (poisson)"}, {"ishift", "a shifted name (ishift)"},
         {"besseli", "besseli"},
     };
     for (int k = 0; k < COUNT(REFUSED); k++)

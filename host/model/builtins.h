@@ -24,6 +24,7 @@ const char *builtin_refused(span name);
 /* 1 if a >= b, else 0. */
 int g_at_least(graph *g, int a, int b);
 int g_not(graph *g, int a);
+int g_sign(graph *g, int a);
 int g_min(graph *g, int a, int b);
 int g_max(graph *g, int a, int b);
 

@@ -12,6 +12,7 @@ typedef struct {
     source *in;
     const char *folder;
     assignment_list initials, exacts; /* their states may be declared later */
+    name_table states;                /* known from the outset */
 } reader;
 
 static span rest_of(const char *at) { return (span){at, at + strlen(at)}; }
@@ -32,6 +33,15 @@ void fail_unknown(const declarations *d, span name, const char *what, suggestion
                 suggestion_text(d->in->memory, near));
 }
 
+static symbol *enter_symbol(reader *r, symbol_table *among, const char *spelt, symbol fresh) {
+    symbol *s = NEW(r->in->memory, symbol, 1);
+    *s = fresh;
+    s->nodes[0] = s->nodes[1] = NO_NODE;
+    names_add(r->in->memory, &among->names, spelt);
+    PUSH(r->in->memory, among->symbols, s);
+    return s;
+}
+
 static symbol *declare(reader *r, symbol_table *among, symbol_kind kind, span name, span formula) {
     source *in = r->in;
     const char *spelt = span_text(in, name);
@@ -50,12 +60,7 @@ static symbol *declare(reader *r, symbol_table *among, symbol_kind kind, span na
             "XPPAUT ignores case, and would take this name for another; birk keeps them apart");
     if (length > LONGEST_XPPAUT_NAME)
         source_warn(in, name.start, "this name is too long for XPPAUT");
-
-    symbol *s = NEW(in->memory, symbol, 1);
-    *s = (symbol){.kind = kind, .name = name, .formula = formula, .nodes = {NO_NODE, NO_NODE}};
-    names_add(in->memory, &among->names, spelt);
-    PUSH(in->memory, among->symbols, s);
-    return s;
+    return enter_symbol(r, among, spelt, (symbol){.kind = kind, .name = name, .formula = formula});
 }
 
 static const char *expect(const reader *r, const char *at, char wanted) {
@@ -69,10 +74,11 @@ static assignment read_assignment(const reader *r, const char *at) {
     return (assignment){name, rest_of(expect(r, name.end, '='))};
 }
 
-/* A value in a list ends at a comma, or at a blank between one operand and the next name. */
+/* A value in a list ends at a comma or a semicolon, or at a blank between one operand and the next
+ * name. */
 static const char *end_of_value(const char *at) {
     char last = '=';
-    for (int depth = 0; *at && (depth > 0 || *at != ','); at++) {
+    for (int depth = 0; *at && (depth > 0 || !strchr(",;", *at)); at++) {
         if (is_blank(*at)) {
             span next = word_at(skip_blanks(at));
             bool complete = is_name_char(last) || last == ')' || last == '.';
@@ -88,9 +94,18 @@ static const char *end_of_value(const char *at) {
     return at;
 }
 
+/* XPPAUT drops whatever is joined to a number by a semicolon, which is usually a remark. */
+static const char *skip_separators(reader *r, const char *at) {
+    if (*at == ';' && is_name_char(at[1])) {
+        if (*word_at(at + 1).end != '=') return skip_separators(r, at + strcspn(at, ", \t"));
+        source_warn(r->in, at, "XPPAUT drops what follows this semicolon; birk reads on");
+    }
+    return at + strspn(at, ",; \t");
+}
+
 static assignment_list read_list(reader *r, const char *at) {
     assignment_list items = {0};
-    while (*(at += strspn(at, ", \t"))) {
+    while (*(at = skip_separators(r, at))) {
         assignment item = {word_at(at), {NULL, NULL}};
         if (!span_length(item.name)) source_fail(r->in, at, "expected NAME=VALUE");
         const char *end = item.name.end + (starts_with(item.name.end, "(0)") ? 3 : 0);
@@ -111,14 +126,39 @@ static assignment_list read_list(reader *r, const char *at) {
 
 static void note_formula(reader *r, span value) {
     double number = 0;
-    if (value.start && skip_blanks(number_scan(value.start, value.end, &number)) < value.end)
+    if (value.start && !infinity_in(value) &&
+        skip_blanks(number_scan(value.start, value.end, &number)) < value.end)
         source_warn(r->in, value.start,
                     "XPPAUT reads only a leading number here; birk evaluates the formula");
+}
+
+/* The name in "x'=" or "dx/dt="; empty for another statement. */
+static span state_declared_at(const char *at) {
+    span word = word_at(at);
+    const char *next = skip_blanks(word.end);
+    if (*next == '/' && lower(*at) == 'd' && span_is(word_at(skip_blanks(next + 1)), "dt"))
+        return (span){at + 1, word.end};
+    return *next == '\'' ? word : (span){at, at};
+}
+
+/* To XPPAUT the v(0) of "param v(0)=-70" is a parameter that no formula can name. */
+static bool is_mistaken_start(reader *r, span name) {
+    if (!starts_with(name.end, "(0)") ||
+        names_find(&r->states, name.start, (size_t)span_length(name)) == NAME_UNKNOWN)
+        return false;
+    source_caution(
+        r->in, name.start,
+        arena_printf(
+            r->in->memory,
+            "as in XPPAUT, this does not set the start value; write 'init %s=...' for that",
+            span_text(r->in, name)));
+    return true;
 }
 
 static void read_declared_list(reader *r, const char *at, symbol_kind kind) {
     assignment_list items = read_list(r, at);
     for (int k = 0; k < items.count; k++) {
+        if (is_mistaken_start(r, items.items[k].name)) continue;
         symbol *s = declare(r, &r->d->variables, kind, items.items[k].name, items.items[k].formula);
         if (kind == SYMBOL_ALGEBRAIC)
             s->initial = s->formula;
@@ -146,7 +186,21 @@ static void read_initials(reader *r, const char *at) {
 static void read_aux(reader *r, const char *at) {
     span name = word_at(at);
     while (*name.end == '.') name.end = word_at(name.end + 1).end; /* a title, like K.E. */
-    declare(r, &r->d->aux, SYMBOL_AUX, name, rest_of(expect(r, name.end, '=')));
+    span formula = rest_of(expect(r, name.end, '='));
+    const char *title = span_text(r->in, name);
+    if (names_find_exact(&r->d->aux.names, title, strlen(title)) < 0) {
+        declare(r, &r->d->aux, SYMBOL_AUX, name, formula);
+        return;
+    }
+    source_warn(r->in, name.start,
+                "this aux name is taken, so its column gets an underscore in front");
+    while (names_find_exact(&r->d->aux.names, title, strlen(title)) >= 0 &&
+           strlen(title) < LONGEST_NAME)
+        title = arena_printf(r->in->memory, "_%s", title);
+    if (strlen(title) == LONGEST_NAME)
+        source_fail(r->in, name.start, "this aux name is repeated too often");
+    enter_symbol(r, &r->d->aux, title,
+                 (symbol){.kind = SYMBOL_AUX, .name = name, .formula = formula});
 }
 
 static void read_exact(reader *r, const char *at) {
@@ -267,13 +321,27 @@ static void read_keyword(reader *r, span word) {
         "cannot read this statement; expected one like x'=..., name=..., par a=1 or init x=1");
 }
 
+static void read_start_value(reader *r, span name, const char *after_zero) {
+    const char *sign = skip_blanks(expect(r, after_zero, ')')), *start = expect(r, sign, '=');
+    span value = {start, strchrnul(start, ';')};
+    if (*value.end && *skip_blanks(value.end + 1))
+        source_fail(r->in, value.end,
+                    "expected the end of the line; give each start value its own");
+    if (start > sign + 1 || *value.end)
+        source_warn(
+            r->in, *value.end ? value.end : sign,
+            *value.end
+                ? "XPPAUT reads a start value with a semicolon as 0; birk reads the value"
+                : "XPPAUT reads a start value with a blank after '=' as 0; birk reads the value");
+    note_formula(r, value);
+    PUSH(r->in->memory, r->initials, (assignment){name, value});
+}
+
 /* "x(0)=", "f(a,b)=" or "x(t+1)=", from after the parenthesis. */
 static void read_call_form(reader *r, span name, const char *at) {
     span first = word_at(skip_blanks(at));
     if (span_is(first, "0")) {
-        PUSH(r->in->memory, r->initials,
-             (assignment){name, rest_of(expect(r, expect(r, first.end, ')'), '='))});
-        note_formula(r, r->initials.items[r->initials.count - 1].formula);
+        read_start_value(r, name, first.end);
         return;
     }
     if (span_is(first, "t") && *skip_blanks(first.end) == '+')
@@ -319,8 +387,8 @@ static void read_statement(reader *r, const char *at) {
         if (next[1] == '\'')
             source_fail(r->in, next, "write a second derivative as two equations: x'=v and v'=...");
         declare(r, variables, SYMBOL_STATE, word, rest_of(expect(r, next + 1, '=')));
-    } else if (*next == '/' && lower(*at) == 'd' && span_is(word_at(skip_blanks(next + 1)), "dt")) {
-        declare(r, variables, SYMBOL_STATE, (span){at + 1, word.end},
+    } else if (state_declared_at(at).start > at) {
+        declare(r, variables, SYMBOL_STATE, state_declared_at(at),
                 rest_of(expect(r, skip_blanks(next + 1) + 2, '=')));
     } else if (*next == '(' && (next == word.end || strchr(next, '='))) {
         read_call_form(r, word, next + 1);
@@ -342,6 +410,29 @@ static void number_symbols(declarations *d, symbol_kind kind) {
     }
 }
 
+static bool is_variable(const symbol *s) {
+    return s->kind != SYMBOL_PARAMETER && s->kind != SYMBOL_DERIVED;
+}
+
+/* Constants lie in the order of the file. The states come before the intermediates. */
+static void order_shifts(declarations *d) {
+    for (int pass = 0; pass < 2; pass++) {
+        FOR_EACH (s, d->variables.symbols) {
+            if ((*s)->kind == SYMBOL_ALGEBRAIC || ((*s)->kind == SYMBOL_INTERMEDIATE) != pass)
+                continue;
+            (*s)->place = d->shifts[is_variable(*s)].count;
+            PUSH(d->in->memory, d->shifts[is_variable(*s)], *s);
+        }
+    }
+}
+
+symbol *symbol_shifted(const declarations *d, const symbol *base, int places) {
+    const int place = base->place + places;
+    if (base->kind == SYMBOL_ALGEBRAIC || place < 0 || place >= d->shifts[is_variable(base)].count)
+        return NULL;
+    return d->shifts[is_variable(base)].items[place];
+}
+
 static symbol *find_state(const declarations *d, span name) {
     symbol *s = symbol_find(d->in, &d->variables, name);
     suggestion near = suggestion_for(span_text(d->in, name));
@@ -352,17 +443,25 @@ static symbol *find_state(const declarations *d, span name) {
     return s;
 }
 
+#define EACH_STATEMENT(at, in)                   \
+    for (const char *at = (in)->statements.data; \
+         at < (in)->statements.data + (in)->statements.length; at += strlen(at) + 1)
+
 declarations *declarations_read(source *in, const char *folder) {
     declarations *d = NEW(in->memory, declarations, 1);
     reader r = {.d = d, .in = in, .folder = folder};
     d->in = in;
     d->t0 = d->total = (symbol){.kind = SYMBOL_DERIVED, .nodes = {NO_NODE, NO_NODE}};
-    for (const char *at = in->statements.data; at < in->statements.data + in->statements.length;
-         at += strlen(at) + 1)
-        read_statement(&r, skip_blanks(at));
+    EACH_STATEMENT (at, in) {
+        const span state = state_declared_at(skip_blanks(at));
+        if (span_length(state) && r.states.names.count < MOST_STATES)
+            names_add(in->memory, &r.states, span_text(in, state));
+    }
+    EACH_STATEMENT (at, in) read_statement(&r, skip_blanks(at));
     number_symbols(d, SYMBOL_PARAMETER);
     number_symbols(d, SYMBOL_STATE);
     number_symbols(d, SYMBOL_ALGEBRAIC);
+    order_shifts(d);
     for (int k = 0; k < r.initials.count; k++)
         find_state(d, r.initials.items[k].name)->initial = r.initials.items[k].formula;
     for (int k = 0; k < r.exacts.count; k++)

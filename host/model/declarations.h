@@ -36,6 +36,7 @@ typedef struct {
     span_list arguments;
     table knots;
     int index;    /* among the parameters, or among the states */
+    int place;    /* in its row of `shifts` */
     int nodes[2]; /* the value along the path, and at the start, once known */
     bool resolving;
 } symbol;
@@ -62,6 +63,7 @@ typedef struct {
     source *in;
     symbol_table variables, functions, aux;
     LIST(symbol *) parameters, states; /* the algebraic states come last */
+    LIST(symbol *) shifts[2];          /* the constants, and the variables, in XPPAUT's order */
     span_list constraints;
     LIST(event) events;
     symbol t0, total;
@@ -72,6 +74,8 @@ declarations *declarations_read(source *in, const char *folder);
 
 /* NULL if unknown; fails if ambiguous. */
 symbol *symbol_find(const source *in, const symbol_table *from, span name);
+/* What XPPAUT keeps so many places after `base`, or NULL. */
+symbol *symbol_shifted(const declarations *d, const symbol *base, int places);
 _Noreturn void fail_unknown(const declarations *d, span name, const char *what, suggestion *near);
 
 /* "NAME FILE" or "NAME % COUNT FIRST LAST FORMULA", from after the name. */

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "model/bounds.h"
+
 static const double DEFAULT_TOTAL = 20;
 
 static void resolve_all(resolver *r, const symbol_table *from) {
@@ -75,7 +77,7 @@ static trigger_list build_guards(resolver *r, equations *e) {
             add_trigger(g, e, &triggers, one->kind == EVENT_UP ? guard : g_neg(g, guard),
                         (trigger){one, START_NEVER});
         } else if (depends(g, guard) & ON_STATE) {
-            source_warn(
+            source_caution(
                 r->d->in, one->condition.start,
                 "direction 0 on a state fires only at the start; use 1 or -1 for a crossing");
             add_trigger(g, e, &triggers, g->zero, (trigger){one, START_IF_ZERO});
@@ -85,6 +87,28 @@ static trigger_list build_guards(resolver *r, equations *e) {
         }
     }
     return triggers;
+}
+
+static bool needs_crossing(const event *one) {
+    return one->kind == EVENT_UP || one->kind == EVENT_DOWN;
+}
+
+/* By the signs of the parameters' defaults alone, as a sweep changes their sizes. */
+static void warn_of_idle_events(resolver *r, equations *e, trigger_list triggers) {
+    const interval *bounds = graph_bounds(r->g, r->defaults.items);
+    e->places = NEW(r->g->memory, const char *, triggers.count);
+    for (int k = 0; k < triggers.count; k++) {
+        const event *one = triggers.items[k].declared;
+        const interval range = bounds[e->events.items[k]];
+        if (range.high < 0 || (needs_crossing(one) && range.low >= 0))
+            source_caution(r->d->in, skip_blanks(one->condition.start),
+                           range.low == 0
+                               ? "this event can never fire, as its guard touches 0 but does not "
+                                 "cross it; use direction 0"
+                               : "this event can never fire, as its guard never reaches 0");
+        else if (needs_crossing(one))
+            e->places[k] = source_place(r->d->in, skip_blanks(one->condition.start));
+    }
 }
 
 /* e->fire holds the states, the parameters and the stop flag so far. A state's new value is seen
@@ -150,7 +174,8 @@ static void build_start(resolver *r, equations *e, trigger_list triggers) {
         int mode = one->at_start == START_NEVER ? never : g->zero;
         PUSH(g->memory, e->start,
              one->at_start == START_IF_ZERO
-                 ? g_choose(g, formula_node(r, one->declared->condition), never, mode)
+                 ? g_choose(g, guard_snapped(g, formula_node(r, one->declared->condition)), never,
+                            mode)
                  : mode);
     }
 }
@@ -168,5 +193,6 @@ equations equations_build(resolver *r) {
     trigger_list triggers = build_guards(r, &e);
     if (triggers.count) build_fire(r, &e, triggers);
     build_start(r, &e, triggers);
+    if (triggers.count) warn_of_idle_events(r, &e, triggers);
     return e;
 }

@@ -12,10 +12,10 @@ double operation_value(int op, const double operands[3]) {
     return registers[0];
 }
 
-void model_evaluate(arena *memory, const birk_model *model, int program, double t, double *y,
-                    double *held, double *out) {
+void model_evaluate(const birk_model *model, int program, double t, const double *y,
+                    const double *held, double *registers, double *out) {
     const programs *all = &model->code;
     interpret(all->instructions.items + all->start[program],
-              all->instructions.items + all->start[program + 1], all->numbers.items,
-              NEW(memory, double, all->registers + 1), t, y, held, out);
+              all->instructions.items + all->start[program + 1], all->numbers.items, registers, t,
+              (double *)y, (double *)held, out);
 }

@@ -7,7 +7,7 @@
 double operation_value(int op, const double operands[3]);
 
 struct birk_model;
-void model_evaluate(arena *memory, const struct birk_model *model, int program, double t, double *y,
-                    double *held, double *out);
+void model_evaluate(const struct birk_model *model, int program, double t, const double *y,
+                    const double *held, double *registers, double *out);
 
 #endif

@@ -67,12 +67,20 @@ static void require(parser *p, const char *token) {
     if (!accept(p, token)) unexpected(p, arena_printf(p->r->g->memory, "'%s'", token));
 }
 
-static term parse_whole(resolver *r, span formula, const symbol *function, const int *arguments) {
-    if (!formula.start) return (term){r->g->zero, LEVEL_OPERAND, false};
+static void spend(resolver *r, span formula) {
     r->work += span_length(formula) + 8;
     if (r->work > MOST_WORK)
-        source_fail(r->d->in, formula.start, "the functions expand past the limit of %d MB",
-                    MOST_WORK >> 20);
+        source_fail(r->d->in, formula.start,
+                    "the sums and functions expand past the limit of %d MB", MOST_WORK >> 20);
+}
+
+static term parse_whole(resolver *r, span formula, const symbol *function, const int *arguments) {
+    if (!formula.start) return (term){r->g->zero, LEVEL_OPERAND, false};
+    spend(r, formula);
+    if (infinity_in(formula) &&
+        !symbol_find(r->d->in, &r->d->variables,
+                     word_at(formula.start + strspn(formula.start, "+- \t"))))
+        return (term){g_number(r->g, infinity_in(formula)), LEVEL_OPERAND, false};
     parser p = {r, formula.start, formula.end, function, arguments};
     term whole = parse_level(&p, LEVEL_OR);
     if (peek(&p)) unexpected(&p, "an operator");
@@ -129,7 +137,10 @@ static void enter(resolver *r, symbol *s, const char *used_at) {
 int symbol_node(resolver *r, symbol *s, const char *used_at) {
     if (s->nodes[r->at_start] == NO_NODE) {
         enter(r, s, used_at);
+        const summation outer = r->sum;
+        r->sum = (summation){0};
         s->nodes[r->at_start] = resolve(r, s);
+        r->sum = outer;
         s->resolving = false;
     }
     return s->nodes[r->at_start];
@@ -173,7 +184,9 @@ static int call_table(resolver *r, symbol *s, int x, const char *used_at) {
 void function_check(resolver *r, symbol *function) {
     int arguments[MOST_ARGUMENTS];
     for (int k = 0; k < MOST_ARGUMENTS; k++) arguments[k] = g_time(r->g);
+    r->sum.unused = true;
     call_body(r, function, arguments, function->name.start);
+    r->sum.unused = false;
 }
 
 static int parse_parenthesised(parser *p) {
@@ -183,12 +196,86 @@ static int parse_parenthesised(parser *p) {
     return value;
 }
 
+static int parse_branch(parser *p, const char *keyword, bool unused) {
+    const bool outer = p->r->sum.unused;
+    require(p, keyword);
+    p->r->sum.unused |= unused;
+    int value = parse_parenthesised(p);
+    p->r->sum.unused = outer;
+    return value;
+}
+
 static int parse_if(parser *p) {
-    int condition = parse_parenthesised(p);
-    require(p, "then");
-    int taken = parse_parenthesised(p);
-    require(p, "else");
-    return g_choose(p->r->g, condition, taken, parse_parenthesised(p));
+    graph *g = p->r->g;
+    int condition = parse_parenthesised(p), taken = parse_branch(p, "then", condition == g->zero);
+    return g_choose(g, condition, taken,
+                    parse_branch(p, "else", is_number(g, condition) && condition != g->zero));
+}
+
+/* As in XPPAUT, a fraction is cut off. */
+static int parse_constant(parser *p, const char *what, const char *closing) {
+    const char *at = (peek(p), p->at);
+    const int value = parse_level(p, LEVEL_OR).node;
+    const node *n = node_at(p->r->g, value);
+    require(p, closing);
+    if (n->op == OP_number && fabs(n->value) <= LONGEST_ARRAY) return (int)n->value;
+    if (p->r->sum.unused) return 0;
+    source_fail(p->r->d->in, at,
+                "%s must be a constant of at most %d; a parameter in it has to be a 'number'", what,
+                LONGEST_ARRAY);
+}
+
+/* "sum(FIRST,LAST)of(TERM)": the term is read once for each i'. */
+static int parse_sum(parser *p, span name) {
+    resolver *r = p->r;
+    require(p, "(");
+    const int first = parse_constant(p, "a sum's range", ","),
+              last = parse_constant(p, "a sum's range", ")");
+    const summation outer = r->sum;
+    const char *term = p->at;
+    int total = r->g->zero;
+    for (int index = first; index <= last || index == first; index++) {
+        p->at = term;
+        r->sum = (summation){index, true, outer.unused, false};
+        const int value = parse_branch(p, "of", last < first);
+        if (index <= last) total = g_add(r->g, total, value);
+        spend(r, (span){name.start, p->at});
+    }
+    r->sum = outer;
+    r->sum.spoilt = true;
+    return total;
+}
+
+static int parse_index(parser *p, span name) {
+    const summation sum = p->r->sum;
+    p->at++;
+    if (!sum.open && !sum.unused)
+        source_fail(p->r->d->in, name.start,
+                    "i' is the index of a sum(a,b)of(...), and is in none here");
+    if (sum.open && sum.spoilt)
+        source_warn(
+            p->r->d->in, name.start,
+            "XPPAUT would take this for the inner sum's last index; birk takes its own sum's");
+    return g_number(p->r->g, sum.index);
+}
+
+/* "shift(NAME,K)" is the name K places further on. */
+static int parse_shift(parser *p) {
+    declarations *d = p->r->d;
+    require(p, "(");
+    const span name = word_at((peek(p), p->at));
+    symbol *base = symbol_find(d->in, &d->variables, name);
+    suggestion near = suggestion_for(span_text(d->in, name));
+    if (!base) fail_unknown(d, name, "name", &near);
+    p->at = name.end;
+    require(p, ",");
+    const int places = parse_constant(p, "a shift", ")");
+    if (p->r->sum.unused) return g_time(p->r->g);
+    symbol *found = symbol_shifted(d, base, places);
+    if (!found)
+        source_fail(d->in, name.start, "nothing is declared %d places from '%s'", places,
+                    near.wrong);
+    return symbol_node(p->r, found, name.start);
 }
 
 static _Noreturn void fail_unknown_function(const declarations *d, span name) {
@@ -207,6 +294,8 @@ static int parse_call(parser *p, span name) {
     resolver *r = p->r;
     source *in = r->d->in;
     symbol *own = symbol_find(in, &r->d->functions, name);
+    if (!own && span_is(name, "sum")) return parse_sum(p, name);
+    if (!own && span_is(name, "shift")) return parse_shift(p);
     const builtin *standard = own ? NULL : builtin_find(name);
     if (!own && !standard) fail_unknown_function(r->d, name);
     int wanted = standard                    ? standard->arguments
@@ -299,9 +388,10 @@ static term parse_operand(parser *p) {
     }
     if (!span_length(name)) unexpected(p, "a number");
     p->at = name.end;
-    int node = peek(p) != '('        ? parse_name(p, name)
-               : span_is(name, "if") ? parse_if(p)
-                                     : parse_call(p, name);
+    int node = span_is(name, "i") && peek(p) == '\'' ? parse_index(p, name)
+               : peek(p) != '('                      ? parse_name(p, name)
+               : span_is(name, "if")                 ? parse_if(p)
+                                                     : parse_call(p, name);
     return (term){node, LEVEL_OPERAND, span_is(name, "not")};
 }
 

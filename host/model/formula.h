@@ -7,12 +7,20 @@
 #include "model/graph.h"
 
 typedef struct {
+    int index;
+    bool open;   /* inside a sum */
+    bool unused; /* the formula in hand is only checked, so its indices may be anything */
+    bool spoilt; /* an inner sum has ended, after which XPPAUT has lost this one's index */
+} summation;
+
+typedef struct {
     declarations *d;
     graph *g;
     /* At the start a parameter or state stands for its start value, in terms of the inputs. */
     bool at_start;
     double_list defaults; /* for each input */
     int_list flags;       /* for each input, the one that says whether it was given; or -1 */
+    summation sum;
     int depth;
     long work; /* characters parsed, with every call of a function */
 } resolver;

@@ -134,6 +134,14 @@ int g_rebuild(graph *g, int id, const int in[3]) {
     return n->op == OP_table ? g_table(g, n->index, in[0]) : g_op(g, n->op, in[0], in[1], in[2]);
 }
 
+int abs_operand(const graph *g, const node *n) {
+    if (n->op != OP_choose) return NO_NODE;
+    const node *condition = node_at(g, n->in[0]);
+    const bool opposite = negated(g, n->in[2]) == n->in[1] || negated(g, n->in[1]) == n->in[2];
+    return opposite && condition->op == OP_heav && condition->in[0] == n->in[1] ? n->in[1]
+                                                                                : NO_NODE;
+}
+
 bool *graph_reach(const graph *g, arena *memory, int_list roots) {
     bool *needed = NEW(memory, bool, g->nodes.count);
     for (int k = 0; k < roots.count; k++) needed[roots.items[k]] = true;

@@ -68,6 +68,9 @@ static inline int g_choose(graph *g, int condition, int a, int b) {
     return g_op(g, OP_choose, condition, a, b);
 }
 
+/* The a of a choice that spells abs(a), or NO_NODE. */
+int abs_operand(const graph *g, const node *n);
+
 /* For each node, whether the roots need it. */
 bool *graph_reach(const graph *g, arena *memory, int_list roots);
 

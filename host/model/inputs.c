@@ -17,14 +17,34 @@ int model_find_input(const birk_model *model, const char *name) {
     return -1;
 }
 
+const char *model_why_no_input(arena *memory, const birk_model *model, const char *name) {
+    const size_t length = strlen(name) - (ends_with(name, START_MARK) ? strlen(START_MARK) : 0);
+    const int other = names_find(&model->others, name, length),
+              input = names_find(&model->inputs, name, length);
+    if (other >= 0)
+        return arena_printf(memory, "'%s' is %s", name, model->other_kinds.items[other]);
+    if (input >= 0)
+        return arena_printf(memory, "'%s' is a parameter, so leave out the (0)",
+                            model->inputs.names.items[input]);
+    if (input == NAME_AMBIGUOUS)
+        return arena_printf(
+            memory,
+            "'%s' matches several names that differ only in case; spell it as the model does",
+            name);
+    if (alike(name, "t") || alike(name, "time"))
+        return arena_printf(memory,
+                            "'%s' is the time; a system starts at 't0' and ends at 't1', and --at "
+                            "gives output times",
+                            name);
+    return NULL;
+}
+
 int model_input(arena *memory, const birk_model *model, const char *name, const char *context) {
     enum { MOST_LISTED = 12 };
     int found = model_find_input(model, name);
     if (found >= 0) return found;
-    if (names_find(&model->inputs, name, strcspn(name, "(")) == NAME_AMBIGUOUS)
-        bad_input(
-            "%s: '%s' matches several names that differ only in case; spell it as the model does",
-            context, name);
+    const char *cause = model_why_no_input(memory, model, name);
+    if (cause) bad_input("%s: %s", context, cause);
     suggestion near = suggestion_for(name);
     names_offer(&model->inputs, &near);
     text known = text_create(memory);
@@ -58,14 +78,50 @@ void model_set_input(const birk_model *model, double *inputs, int input, double 
     if (model->flags[input] >= 0) inputs[model->flags[input]] = 1;
 }
 
+static int start_length(const birk_model *model) {
+    return model->sizes.inputs + model->sizes.events;
+}
+
+int model_start_room(const birk_model *model) {
+    return start_length(model) + model->code.registers;
+}
+
+void model_start_into(const birk_model *model, const double *inputs, double *room) {
+    model_evaluate(model, PROGRAM_start, 0, inputs, NULL, room + start_length(model), room);
+}
+
 double *model_start_values(arena *memory, const birk_model *model, const double *inputs) {
-    double *given = memcpy(NEW(memory, double, model->sizes.inputs), inputs,
-                           (size_t)model->sizes.inputs * sizeof(double));
-    double *values = NEW(memory, double, model->sizes.inputs + model->sizes.events);
-    model_evaluate(memory, model, PROGRAM_start, 0, given, NULL, values);
+    double *values = NEW(memory, double, model_start_room(model));
+    model_start_into(model, inputs, values);
     values[model_time_input(model, INPUT_FIRST_STEP)] =
         inputs[model_time_input(model, INPUT_FIRST_STEP)];
     return values;
+}
+
+string_list model_lost_events(arena *memory, const birk_model *model, const double *inputs) {
+    const shape *n = &model->sizes;
+    const int length = n->parameters + n->hoisted + n->guards + n->events + 1;
+    string_list warnings = {0};
+    if (n->events == 0) return warnings;
+    const double *start = model_start_values(memory, model, inputs), *y = start + n->parameters,
+                 t0 = start[model_time_input(model, INPUT_T0)];
+    double *held = memcpy(NEW(memory, double, length), start, (size_t)n->parameters * sizeof *held),
+           *guards = NEW(memory, double, 2 * n->guards), *rates = NEW(memory, double, n->events),
+           *registers = NEW(memory, double, model->code.registers);
+    held[length - 1] = 1; /* switches follow their arguments */
+    model_evaluate(model, PROGRAM_hoist, t0, y, held, registers, held + n->parameters);
+    model_evaluate(model, PROGRAM_guards, t0, y, held, registers, guards);
+    model_evaluate(model, PROGRAM_rates, t0, y, held, registers, rates);
+    for (int k = 0; k < n->events; k++)
+        if (model->event_places.items[k] && guards[n->guards - n->events + k] == 0 && rates[k] >= 0)
+            PUSH(
+                memory, warnings,
+                arena_printf(memory,
+                             "%sthis guard starts at 0, which is no crossing, so the event is lost "
+                             "until the guard has been on the other side; start it there, or use "
+                             "direction 0",
+                             model->event_places.items[k]));
+    return warnings;
 }
 
 birk_code birk_model_default(const birk_model *model, const char *name, double *value) {

@@ -37,7 +37,7 @@ static int slope(graph *g, int op, int self, int a) {
     case OP_erfc: return g_neg(g, slope(g, OP_erf, self, a));
     case OP_lgamma: return g_unary(g, OP_digamma, a);
     case OP_omega: return g_div(g, self, g_add(g, one, self));
-    default: return g->zero; /* heav, floor and a table's entry are piecewise constant */
+    default: return g->zero; /* heav, floor, within and a table's entry are piecewise constant */
     }
 }
 
@@ -154,4 +154,23 @@ jacobian_list jacobian_of(graph *g, int_list equations) {
         if (needed[id] && node_at(g, id)->op == OP_state) derive_column(&w, id, &touched, &entries);
     arena_reset(scratch);
     return entries;
+}
+
+int_list derivatives_along(graph *g, int_list roots, int_list rates, int time_rate) {
+    const int count = g->nodes.count;
+    const bool *needed = graph_reach(g, g->memory, roots);
+    int *derivative = NEW(g->memory, int, count);
+    int_list found = {0};
+    for (int id = 0; id < count; id++) {
+        const node n = *node_at(g, id);
+        int d[3];
+        derivative[id] = g->zero;
+        if (!needed[id] || !(n.depends & ON_PATH)) continue;
+        for (int k = 0; k < 3; k++) d[k] = n.in[k] == NO_NODE ? g->zero : derivative[n.in[k]];
+        derivative[id] = n.op == OP_time    ? time_rate
+                         : n.op == OP_state ? rates.items[n.index]
+                                            : derive(g, id, d);
+    }
+    FOR_EACH (root, roots) PUSH(g->memory, found, derivative[*root]);
+    return found;
 }

@@ -1,5 +1,6 @@
 #include "model/source.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -51,6 +52,24 @@ static void warn_at(source *in, int place, const char *message) {
 
 void source_warn(source *in, const char *at, const char *message) {
     warn_at(in, place_of(in, at), message);
+}
+
+const char *source_place(const source *in, const char *at) {
+    return located(in, place_of(in, at), "");
+}
+
+void source_caution(source *in, const char *at, const char *message) {
+    const int before = in->warnings.count;
+    source_warn(in, at, message);
+    if (in->warnings.count > before) PUSH(in->memory, in->cautions, in->warnings.items[before]);
+}
+
+double infinity_in(span value) {
+    const char *at = skip_blanks(value.start);
+    const span word = word_at(at + (*at == '-' || *at == '+'));
+    if (skip_blanks(word.end) < value.end || !(span_is(word, "inf") || span_is(word, "infinity")))
+        return 0;
+    return *at == '-' ? -INFINITY : INFINITY;
 }
 
 bool span_is(span s, const char *word) {
@@ -188,7 +207,7 @@ static range read_brackets(const source *in, const line *l, const char **at, con
     index_reader r = {in, l, *at + 1, j, 0};
     range found = {false, read_sum(&r), 0};
     if (starts_with(r.at, "..")) {
-        r.at += 2;
+        r.at += strspn(r.at, ".");
         found.present = true;
         found.last = read_sum(&r);
         if (found.last < found.first) fail_in_line(in, l, *at, "this range is empty");

@@ -14,7 +14,7 @@ typedef struct {
     int_list origins; /* for each of their characters, its place in `original` */
     int_list line_starts;
     bool *warned; /* for each place in `original` */
-    string_list warnings;
+    string_list warnings, cautions;
 } source;
 
 /* A stretch of the statements. */
@@ -30,6 +30,11 @@ _Noreturn void source_fail(const source *in, const char *at, const char *format,
 _Noreturn void source_refuse(const source *in, const char *at, const char *construct);
 /* Once for each place. */
 void source_warn(source *in, const char *at, const char *message);
+
+/* A warning that the model cannot do what it seems to, which every run repeats. */
+void source_caution(source *in, const char *at, const char *message);
+/* "FILE:LINE:COLUMN: " */
+const char *source_place(const source *in, const char *at);
 
 /* Bytes of UTF-8 beyond ASCII count as letters. */
 static inline bool is_name_char(char c) {
@@ -53,5 +58,7 @@ static inline const char *span_text(const source *in, span s) {
 }
 /* Ignores case. */
 bool span_is(span s, const char *word);
+/* The value of a whole "inf" or "-infinity"; else 0. */
+double infinity_in(span value);
 
 #endif

@@ -1,5 +1,9 @@
 /* Finds a model's switches and makes them hold their modes; see kernels/events.h. */
+#include <float.h>
+#include <math.h>
+
 #include "model/equations.h"
+#include "model/jacobian.h"
 
 typedef struct {
     graph *g;
@@ -58,8 +62,37 @@ static void append_sizes(graph *g, int_list *guards) {
     for (int k = 0; k < guard_count; k++) PUSH(g->memory, *guards, size[guards->items[k]]);
 }
 
+static bool has_floor(const graph *g, int root) {
+    const bool *needed = graph_reach(g, g->memory, (int_list){&root, 1, 1});
+    for (int id = 0; id <= root; id++)
+        if (needed[id] && node_at(g, id)->op == OP_floor && depends(g, id) & ON_PATH) return true;
+    return false;
+}
+
+int guard_snapped(graph *g, int guard) {
+    arena *memory = g->memory;
+    int_list both = {0};
+    if (!has_floor(g, guard)) return guard;
+    PUSH(memory, both, guard);
+    append_sizes(g, &both);
+    const int noise = g_mul(g, both.items[1], g_number(g, 8 * DBL_EPSILON));
+    return g_choose(g, g_binary(g, OP_within, guard, noise), g->zero, guard);
+}
+
+/* f does not give an algebraic state's rate. */
+static int_list guard_rates(graph *g, int_list guards, int_list rhs, int algebraic) {
+    int_list rates = {0};
+    for (int i = 0; i < rhs.count; i++)
+        PUSH(g->memory, rates, i < rhs.count - algebraic ? rhs.items[i] : g_number(g, NAN));
+    return derivatives_along(g, guards, rates, g->one);
+}
+
 int_list equations_lock(graph *g, equations *e, shape *sizes) {
-    int_list roots = {0}, floors = {0}, others = {0}, guards = {0};
+    int_list roots = {0}, floors = {0}, others = {0}, guards = {0}, smooth = {0};
+    FOR_EACH (guard, e->events) {
+        PUSH(g->memory, smooth, *guard);
+        *guard = guard_snapped(g, *guard);
+    }
     for (int k = 0; k < e->rhs.count + e->events.count; k++)
         PUSH(g->memory, roots,
              k < e->rhs.count ? e->rhs.items[k] : e->events.items[k - e->rhs.count]);
@@ -77,6 +110,8 @@ int_list equations_lock(graph *g, equations *e, shape *sizes) {
     for (int part = 0; part < COUNT(parts); part++)
         for (int k = 0; k < parts[part]->count; k++)
             PUSH(g->memory, guards, plain[parts[part]->items[k]]);
+    FOR_EACH (guard, smooth) *guard = plain[*guard];
+    e->rates = guard_rates(g, smooth, e->rhs, sizes->algebraic);
     sizes->guards = guards.count;
     sizes->floors = floors.count;
     sizes->events = e->events.count;

@@ -39,6 +39,11 @@ double option_number(const birk_options *o, option which, double fallback) {
     return fallback;
 }
 
+void option_replace(birk_options *o, option which, const char *value) {
+    o->values[which].count = 0;
+    if (value) PUSH(o->memory, o->values[which], value);
+}
+
 double number_for(const char *context, const char *string) {
     double value = 0;
     if (!number_parse(string, &value))

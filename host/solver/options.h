@@ -62,7 +62,9 @@
     X(SHARD, "shard", "I/N", TEXT, "sweep", "solve only part I, from 0, of N")                    \
     X(RESUME, "resume", NULL, FLAG, "sweep", "go on from an interrupted run of the same command") \
     X(CHUNK, "chunk", "N", COUNT, "sweep",                                                        \
-      "systems solved between writes (default: by time and memory)")
+      "systems solved between writes (default: by time and memory)")                              \
+    X(VERIFY, "verify", NULL, FLAG, "solver",                                                     \
+      "solve again, much tighter, and add error_estimate: the difference in tolerances")
 
 #define OPTION_CODE(identifier, ...) OPTION_##identifier,
 typedef enum { OPTIONS(OPTION_CODE) OPTION_COUNT } option;
@@ -81,6 +83,9 @@ static inline bool option_given(const birk_options *o, option which) {
 const char *option_name(option which);
 const char *option_text(const birk_options *o, option which, const char *fallback);
 double option_number(const birk_options *o, option which, double fallback);
+
+/* Replaces what was given; NULL removes it. The value is not checked. */
+void option_replace(birk_options *o, option which, const char *value);
 
 /* Splits NAME=VALUE, or fails with a message that shows the option's form. */
 typedef struct {

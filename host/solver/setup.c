@@ -6,10 +6,9 @@
 #include "solver/values.h"
 #include "tableau/analysis.h"
 #include "tableau/scheme.h"
+#include "tuning.h"
 
 static const double DEFAULT_RTOL = 1e-6, DEFAULT_ATOL = 1e-10, DEFAULT_MAX_STEPS = 1e6;
-/* Below this, the error estimate is rounding noise. */
-static const double SMALLEST_RTOL = 1e-14;
 
 /* Unknowns of the one matrix that the general path factors, and of that used as a fallback. */
 enum { LARGEST_COUPLED = 4000, LARGEST_COUPLED_FALLBACK = 400 };
@@ -92,6 +91,7 @@ static void read_inputs(arena *memory, setup *s) {
     s->inputs =
         memcpy(NEW(memory, double, count), s->model->defaults, (size_t)count * sizeof(double));
     s->set = NEW(memory, bool, count);
+    s->start = NEW(memory, double, model_start_room(s->model));
     const string_list *settings = &s->options->values[OPTION_SET];
     for (int k = 0; k < settings->count; k++) {
         setting one = option_setting(memory, OPTION_SET, settings->items[k]);
@@ -145,8 +145,7 @@ static void read_times(arena *memory, setup *s) {
 }
 
 void setup_check_times(const setup *s, double t0, double t1) {
-    if (!s->work.at) return;
-
+    if (!s->work.at || !isfinite(t1 - t0)) return;
     const double ends[] = {s->work.at[0], s->work.at[s->work.times - 1]},
                  slack = 8e-16 * fmax(fabs(t0), fabs(t1));
     for (int k = 0; k < 2; k++)
@@ -157,6 +156,20 @@ void setup_check_times(const setup *s, double t0, double t1) {
     if ((ends[1] - ends[0]) * (t1 - t0) < 0)
         bad_input("--at: the times must run from t0 towards t1, that is from %.15g to %.15g", t0,
                   t1);
+}
+
+void setup_check_interval(const setup *s, const double *inputs) {
+    if (!s->work.at) return;
+    model_start_into(s->model, inputs, s->start);
+    setup_check_times(s, s->start[model_time_input(s->model, INPUT_T0)],
+                      s->start[model_time_input(s->model, INPUT_T1)]);
+}
+
+void setup_pass_on_cautions(setup *s, const double *inputs) {
+    const string_list lists[] = {s->model->cautions,
+                                 model_lost_events(s->notes.memory, s->model, inputs)};
+    for (int k = 0; k < COUNT(lists); k++)
+        FOR_EACH (caution, lists[k]) text_printf(&s->notes, "warning: %s\n", *caution);
 }
 
 static job job_for(const birk_model *model, const birk_options *o) {
@@ -176,6 +189,8 @@ static job job_for(const birk_model *model, const birk_options *o) {
     memcpy(work.code_start, model->code.start, sizeof work.code_start);
     if (work.rtol < SMALLEST_RTOL || work.rtol >= 1)
         bad_input("--rtol: %g is not from %g to below 1", work.rtol, SMALLEST_RTOL);
+    work.root_rtol = sqrt(work.rtol);
+    work.motion_share = MOTION_SHARE(work.rtol);
     return work;
 }
 

@@ -7,6 +7,8 @@
 #include "tableau/tableau.h"
 
 enum { MOST_OUTPUT_TIMES = 10000000 };
+/* Below this, the error estimate is rounding noise. */
+static const double SMALLEST_RTOL = 1e-14;
 
 typedef struct {
     const birk_model *model;
@@ -16,6 +18,7 @@ typedef struct {
     job work;       /* all but the columns and the count */
     double *inputs; /* the defaults, with what was set */
     bool *set;      /* for each input */
+    double *start;  /* room for model_start_into() */
     text notes;
 } setup;
 
@@ -23,6 +26,11 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
 
 /* Fails if the output times do not run through the interval. */
 void setup_check_times(const setup *s, double t0, double t1);
+/* The same for the interval that all systems share, if any: those inputs that differ are NaN. */
+void setup_check_interval(const setup *s, const double *inputs);
+
+/* Adds to the notes what the model warns of, with these inputs. */
+void setup_pass_on_cautions(setup *s, const double *inputs);
 
 /* The problem with its linear solver chosen. Fails if the back end lacks the one that is asked for.
  */

@@ -4,97 +4,10 @@
 #include <string.h>
 
 #include "base/pool.h"
+#include "solver/verifier.h"
 
 enum { MOST_THREADS = 4096 };
 static const double PROGRESS_PERIOD = 0.05;
-
-_Static_assert((int)BIRK_STATUS_INCONSISTENT == (int)STATUS_INCONSISTENT &&
-                   STATUS_INCONSISTENT + 1 == STATUS_RETRY,
-               "the statuses of the API and the stepper differ");
-
-static const char *const STATUSES[][2] = {
-    [STATUS_OK] = {"ok", ""},
-    [STATUS_STOPPED] = {"stopped", ""},
-    [STATUS_STEP_TOO_SMALL] = {"step_too_small",
-                               "the solution may blow up there; if not, try a larger --atol"},
-    [STATUS_TOO_MANY_STEPS] = {"too_many_steps", "try a larger --max-steps, or looser tolerances"},
-    [STATUS_NOT_FINITE] = {"not_finite", "look for an overflow, a division by zero or a function "
-                                         "outside its domain; with --steps, try more"},
-    [STATUS_NEWTON_FAILED] = {"newton_failed",
-                              "try more --steps, or leave it out so that steps adapt"},
-    [STATUS_CHATTERING] =
-        {"chattering", "a switch or event repeats without time passing; smooth it, as with tanh"},
-    [STATUS_INCONSISTENT] = {"inconsistent", "the algebraic equations have no solution nearby, or "
-                                             "their index is above 1; try another 'solv' guess"},
-};
-
-const char *birk_status_name(int64_t status) {
-    return status >= 0 && status < COUNT(STATUSES) ? STATUSES[status][0] : NULL;
-}
-const char *birk_status_advice(int64_t status) {
-    return birk_status_name(status) ? STATUSES[status][1] : NULL;
-}
-
-static const char *const OWN_OUTPUTS[OUTPUT_STATES] = {
-    "status", "steps", "rejected", "iterations", "factorisations",
-    "t",      "error", "t_end",    "next_step",  "t0",
-    "t1",     "e_a",   "e_r",      "e_2",        "e_r2",
-    "e_b",    "e_m",   "e_n"};
-
-static void name_outputs(birk_solver *solver) {
-    static const struct {
-        birk_list list;
-        const char *before, *after;
-    } GROUPS[] = {{BIRK_STATES, "", ""},
-                  {BIRK_AUX, "", ""},
-                  {BIRK_STATES, "min(", ")"},
-                  {BIRK_STATES, "max(", ")"}};
-    const birk_model *model = solver->setup->model;
-    arena *memory = solver->memory;
-    for (int k = 0; k < OUTPUT_STATES; k++)
-        names_add(memory, &solver->output_names, model_free_name(memory, model, OWN_OUTPUTS[k]));
-    for (int group = 0; group < COUNT(GROUPS); group++) {
-        const string_list *names = &model->lists[GROUPS[group].list];
-        for (int k = 0; k < names->count; k++)
-            names_add(memory, &solver->output_names,
-                      arena_printf(memory, "%s%s%s", GROUPS[group].before, names->items[k],
-                                   GROUPS[group].after));
-    }
-}
-
-static bool has_output(const birk_solver *solver, int output) {
-    const shape *sizes = &solver->problem.sizes;
-    if (output >= OUTPUT_STATES + sizes->states + sizes->aux) return sizes->extrema;
-    if (output >= OUTPUT_MEASURES && output < OUTPUT_STATES) return sizes->measured;
-    return output != OUTPUT_ERROR || sizes->exact;
-}
-
-static int_list shown_outputs(const birk_solver *s) {
-    const birk_model *model = s->setup->model;
-    const int values = model->sizes.states + model->sizes.aux, extrema = OUTPUT_STATES + values;
-    int_list wanted = {0}, shown = {0};
-    PUSH(s->memory, wanted, OUTPUT_TIME);
-    for (int k = 0; k < values; k++) PUSH(s->memory, wanted, OUTPUT_STATES + k);
-    for (int k = 0; k < 2 * model->sizes.states; k++)
-        PUSH(s->memory, wanted, extrema + k / 2 + k % 2 * model->sizes.states);
-    PUSH(s->memory, wanted, OUTPUT_ERROR);
-    for (int k = OUTPUT_MEASURES; k < OUTPUT_STATES; k++) PUSH(s->memory, wanted, k);
-    if (model->stops && s->problem.sizes.timed) PUSH(s->memory, wanted, OUTPUT_END_TIME);
-    for (int k = OUTPUT_STATUS;
-         k <=
-         (option_given(s->setup->options, OPTION_STATS) ? OUTPUT_FACTORISATIONS : OUTPUT_STEPS);
-         k++)
-        PUSH(s->memory, wanted, k);
-    for (int k = 0; k < wanted.count; k++)
-        if (has_output(s, wanted.items[k])) PUSH(s->memory, shown, wanted.items[k]);
-    return shown;
-}
-
-const char *birk_solver_output(const birk_solver *solver, size_t index, int *is_count) {
-    if (index >= (size_t)solver->shown.count) return NULL;
-    if (is_count) *is_count = solver->shown.items[index] < OUTPUT_FIRST_REAL;
-    return solver->output_names.names.items[solver->shown.items[index]];
-}
 
 int solver_threads(const birk_solver *solver) {
     double threads = option_number(solver->setup->options, OPTION_THREADS, cores_allowed());
@@ -151,24 +64,35 @@ birk_solver *solver_create(arena *memory, const birk_model *model, const birk_op
                             .setup = setup_create(memory, model, options),
                             .spare_memory = arena_child(memory),
                             .watch = {.period = PROGRESS_PERIOD}};
-    name_outputs(solver);
     solver->problem = solver->setup->problem;
-    solver->shown = shown_outputs(solver);
-    solver->inputs = NEW(memory, column, model->sizes.inputs);
-    solver->outputs = NEW(memory, column, solver->output_names.names.count);
-    for (int k = 0; k < model->sizes.inputs; k++)
-        solver->inputs[k].base = (char *)&solver->setup->inputs[k];
+    solver->shared_inputs = NEW(memory, double, model->sizes.inputs);
+    solver_name_columns(solver);
+    if (option_given(solver->setup->options, OPTION_VERIFY))
+        solver->verifier = verifier_create(solver);
     return solver;
 }
 
 void solver_prepare(birk_solver *solver) {
-    if (!solver->main) choose_backend(solver);
+    if (solver->main) return;
+    choose_backend(solver);
+    if (solver->verifier) verifier_prepare(solver->verifier);
+}
+
+/* An end that is only a default, and any start, may yet be bound to other values. */
+static void check_given_end(const setup *s) {
+    const int t0 = model_time_input(s->model, INPUT_T0), t1 = model_time_input(s->model, INPUT_T1);
+    if (!s->work.at || !s->set[t1]) return;
+    model_start_into(s->model, s->inputs, s->start);
+    const double from = s->start[t0], to = s->start[t1], first = s->work.at[0];
+    setup_check_times(s, !s->set[t0] && (first - from) * (to - from) < 0 ? first : from, to);
 }
 
 birk_code birk_solver_create(const birk_model *model, const birk_options *options,
                              birk_solver **solver) {
     TRY(here);
     birk_solver *made = solver_create(scope_memory(&here), model, options);
+    check_given_end(made->setup);
+    setup_pass_on_cautions(made->setup, made->setup->inputs);
     solver_prepare(made);
     *solver = made;
     return scope_keep(&here);
@@ -176,69 +100,6 @@ birk_code birk_solver_create(const birk_model *model, const birk_options *option
 
 void birk_solver_free(birk_solver *solver) {
     if (solver) arena_free(solver->memory);
-}
-
-void solver_bind_input(birk_solver *solver, int input, const double *values, ptrdiff_t stride) {
-    setup *s = solver->setup;
-    solver->inputs[input] =
-        values ? (column){(char *)values, stride} : (column){(char *)&s->inputs[input], 0};
-    if (s->model->flags[input] >= 0) s->inputs[s->model->flags[input]] = values || s->set[input];
-}
-
-static void check_alignment(const char *name, const void *values, ptrdiff_t stride) {
-    if (((uintptr_t)values | (uintptr_t)stride) % sizeof(double))
-        bad_input("the array for '%s' and its stride must be multiples of 8 bytes", name);
-}
-
-birk_code birk_solver_bind_input(birk_solver *solver, const char *name, const double *values,
-                                 ptrdiff_t stride) {
-    TRY(here);
-    int input = model_find_input(solver->setup->model, name);
-    if (input < 0) model_input(scope_memory(&here), solver->setup->model, name, "input");
-    check_alignment(name, values, stride);
-    solver_bind_input(solver, input, values, stride);
-    return scope_leave(&here);
-}
-
-static int find_output(const birk_solver *solver, const char *name) {
-    for (int k = 0; k < OUTPUT_STATES && *name == '_'; k++)
-        if (same(name + 1, OWN_OUTPUTS[k]) &&
-            names_find_exact(&solver->output_names, name, strlen(name)) < 0)
-            return k;
-    return names_find(&solver->output_names, name, strlen(name));
-}
-
-static birk_code bind_output(birk_solver *solver, const char *name, void *values, ptrdiff_t stride,
-                             bool counts) {
-    TRY(here);
-    int output = find_output(solver, name);
-    if (output < 0) {
-        suggestion near = suggestion_for(name);
-        names_offer(&solver->output_names, &near);
-        bad_input("there is no output '%s'%s", name, suggestion_text(scope_memory(&here), &near));
-    }
-    if (!has_output(solver, output))
-        bad_input("the output '%s' needs an exact solution, or the option extrema or measure",
-                  name);
-    if (counts != (output < OUTPUT_FIRST_REAL))
-        bad_input("the output '%s' is bound with %s", name,
-                  counts ? "birk_solver_bind_output" : "birk_solver_bind_count");
-    check_alignment(name, values, stride);
-    if (values && stride == 0) bad_input("the output '%s' needs a stride other than 0", name);
-    solver->outputs[output] = (column){values, stride};
-    return scope_leave(&here);
-}
-
-birk_code birk_solver_bind_output(birk_solver *solver, const char *name, double *values,
-                                  ptrdiff_t stride) {
-    return bind_output(solver, name, values, stride, false);
-}
-birk_code birk_solver_bind_count(birk_solver *solver, const char *name, int64_t *values,
-                                 ptrdiff_t stride) {
-    return bind_output(solver, name, values, stride, true);
-}
-void birk_solver_bind_reference(birk_solver *solver, const double *states) {
-    solver->reference = states;
 }
 
 void birk_solver_on_progress(birk_solver *solver, birk_progress callback, void *user) {
@@ -270,41 +131,70 @@ static backend *sturdier_backend(birk_solver *solver) {
     return solver->sturdier;
 }
 
-void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream) {
-    const shape *sizes = &solver->problem.sizes;
-    if (on_device && solver->factory != cuda_backend)
-        bad_input("a run on the device needs the back end cuda, not %s", solver->main->name);
-    if (sizes->measured && !sizes->exact && !solver->reference)
-        bad_input("--measure needs an exact solution; 'birk converge' makes a reference run for a "
-                  "model without one");
+request solver_request(birk_solver *solver, int64_t count) {
     request r = {
-        solver->setup->work, &solver->watch, solver->setup->inputs, on_device, stream, 0, 0};
-    if (count < 0 || count > INT64_MAX / 64 / r.work.times)
-        bad_input("%lld systems are too many for one run", (long long)count);
-    solver->retried = 0;
-    if (count == 0) return;
-    provide_status(solver, (size_t)(count * r.work.times), on_device);
+        .work = solver->setup->work, .watch = &solver->watch, .constants = solver->setup->inputs};
     r.work.count = count;
     r.work.inputs = solver->inputs;
     r.work.outputs = solver->outputs;
     r.work.reference = solver->reference;
-    r.work.may_retry = has_sturdier(&solver->problem);
-    solver->main->run(solver->main, &r);
-    solver->retried = r.retries;
-    if (r.retries == 0) return;
-    r.work.may_retry = 0;
-    r.work.retries_only = 1;
-    sturdier_backend(solver)->run(solver->sturdier, &r);
+    return r;
+}
+
+void solver_solve(birk_solver *solver, request *r) {
+    r->work.may_retry = has_sturdier(&solver->problem);
+    solver->main->run(solver->main, r);
+    solver->retried += r->retries;
+    if (r->retries == 0) return;
+    r->work.may_retry = 0;
+    r->work.retries_only = 1;
+    sturdier_backend(solver)->run(solver->sturdier, r);
+}
+
+void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream) {
+    const shape *sizes = &solver->problem.sizes;
+    if (on_device && solver->factory != cuda_backend)
+        bad_input("a run on the device needs the back end cuda, not %s", solver->main->name);
+    if (on_device && solver->verifier)
+        bad_input("--verify compares on the host, so it cannot serve a run on the device's arrays");
+    if (sizes->measured && !sizes->exact && !solver->reference)
+        bad_input("--measure needs an exact solution; 'birk converge' makes a reference run for a "
+                  "model without one");
+    if (count < 0 || count > INT64_MAX / 64 / solver->setup->work.times)
+        bad_input("%lld systems are too many for one run", (long long)count);
+    solver->retried = 0;
+    if (count == 0) return;
+    request r = solver_request(solver, count);
+    r.on_device = on_device;
+    r.stream = stream;
+    provide_status(solver, (size_t)(count * r.work.times), on_device);
+    if (solver->verifier)
+        verifier_run(solver->verifier, &r);
+    else
+        solver_solve(solver, &r);
+}
+
+/* A sweep does this itself, as its chunks tell nothing of what the whole has in common. */
+static void check_shared_interval(birk_solver *solver, size_t count, bool on_device) {
+    const setup *s = solver->setup;
+    for (int k = 0; s->work.at && count && k < s->model->sizes.inputs; k++) {
+        const column from = solver->inputs[k];
+        const bool readable = !on_device || from.base == (const char *)&s->inputs[k];
+        solver->shared_inputs[k] = readable && !from.stride ? *(const double *)from.base : NAN;
+    }
+    if (count) setup_check_interval(s, solver->shared_inputs);
 }
 
 birk_code birk_solver_run(birk_solver *solver, size_t count) {
     TRY(here);
+    check_shared_interval(solver, count, false);
     solver_run(solver, (int64_t)count, false, NULL);
     return scope_leave(&here);
 }
 
 birk_code birk_solver_run_on_device(birk_solver *solver, size_t count, void *stream) {
     TRY(here);
+    check_shared_interval(solver, count, true);
     solver_run(solver, (int64_t)count, true, stream);
     return scope_leave(&here);
 }

@@ -5,14 +5,18 @@
 #include "birk/solver.h"
 #include "solver/setup.h"
 
+typedef struct verifier verifier;
+
 struct birk_solver {
     arena *memory;
     setup *setup;
     problem problem;
     backend_factory *factory;
     backend *main;
-    backend *sturdier; /* made when first needed */
+    backend *sturdier;  /* made when first needed */
+    verifier *verifier; /* or NULL */
     column *inputs, *outputs;
+    double *shared_inputs; /* of the run in hand: NaN where the systems differ */
     const double *reference;
     name_table output_names; /* in the order of the outputs */
     int_list shown;          /* the outputs that results have, in their order */
@@ -27,9 +31,22 @@ struct birk_solver {
 birk_solver *solver_create(arena *memory, const birk_model *model, const birk_options *options);
 void solver_prepare(birk_solver *solver);
 int solver_threads(const birk_solver *solver);
+
+void solver_name_columns(birk_solver *solver);
+/* The host fills this output, which follows the kernel's. */
+static inline int solver_estimate_output(const birk_solver *solver) {
+    return problem_outputs(&solver->problem);
+}
+/* Why the results lack a column of this name, where there is more to say than that; else NULL. */
+const char *solver_why_not_shown(arena *memory, const birk_solver *solver, const char *name);
 void solver_bind_input(birk_solver *solver, int input, const double *values, ptrdiff_t stride);
 
 void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream);
+/* The same without --verify, on other columns than the bound ones. The status must be among them.
+ */
+void solver_solve(birk_solver *solver, request *r);
+/* For `count` systems of the bound columns. */
+request solver_request(birk_solver *solver, int64_t count);
 
 typedef struct {
     const char *key;

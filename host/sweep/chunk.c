@@ -71,3 +71,15 @@ chunk_account chunk_tally(int64_t first, int64_t count, const int64_t *status, i
     }
     return account;
 }
+
+int64_t chunk_count_doubtful(const birk_sweep *s, int64_t count, const double *estimates,
+                             int64_t stride) {
+    int64_t doubtful = 0;
+    for (int64_t k = 0; s->estimate_column && k < count; k++) {
+        bool off = false;
+        for (int64_t time = 0; time < sweep_times(s); time++)
+            off |= estimates[(k * sweep_times(s) + time) * stride] > BIRK_DOUBTFUL;
+        doubtful += off;
+    }
+    return doubtful;
+}

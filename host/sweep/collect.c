@@ -68,6 +68,7 @@ static void collect_chunk(birk_sweep *s, const chunk *c, cell *const *columns) {
     chunk_account account =
         chunk_tally(c->first, c->count, &columns[s->status_column][row].integer, times,
                     c->reached ? c->reached : &columns[s->reached_column][row].real, times);
+    account.doubtful = chunk_count_doubtful(s, c->count, &columns[s->estimate_column][row].real, 1);
     sweep_count_in(s, &account);
 }
 

@@ -29,6 +29,7 @@ struct picture {
     picture_kind kind;
     int_list columns;
     bins x, y;
+    bool *sampled;    /* for each bin: whether any system fell into it */
     int trajectories; /* systems that are drawn each by itself */
     gathering all[MOST_PANELS], each[MOST_PANELS][MOST_TRAJECTORIES];
 };
@@ -40,6 +41,8 @@ static int find_column(const picture *p, const char *name) {
         if (same(name, l->columns.items[k].name)) return k;
         suggestion_offer(&near, l->columns.items[k].name);
     }
+    const char *cause = solver_why_not_shown(p->memory, p->sweep->solver, name);
+    if (cause) bad_input("--plot-column: %s", cause);
     bad_input("--plot-column: the results have no column '%s'%s", name,
               suggestion_text(p->memory, &near));
 }
@@ -97,7 +100,7 @@ static picture_kind kind_for(const birk_sweep *s) {
 picture *picture_create(arena *memory, const birk_sweep *s) {
     picture *p = NEW(memory, picture, 1);
     const int times = (int)sweep_times(s);
-    plot_check_path(option_text(s->options, OPTION_PLOT, ""));
+    plot_check_path(memory, option_text(s->options, OPTION_PLOT, ""));
     *p = (picture){.memory = memory, .sweep = s, .kind = kind_for(s), .y.count = 1};
     choose_columns(p);
     if (p->kind == AGAINST_TIME) {
@@ -111,6 +114,7 @@ picture *picture_create(arena *memory, const birk_sweep *s) {
         p->x = bins_of_input(memory, s->space, 0, p->kind == OVER_TWO ? HEAT_BINS : LINE_BINS);
         if (p->kind == OVER_TWO) p->y = bins_of_input(memory, s->space, 1, HEAT_BINS);
     }
+    p->sampled = NEW(memory, bool, p->x.count * p->y.count);
     for (int k = 0; k < p->columns.count; k++) {
         p->all[k] = gathering_create(memory, p->x.count * p->y.count);
         for (int j = 0; j < p->trajectories; j++)
@@ -129,6 +133,7 @@ static void add_row(picture *p, const cell *row) {
     const birk_sweep *s = p->sweep;
     int bin = bins_find(&p->x, row[p->kind == AGAINST_TIME ? s->time_column : 1].real);
     if (p->kind == OVER_TWO) bin += p->x.count * bins_find(&p->y, row[2].real);
+    p->sampled[bin] = true;
     for (int k = 0; k < p->columns.count; k++) {
         const int column = p->columns.items[k];
         if (column < s->status_column && p->kind != AGAINST_TIME &&
@@ -243,13 +248,11 @@ static birk_plot *draw_panel(const picture *p, int panel, summary *all) {
     else if (all)
         draw_bands(p, plot, all, column - s->time_column);
     else if (p->kind == OVER_TWO)
-        plot->heat = (heat_map){name,
-                                p->x.count,
-                                p->y.count,
-                                p->x.edges,
-                                p->y.edges,
-                                means,
-                                suits_logarithm(means, (size_t)p->x.count * (size_t)p->y.count)};
+        plot->heat =
+            (heat_map){name,       p->x.count,
+                       p->y.count, p->x.edges,
+                       p->y.edges, means,
+                       p->sampled, suits_logarithm(means, (size_t)p->x.count * (size_t)p->y.count)};
     else
         draw_rows(p, plot, panel);
     return plot;

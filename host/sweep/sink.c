@@ -103,6 +103,11 @@ static void open_destination(sink *out) {
     text header = text_create(out->memory), bytes = text_create(out->chunk_memory);
     if (!out->summary && out->format == FORMAT_CSV) csv_write_header(&header, &s->layout);
     if (out->format == FORMAT_NPY) npy_write_header(&header, &s->layout, row_count(s));
+    if (out->format == FORMAT_NPY && header.length > NUMPY_HEADER_LIMIT)
+        text_printf(&s->solver->setup->notes,
+                    "warning: with so many columns, NumPy reads %s only as numpy.load(path, "
+                    "max_header_size=%zu); .h5 has no such limit\n",
+                    out->path, header.length);
     if (!out->path || file_is_special(out->path)) {
         if (out->path) out->stream = *file_open(out->memory, out->path, O_WRONLY);
         file_write(&out->stream, header.data, header.length);
@@ -120,11 +125,12 @@ static void open_destination(sink *out) {
 sink *sink_open(arena *memory, birk_sweep *s, int descriptor) {
     sink *out = NEW(memory, sink, 1);
     const char *path = option_text(s->options, OPTION_OUTPUT, "-");
+    const int named = file_descriptor_named(path);
     *out = (sink){.memory = memory,
                   .chunk_memory = arena_child(memory),
                   .sweep = s,
-                  .path = same(path, "-") ? NULL : path,
-                  .stream = {descriptor, "the output"}};
+                  .path = same(path, "-") || named >= 0 ? NULL : path,
+                  .stream = {named >= 0 ? named : descriptor, "the output"}};
     out->format = format_of(out->path);
     check_options(out);
     sweep_seal(s);
@@ -183,10 +189,12 @@ void sink_write_digests(sink *out, const text *bytes, const chunk_account *accou
 
 void sink_write(sink *out, const chunk *c) {
     birk_sweep *s = out->sweep;
-    const chunk_account account =
+    chunk_account account =
         chunk_tally(c->first, c->count, &c->rows[s->status_column].integer, sweep_cells(s),
                     c->reached ? c->reached : &c->rows[s->reached_column].real,
                     c->reached ? sweep_times(s) : sweep_cells(s));
+    account.doubtful = chunk_count_doubtful(s, c->count, &c->rows[s->estimate_column].real,
+                                            s->layout.columns.count);
     if (out->summary) {
         text_clear(out->encoded);
         summary_reduce(out->summary, c, out->workers, out->encoded);

@@ -48,7 +48,9 @@ static int64_t block_size(const birk_sweep *s) {
 static void prepare_device(summary *all) {
     const birk_sweep *s = all->sweep;
     const size_t rows = (size_t)(all->block * sweep_times(s));
-    reducer *r = s->ranks.count == 1 ? reducer_create(all->memory, s->solver->main) : NULL;
+    reducer *r = s->ranks.count == 1 && !s->estimate_column
+                     ? reducer_create(all->memory, s->solver->main)
+                     : NULL;
     if (!r) return;
     all->device_inputs =
         r->allocate(r, (size_t)all->block * (size_t)space_width(s->space) * sizeof(cell));

@@ -98,6 +98,8 @@ void sweep_lay_out(birk_sweep *s) {
     for (int k = 0; k < s->outputs.count; k++) {
         const int output = s->outputs.items[k];
         if (output == OUTPUT_STATUS) s->status_column = s->layout.columns.count;
+        if (output == solver_estimate_output(s->solver))
+            s->estimate_column = s->layout.columns.count;
         if (output == OUTPUT_END_TIME) s->reached_column = s->layout.columns.count;
         add_column(s, &taken, s->solver->output_names.names.items[output],
                    output == OUTPUT_STATUS      ? COLUMN_STATUS
@@ -117,18 +119,15 @@ static void choose_shard(birk_sweep *s) {
     s->end = share_start(s->space->count, (int)index + 1, (int)count);
 }
 
-/* The interval is checked where all systems share it: where no varied input moves t0 or t1. */
-static void check_interval(const birk_sweep *s) {
+/* The inputs of a system with these cells; without any, those that vary are NaN. */
+static const double *inputs_with(const birk_sweep *s, const cell *cells) {
     const setup *settings = s->solver->setup;
-    const birk_model *model = settings->model;
-    const size_t size = (size_t)model->sizes.inputs * sizeof(double);
-    double *unknown = memcpy(arena_alloc(s->memory, 1, size), settings->inputs, size);
+    const size_t size = (size_t)settings->model->sizes.inputs * sizeof(double);
+    double *inputs = memcpy(arena_alloc(s->memory, 1, size), settings->inputs, size);
     for (int k = 0; k < s->space->inputs.count; k++)
-        model_set_input(model, unknown, s->space->inputs.items[k], NAN);
-    const double *start = model_start_values(s->memory, model, unknown);
-    const double t0 = start[model_time_input(model, INPUT_T0)],
-                 t1 = start[model_time_input(model, INPUT_T1)];
-    if (isfinite(t1 - t0)) setup_check_times(settings, t0, t1);
+        model_set_input(settings->model, inputs, s->space->inputs.items[k],
+                        cells ? cells[k].real : NAN);
+    return inputs;
 }
 
 static void add_notes(const birk_sweep *s) {
@@ -145,13 +144,16 @@ static void add_notes(const birk_sweep *s) {
                                    "with the model's exact solution\n");
     if (s->space->table && s->space->table->note)
         text_printf(&settings->notes, "warning: %s\n", s->space->table->note);
+    cell *first = NEW(s->memory, cell, space_width(s->space));
+    space_fill(s->space, 0, 1, first);
+    setup_pass_on_cautions(settings, inputs_with(s, first));
 }
 
 void sweep_seal(birk_sweep *s) {
     if (s->layout.columns.count) return;
     space_seal(s->space);
     choose_shard(s);
-    check_interval(s);
+    setup_check_interval(s->solver->setup, inputs_with(s, NULL));
     sweep_lay_out(s);
     add_notes(s);
 }
@@ -161,6 +163,7 @@ void sweep_count_in(birk_sweep *s, const chunk_account *account) {
     sum.systems = s->total.systems + account->systems;
     sum.failed = s->total.failed + account->failed;
     sum.stopped = s->total.stopped + account->stopped;
+    sum.doubtful = s->total.doubtful + account->doubtful;
     s->total = sum;
 }
 
@@ -179,9 +182,10 @@ void sweep_conclude(birk_sweep *s, double start) {
 
 double birk_sweep_figure(const birk_sweep *sweep, const char *key) {
     const named_figure figures[] = {
-        {"systems", (double)sweep->total.systems}, {"whole", (double)sweep->space->count},
-        {"failed", (double)sweep->total.failed},   {"stopped", (double)sweep->total.stopped},
-        {"resumed", (double)sweep->resumed},       {"seconds", sweep->seconds}};
+        {"systems", (double)sweep->total.systems},  {"whole", (double)sweep->space->count},
+        {"failed", (double)sweep->total.failed},    {"stopped", (double)sweep->total.stopped},
+        {"resumed", (double)sweep->resumed},        {"seconds", sweep->seconds},
+        {"doubtful", (double)sweep->total.doubtful}};
     return figure_named(figures, COUNT(figures), key);
 }
 

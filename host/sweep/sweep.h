@@ -31,6 +31,7 @@ struct birk_sweep {
     layout layout;
     int_list outputs;
     int time_column, status_column, reached_column; /* the last is -1 unless it is shown */
+    int estimate_column;                            /* 0 without --verify */
     int64_t first, end;                             /* this shard's systems */
 
     chunk_account total;
@@ -74,6 +75,10 @@ void chunk_stamp(const birk_sweep *s, const chunk *c, int64_t from, int64_t to);
 /* status[k * stride] and reached[k * reached_stride] are those of system first + k. */
 chunk_account chunk_tally(int64_t first, int64_t count, const int64_t *status, int64_t stride,
                           const double *reached, int64_t reached_stride);
+
+/* How many of the systems --verify finds far off. Their rows' estimates lie `stride` apart. */
+int64_t chunk_count_doubtful(const birk_sweep *s, int64_t count, const double *estimates,
+                             int64_t stride);
 
 /* The start of worker `index`'s share of `count` things. */
 static inline int64_t share_start(int64_t count, int index, int workers) {

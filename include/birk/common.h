@@ -45,4 +45,11 @@ BIRK_API birk_code birk_values_parse(const char *spec, double *values, size_t ca
 /* Called now and then on the thread that started a run. Return nonzero to cancel it. */
 typedef int (*birk_progress)(void *user, int64_t done, int64_t total);
 
+/* Called while this thread waits for a kernel that is not in the cache, which takes seconds: as
+ * that begins, now and then while it goes on, and as it ends, however it ends. Return nonzero to
+ * cancel the call that needs the kernel. NULL removes the callback. */
+typedef enum { BIRK_COMPILE_BEGINS, BIRK_COMPILE_GOES_ON, BIRK_COMPILE_ENDS } birk_compile_phase;
+typedef int (*birk_compiling)(void *user, birk_compile_phase phase);
+BIRK_API void birk_on_compile(birk_compiling callback, void *user);
+
 #endif

@@ -18,8 +18,12 @@ typedef enum {
     BIRK_STATUS_NEWTON_FAILED = 5,
     BIRK_STATUS_CHATTERING = 6,
     BIRK_STATUS_INCONSISTENT = 7,
+    BIRK_STATUS_UNDERFLOW = 8,
     BIRK_STATUS_FIRST_FAILURE = BIRK_STATUS_STEP_TOO_SMALL
 } birk_status;
+
+/* An "error_estimate" of more tolerances than this puts a result in doubt. */
+enum { BIRK_DOUBTFUL = 100 };
 
 /* A status as results spell it, and what to try about it. NULL for an unknown one. */
 BIRK_API const char *birk_status_name(int64_t status);
@@ -41,7 +45,7 @@ BIRK_API birk_code birk_solver_bind_input(birk_solver *solver, const char *name,
  * `values` on. NULL drops the output. Without the option "at", an output may overwrite its own
  * system's input. The outputs are "t", the states and aux values, "error", "t0", "t1", "t_end"
  * (reached), "next_step", "min(y)" and "max(y)" with the option "extrema", and "e_a" to "e_n" with
- * "measure". */
+ * "measure", and "error_estimate" with "verify". */
 BIRK_API birk_code birk_solver_bind_output(birk_solver *solver, const char *name, double *values,
                                            ptrdiff_t stride);
 

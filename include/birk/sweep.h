@@ -33,8 +33,9 @@ BIRK_API const char *birk_sweep_column(const birk_sweep *sweep, size_t index, bi
 /* columns[k] takes `rows` doubles or int64_t, by its type. */
 BIRK_API birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns);
 
-/* After a run: "systems", "whole" (those of all shards), "failed", "stopped", "resumed" and
- * "seconds". NaN for an unknown key. */
+/* After a run: "systems", "whole" (those of all shards), "failed", "stopped", "resumed", "seconds",
+ * and "doubtful" (with the option "verify": those whose estimate passes BIRK_DOUBTFUL). NaN for an
+ * unknown key. */
 BIRK_API double birk_sweep_figure(const birk_sweep *sweep, const char *key);
 
 /* "(first: system 4, mu=10, step too small at t=0.82); REMEDY", or empty if none failed. */

@@ -114,3 +114,31 @@ def test_ctrl_c_works_and_the_gil_is_released():
 )
 def test_examples(example, says):
     assert says in subprocess.check_output([sys.executable, EXAMPLES / f"{example}.py"], text=True)
+
+
+def test_output_times_must_be_one_list_within_the_interval():
+    with pytest.raises(birk.InputError, match=r"^at: 100 lies outside .* with t0 and t1"):
+        birk.Solver("kaps", at=[1, 100], t1=50)
+    with pytest.raises(birk.InputError, match="outside"):
+        birk.Solver("kaps", at=[1, 100], backend="portable").solve(t1=50, mu=[1, 2])
+    with pytest.raises(birk.InputError, match=r"not shape \(2, 2\)"):
+        birk.sweep("kaps", at=[[0.1, 0.2], [0.3, 0.4]])
+    assert birk.sweep("kaps", at=[[0.1], [0.2]], backend="portable").times == 2
+
+
+def test_messages_spell_options_as_keywords():
+    with pytest.raises(birk.InputError, match=r"^max_steps: 0 is not"):
+        birk.sweep("kaps", max_steps=0)
+    with pytest.raises(birk.InputError, match="option 'max_stepz'; did you mean 'max_step"):
+        birk.sweep("kaps", max_stepz=1)
+    with pytest.raises(birk.InputError, match="needs backend='cuda'"):
+        birk.sweep("kaps", linear="cublas", backend="portable")
+    with pytest.raises(KeyError, match="extrema=True"):
+        birk.sweep("kaps", backend="portable")["max(y1)"]
+
+
+def test_verify_adds_its_column_and_idle_events_warn():
+    r = birk.Solver("kaps", verify=True, backend="portable").solve(mu=[10, 1e4])
+    assert ((r["error_estimate"] > 0) & (r["error_estimate"] < 10)).all()
+    with pytest.warns(RuntimeWarning, match="can never fire"):
+        birk.sweep("a'=0\nglobal 1 mod(t,24) {a=1}", backend="portable")

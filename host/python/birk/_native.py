@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import os
+import re
 import signal
 import threading
 import weakref
@@ -32,12 +33,28 @@ _INPUT, _CANCELLED = 2, 4
 _out = POINTER(c_void_p)
 
 
+_VALUE = r"[A-Z]+\b(?![=:])|'[^']*'|(?:cuda|cpu|portable|dense|sparse|cublas|point|comma)\b"
+_OPTION = re.compile(rf"(?<![^\s(])(')?--([a-z][a-z0-9-]*)(?(1)'|(?: ({_VALUE}))?)")
+
+
+def in_python(message: str) -> str:
+    """Spell the command line's options as keywords: "--max-steps N" becomes "max_steps=N"."""
+
+    def respell(found: re.Match[str]) -> str:
+        quote, name, value = found[1] or "", found[2].replace("-", "_"), found[3]
+        if value and value[0].islower():
+            value = repr(value)
+        return f"{name}={value}" if value else f"{quote}{name}{quote}"
+
+    return _OPTION.sub(respell, message)
+
+
 def _raise_on_failure(code: Any, *_: Any) -> Any:
     if code == _CANCELLED:
         raise KeyboardInterrupt
     if code != 0:
         message = lib.birk_error_message().decode(errors="replace")
-        raise (InputError if code == _INPUT else BirkError)(message)
+        raise (InputError if code == _INPUT else BirkError)(in_python(message))
     return code
 
 

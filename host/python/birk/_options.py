@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._native import Handle, InputError, encode, lib
+from ._native import Handle, InputError, encode, in_python, lib
 
 
 def _spelt(value: Any) -> str:
@@ -34,10 +34,21 @@ def _settings(value: Any) -> Iterator[str]:
         yield _spelt(value)
 
 
+def _shape(value: Any) -> tuple[int, ...]:
+    try:
+        return tuple(np.shape(value))
+    except ValueError:
+        raise InputError("the lists in an option have different lengths") from None
+
+
 def make_options(options: Mapping[str, Any]) -> Handle:
     """Underscores stand for dashes, a mapping for NAME=VALUE pairs, and a sequence for a list."""
     handle = Handle(lib.birk_options_create, free=lib.birk_options_free)
     for name, value in options.items():
+        if sum(length > 1 for length in _shape(value)) > 1:
+            raise InputError(
+                f"{name}: expected one list, which all systems share, not shape {_shape(value)}"
+            )
         for setting in _settings(value):
             lib.birk_options_set(handle, encode(name.replace("_", "-")), encode(setting))
     return handle
@@ -72,4 +83,4 @@ def describe(solver: Any) -> dict[str, str]:
 def pass_on_warnings(notes: str) -> None:
     for line in notes.splitlines():
         if line.startswith(("warning", "not on cpu")):
-            warnings.warn(line.removeprefix("warning: "), RuntimeWarning, stacklevel=3)
+            warnings.warn(in_python(line.removeprefix("warning: ")), RuntimeWarning, stacklevel=3)

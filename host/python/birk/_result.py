@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +21,11 @@ STATUSES: tuple[str, ...] = tuple(
     name.decode() for name in itertools.takewhile(bool, map(lib.birk_status_name, range(256)))
 )
 _FIRST_FAILURE = 2
+_OPTIONAL_COLUMNS = {
+    r"(?:min|max)\((.*)\)": "extrema",
+    "rejected|iterations|factorisations": "stats",
+    "error_estimate": "verify",
+}
 
 
 class Result(Mapping[str, NDArray[Any]]):
@@ -37,8 +43,15 @@ class Result(Mapping[str, NDArray[Any]]):
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._columns:
-            raise KeyError(f"no column {name!r}; there are {', '.join(self._columns)}")
+            raise KeyError(f"no column {name!r}; {self._lack(name)}")
         return self._columns[name]
+
+    def _lack(self, name: object) -> str:
+        for pattern, option in _OPTIONAL_COLUMNS.items():
+            found = re.fullmatch(pattern, str(name))
+            if found and all(state in self._columns for state in found.groups()):
+                return f"it needs {option}=True"
+        return f"there are {', '.join(self._columns)}"
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._columns)

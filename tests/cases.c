@@ -1,0 +1,40 @@
+#include "cases.h"
+
+#include <jansson.h>
+
+static void check_case(const json_t *one, csv rows, double relative, double absolute) {
+    const char *what = json_string_value(json_object_get(one, "what")), *name = NULL;
+    json_t *values = NULL;
+    json_object_foreach(json_object_get(one, "expect"), name, values) {
+        for (int k = 0; k < (int)json_array_size(values); k++) {
+            const json_t *wanted = json_array_get(values, (size_t)k);
+            const bool ok = same(csv_text(rows, k, "status"), "ok");
+            if (json_is_string(wanted))
+                cr_expect_eq(ok, same(json_string_value(wanted), "ok"), "%s", what);
+            if (json_is_number(wanted) && (ok || !json_is_true(json_object_get(one, "may_fail"))))
+                cr_expect(ok && fabs(csv_number(rows, k, name) - json_number_value(wanted)) <=
+                                    relative * fabs(json_number_value(wanted)) + absolute,
+                          "%s: %s is %s, %s", what, name, csv_text(rows, k, name),
+                          csv_text(rows, k, "status"));
+        }
+    }
+}
+
+int check_cases(const char *file, const char *backend, const char *options, double relative,
+                double absolute) {
+    const string_list lines = split(memory(), reference_file(file), '\n');
+    int count = 0;
+    for (; *lines.items[count]; count++) {
+        json_t *one = json_loads(lines.items[count], 0, NULL);
+        const json_t *arguments = json_object_get(one, "args");
+        text words = text_create(memory());
+        text_add(&words, options);
+        for (size_t k = 0; k < json_array_size(arguments); k++)
+            text_printf(&words, " %s", json_string_value(json_array_get(arguments, k)));
+        check_case(one,
+                   sweep(backend, json_string_value(json_object_get(one, "model")), words.data),
+                   relative, absolute);
+        json_decref(one);
+    }
+    return count;
+}

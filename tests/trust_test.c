@@ -1,0 +1,137 @@
+/* What the status ok promises: inputs on which a solver is easily wrong without noticing. */
+#include "cases.h"
+
+EVERY_BACKEND(trust, holds_on_the_reference_inputs) {
+    cr_expect_eq(check_cases("silent-errors.jsonl", backend, "", 1e-3, 1e-6), 15);
+}
+
+Test(trust, holds_on_their_kin_and_at_tight_tolerances) {
+    check_cases("silent-errors.jsonl", "portable", TIGHT, 1e-6, 1e-9);
+    cr_expect_gt(check_cases("silent-errors-kin.jsonl", "portable", "", 1e-3, 1e-6), 50);
+    check_cases("silent-errors-kin.jsonl", "portable", TIGHT, 1e-6, 1e-9);
+}
+
+Test(trust, holds_with_row_exchanges_and_other_methods) {
+    static const char *const OPTIONS[] = {"--linear dense", "--method radau-iia-3",
+                                          "--method radau-iia-4"};
+    for (int k = 0; k < COUNT(OPTIONS); k++)
+        check_cases("silent-errors.jsonl", "portable", OPTIONS[k], 1e-3, 1e-6);
+    check_cases("silent-errors-kin.jsonl", "portable", "--linear dense", 1e-3, 1e-6);
+    NEAR(csv_number(
+             sweep("portable", "y'=1000*(y-1)*(2-y)\ninit y=1+2^-23", "--t1 0.016 --method nIRK4"),
+             0, "y"),
+         1 + 1 / (1 + (0x1p23 - 1) * exp(-16)), 1e-4);
+}
+
+#define HIDDEN_MODE                                                                       \
+    "d=x-y\nx'=-0.01*(x+y)+500*d*(1-d^2)\ny'=-0.01*(x+y)-500*d*(1-d^2)\naux gap=d\ninit " \
+    "x=5+1e-9,y=5"
+
+Test(trust, holds_with_the_librarys_lu) {
+    need_backend("cuda");
+    NEAR(csv_number(sweep("cuda", HIDDEN_MODE, "--t1 100 --linear cublas"), 0, "gap"), 1, 1e-5);
+    NEAR(csv_number(sweep("cuda", HIDDEN_MODE, "--t1 100 --linear cusolver"), 0, "gap"), 1, 1e-5);
+}
+
+Test(trust, costs_nothing_at_rest) {
+    const char *healthy = "s'=0.1*(1-s)-%d*s*i\ni'=%d*s*i-i\ninit s=0.5";
+    cr_expect_eq(csv_number(sweep("portable", format(healthy, 5000, 5000), "--t1 1e6"), 0, "steps"),
+                 csv_number(sweep("portable", format(healthy, 0, 0), "--t1 1e6"), 0, "steps"));
+    cr_expect_eq(csv_number(sweep("portable", "y'=1000*(y-1)*(2-y)\ninit y=1", ""), 0, "steps"), 1);
+}
+
+EVERY_BACKEND(trust, reruns_a_system_whatever_its_neighbours_do) {
+    const char *model = "par a=1\ny'=(t-a)*y\nc'=-c/(1e-9+c)\ninit y=1,c=1",
+               *options = "--at 1,10,20 --vary a=";
+    csv all = sweep(backend, model, format("%slin:0:12:13", options)),
+        one = sweep(backend, model, format("%s10", options));
+    for (int k = 0; k < 3; k++) {
+        cr_expect_str_eq(csv_text(all, 30 + k, "y"), csv_text(one, k, "y"));
+        cr_expect_geq(csv_number(one, k, "c"), 0);
+    }
+    NEAR(csv_number(one, 2, "y"), 1, 1e-4);
+}
+
+Test(trust, advises_a_smaller_atol) {
+    HAS(birk_status_advice(BIRK_STATUS_STEP_TOO_SMALL), "smaller --atol");
+    expect_refusal(3, "underflow at t=",
+                   format("birk sweep %s --t1 200 --backend portable",
+                          write_file("m.ode", "y'=(t-100)*y\ninit y=1")));
+}
+
+Test(trust, evaluates_a_removable_singularity_to_full_precision) {
+    csv rows = sweep("portable", "par u=0\ny'=0\naux q=u/(1-exp(-u))",
+                     "--t1 0 --vary u=0,1e-14,-1e-9,1e-5,0.0199,0.0201,-3,800");
+    for (int k = 0; k < rows.rows.count; k++) {
+        const double u = csv_number(rows, k, "u"), wanted = u == 0 ? 1 : -u / expm1(-u);
+        NEAR(csv_number(rows, k, "q"), wanted, 2e-14 * wanted);
+    }
+    const char *neuron = "sweep $EXAMPLES/neuron.ode --backend portable --t1 5 --set v=";
+    NEAR(csv_number(birk("%s-40", neuron), 0, "v"),
+         csv_number(birk("%s-40.000001", neuron), 0, "v"), 1e-3);
+    cr_expect_str_eq(csv_text(sweep("portable", "y'=(y+1)/(1-exp(-y))", ""), 0, "status"),
+                     "not_finite");
+}
+
+static const char *said_by(const char *command, const char *model, const char *options) {
+    finished run = shell("birk %s %s %s 2>&1", command, write_file("m.ode", model), options);
+    return run.out;
+}
+
+Test(events, that_cannot_fire_are_warned_of) {
+    static const char *const CASES[][2] = {
+        {"a'=0\nglobal 1 mod(t,24) {a=1}", "m.ode:2:10: this event can never fire"},
+        {"par p=24\na'=0\nglobal 1 mod(t-3,p) {a=1}", "can never fire"},
+        {"a'=1\nglobal -1 exp(a) {a=1}", "can never fire"},
+        {"a'=1\nglobal 1 (a-1)^2 {a=1}", "can never fire"},
+        {"a'=0\nglobal 1 t {a=1}", "m.ode:2:10: this guard starts at 0"},
+        {"h'=v\nv'=-1\nglobal -1 h {v=-v}", "starts at 0"},
+    };
+    for (int k = 0; k < COUNT(CASES); k++) {
+        HAS(said_by("check", CASES[k][0], ""), CASES[k][1]);
+        HAS(said_by("sweep", CASES[k][0], "--backend portable"), CASES[k][1]);
+    }
+    cr_expect(!strstr(said_by("sweep", CASES[5][0], "--backend portable --vary h=1,2"), "warning"));
+    cr_expect(!strstr(said_by("sweep", CASES[5][0], "--backend portable --set v=1"), "warning"));
+    HAS(said_by("check", "a'=0\nglobal 1 mod(t,24)-1 {a=1}\nglobal 0 mod(t,2) {a=0}", ""),
+        "warnings: 0");
+}
+
+#define LORENZ "par r=28\nx'=10*(y-x)\ny'=x*(r-z)-y\nz'=x*y-8/3*z\ninit x=1,y=1,z=1\n@ total=40"
+
+EVERY_BACKEND(verify, finds_chaos) {
+    finished run = shell("birk sweep %s --backend %s --vary r=0.5,10,28 --verify",
+                         write_file("m.ode", LORENZ), backend);
+    csv rows = csv_parse(run.out);
+    cr_expect(csv_number(rows, 0, "error_estimate") < 10 &&
+                  csv_number(rows, 1, "error_estimate") < 10 &&
+                  csv_number(rows, 2, "error_estimate") > 1e4,
+              "%s", run.out);
+    HAS(run.err, "1 of 3 systems are over 100 times the tolerance");
+    cr_expect_str_eq(csv_text(rows, 2, "x"), csv_text(sweep(backend, LORENZ, ""), 0, "x"));
+    run = shell("birk sweep m.ode --backend %s --vary r=0.5,10,28 --verify --summary", backend);
+    cr_expect_str_eq(csv_text(csv_parse(run.out), 3, "variable"), "error_estimate");
+    cr_expect_str_eq(csv_text(csv_parse(run.out), 3, "max"), csv_text(rows, 2, "error_estimate"));
+}
+
+Test(verify, measures_the_error_in_tolerances) {
+    csv rows =
+        sweep("portable", "y'=-y\ninit y=1", "--steps 2 --t1 2 --at 1,2 --verify --rtol 1e-4");
+    for (int k = 0; k < 2; k++)
+        NEAR(csv_number(rows, k, "error_estimate"),
+             fabs(csv_number(rows, k, "y") / exp(-1 - k) - 1) / 1e-4, 1e-3);
+    rows = sweep("portable", "y'=y^2\ninit y=1", "--vary t1=0.5,2 --verify");
+    cr_expect(csv_number(rows, 0, "error_estimate") < 1 &&
+              isnan(csv_number(rows, 1, "error_estimate")));
+    expect_refusal(2, "no tolerance is much tighter", "birk sweep kaps --verify --rtol 1e-14");
+}
+
+Test(verify, keeps_its_count_over_a_restart) {
+    const char *command = format("birk sweep %s --backend portable --vary r=lin:27:28:40 --verify "
+                                 "--chunk 2 --t1 30 -o o.csv --resume",
+                                 write_file("m.ode", LORENZ));
+    cr_assert_neq(shell("ulimit -f 4; %s", command).status, 0);
+    finished run = shell("%s", command);
+    HAS(run.err, "resumed");
+    HAS(run.err, "40 of 40 systems are over");
+}
