@@ -23,7 +23,14 @@ test:
 	@scripts/install-packages build optional test
 	$(MAKE) all
 	cmake --build $(BUILD) --parallel $(JOBS) --target tests
+	@[ ! -x $(BUILD)/with-cuda-standin ] || $(MAKE) $(BUILD)/cuda-12
 	tests/run $(BUILD)
+
+# The older generation's compiler, for the tests that choose between the two. They skip without it.
+$(BUILD)/cuda-12:
+	@scripts/install-packages python
+	python3 -m venv $(VENV)
+	-$(VENV)/bin/python -m pip install --quiet --target $@ nvidia-cuda-nvrtc-cu12
 
 install: all
 	cmake --install $(BUILD) $(if $(PREFIX),--prefix $(PREFIX))
@@ -77,6 +84,7 @@ bench: all $(VENV)/with-bench
 	$(PYTHON) bench/speed.py
 	$(PYTHON) bench/command.py
 	$(PYTHON) bench/kernels.py
+	$(PYTHON) bench/feeding.py
 	$(PYTHON) bench/methods.py
 	$(PYTHON) bench/digits.py
 

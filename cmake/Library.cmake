@@ -39,6 +39,8 @@ if(BIRK_CUDA)
 endif()
 if(CUDAToolkit_FOUND AND TARGET CUDA::nvrtc AND TARGET CUDA::cublas AND TARGET CUDA::cusolver)
   set(BIRK_HAS_CUDA ON)
+  set_source_files_properties(host/backend/cuda/folders.c PROPERTIES
+    COMPILE_DEFINITIONS BIRK_TOOLKIT_FOLDER="${CUDAToolkit_LIBRARY_DIR}")
   list(APPEND birk_includes ${CUDAToolkit_INCLUDE_DIRS})
 else()
   message(STATUS "birk: no CUDA Toolkit, so no cuda back end")

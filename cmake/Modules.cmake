@@ -36,19 +36,27 @@ if(BIRK_HAS_CUDA AND BIRK_THRUST AND CUDAToolkit_NVCC_EXECUTABLE)
                   RESULT_VARIABLE nvcc_refuses OUTPUT_QUIET ERROR_QUIET)
 endif()
 
-# The driver compiles the PTX for newer architectures; these kernels are not where the time goes.
+# Each family of architectures gets code, as a driver refuses PTX from a toolkit newer than itself.
 # nvcc is called directly, as older CMakes lack flags for the newer toolkits.
 if(nvcc_refuses)
   message(STATUS "birk: no working nvcc, or BIRK_THRUST is off, so no Thrust module")
 else()
   set(thrust_source ${PROJECT_SOURCE_DIR}/host/backend/cuda/thrust_module.cu)
-  set(architectures -gencode=arch=compute_75,code=[sm_75,compute_75] -gencode=arch=compute_80,code=sm_80)
+  set(families 75 80 90)
   if(CUDAToolkit_VERSION VERSION_LESS 13)
-    list(APPEND architectures -gencode=arch=compute_60,code=sm_60 -gencode=arch=compute_70,code=sm_70)
+    list(PREPEND families 60 70)
   endif()
+  if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
+    list(APPEND families 100 120)
+  endif()
+  set(architectures "")
+  foreach(family IN LISTS families)
+    list(APPEND architectures -gencode=arch=compute_${family},code=sm_${family})
+  endforeach()
+  list(APPEND architectures -gencode=arch=compute_90,code=compute_90)
   add_custom_command(OUTPUT birk-thrust.so VERBATIM
-    DEPENDS ${thrust_source} host/backend/cuda/thrust_module.h host/sweep/digest.h
-    COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} -std=c++17 -O2 -shared ${architectures}
+    DEPENDS ${thrust_source} host/backend/cuda/thrust_module.h host/base/digest.h
+    COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} -std=c++17 -O2 --threads 0 -shared ${architectures}
             -ccbin ${CMAKE_CXX_COMPILER} -Xcompiler=-fPIC,-fvisibility=hidden
             -L${CUDAToolkit_LIBRARY_DIR} -I${PROJECT_SOURCE_DIR}/include -I${PROJECT_SOURCE_DIR}/host
             -o birk-thrust.so ${thrust_source})

@@ -12,6 +12,28 @@
 #define GUARD_SIZE(k) SAMPLE(k, GUARD_SAMPLES)
 #define SAMPLE_SPACING (1.0 / (GUARD_SAMPLES - 1))
 
+/* x[k] for a k that is known only at run time. Indexing would take a GPU's array out of registers.
+ */
+KERNEL real item_of(vec x, int count, int k) {
+#if defined(__CUDACC__) && defined(SMALL)
+    real found = x[0];
+    EACH (j, count) found = pick(j == k, x[j], found);
+    return found;
+#else
+    (void)count;
+    return x[k];
+#endif
+}
+
+KERNEL void set_item(vec x, int count, int k, real value) {
+#if defined(__CUDACC__) && defined(SMALL)
+    EACH (j, count) set(j == k, &x[j], value);
+#else
+    (void)count;
+    x[k] = value;
+#endif
+}
+
 KERNEL real mode_of(const state *s, int k, real guard) {
     return k < FLOORS ? op_floor(guard) : op_heav(guard);
 }
@@ -22,13 +44,13 @@ KERNEL mask has_left(const state *s, int k, real guard) {
 }
 
 /* How far a guard is from leaving its mode. */
-KERNEL real margin(const state *s, int k, real guard) {
-    real mode = s->held[HELD_MODES + k];
+KERNEL real margin(state *s, int k, real guard) {
+    real mode = item_of(s->held + HELD_MODES, GUARDS, k);
     return k < FLOORS ? smaller(guard - mode, mode + 1.0 - guard) : pick(mode > 0.0, guard, -guard);
 }
 
 /* Leaves the guards at theta in s->result; true where any has left its mode. */
-OUTLINED mask probe_guards(state *s, real theta) {
+SHARED mask probe_guards(state *s, real theta) {
     model_guards(s, go_to(s, theta), s->point, s->result);
     mask left = NONE;
     EACH (k, GUARDS) left |= has_left(s, k, s->result[k]);
@@ -38,13 +60,13 @@ OUTLINED mask probe_guards(state *s, real theta) {
 /* Returns the first sampled theta at which a guard has left its mode, or 2. */
 KERNEL real sample_guards(state *s) {
     real first = splat(2.0);
-    EACH (k, GUARDS) GUARD_SIZE(k) = ZERO;
+    EACH (k, GUARDS * (GUARD_SAMPLES + 1)) s->samples[k] = ZERO;
     ROLLED for (int at = 0; at < GUARD_SAMPLES; at++) {
         real theta = splat(at * SAMPLE_SPACING);
         mask left = probe_guards(s, theta);
         if (at > 0) set(left, &first, smaller(theta, first));
         EACH (k, GUARDS) {
-            SAMPLE(k, at) = s->result[k];
+            set_item(s->samples + k * (GUARD_SAMPLES + 1), GUARD_SAMPLES, at, s->result[k]);
             GUARD_SIZE(k) = larger(s->result[GUARDS + k], GUARD_SIZE(k));
         }
     }
@@ -73,15 +95,16 @@ KERNEL real guard_error(state *s) {
 
 /* Golden-section search for guard k's least margin around sample `at`. Lowers `first` to any theta
  * that it meets at which a guard has left its mode. */
-OUTLINED real search_dip(state *s, int k, int at, mask who, real first) {
+SHARED real search_dip(state *s, int k, int at, mask who, real first) {
     const double golden = 0.6180339887498949;
     real near = splat((at - 1) * SAMPLE_SPACING), far = splat((at + 1) * SAMPLE_SPACING);
     real best = near + (far - near) * (1.0 - golden), least = splat(LARGEST), trial = best;
-    for (int round = 0; round < 72 && any(who); round++) {
+    ROLLED for (int round = 0; round < 72; round++) {
+        if (!any(who)) break;
         mask left = who & probe_guards(s, trial);
         set(left, &first, smaller(trial, first));
         who &= ~left;
-        real value = margin(s, k, s->result[k]);
+        real value = margin(s, k, item_of(s->result, GUARDS, k));
         mask better = value < least;
         if (round > 0) {
             real kept = near;
@@ -95,16 +118,35 @@ OUTLINED real search_dip(state *s, int k, int at, mask who, real first) {
     return first;
 }
 
-/* A guard may leave and return between two samples. Look closer wherever three samples' parabola
- * has its lowest point among them and comes near to leaving. */
-KERNEL real search_dips(state *s, mask who, real first) {
-    ROLLED for (int k = 0; k < GUARDS; k++) {
-        ROLLED for (int at = 1; at < GUARD_SAMPLES - 1; at++) {
+/* A guard may leave and return between two samples. That is suspected wherever three samples'
+ * parabola has its lowest point among them and comes near to leaving. Sets a bit in s->dips for
+ * each such middle sample, the earliest highest. */
+KERNEL mask find_dips(state *s, mask who) {
+    mask some = NONE;
+    EACH (k, GUARDS) {
+        real found = ZERO;
+        EACH (start, GUARD_SAMPLES - 2) {
+            const int at = start + 1;
             real before = margin(s, k, SAMPLE(k, at - 1)), here = margin(s, k, SAMPLE(k, at)),
                  after = margin(s, k, SAMPLE(k, at + 1));
             real bend = before - 2.0 * here + after, least = smaller(smaller(before, after), here);
-            mask suspect = who & (first > (at - 1) * SAMPLE_SPACING) &
-                           (magnitude(after - before) < 2.5 * bend) & (least < bend);
+            found += pick((magnitude(after - before) < 2.5 * bend) & (least < bend),
+                          splat(1 << (GUARD_SAMPLES - at)), ZERO);
+        }
+        s->dips[k] = found;
+        some |= found > 0.0;
+    }
+    return who & some;
+}
+
+KERNEL real search_dips(state *s, mask who, real first) {
+    if (!any(who = find_dips(s, who))) return first;
+    ROLLED for (int k = 0; k < GUARDS; k++) {
+        real dips = item_of(s->dips, GUARDS, k);
+        ROLLED for (int at = 1; at < GUARD_SAMPLES - 1; at++) {
+            const real bit = splat(1 << (GUARD_SAMPLES - at));
+            mask suspect = who & (dips >= bit) & (first > (at - 1) * SAMPLE_SPACING);
+            set(dips >= bit, &dips, dips - bit);
             if (any(suspect)) first = search_dip(s, k, at, suspect, first);
         }
     }

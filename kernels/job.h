@@ -176,6 +176,8 @@ enum {
 
 /* Shared by all who work on one job. */
 enum { COUNTER_QUEUE, COUNTER_FINISHED, COUNTER_RETRIES, COUNTER_BUSY, COUNTER_COUNT };
+/* On the GPU these follow, for each block of systems. */
+enum { TALLY_BUSY, TALLY_RETRIES, TALLY_FAILED, TALLY_STOPPED, TALLY_COUNT };
 
 typedef struct {
     long long count; /* systems */
@@ -185,7 +187,11 @@ typedef struct {
     const column *inputs, *outputs;
     const double *at;        /* [times] */
     const double *atol;      /* [states], then the one for guards */
-    const double *reference; /* [count][steps][states], in place of an exact solution */
+    const double *reference; /* [steps][states] for each system, in place of an exact solution */
+    long long reference_pitch;
+    /* On the GPU the columns are a ring of whole blocks, which is refilled as it goes round. */
+    long long first, ring; /* system k lies at place (first + k) % ring */
+    double block;
     double rtol, root_rtol, motion_share, steps, max_steps, max_step;
     int may_retry;    /* a sturdier kernel stands by */
     int retries_only; /* pass over all systems but those with STATUS_RETRY */
@@ -226,5 +232,13 @@ typedef struct {
     int budget;        /* fused: attempts before the launch returns */
     int phase, second; /* staged: what to do, and 1 for the second scheme */
 } launch;
+
+/* Starts each row of some systems with the system's number and a copy of its inputs. */
+typedef struct {
+    const long long *inputs;
+    long long *rows;
+    long long first, count, times; /* the first one's number */
+    int input_width, row_width;
+} stamp;
 
 #endif

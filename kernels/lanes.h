@@ -34,6 +34,13 @@
 #define fetch_add(counter, amount) __atomic_fetch_add(counter, amount, __ATOMIC_RELAXED)
 #endif
 
+/* One copy of the code for all calls, but for a state in registers, which has no address. */
+#if defined(__CUDACC__) && defined(SMALL)
+#define SHARED KERNEL
+#else
+#define SHARED OUTLINED
+#endif
+
 #if defined(__CUDACC__) || defined(ONE_LANE)
 #define LANES 1
 #elif defined(__AVX512DQ__)
@@ -159,8 +166,19 @@ struct coarse {
     __device__ void operator+=(double x) { *this = *this + x; }
 };
 KERNEL void set(mask m, coarse *x, real value) { *x = pick(m, value, *x); }
+
+/* A count that stays below 2^32, likewise. */
+struct whole {
+    unsigned value;
+    __device__ operator double() const { return value; }
+    __device__ void operator=(double x) { value = __double2uint_rz(x); }
+    __device__ void operator+=(double x) { value += __double2uint_rz(x); }
+};
+KERNEL void set(mask m, whole *x, real value) {
+    if (m & 1) *x = value;
+}
 #else
-typedef real coarse;
+typedef real coarse, whole;
 #endif
 
 #define ZERO splat(0.0)

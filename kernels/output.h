@@ -40,7 +40,7 @@ KERNEL void write_row(state *s, mask who, real t) {
         EACH (i, AUX) put(s, OUTPUT_AUX + i, row, LANE(s->result[i], lane));
         if (EXACT) put(s, OUTPUT_ERROR, row, LANE(error, lane));
     }
-    s->now.row += one_if(who);
+    if (TIMED) s->now.row += one_if(who);
 }
 
 /* Each lane's next output time; not a number once it has none. */
@@ -127,11 +127,9 @@ KERNEL void measure_error(state *s, mask who) {
         model_observe(s, s->now.t, s->y, s->result);
     else
         EACH_LANE (lane, who) {
-            long long point =
-                (long long)(LANE(s->now.system, lane) * s->work->steps + LANE(s->now.grid, lane)) -
-                1;
-            EACH (i, STATES)
-                LANE(s->result[AUX + i], lane) = s->work->reference[point * STATES + i];
+            long long at = (long long)LANE(s->now.system, lane) * s->work->reference_pitch +
+                           ((long long)LANE(s->now.grid, lane) - 1) * STATES;
+            EACH (i, STATES) LANE(s->result[AUX + i], lane) = s->work->reference[at + i];
         }
     real square = squared_error(s, s->y), exact = ZERO;
     EACH (i, STATES) exact = madd(s->result[AUX + i], s->result[AUX + i], exact);

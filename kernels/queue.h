@@ -12,7 +12,33 @@ KERNEL int is_wanted(const state *s, long long system) {
                STATUS_RETRY;
 }
 
-/* Returns the next system, or -1 when the job has no more. */
+#ifdef __CUDACC__
+/* Returns the next system's place, or -1 when the job has no more. */
+KERNEL long long take_system(state *s) {
+    const job *work = s->work;
+    for (long long k;
+         (k = (long long)fetch_add(work->counters + COUNTER_QUEUE, 1)) < work->count;) {
+        k += work->first < work->ring - k ? work->first : work->first - work->ring;
+        if (is_wanted(s, k)) return k;
+    }
+    s->exhausted = 1;
+    return -1;
+}
+
+KERNEL void tally(const state *s, int kind) {
+    long long block = (long long)(s->now.system / s->work->block);
+    fetch_add(s->work->counters + COUNTER_COUNT + block * TALLY_COUNT + kind, 1);
+}
+
+/* Spares the host a look at each row. */
+KERNEL void tally_ending(const state *s) {
+    const double status = s->now.status;
+    if (status != STATUS_OK)
+        tally(s, status == STATUS_RETRY     ? TALLY_RETRIES
+                 : status == STATUS_STOPPED ? TALLY_STOPPED
+                                            : TALLY_FAILED);
+}
+#else
 KERNEL long long take_system(state *s) {
     const job *work = s->work;
     while (s->next < work->count) {
@@ -23,8 +49,12 @@ KERNEL long long take_system(state *s) {
             s->end = s->next + work->grain;
         }
     }
+    s->exhausted = 1;
     return -1;
 }
+
+KERNEL void tally_ending(const state *s) { (void)s; }
+#endif
 
 /* Gives systems to as many of the idle lanes as there are any left. */
 KERNEL mask take_systems(state *s, mask idle) {
@@ -108,6 +138,7 @@ KERNEL int refill_lanes(state *s) {
     ended &= ~starting;
     if (any(ended)) {
         write_results(s, ended);
+        tally_ending(s);
         s->now.loaded &= ~ended;
         EACH_LANE (lane, ended) {
             if (LANE(s->now.status, lane) == STATUS_RETRY)
@@ -116,7 +147,7 @@ KERNEL int refill_lanes(state *s) {
                 finished++;
         }
     }
-    if (any(~s->now.loaded) && s->next < s->work->count) {
+    if (any(~s->now.loaded) && !s->exhausted) {
         mask taken = take_systems(s, ~s->now.loaded);
         open_account(s, taken);
         starting |= taken;

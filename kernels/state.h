@@ -67,23 +67,24 @@ enum {
     X(factors, LINEAR == LINEAR_DENSE ? DENSE_REALS : PLANNED_REALS)                               \
     X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                        \
     X(samples, GUARDS * (GUARD_SAMPLES + 1)) /* for each guard: its values, then its size */       \
+    X(dips, GUARDS)                                                                                \
     X(poles, POLES)                /* at the attempt's start */                                    \
     X(registers, REGISTERS)
 /* clang-format on */
 
 typedef struct {
-    real system; /* its place in the job */
-    real row;    /* the next output time */
-
     /* t = origin + elapsed, where origin is the start or the last switch. Steps far below t's
      * own resolution can then follow a fast transient. */
     real t, origin, elapsed, t0, t1;
     real h;        /* signed; the next attempt's length */
     real fit_h;    /* the length of the attempt that `fit` describes */
     real residual; /* while settling: the best squared residual so far; -1 before the first time */
-    real steps, rejected, iterations, factorisations;
+    real steps;
     real grid; /* fixed steps: grid points passed */
 
+    whole system; /* its place in the job's columns */
+    whole row;    /* the next output time */
+    whole rejected, iterations, factorisations;
     coarse status;
     coarse fit_anchor; /* where t lies on `fit`: 1 if its attempt was accepted, else 0 */
     coarse last_h;     /* of the last accepted step */
@@ -106,7 +107,7 @@ typedef struct {
 
 typedef struct {
     real h, t_end;
-    real error;        /* squared; 1 is the tolerance */
+    coarse error;      /* squared; 1 is the tolerance */
     coarse correction; /* the last Newton correction's squared norm */
     coarse round;      /* Newton iterations so far */
     mask taking;       /* lanes that take part */
@@ -127,7 +128,8 @@ typedef struct {
     LASTING_ARRAYS(ARRAY_MEMBER)
     COARSE_ARRAYS(COARSE_MEMBER)
     ATTEMPT_ARRAYS(ARRAY_MEMBER)
-    long long next, end; /* systems claimed from the queue and not yet loaded */
+    long long next, end; /* CPU: systems claimed from the queue and not yet loaded */
+    int exhausted;       /* the queue is empty */
     const job *work;
 #ifdef ENTRY_FIELDS
     ENTRY_FIELDS

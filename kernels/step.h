@@ -231,7 +231,7 @@ KERNEL int run_lanes(state *s, int budget) {
 KERNEL int run_job(state *s, const job *work, int begins, int budget) {
     if (begins) {
         s->now.loaded = s->now.live = s->now.restarting = NONE;
-        s->next = s->end = 0;
+        s->next = s->end = s->exhausted = 0;
     }
     s->work = work;
     return run_lanes(s, budget);

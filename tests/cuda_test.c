@@ -1,45 +1,17 @@
 /* What only the cuda back end has. */
-#include <stdlib.h>
-
 #include "support.h"
 
 #define ROBER "birk sweep $EXAMPLES/rober.ode --backend cuda --vary k1=log:0.01:1:1500 "
-
-static double reported(const char *report, const char *label) {
-    const char *at = strstr(report, label);
-    cr_assert(at, "'%s' is not in: %s", label, report);
-    return strtod(at + strlen(label), NULL);
-}
 
 Test(cuda, without_a_driver_says_so) {
     if (strstr(shell("env -u LD_LIBRARY_PATH birk devices").out, "cuda 0"))
         cr_skip_test("this machine has a driver");
     expect_refusal(1, "CUDA driver", "env -u LD_LIBRARY_PATH birk sweep kaps --backend cuda");
-    HAS(shell("env -u LD_LIBRARY_PATH birk sweep kaps").err, "on cpu");
+    HAS(shell("env -u LD_LIBRARY_PATH birk sweep kaps --vary mu=log:1:9:1e5 -o o.npy").err,
+        "not on cuda");
     cr_expect_str_eq(
         shell("readelf -d " BUILD_FOLDER "/birk | grep -E 'NEEDED.*(cu|nv|mpi|hdf5)'").out, "");
 }
-
-/* The only stack allowed is the 40 bytes of sin's reduction of huge arguments. */
-static void check_architectures(const char *model, int stack) {
-    static const int ARCHITECTURES[] = {75, 80, 89, 90, 120};
-    need_backend("cuda");
-    for (int k = 0; k < COUNT(ARCHITECTURES); k++) {
-        finished run = shell("birk kernel %s --method radau-iia-3 --arch sm_%d --show report",
-                             model, ARCHITECTURES[k]);
-        if (strstr(run.err, "does not know sm_120")) cr_skip_test("sm_120 needs CUDA 12.8");
-        cr_expect(reported(run.out, "cubin: ") > 0 &&
-                      reported(run.out, "spill stores: ") + reported(run.out, "spill loads: ") ==
-                          0 &&
-                      reported(run.out, "stack: ") <= stack,
-                  "%s", run.out);
-        HAS(run.out, "arrays: registers");
-    }
-}
-
-Test(cuda, keeps_prothero_robinson_in_registers) { check_architectures("prothero-robinson", 40); }
-Test(cuda, keeps_kaps_in_registers) { check_architectures("kaps", 0); }
-Test(cuda, keeps_rober_in_registers) { check_architectures("$EXAMPLES/rober.ode", 0); }
 
 static const char *report_with(const char *settings, const char *options) {
     finished run =
@@ -71,7 +43,7 @@ Test(cuda, compacts_the_staged_path_and_reduces_on_the_device) {
     const char *command = "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/rober.ode --backend cuda "
                           "--linear cublas --vary k1=log:1e-9:1:150 --summary";
     finished run = shell("%s", command);
-    cr_expect(reported(run.err, "compactions=") > 0 && reported(run.err, "reductions=") == 4 &&
+    cr_expect(reported(run.err, "compactions=") > 0 && reported(run.err, "reductions=") == 1 &&
                   reported(run.err, "factorisations=") > 0,
               "%s", run.err);
     NEAR(csv_number(csv_parse(run.out), 2, "mean"),

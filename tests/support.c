@@ -123,3 +123,9 @@ double random_unit(void) {
     static unsigned short seed[3] = {20, 26, 12};
     return erand48(seed);
 }
+
+double reported(const char *report, const char *label) {
+    const char *at = strstr(report, label);
+    cr_assert(at, "'%s' is not in: %s", label, report);
+    return strtod(at + strlen(label), NULL);
+}

@@ -56,6 +56,8 @@ finished shell(const char *pattern, ...) PRINTF(1);
 csv birk(const char *pattern, ...) PRINTF(1);
 /* The same for `birk sweep` on a model's text. */
 csv sweep(const char *backend, const char *model, const char *options);
+/* The number that follows `label`. */
+double reported(const char *report, const char *label);
 /* The command must end with this status, and say this. */
 void expect_refusal(int status, const char *message, const char *command);
 

@@ -5,6 +5,8 @@
 
 #include "base/file.h"
 
+const char *const LINEAR_NAMES[] = {"sparse", "dense", "cublas", "cusolver", "auto"};
+
 bool watcher_cancels(watcher *w, int64_t done, int64_t total) {
     if (!w->callback) return false;
     double now = seconds_now();

@@ -5,12 +5,22 @@
 #include "base/text.h"
 #include "model/model.h"
 
+typedef enum {
+    SOLVER_SPARSE,
+    SOLVER_DENSE,
+    SOLVER_CUBLAS,
+    SOLVER_CUSOLVER,
+    SOLVER_AUTO
+} linear_solver;
+/* As the option "linear" spells them. */
+extern const char *const LINEAR_NAMES[SOLVER_AUTO + 1];
+
 /* All that a kernel is specialised to. */
 typedef struct {
     const birk_model *model;
     shape sizes;
     scheme first, second;
-    const char *linear; /* sparse, dense, cublas or cusolver */
+    linear_solver linear;
 } problem;
 
 typedef struct {
@@ -35,16 +45,22 @@ typedef struct {
         *constants; /* input k is the solver's own, on the host, if it points to constants[k] */
     bool on_device; /* the other columns are device memory */
     void *stream;
-    int64_t finished, retries; /* results */
+    int64_t finished, retries; /* results; for work.retries_only, those of the run before */
 } request;
+
+typedef struct conveyor conveyor;
 
 typedef struct backend backend;
 struct backend {
     void (*run)(backend *self, request *r);
+    /* A device's way to run without pause; else NULL. See conveyor.h. False, with nothing done, if
+     * the blocks that it insists on do not fit. */
+    bool (*convey)(backend *self, request *r, const conveyor *line);
     const char *name, *hardware;
     const char *note;   /* a warning, or NULL */
     int threads, lanes; /* lanes: systems in flight over all threads */
-    bool simulated;
+    int vector_width;   /* where that picks the maths functions; else 0 */
+    bool is_device, simulated;
     double compile_seconds, kernel_seconds, copy_seconds;
 };
 

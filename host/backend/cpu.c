@@ -143,6 +143,7 @@ backend *cpu_backend(arena *memory, const problem *p, placement where) {
         .lanes = *(const int *)library_symbol(library, "birk_kernel_lanes")};
     LOAD_FUNCTION(kernel.run, library, "birk_kernel_run");
     backend *made = threaded_backend(memory, "cpu", p, kernel, where.threads);
+    made->vector_width = kernel.lanes;
     made->note = entry.note ? arena_printf(memory, "%s", entry.note) : NULL;
     arena_reset(scratch);
     made->compile_seconds = seconds_now() - start;

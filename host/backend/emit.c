@@ -15,6 +15,7 @@
 enum {
     MOST_UNROLLED_UNKNOWNS = 16, /* states times stages, for loops over states to be unrolled */
     MOST_REGISTER_UNKNOWNS = 40, /* the same, for a GPU thread to do without a workspace */
+    MOST_REGISTER_GUARDS = 6,    /* each takes ten numbers while it is sampled */
     MOST_UNROLLED_LU = 500,      /* operations times stages */
     MOST_INLINED = 64,           /* instructions of a program that is copied to each of its calls */
     MOST_COMPILED_RHS = 12000,   /* on the CPU: it is run some 15 times a step */
@@ -40,7 +41,7 @@ static bool is_all_compiled(const problem *p, target where) {
 }
 
 bool fits_in_registers(const problem *p) {
-    return is_small(p, MOST_REGISTER_UNKNOWNS) && p->sizes.guards == 0 &&
+    return is_small(p, MOST_REGISTER_UNKNOWNS) && p->sizes.guards <= MOST_REGISTER_GUARDS &&
            is_all_compiled(p, TARGET_GPU);
 }
 

@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <time.h>
 #include <unistd.h>
@@ -158,4 +159,15 @@ int cores_allowed(void) {
                      ? CPU_COUNT(&allowed)
                      : sysconf(_SC_NPROCESSORS_ONLN);
     return (int)fmax(1, fmin((double)cores, quota_in_cores()));
+}
+
+double memory_allowed(void) {
+    const double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    char limit[32] = "";
+    FILE *quota = fopen("/sys/fs/cgroup/memory.max", "re");
+    if (!quota) return physical;
+    const double allowed =
+        fgets(limit, sizeof limit, quota) ? (double)strtoull(limit, NULL, 10) : 0;
+    fclose(quota);
+    return allowed > 0 && allowed < physical ? allowed : physical;
 }

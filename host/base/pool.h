@@ -23,5 +23,7 @@ void pool_run(pool *p, int count, task work, void *context);
 
 /* The cores that this process may use, by its affinity and its control group's quota. */
 int cores_allowed(void);
+/* The same for bytes of memory. */
+double memory_allowed(void);
 
 #endif

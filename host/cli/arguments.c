@@ -5,7 +5,7 @@
 #include "cli.h"
 
 static bool is_among(const char *name, const char *names) {
-    return strcmp(names, "*") == 0 || strstr(formatted(" %s ", names), formatted(" %s ", name));
+    return strstr(formatted(" %s ", names), formatted(" %s ", name));
 }
 
 static bool is_own(const command *c, const char *name) {
@@ -15,8 +15,11 @@ static bool is_own(const command *c, const char *name) {
 }
 
 bool command_option(const command *c, int index, option *found) {
-    for (size_t k = 0; (found->name = birk_options_list(k, &found->value, NULL, &found->help)); k++)
-        if (is_among(found->name, c->shared) && !is_own(c, found->name) && index-- == 0)
+    const char *group = NULL;
+    for (size_t k = 0; (found->name = birk_options_list(k, &found->value, &group, &found->help));
+         k++)
+        if ((is_among(found->name, c->shared) || is_among(group, c->shared)) &&
+            !is_own(c, found->name) && index-- == 0)
             return true;
     for (const option *o = c->own; o && o->name; o++) {
         *found = *o;

@@ -1,7 +1,8 @@
 /* birk bench: the GPU against the CPU, over batch sizes.
  *
  * Each parameter of each system is multiplied by its own 2^u, with u evenly spread over [-1, 1].
- * The error is the largest |y - ref| / (|ref| + 1e-6) of the first systems, with ref at rtol 1e-13.
+ * The error is the largest |y - ref| / (|ref| + 1e-6) of all systems, with ref at rtol 1e-13.
+ * The inputs repeat, so that one reference serves them all.
  */
 #include <math.h>
 #include <stdlib.h>
@@ -29,7 +30,7 @@ typedef struct {
     birk_model *model;
     size_t parameters, states, size_count;
     double *sizes, *inputs, *results, *reference;
-    int64_t *status;
+    int64_t *status, *reference_status;
     side sides[SIDES];
 } bench;
 
@@ -106,12 +107,31 @@ static void open_sides(bench *b) {
     require(birk_solver_run(tight, DISTINCT));
     b->reference = memcpy(allocate(DISTINCT * b->states, sizeof(double)), b->results,
                           DISTINCT * b->states * sizeof(double));
+    b->reference_status =
+        memcpy(allocate(DISTINCT, sizeof(int64_t)), b->status, DISTINCT * sizeof(int64_t));
     birk_solver_free(tight);
+}
+
+/* A system that failed on both runs has no error. Any other without a result has an infinite one.
+ */
+static void check_results(const bench *b, size_t size, timing *t) {
+    for (size_t k = 0; k < size; k++) {
+        const bool failed = b->status[k] != BIRK_STATUS_OK && b->status[k] != BIRK_STATUS_STOPPED,
+                   known = b->reference_status[k % DISTINCT] < BIRK_STATUS_FIRST_FAILURE;
+        t->failed += failed;
+        for (size_t i = 0; i < b->states && (known || !failed); i++) {
+            const double got = b->results[k * b->states + i],
+                         wanted = known ? b->reference[k % DISTINCT * b->states + i] : got,
+                         error = fabs(got - wanted) / (fabs(wanted) + 1e-6);
+            t->error = fmax(t->error, failed || isnan(error) ? INFINITY : error);
+        }
+    }
 }
 
 /* The best of some repeats. The stand-in is run once, for its error alone. */
 static timing time_size(const bench *b, const side *s, size_t size) {
     timing best = {NAN, NAN, NAN, 0, 0};
+    memset(b->status, -1, size * sizeof *b->status);
     const double start = seconds_now();
     for (int repeat = 0; repeat < LEAST_REPEATS ||
                          (repeat < MOST_REPEATS && seconds_now() - start < REPEAT_SECONDS);
@@ -124,18 +144,18 @@ static timing time_size(const bench *b, const side *s, size_t size) {
             best = (timing){total, birk_solver_figure(s->solver, "copy_seconds"),
                             birk_solver_figure(s->solver, "kernel_seconds"), 0, 0};
     }
-    for (size_t k = 0; k < (size < DISTINCT ? size : DISTINCT) * b->states; k++)
-        best.error = fmax(best.error,
-                          fabs(b->results[k] - b->reference[k]) / (fabs(b->reference[k]) + 1e-6));
-    for (size_t k = 0; k < size; k++) best.failed += b->status[k] >= BIRK_STATUS_FIRST_FAILURE;
+    check_results(b, size, &best);
     return best;
 }
 
+/* Until the lanes are full, more systems take no longer than the slowest. */
 static bool is_next_too_long(const bench *b, const side *s) {
     const size_t k = s->measured;
+    const double lanes = birk_solver_figure(s->solver, "lanes");
     if (k == 0 || given(b->call, "sizes", NULL)) return false;
-    return s->simulated ? b->sizes[k] > DISTINCT
-                        : s->timings[k - 1].total * b->sizes[k] / b->sizes[k - 1] > LONGEST_SECONDS;
+    if (s->simulated) return b->sizes[k] > DISTINCT;
+    return b->sizes[k - 1] >= lanes &&
+           s->timings[k - 1].total * b->sizes[k] / b->sizes[k - 1] > LONGEST_SECONDS;
 }
 
 static const char *side_name(const side *s) {
@@ -196,6 +216,7 @@ static void report(const bench *b) {
     const char *path = given(b->call, "output", NULL);
     const bool csv = strcmp(given(b->call, "format", "table"), "csv") == 0;
     FILE *words = csv ? stderr : stdout;
+    print_environment(words);
     for (const side *s = b->sides; s < b->sides + SIDES && s->solver; s++)
         fprintf(words, "%s: %s on %s, %.0f lanes\n", side_name(s),
                 birk_solver_info(s->solver, "method"), birk_solver_info(s->solver, "hardware"),
@@ -206,6 +227,16 @@ static void report(const bench *b) {
     FILE *output = open_output(path);
     print_table(output, b, true);
     close_output(output, path);
+}
+
+/* Whether the GPU is far less accurate than the CPU has been at any size. */
+static bool is_gpu_wrong(const bench *b) {
+    static const double MARGIN = 100, FLOOR = 1e-11;
+    double worst[SIDES] = {0};
+    for (int k = 0; k < SIDES; k++)
+        for (size_t j = 0; j < b->sides[k].measured; j++)
+            worst[k] = fmax(worst[k], b->sides[k].timings[j].error);
+    return worst[GPU] > MARGIN * worst[CPU] + FLOOR;
 }
 
 static int run(const invocation *call) {
@@ -229,6 +260,9 @@ static int run(const invocation *call) {
     if (plot) draw(&b, plot);
     for (int k = 0; k < SIDES; k++) birk_solver_free(b.sides[k].solver);
     birk_model_free(b.model);
+    if (is_gpu_wrong(&b))
+        die(EXIT_SYSTEM,
+            "the GPU's results are wrong; 'birk report' gathers what a bug report needs");
     return 0;
 }
 

@@ -16,6 +16,12 @@ typedef struct {
     const char *name, *value, *help;
 } option;
 
+#define STOP_OPTION                                                                     \
+    {                                                                                   \
+        "stop", "CONDITION",                                                            \
+            "end a system as soon as this holds, as in 'T > 1500'; t is then that time" \
+    }
+
 typedef struct {
     const char *name, *value;
 } argument;
@@ -31,14 +37,14 @@ typedef struct {
 
 struct command {
     const char *name, *operand, *purpose; /* an operand in brackets is optional */
-    const char *shared;   /* the library's options that it takes, between spaces; "*" for all */
+    const char *shared;   /* the library's options that it takes, or their groups, between spaces */
     const option *own;    /* up to one without a name; these shadow the library's */
     const char *examples; /* a line each */
     int (*run)(const invocation *call);
 };
 
 extern const command SWEEP, CONVERGE, TABLEAU, LIST, CHECK, DEVICES, KERNEL, SELFTEST, BENCH,
-    MANUAL, COMPLETION;
+    REPORT, MANUAL, COMPLETION;
 extern const command *const COMMANDS[]; /* up to NULL */
 
 /* The command's options, own and shared, one by one. False past the last. */
@@ -64,6 +70,8 @@ extern void (*before_dying)(int status);
 void catch_signals(void);
 int interruption(void);
 _Noreturn void die_interrupted(const char *advice);
+int on_quiet_compile(void *user, birk_compile_phase phase);
+/* The same, and says once what is going on. */
 int on_compile(void *user, birk_compile_phase phase);
 
 /* Zeroed memory that lasts as long as the process. */
@@ -78,6 +86,9 @@ double *values_of(const char *option_name, const char *spec, size_t *count);
 void print_text(char *text);
 /* A solver's fallbacks and warnings, on standard error. */
 void print_notes(const birk_solver *solver);
+
+/* The version, the processor, and the devices with their driver and compiler. Only once. */
+void print_environment(FILE *to);
 
 double seconds_now(void);
 

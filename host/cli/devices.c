@@ -1,6 +1,16 @@
 /* birk devices */
 #include "cli.h"
 
+void print_environment(FILE *to) {
+    static bool printed;
+    char *text = NULL;
+    if (printed) return;
+    printed = true;
+    require(birk_devices_describe(&text));
+    fprintf(to, "birk %s\n%s\n", birk_version(), text);
+    birk_text_free(text);
+}
+
 static int run(const invocation *call) {
     char *text = NULL;
     (void)call;

@@ -7,14 +7,27 @@
 #include <string.h>
 #include <unistd.h>
 
+static long count_in(const char *variable) {
+    const char *value = getenv(variable);
+    return value ? strtol(value, NULL, 10) : 0;
+}
+
 static long launched_ranks(void) {
-    static const char *const SIZES[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"};
-    for (int k = 0; k < COUNT(SIZES); k++) {
-        const char *size = getenv(SIZES[k]);
-        if (size) return strtol(size, NULL, 10);
-    }
-    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
-    return tasks && getenv("PMIX_RANK") ? strtol(tasks, NULL, 10) : 1;
+    if (getenv("OMPI_COMM_WORLD_SIZE")) return count_in("OMPI_COMM_WORLD_SIZE");
+    if (getenv("PMI_SIZE")) return count_in("PMI_SIZE");
+    return getenv("PMIX_RANK") ? count_in("SLURM_STEP_NUM_TASKS") : 1;
+}
+
+/* The tasks may as well be running different sweeps, so this is no error. */
+static void warn_of_plain_tasks(void) {
+    const long tasks = count_in("SLURM_STEP_NUM_TASKS");
+    if (tasks > 1)
+        fprintf(stderr,
+                "birk: warning: srun started %ld tasks without MPI, so each solves this whole "
+                "sweep; to share "
+                "it, use srun --mpi=pmix, or give each task --shard $SLURM_PROCID/%ld and a file "
+                "of its own\n",
+                tasks, tasks);
 }
 
 /* Open MPI's own plug-ins need its symbols to be global. */
@@ -53,9 +66,21 @@ static void share_node(const invocation *call, birk_options *options, const mpi_
 }
 
 const mpi_calls *join_ranks(const invocation *call, birk_options *options, mpi_place *place) {
-    if (launched_ranks() < 2) return NULL;
+    const long launched = launched_ranks();
+    const bool sharded = given(call, "shard", NULL);
+    if (launched < 2 && !sharded) warn_of_plain_tasks();
+    if (launched < 2) return NULL;
     const mpi_calls *mpi = load_module();
     if (mpi->start(place)) die(EXIT_SYSTEM, "MPI did not start");
+    if (place->count < launched && !sharded) {
+        mpi->finish();
+        die(EXIT_SYSTEM,
+            "the launcher started %ld ranks, but belongs to another MPI than birk was built with, "
+            "so each would solve "
+            "the whole sweep; use that MPI's mpirun, or give each rank --shard $PMI_RANK/%ld and a "
+            "file of its own",
+            launched, launched);
+    }
     before_dying = mpi->abort;
     share_node(call, options, place);
     return mpi;

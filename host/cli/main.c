@@ -4,8 +4,9 @@
 
 #include "cli.h"
 
-const command *const COMMANDS[] = {&SWEEP,  &CONVERGE, &TABLEAU, &LIST,   &CHECK,      &DEVICES,
-                                   &KERNEL, &SELFTEST, &BENCH,   &MANUAL, &COMPLETION, NULL};
+const command *const COMMANDS[] = {&SWEEP,   &CONVERGE,   &TABLEAU,  &LIST,  &CHECK,
+                                   &DEVICES, &KERNEL,     &SELFTEST, &BENCH, &REPORT,
+                                   &MANUAL,  &COMPLETION, NULL};
 
 static const command *find_command(const char *name) {
     for (const command *const *c = COMMANDS; *c; c++)

@@ -20,19 +20,21 @@ static void handle_signals(struct sigaction *before) {
 
 void catch_signals(void) { handle_signals(NULL); }
 
-int on_compile(void *user, birk_compile_phase phase) {
+int on_quiet_compile(void *user, birk_compile_phase phase) {
     static struct sigaction before[COUNT(SIGNALS)];
-    static bool told;
     (void)user;
-    if (phase == BIRK_COMPILE_BEGINS) {
-        if (!told)
-            fputs("birk: compiling the kernel, which later runs will find in the cache\n", stderr);
-        told = true;
-        handle_signals(before);
-    }
+    if (phase == BIRK_COMPILE_BEGINS) handle_signals(before);
     for (int k = 0; phase == BIRK_COMPILE_ENDS && k < COUNT(SIGNALS); k++)
         sigaction(SIGNALS[k], &before[k], NULL);
     return interrupted;
+}
+
+int on_compile(void *user, birk_compile_phase phase) {
+    static bool told;
+    if (!told)
+        fputs("birk: compiling the kernel, which later runs will find in the cache\n", stderr);
+    told = true;
+    return on_quiet_compile(user, phase);
 }
 
 void die_interrupted(const char *advice) {

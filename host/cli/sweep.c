@@ -120,10 +120,8 @@ const command SWEEP = {
     "sweep",
     "MODEL",
     "Solve a model for many parameter values or start values",
-    "*",
-    (const option[]){{"stop", "CONDITION",
-                      "end a system as soon as this holds, as in 'T > 1500'; t is then that time"},
-                     {0}},
+    "solver sweep",
+    (const option[]){STOP_OPTION, {0}},
     "prothero-robinson --vary lambda=log:-1:-1e6:100000 -o pr.npy\n"
     "kaps --vary mu=log:10:1e5:5 --method nIRK4 --steps 15\n"
     "my.ode --params runs.csv --at lin:0:10:101 --rtol 1e-8 -o out.npy\n"

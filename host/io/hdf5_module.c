@@ -92,7 +92,13 @@ static bool write_file(const hdf5_file *f, hid_t *datasets) {
     hid_t settings = H5Pcreate(H5P_FILE_CREATE);
     H5Pset_obj_track_times(settings, false);
     H5Pset_link_creation_order(settings, H5P_CRT_ORDER_TRACKED | H5P_CRT_ORDER_INDEXED);
-    hid_t file = H5Fcreate(f->path, H5F_ACC_TRUNC, settings, H5P_DEFAULT);
+    hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+#if H5_VERSION_GE(1, 10, 7)
+    /* Many cluster file systems have no flock, and nobody else knows this file's name yet. */
+    H5Pset_file_locking(access, false, true);
+#endif
+    hid_t file = H5Fcreate(f->path, H5F_ACC_TRUNC, settings, access);
+    H5Pclose(access);
     H5Pclose(settings);
     bool good = file >= 0;
     for (int k = 0; good && k < f->attribute_count; k++)

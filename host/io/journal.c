@@ -87,6 +87,14 @@ journal *journal_open(arena *memory, const char *path, piece header, uint64_t fi
     return j;
 }
 
+bool journal_awaits(arena *memory, const char *path, uint64_t fingerprint) {
+    const char *log = arena_printf(memory, "%s.resume", file_target(memory, path));
+    preamble found = {0};
+    if (!file_exists(log) || file_is_special(log)) return false;
+    file_read(file_open(memory, log, O_RDONLY), &found, sizeof found);
+    return found.fingerprint == fingerprint;
+}
+
 static uint64_t check_of(const entry *e) { return XXH3_64bits(e, offsetof(entry, check)); }
 
 static void count_in(journal *j, const entry *e) {

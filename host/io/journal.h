@@ -26,6 +26,9 @@ typedef struct journal journal;
 journal *journal_open(arena *memory, const char *path, piece header, uint64_t fingerprint,
                       bool resume);
 
+/* Whether a run with this fingerprint has left its log. */
+bool journal_awaits(arena *memory, const char *path, uint64_t fingerprint);
+
 /* Gives the next chunk that is intact. Call until it returns false; the rest is then dropped. */
 bool journal_replay(journal *j, chunk_account *account, text *bytes);
 

@@ -189,6 +189,7 @@ static job job_for(const birk_model *model, const birk_options *o) {
     memcpy(work.code_start, model->code.start, sizeof work.code_start);
     if (work.rtol < SMALLEST_RTOL || work.rtol >= 1)
         bad_input("--rtol: %g is not from %g to below 1", work.rtol, SMALLEST_RTOL);
+    work.reference_pitch = (long long)work.steps * model->sizes.states;
     work.root_rtol = sqrt(work.rtol);
     work.motion_share = MOTION_SHARE(work.rtol);
     return work;
@@ -208,6 +209,8 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     sizes->measured = option_given(s->options, OPTION_MEASURE);
     if (sizes->measured && sizes->adaptive)
         bad_input("--measure needs --steps: the errors are taken over its grid");
+    while (!same(LINEAR_NAMES[s->linear], option_text(s->options, OPTION_LINEAR, "auto")))
+        s->linear++;
     read_inputs(memory, s);
     s->work.atol = read_atol(memory, s);
     if (sizes->timed) read_times(memory, s);
@@ -219,33 +222,33 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
 
 /* On the GPU one thread factors a system's matrices, which suits them while that is little work.
  * Large and nearly full ones go to a library, which puts many threads on each. */
-static const char *automatic_linear(const problem *p, bool on_gpu) {
+static linear_solver automatic_linear(const problem *p, bool on_gpu) {
     enum { SMALLEST_FOR_CUBLAS = 48, SMALLEST_FOR_CUSOLVER = 1024 };
     const double n = p->sizes.states;
     const lu_plan *plan = &p->model->plan;
     bool nearly_full = !plan->ops.count || plan->factor_ops > n * n * n / 12;
-    if (p->sizes.coupled) return "dense";
+    if (p->sizes.coupled) return SOLVER_DENSE;
     if (on_gpu && nearly_full && n >= SMALLEST_FOR_CUBLAS &&
         (p->sizes.guided ? p->second : p->first).kind == SCHEME_TRANSFORMED)
-        return n >= SMALLEST_FOR_CUSOLVER ? "cusolver" : "cublas";
-    return plan->ops.count ? "sparse" : "dense";
+        return n >= SMALLEST_FOR_CUSOLVER ? SOLVER_CUSOLVER : SOLVER_CUBLAS;
+    return plan->ops.count ? SOLVER_SPARSE : SOLVER_DENSE;
 }
 
 problem setup_problem(const setup *s, bool on_gpu) {
     problem p = s->problem;
-    p.linear = option_text(s->options, OPTION_LINEAR, "auto");
-    if (same(p.linear, "auto")) p.linear = automatic_linear(&p, on_gpu);
-    p.sizes.linear = same(p.linear, "sparse")  ? LINEAR_PLANNED
-                     : same(p.linear, "dense") ? LINEAR_DENSE
-                                               : LINEAR_LIBRARY;
+    p.linear = s->linear == SOLVER_AUTO ? automatic_linear(&p, on_gpu) : s->linear;
+    p.sizes.linear = p.linear == SOLVER_SPARSE  ? LINEAR_PLANNED
+                     : p.linear == SOLVER_DENSE ? LINEAR_DENSE
+                                                : LINEAR_LIBRARY;
+    const char *name = LINEAR_NAMES[p.linear];
     if (p.sizes.linear == LINEAR_LIBRARY && !on_gpu)
-        bad_input("--linear %s needs --backend cuda; on the CPU choose sparse or dense", p.linear);
+        bad_input("--linear %s needs --backend cuda; on the CPU choose sparse or dense", name);
     if (p.sizes.coupled && p.sizes.linear != LINEAR_DENSE)
-        bad_input("--linear %s: %s cannot be diagonalised, and needs --linear dense", p.linear,
+        bad_input("--linear %s: %s cannot be diagonalised, and needs --linear dense", name,
                   s->method->name);
     if (p.sizes.linear == LINEAR_LIBRARY &&
         (p.sizes.guided ? p.second : p.first).kind == SCHEME_EXPLICIT)
-        bad_input("--linear %s: %s is explicit, and has no matrix to factor", p.linear,
+        bad_input("--linear %s: %s is explicit, and has no matrix to factor", name,
                   s->method->name);
     if (p.sizes.linear == LINEAR_PLANNED && !p.model->plan.ops.count)
         bad_input("--linear sparse: the Jacobian of %s is too full; use --linear dense",
@@ -269,7 +272,7 @@ problem sturdier_problem(arena *memory, const setup *s, const problem *first) {
     problem p = *first;
     if (falls_back_to_coupled(first)) scheme_derive(memory, s->method, true, &p.first);
     size_for_schemes(&p);
-    p.linear = "dense";
+    p.linear = SOLVER_DENSE;
     p.sizes.linear = LINEAR_DENSE;
     return p;
 }

@@ -14,6 +14,7 @@ typedef struct {
     const birk_model *model;
     const birk_options *options;
     const birk_tableau *method;
+    linear_solver linear; /* as asked for */
     problem problem;
     job work;       /* all but the columns and the count */
     double *inputs; /* the defaults, with what was set */

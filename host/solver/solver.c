@@ -30,32 +30,51 @@ static birk_code try_backend(birk_solver *solver, backend_factory *factory, aren
     return scope_leave(&here);
 }
 
-/* `auto` passes over a back end that does not work here, but not over bad input. */
-static void choose_backend(birk_solver *solver) {
-    static const struct {
-        const char *name;
-        backend_factory *factory;
-    } BACKENDS[] = {{"cuda", cuda_backend}, {"cpu", cpu_backend}, {"portable", portable_backend}};
-    setup *s = solver->setup;
-    const char *wanted = option_text(s->options, OPTION_BACKEND, "auto");
-    const bool implies_gpu = !starts_with(option_text(s->options, OPTION_DEVICE, "any:"), "any:") ||
-                             starts_with(option_text(s->options, OPTION_LINEAR, ""), "cu");
-    if (same(wanted, "auto") && implies_gpu) wanted = "cuda";
-    if (s->model->functions.rhs && !same(wanted, "auto") && !same(wanted, "portable"))
+static const struct {
+    const char *name;
+    backend_factory *factory;
+} BACKENDS[] = {{"cuda", cuda_backend}, {"cpu", cpu_backend}, {"portable", portable_backend}};
+enum { ON_CUDA, ON_CPU, ON_PORTABLE, ON_ANY };
+
+static int wanted_backend(const setup *s) {
+    const char *name = option_text(s->options, OPTION_BACKEND, "auto");
+    int wanted = 0;
+    while (wanted < ON_ANY && !same(name, BACKENDS[wanted].name)) wanted++;
+    if (wanted == ON_ANY && (s->linear == SOLVER_CUBLAS || s->linear == SOLVER_CUSOLVER ||
+                             !starts_with(option_text(s->options, OPTION_DEVICE, "any:"), "any:")))
+        wanted = ON_CUDA;
+    if (s->model->functions.rhs && wanted < ON_PORTABLE)
         bad_input(
             "a model of C functions runs only on the portable back end; give it as text for %s",
-            wanted);
-    if (s->model->functions.rhs) wanted = "portable";
-    for (int k = 0; k < COUNT(BACKENDS) && !solver->main; k++) {
-        if (!same(wanted, "auto") && !same(wanted, BACKENDS[k].name)) continue;
+            BACKENDS[wanted].name);
+    return s->model->functions.rhs ? ON_PORTABLE : wanted;
+}
+
+/* `auto` passes over a back end that does not work here, but not over bad input. */
+static void choose_backend(birk_solver *solver) {
+    const int wanted = wanted_backend(solver->setup);
+    for (int k = wanted != ON_ANY       ? wanted
+                 : solver->shuns_device ? ON_CPU
+                                        : ON_CUDA;
+         !solver->main; k++) {
         arena *memory = arena_child(solver->memory);
         birk_code code = try_backend(solver, BACKENDS[k].factory, memory);
-        if (code != BIRK_ERROR_SYSTEM || !same(wanted, "auto") || k == COUNT(BACKENDS) - 1)
-            check(code);
+        if (code != BIRK_ERROR_SYSTEM || wanted != ON_ANY || k == ON_PORTABLE) check(code);
         if (code == BIRK_OK) break;
-        text_printf(&s->notes, "not on %s: %s\n", BACKENDS[k].name, birk_error_message());
+        text_printf(&solver->setup->notes, "not on %s: %s\n", BACKENDS[k].name,
+                    birk_error_message());
         arena_reset(memory);
     }
+}
+
+/* Starting a GPU takes about as long as a few cores do for this many operations an attempt, summed
+ * over the systems. And one of its threads is far slower than a core. */
+void solver_expect(birk_solver *solver, int64_t systems) {
+    static const double LEAST_GPU_WORK = 2e7, FEWEST_GPU_SYSTEMS = 512;
+    problem p = solver->setup->problem;
+    p.sizes.linear = p.model->plan.ops.count && !p.sizes.coupled ? LINEAR_PLANNED : LINEAR_DENSE;
+    solver->shuns_device =
+        (double)systems < FEWEST_GPU_SYSTEMS || (double)systems * problem_cost(&p) < LEAST_GPU_WORK;
 }
 
 birk_solver *solver_create(arena *memory, const birk_model *model, const birk_options *options) {
@@ -132,18 +151,20 @@ static backend *sturdier_backend(birk_solver *solver) {
 }
 
 request solver_request(birk_solver *solver, int64_t count) {
+    if (solver->problem.sizes.measured && !solver->problem.sizes.exact && !solver->reference)
+        bad_input("--measure needs an exact solution; 'birk converge' makes a reference run for a "
+                  "model without one");
     request r = {
         .work = solver->setup->work, .watch = &solver->watch, .constants = solver->setup->inputs};
     r.work.count = count;
+    r.work.may_retry = has_sturdier(&solver->problem);
     r.work.inputs = solver->inputs;
     r.work.outputs = solver->outputs;
     r.work.reference = solver->reference;
     return r;
 }
 
-void solver_solve(birk_solver *solver, request *r) {
-    r->work.may_retry = has_sturdier(&solver->problem);
-    solver->main->run(solver->main, r);
+void solver_retry(birk_solver *solver, request *r) {
     solver->retried += r->retries;
     if (r->retries == 0) return;
     r->work.may_retry = 0;
@@ -151,15 +172,16 @@ void solver_solve(birk_solver *solver, request *r) {
     sturdier_backend(solver)->run(solver->sturdier, r);
 }
 
+void solver_solve(birk_solver *solver, request *r) {
+    solver->main->run(solver->main, r);
+    solver_retry(solver, r);
+}
+
 void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream) {
-    const shape *sizes = &solver->problem.sizes;
-    if (on_device && solver->factory != cuda_backend)
+    if (on_device && !solver->main->is_device)
         bad_input("a run on the device needs the back end cuda, not %s", solver->main->name);
     if (on_device && solver->verifier)
         bad_input("--verify compares on the host, so it cannot serve a run on the device's arrays");
-    if (sizes->measured && !sizes->exact && !solver->reference)
-        bad_input("--measure needs an exact solution; 'birk converge' makes a reference run for a "
-                  "model without one");
     if (count < 0 || count > INT64_MAX / 64 / solver->setup->work.times)
         bad_input("%lld systems are too many for one run", (long long)count);
     solver->retried = 0;
@@ -206,7 +228,7 @@ const char *birk_solver_info(const birk_solver *solver, const char *key) {
     if (same(key, "notes")) return solver->setup->notes.data;
     if (!solver->main) return NULL;
     if (same(key, "backend")) return solver->main->name;
-    if (same(key, "linear")) return solver->problem.linear;
+    if (same(key, "linear")) return LINEAR_NAMES[solver->problem.linear];
     return same(key, "hardware") ? solver->main->hardware : NULL;
 }
 

@@ -12,6 +12,7 @@ struct birk_solver {
     setup *setup;
     problem problem;
     backend_factory *factory;
+    bool shuns_device; /* `auto` leaves the GPU alone */
     backend *main;
     backend *sturdier;  /* made when first needed */
     verifier *verifier; /* or NULL */
@@ -29,6 +30,8 @@ struct birk_solver {
 
 /* Checks the settings. The back end, which may have to compile, waits for solver_prepare(). */
 birk_solver *solver_create(arena *memory, const birk_model *model, const birk_options *options);
+/* Before that, tells `auto` how many systems there will be in all. */
+void solver_expect(birk_solver *solver, int64_t systems);
 void solver_prepare(birk_solver *solver);
 int solver_threads(const birk_solver *solver);
 
@@ -45,6 +48,8 @@ void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream
 /* The same without --verify, on other columns than the bound ones. The status must be among them.
  */
 void solver_solve(birk_solver *solver, request *r);
+/* The second half of that: runs again those r->retries systems whose status says so. */
+void solver_retry(birk_solver *solver, request *r);
 /* For `count` systems of the bound columns. */
 request solver_request(birk_solver *solver, int64_t count);
 

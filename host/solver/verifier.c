@@ -166,8 +166,7 @@ void verifier_run(verifier *v, const request *whole) {
                       first * work->times);
         solve_slice(v, &v->tight, count, NULL);
         solve_slice(v, &v->own, count,
-                    work->reference ? work->reference + first * (int64_t)work->steps * sizes->states
-                                    : NULL);
+                    work->reference ? work->reference + first * work->reference_pitch : NULL);
         const column to = v->own.outputs[solver_estimate_output(solver)];
         for (int64_t row = 0; to.base && row < count * work->times; row++)
             *(double *)(to.base + row * to.stride) = estimate(v, row);

@@ -31,19 +31,32 @@ void chunk_make_inputs(const birk_sweep *s, chunk *c) {
     pool_run(s->helpers, f.workers, fill_share, &f);
 }
 
-void chunk_bind_inputs(const birk_sweep *s, const cell *inputs) {
+static void bind_cells(const birk_sweep *s, const cell *inputs, int64_t width) {
     for (int k = 0; k < s->space->inputs.count; k++)
         solver_bind_input(s->solver, s->space->inputs.items[k], &inputs[k].real,
-                          space_width(s->space) * (ptrdiff_t)sizeof(cell));
+                          width * (ptrdiff_t)sizeof(cell));
 }
 
-void chunk_solve(const birk_sweep *s, chunk *c) {
+void chunk_bind_inputs(const birk_sweep *s, const cell *inputs) {
+    bind_cells(s, inputs, space_width(s->space));
+}
+
+static void bind_outputs(const birk_sweep *s, const chunk *c) {
     column *outputs = s->solver->outputs;
-    chunk_bind_inputs(s, c->inputs);
     outputs[OUTPUT_END_TIME] = (column){(char *)c->reached, sizeof(double)};
     for (int k = 0; k < s->outputs.count; k++)
         outputs[s->outputs.items[k]] = (column){(char *)(c->rows + sweep_first_output(s) + k),
                                                 s->layout.columns.count * (long long)sizeof(cell)};
+}
+
+void chunk_bind_rows(const birk_sweep *s, const chunk *c) {
+    bind_cells(s, c->rows + 1, sweep_cells(s));
+    bind_outputs(s, c);
+}
+
+void chunk_solve(const birk_sweep *s, chunk *c) {
+    chunk_bind_inputs(s, c->inputs);
+    bind_outputs(s, c);
     solver_run(s->solver, c->count, false, NULL);
 }
 
@@ -82,4 +95,14 @@ int64_t chunk_count_doubtful(const birk_sweep *s, int64_t count, const double *e
         doubtful += off;
     }
     return doubtful;
+}
+
+chunk_account chunk_account_of(const birk_sweep *s, const chunk *c) {
+    chunk_account account =
+        chunk_tally(c->first, c->count, &c->rows[s->status_column].integer, sweep_cells(s),
+                    c->reached ? c->reached : &c->rows[s->reached_column].real,
+                    c->reached ? sweep_times(s) : sweep_cells(s));
+    account.doubtful = chunk_count_doubtful(s, c->count, &c->rows[s->estimate_column].real,
+                                            s->layout.columns.count);
+    return account;
 }

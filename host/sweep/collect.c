@@ -3,8 +3,8 @@
 
 #include "sweep/sweep.h"
 
-/* Cells of inputs that are made at once. */
-enum { INPUTS_AT_ONCE = 1 << 20 };
+/* Cells of inputs that are made at once. A device runs empty at the end of each lot. */
+enum { INPUTS_AT_ONCE = 1 << 20, DEVICE_INPUTS_AT_ONCE = 1 << 26 };
 
 birk_code birk_sweep_layout(birk_sweep *sweep, size_t *rows, size_t *columns) {
     TRY(here);
@@ -83,9 +83,10 @@ birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns) {
     sweep_seal(sweep);
     solver_prepare(sweep->solver);
     const double start = seconds_now(),
-                 fitting = fmax((double)INPUTS_AT_ONCE /
+                 fitting = fmax((double)(sweep->solver->main->is_device ? DEVICE_INPUTS_AT_ONCE
+                                                                        : INPUTS_AT_ONCE) /
                                     (double)(space_width(sweep->space) + sweep_times(sweep)),
-                                4.0 * sweep->solver->main->lanes);
+                                16.0 * sweep->solver->main->lanes);
     const int64_t most = (int64_t)fmin(fitting, (double)(sweep->end - sweep->first));
     chunk c = {.inputs = NEW(scope_memory(&here), cell, most * space_width(sweep->space))};
     if (sweep->reached_column < 0)

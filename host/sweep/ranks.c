@@ -3,6 +3,7 @@
 typedef struct {
     int inputs, labels;
     char backend[16];
+    bool on_device;
 } briefing;
 
 static void send(const birk_sweep *s, int rank, const void *data, size_t size) {
@@ -26,7 +27,7 @@ static size_t reached_size(const birk_sweep *s, const chunk *c) {
 }
 
 void rank_brief(const birk_sweep *s, int rank) {
-    briefing b = {s->space->inputs.count, s->space->labels, ""};
+    briefing b = {s->space->inputs.count, s->space->labels, "", s->solver->main->is_device};
     for (size_t k = 0; s->solver->main->name[k]; k++) b.backend[k] = s->solver->main->name[k];
     send(s, rank, &b, sizeof b);
     send(s, rank, s->space->inputs.items, (size_t)b.inputs * sizeof(int));
@@ -56,6 +57,7 @@ static void take_briefing(birk_sweep *s) {
     s->space->labels = b.labels;
     receive(s, 0, s->space->inputs.items, (size_t)b.inputs * sizeof(int));
     if (!s->layout.columns.count) sweep_lay_out(s);
+    s->solver->shuns_device = !b.on_device;
     solver_prepare(s->solver);
     if (!same(b.backend, s->solver->main->name))
         fail(BIRK_ERROR_SYSTEM,

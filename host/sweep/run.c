@@ -4,14 +4,18 @@
 #include <math.h>
 #include <time.h>
 
+#include "sweep/conveyed.h"
 #include "sweep/ranks.h"
 #include "sweep/sink.h"
 
 /* A chunk aims at this many seconds, which is what an interruption can lose, and at these bytes,
  * which the processor's cache can hold. But it must refill the lanes some times over, as they run
  * empty at its end. */
-static const double CHUNK_SECONDS = 0.5, CHUNK_BYTES = 2 << 20, GPU_CHUNK_BYTES = 64 << 20,
-                    MOST_CHUNK_BYTES = 128 << 20, LANE_FILLS = 16;
+static const double CHUNK_SECONDS = 0.5, CHUNK_BYTES = 2 << 20, MOST_CHUNK_BYTES = 128 << 20,
+                    LANE_FILLS = 16;
+/* A device has so many lanes that only the host's memory bounds its chunks: to this share in all.
+ */
+static const double MEMORY_SHARE = 0.25;
 static const double POLL_SECONDS = 0.001;
 
 typedef struct {
@@ -33,12 +37,13 @@ static int64_t next_size(const pipeline *p) {
     if (sink_summary(p->sink)) return summary_block(sink_summary(p->sink));
     const double each = (double)sweep_cells(s) * sizeof(cell), lanes = s->solver->main->lanes,
                  left = (double)(s->end - p->next);
-    const double bytes = same(s->solver->main->name, "cuda") ? GPU_CHUNK_BYTES
-                                                             : CHUNK_BYTES * ceil(s->threads / 2.0);
+    const double most = s->solver->main->is_device
+                            ? fmax(MOST_CHUNK_BYTES, memory_allowed() * MEMORY_SHARE / p->ring_size)
+                            : MOST_CHUNK_BYTES,
+                 bytes = s->solver->main->is_device ? most : CHUNK_BYTES * ceil(s->threads / 2.0);
     double size = fmax(fmin(p->rate * CHUNK_SECONDS, bytes / each), lanes * LANE_FILLS);
     if (s->ranks.count > 1) size = fmin(size, fmax(left / (2 * s->ranks.count), lanes));
-    return (int64_t)fmax(
-        1, fmin(option_number(s->options, OPTION_CHUNK, size), MOST_CHUNK_BYTES / each));
+    return (int64_t)fmax(1, fmin(option_number(s->options, OPTION_CHUNK, size), most / each));
 }
 
 /* NULL if no system is left, or the ring is full. */
@@ -64,7 +69,8 @@ static void note_solved(pipeline *p, chunk *c, double seconds) {
 static void write_oldest(void *context, int worker) {
     const pipeline *p = context;
     (void)worker;
-    sink_write(p->sink, &p->ring[p->written % p->ring_size]);
+    const chunk *c = &p->ring[p->written % p->ring_size];
+    sink_write(p->sink, c, chunk_account_of(p->sweep, c));
 }
 
 static void tend_writer(pipeline *p, double patience) {
@@ -103,28 +109,19 @@ static int on_progress(void *user, int64_t done, int64_t total) {
     return p->failure.code != BIRK_OK;
 }
 
-static void solve_here(pipeline *p, chunk *c, text *digests) {
+static void solve_here(pipeline *p, chunk *c) {
     const double start = seconds_now();
-    chunk_account account;
-    text_clear(digests);
-    if (sink_summary(p->sink) &&
-        summary_solve_on_device(sink_summary(p->sink), c, digests, &account)) {
-        sink_write_digests(p->sink, digests, &account);
-        p->written++;
-    } else {
-        chunk_solve(p->sweep, c);
-    }
+    chunk_solve(p->sweep, c);
     note_solved(p, c, seconds_now() - start);
 }
 
 static birk_code work_through(pipeline *p) {
     TRY(here);
-    text digests = text_create(scope_memory(&here));
     while (p->next < p->sweep->end || p->written < p->issued) {
         check(tend(p, 0));
         chunk *c = issue(p);
         if (c)
-            solve_here(p, c, &digests);
+            solve_here(p, c);
         else if (p->writing)
             tend_writer(p, POLL_SECONDS);
         else if (p->written < p->issued)
@@ -166,7 +163,7 @@ birk_code birk_sweep_run(birk_sweep *sweep, int descriptor) {
     for (int k = 0; k < p->ring_size; k++) p->ring[k].memory = arena_child(memory);
     p->writer = pool_create(memory, 1); /* last, so that its thread ends before the rest is freed */
     for (int rank = 1; rank < sweep->ranks.count; rank++) rank_brief(sweep, rank);
-    run_pipeline(p);
+    if (!sweep_convey(memory, sweep, p->sink)) run_pipeline(p);
     for (int rank = 1; rank < sweep->ranks.count; rank++) rank_dismiss(sweep, rank);
     sink_close(p->sink);
     sweep_conclude(sweep, start);

@@ -72,13 +72,11 @@ static const char *deciding_options(arena *memory, const birk_options *o) {
 
 /* Of all that the user chose, and of the vector width, which picks the maths functions. Nothing of
  * birk's insides goes in, so that a later release can take up this one's runs. */
-static uint64_t fingerprint(const sink *out) {
+static uint64_t fingerprint(const sink *out, const char *backend_name, int vector_width) {
     const birk_sweep *s = out->sweep;
     const birk_model *model = s->solver->setup->model;
     const birk_tableau *method = s->solver->setup->method;
-    const backend *on = s->solver->main;
-    const char *words = arena_printf(out->memory, "%s %d %s\n%s", on->name,
-                                     same(on->name, "cpu") ? on->lanes / on->threads : 0,
+    const char *words = arena_printf(out->memory, "%s %d %s\n%s", backend_name, vector_width,
                                      deciding_options(out->memory, s->options), model->text);
     const size_t stages =
         ends_with(option_text(s->options, OPTION_METHOD, ""), ".json") ? (size_t)method->stages : 0;
@@ -100,6 +98,7 @@ static int64_t row_count(const birk_sweep *s) { return (s->end - s->first) * swe
 
 static void open_destination(sink *out) {
     birk_sweep *s = out->sweep;
+    const backend *on = s->solver->main;
     text header = text_create(out->memory), bytes = text_create(out->chunk_memory);
     if (!out->summary && out->format == FORMAT_CSV) csv_write_header(&header, &s->layout);
     if (out->format == FORMAT_NPY) npy_write_header(&header, &s->layout, row_count(s));
@@ -114,7 +113,8 @@ static void open_destination(sink *out) {
         return;
     }
     out->journal = journal_open(out->memory, out->path, (piece){header.data, header.length},
-                                fingerprint(out), option_given(s->options, OPTION_RESUME));
+                                fingerprint(out, on->name, on->vector_width),
+                                option_given(s->options, OPTION_RESUME));
     for (chunk_account account; journal_replay(out->journal, &account, &bytes);) {
         sweep_count_in(s, &account);
         if (out->summary) summary_add(out->summary, &bytes);
@@ -139,6 +139,10 @@ sink *sink_open(arena *memory, birk_sweep *s, int descriptor) {
         bad_input("the results would pass the limit of 1e17 numbers; use --summary");
     if (out->format == FORMAT_HDF5) out->hdf5 = hdf5_load(memory);
     if (option_given(s->options, OPTION_PLOT)) out->picture = picture_create(memory, s);
+    /* A run that began on a GPU goes on there, however little work it is. */
+    if (option_given(s->options, OPTION_RESUME) &&
+        journal_awaits(memory, out->path, fingerprint(out, "cuda", 0)))
+        s->solver->shuns_device = false;
     solver_prepare(s->solver);
     if (option_given(s->options, OPTION_SUMMARY)) out->summary = summary_create(memory, s);
     out->encoded = NEW(memory, text, s->threads);
@@ -161,7 +165,7 @@ static void encode_share(void *context, int worker) {
                             out->labels.labels, out->labels.first_label};
     text bytes = out->encoded[worker]; /* a copy: the workers' own would share a cache line */
     text_clear(&bytes);
-    chunk_stamp(s, out->chunk, from, to);
+    if (!out->chunk->stamped) chunk_stamp(s, out->chunk, from, to);
     if (out->format == FORMAT_CSV)
         csv_write_rows(&bytes, &s->layout, rows);
     else if (s->space->labels)
@@ -175,9 +179,12 @@ static void encode_share(void *context, int worker) {
 static void fetch_labels(sink *out, const chunk *c) {
     const space *all = out->sweep->space;
     arena_reset(out->chunk_memory);
-    out->labels.first_label = c->inputs[all->inputs.count].integer;
+    const cell *first = c->stamped ? c->rows + 1 : c->inputs,
+               *last = first +
+                       (c->count - 1) * (c->stamped ? sweep_cells(out->sweep) : space_width(all));
+    out->labels.first_label = first[all->inputs.count].integer;
     out->labels.labels = table_fetch_labels(all->table, out->chunk_memory, out->labels.first_label,
-                                            c->inputs[c->count * space_width(all) - 1].integer);
+                                            last[space_width(all) - 1].integer);
 }
 
 void sink_write_digests(sink *out, const text *bytes, const chunk_account *account) {
@@ -187,14 +194,8 @@ void sink_write_digests(sink *out, const text *bytes, const chunk_account *accou
     sweep_count_in(out->sweep, account);
 }
 
-void sink_write(sink *out, const chunk *c) {
+void sink_write(sink *out, const chunk *c, chunk_account account) {
     birk_sweep *s = out->sweep;
-    chunk_account account =
-        chunk_tally(c->first, c->count, &c->rows[s->status_column].integer, sweep_cells(s),
-                    c->reached ? c->reached : &c->rows[s->reached_column].real,
-                    c->reached ? sweep_times(s) : sweep_cells(s));
-    account.doubtful = chunk_count_doubtful(s, c->count, &c->rows[s->estimate_column].real,
-                                            s->layout.columns.count);
     if (out->summary) {
         text_clear(out->encoded);
         summary_reduce(out->summary, c, out->workers, out->encoded);

@@ -11,7 +11,7 @@ typedef struct sink sink;
 sink *sink_open(arena *memory, birk_sweep *s, int descriptor);
 summary *sink_summary(const sink *out); /* or NULL */
 
-void sink_write(sink *out, const chunk *c);
+void sink_write(sink *out, const chunk *c, chunk_account account);
 /* For a block that was reduced where it was solved. */
 void sink_write_digests(sink *out, const text *bytes, const chunk_account *account);
 

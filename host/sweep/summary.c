@@ -3,8 +3,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "backend/cuda/reducer.h"
-
 enum {
     BLOCKS_WANTED = 32,
     SMALLEST_BLOCK = 256,
@@ -29,35 +27,16 @@ struct summary {
     digest spare[2];
 
     arena *work_memory; /* for the thread that reduces */
-    reducer *reducer;
-    cell *device_inputs, *device_outputs; /* outputs: [column, then status and time reached][row] */
-    double *device_scratch;
-    cell *fetched;
 };
 
 static int64_t block_size(const birk_sweep *s) {
-    const bool on_gpu = same(s->solver->main->name, "cuda");
+    const bool on_gpu = s->solver->main->is_device;
     const double bytes = on_gpu ? GPU_BLOCK_BYTES : BLOCK_BYTES,
                  systems = (double)(s->end - s->first);
     const double wanted =
         fmax(ceil(systems / BLOCKS_WANTED), on_gpu ? SMALLEST_GPU_BLOCK : SMALLEST_BLOCK);
     return (int64_t)fmax(
         1, fmin(fmin(wanted, systems), bytes / (double)sweep_cells(s) / sizeof(cell)));
-}
-
-static void prepare_device(summary *all) {
-    const birk_sweep *s = all->sweep;
-    const size_t rows = (size_t)(all->block * sweep_times(s));
-    reducer *r = s->ranks.count == 1 && !s->estimate_column
-                     ? reducer_create(all->memory, s->solver->main)
-                     : NULL;
-    if (!r) return;
-    all->device_inputs =
-        r->allocate(r, (size_t)all->block * (size_t)space_width(s->space) * sizeof(cell));
-    all->device_outputs = r->allocate(r, rows * (size_t)(all->columns + 2) * sizeof(cell));
-    all->device_scratch = r->allocate(r, (size_t)(all->block + DIGEST_POINTS) * sizeof(double));
-    all->fetched = NEW(all->memory, cell, 2 * rows + DIGEST_POINTS);
-    if (all->device_inputs && all->device_outputs && all->device_scratch) all->reducer = r;
 }
 
 summary *summary_create(arena *memory, birk_sweep *s) {
@@ -72,13 +51,12 @@ summary *summary_create(arena *memory, birk_sweep *s) {
         bad_input("--summary: %lld values and times pass the limit of %d; ask for fewer times",
                   (long long)all->digests, MOST_SUMMARISED);
     for (int k = 0; k < 2; k++) all->spare[k].points = NEW(memory, double, DIGEST_POINTS);
-    prepare_device(all);
     return all;
 }
 
 int64_t summary_block(const summary *all) { return all->block; }
 
-static void append_digest(text *bytes, const digest *d) {
+void summary_append_digest(text *bytes, const digest *d) {
     text_append(bytes, (const char *)d, HEAD_SIZE);
     text_append(bytes, (const char *)d->points, (size_t)digest_points(d->count) * sizeof(double));
 }
@@ -120,38 +98,7 @@ void summary_reduce(summary *all, const chunk *c, pool *workers, text *bytes) {
                    new_digests(all->work_memory, all->digests, c->count), NULL};
     r.values = NEW(all->work_memory, double, r.workers * c->count);
     pool_run(workers, r.workers, reduce_share, &r);
-    for (int64_t k = 0; k < all->digests; k++) append_digest(bytes, &r.digests[k]);
-}
-
-bool summary_solve_on_device(summary *all, const chunk *c, text *bytes, chunk_account *account) {
-    const birk_sweep *s = all->sweep;
-    reducer *r = all->reducer;
-    if (!r) return false;
-    const int64_t times = sweep_times(s), rows = c->count * times;
-    cell *status = all->device_outputs + all->columns * rows, *reached = status + rows;
-    r->copy(r, all->device_inputs, c->inputs,
-            (size_t)(c->count * space_width(s->space)) * sizeof(cell), true);
-    chunk_bind_inputs(s, all->device_inputs);
-    s->solver->outputs[OUTPUT_END_TIME] = (column){(char *)reached, sizeof(cell)};
-    for (int k = 0; k <= all->columns; k++)
-        s->solver->outputs[s->outputs.items[k]] =
-            (column){(char *)(all->device_outputs + k * rows), sizeof(cell)};
-    solver_run(s->solver, c->count, true, NULL);
-
-    r->copy(r, all->fetched, status, (size_t)rows * sizeof(cell), false);
-    r->copy(r, all->fetched + rows, s->solver->outputs[OUTPUT_END_TIME].base,
-            (size_t)rows * sizeof(cell), false);
-    *account = chunk_tally(c->first, c->count, &all->fetched->integer, times,
-                           &all->fetched[rows].real, times);
-    for (int64_t time = 0; time < times; time++) {
-        for (int k = 0; k < all->columns; k++) {
-            digest d = {.points = &all->fetched[2 * rows].real};
-            r->reduce(r, &all->device_outputs[k * rows + time].real, &status[time].integer, times,
-                      c->count, all->device_scratch, &d);
-            append_digest(bytes, &d);
-        }
-    }
-    return true;
+    for (int64_t k = 0; k < all->digests; k++) summary_append_digest(bytes, &r.digests[k]);
 }
 
 static void copy_digest(digest *to, const void *head, const void *points) {

@@ -5,7 +5,7 @@
 #ifndef BIRK_SWEEP_SUMMARY_H
 #define BIRK_SWEEP_SUMMARY_H
 
-#include "sweep/digest.h"
+#include "base/digest.h"
 #include "sweep/sweep.h"
 
 typedef struct summary summary;
@@ -13,10 +13,10 @@ typedef struct summary summary;
 summary *summary_create(arena *memory, birk_sweep *s);
 int64_t summary_block(const summary *all);
 
-/* Both append a block's digests to `bytes`, for summary_add(). */
+/* Appends a block's digests to `bytes`, for summary_add(). */
 void summary_reduce(summary *all, const chunk *c, pool *workers, text *bytes);
-/* Solves and reduces on the GPU. False, with nothing done, where that cannot be. */
-bool summary_solve_on_device(summary *all, const chunk *c, text *bytes, chunk_account *account);
+/* For digests that were made elsewhere: by time, and then by column. */
+void summary_append_digest(text *bytes, const digest *d);
 
 void summary_add(summary *all, const text *bytes);
 

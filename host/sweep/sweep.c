@@ -153,6 +153,7 @@ void sweep_seal(birk_sweep *s) {
     if (s->layout.columns.count) return;
     space_seal(s->space);
     choose_shard(s);
+    solver_expect(s->solver, s->space->count);
     setup_check_interval(s->solver->setup, inputs_with(s, NULL));
     sweep_lay_out(s);
     add_notes(s);

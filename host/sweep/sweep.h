@@ -64,11 +64,14 @@ typedef struct {
     cell *rows;      /* [count][times][columns] */
     double *reached; /* [count][times]; NULL where a column tells it */
     bool solved;
+    bool stamped; /* the rows have their leading columns, and there are no `inputs` */
 } chunk;
 
 void chunk_reserve(const birk_sweep *s, chunk *c, int64_t count);
 void chunk_make_inputs(const birk_sweep *s, chunk *c);
 void chunk_bind_inputs(const birk_sweep *s, const cell *inputs);
+/* Has the solver read the inputs of, and write to, the rows of a stamped chunk. */
+void chunk_bind_rows(const birk_sweep *s, const chunk *c);
 void chunk_solve(const birk_sweep *s, chunk *c);
 /* Fills in the leading columns of some of its systems' rows. */
 void chunk_stamp(const birk_sweep *s, const chunk *c, int64_t from, int64_t to);
@@ -76,6 +79,7 @@ void chunk_stamp(const birk_sweep *s, const chunk *c, int64_t from, int64_t to);
 chunk_account chunk_tally(int64_t first, int64_t count, const int64_t *status, int64_t stride,
                           const double *reached, int64_t reached_stride);
 
+chunk_account chunk_account_of(const birk_sweep *s, const chunk *c);
 /* How many of the systems --verify finds far off. Their rows' estimates lie `stride` apart. */
 int64_t chunk_count_doubtful(const birk_sweep *s, int64_t count, const double *estimates,
                              int64_t stride);

@@ -8,11 +8,11 @@ foreach(file IN LISTS translator)
 endforeach()
 string(MD5 hash ${hashes})
 
-add_library(standin-cuda SHARED context.c launch.c memory.c module.c stream.c)
+add_library(standin-cuda SHARED context.c launch.c memory.c module.c pretend.c stream.c)
 set_target_properties(standin-cuda PROPERTIES OUTPUT_NAME cuda SOVERSION 1)
-target_include_directories(standin-cuda PUBLIC . ${PROJECT_SOURCE_DIR}/host)
+target_include_directories(standin-cuda PUBLIC . ${PROJECT_SOURCE_DIR}/host ${PROJECT_SOURCE_DIR}/kernels)
 target_include_directories(standin-cuda SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
-target_link_libraries(standin-cuda PRIVATE Threads::Threads ${CMAKE_DL_LIBS})
+target_link_libraries(standin-cuda PRIVATE Threads::Threads ${CMAKE_DL_LIBS} m)
 target_compile_definitions(standin-cuda PRIVATE
   PYTHON="${Python3_EXECUTABLE}" COMPILER="${CMAKE_C_COMPILER}" TRANSLATOR_HASH="${hash}"
   SOURCES="${CMAKE_CURRENT_SOURCE_DIR}" CACHE="${BIRK_TEST_CACHE}"

@@ -3,6 +3,7 @@
 #include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "standin.h"
 
@@ -24,6 +25,23 @@ double standin_setting(const char *name, double fallback) {
     snprintf(variable, sizeof variable, "BIRK_STANDIN_%s", name);
     const char *value = getenv(variable);
     return value ? strtod(value, NULL) : fallback;
+}
+
+pose standin_pose(void) {
+    static const struct {
+        const char *name;
+        pose like;
+    } KNOWN[] = {{"", {80, 2, 64, CUDA_VERSION, 2e9}},
+                 {"V100", {70, 80, 256, CUDA_VERSION, 16e9}},
+                 {"A100", {80, 108, 256, CUDA_VERSION, 40e9}},
+                 {"H100", {90, 132, 256, CUDA_VERSION, 80e9}}};
+    const char *name = getenv("BIRK_STANDIN_GPU");
+    pose p = KNOWN[0].like;
+    for (size_t k = 0; name && k < sizeof KNOWN / sizeof *KNOWN; k++)
+        if (strcmp(name, KNOWN[k].name) == 0) p = KNOWN[k].like;
+    return (pose){(int)standin_setting("ARCHITECTURE", p.capability),
+                  (int)standin_setting("MULTIPROCESSORS", p.multiprocessors), p.threads,
+                  (int)standin_setting("DRIVER", p.driver), standin_setting("MEMORY", p.memory)};
 }
 
 int standin_device(void) {
@@ -60,9 +78,13 @@ __attribute__((destructor)) static void report_counts(void) {
                                         "copied",
                                         "lane_instructions",
                                         "warp_instructions",
-                                        "second_device_launches"};
+                                        "second_device_launches",
+                                        "contexts",
+                                        "allocations",
+                                        "allocated"};
     for (int k = 0; k < COUNT_KINDS && standin_setting("REPORT", 0) != 0; k++)
         fprintf(stderr, "stand-in: %s=%llu\n", NAMES[k], (unsigned long long)counters[k]);
+    if (standin_setting("REPORT", 0) != 0) standin_report_pretence();
 }
 
 static int device_count(void) {
@@ -87,13 +109,16 @@ CUresult cuGetErrorString(CUresult error, const char **string) {
     case CUDA_ERROR_OUT_OF_MEMORY: *string = "out of memory"; break;
     case CUDA_ERROR_ILLEGAL_ADDRESS: *string = "illegal address"; break;
     case CUDA_ERROR_LAUNCH_FAILED: *string = "launch failure"; break;
+    case CUDA_ERROR_NO_BINARY_FOR_GPU:
+        *string = "no kernel image is available for the device";
+        break;
     default: *string = "refused by the stand-in";
     }
     return CUDA_SUCCESS;
 }
 
 CUresult cuDriverGetVersion(int *version) {
-    *version = CUDA_VERSION;
+    *version = standin_pose().driver;
     return CUDA_SUCCESS;
 }
 
@@ -114,9 +139,13 @@ CUresult cuDeviceGetName(char *name, int length, CUdevice device) {
 
 CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice device) {
     switch (attribute) {
-    case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR: *value = 8; break;
-    case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR: *value = 0; break;
-    case CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT: *value = 2; break;
+    case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR:
+        *value = standin_pose().capability / 10;
+        break;
+    case CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR:
+        *value = standin_pose().capability % 10;
+        break;
+    case CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT: *value = standin_pose().multiprocessors; break;
     default: return CUDA_ERROR_NOT_SUPPORTED;
     }
     return known(device);
@@ -125,7 +154,7 @@ CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice
 CUresult cuDevicePrimaryCtxRetain(CUcontext *context, CUdevice device) {
     PASS_ON(known(device));
     *context = &contexts[device];
-    contexts[device].references++;
+    standin_count(COUNT_CONTEXTS, contexts[device].references++ == 0);
     return CUDA_SUCCESS;
 }
 

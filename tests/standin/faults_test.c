@@ -77,7 +77,7 @@ Test(standin, refuses_an_unknown_opcode) {
 }
 
 /* The inputs are still on their way when birk is called. */
-Test(standin, lets_birk_run_on_the_callers_device_memory_and_stream) {
+static void run_on_device(void) {
     double values[] = {10, 1000, 0, 0, 0, 0}, *on_device = pointer_to(array);
     birk_model *model = NULL;
     birk_solver *solver = NULL;
@@ -93,4 +93,11 @@ Test(standin, lets_birk_run_on_the_callers_device_memory_and_stream) {
     NEAR(values[3], exp(-1), 1e-7);
     birk_solver_free(solver);
     birk_model_free(model);
+}
+
+Test(standin, lets_birk_run_on_the_callers_device_memory_and_stream) { run_on_device(); }
+
+Test(standin, lets_birk_wait_for_the_callers_own_default_stream) {
+    stream = CU_STREAM_PER_THREAD;
+    run_on_device();
 }

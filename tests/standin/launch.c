@@ -5,6 +5,7 @@
 #include <string.h>
 #include <ucontext.h>
 
+#include "job.h"
 #include "module.h"
 
 enum { WARP = 32, PARAMETER_SPACE = 4096, LANE_STACK = 1 << 20, FINISHED = INT_MAX };
@@ -12,9 +13,10 @@ enum { WARP = 32, PARAMETER_SPACE = 4096, LANE_STACK = 1 << 20, FINISHED = INT_M
 typedef struct {
     struct CUfunc_st function;
     unsigned blocks, threads;
+    bool steps; /* it is the stepper */
     size_t offsets[MOST_ARGUMENTS];
     _Alignas(16) char parameters[PARAMETER_SPACE];
-} launch;
+} grid;
 
 typedef struct {
     ucontext_t context;
@@ -24,7 +26,7 @@ typedef struct {
 
 _Thread_local running_thread standin_running;
 static _Thread_local struct {
-    launch *launch;
+    grid *launch;
     jmp_buf escape;
     char *stack_top; /* the thread's local memory lies below */
     uint64_t bytes, fp64;
@@ -99,7 +101,7 @@ static void run_warp(lane *lanes, unsigned first) {
     }
 }
 
-static void run_grid(const launch *l, lane *lanes) {
+static void run_grid(const grid *l, lane *lanes) {
     for (unsigned block = 0; block < l->blocks; block++) {
         for (unsigned thread = 0; thread < l->threads; thread += lanes ? WARP : 1) {
             standin_running = (running_thread){thread, l->threads, block, reach, enter_block};
@@ -112,7 +114,7 @@ static void run_grid(const launch *l, lane *lanes) {
 }
 
 static void run_launch(void *data) {
-    launch *l = now.launch = data;
+    grid *l = now.launch = data;
     lane *const lanes = l->function.module->counting ? malloc(WARP * sizeof(lane)) : NULL;
     now.lane = NULL;
     now.stack_top = __builtin_frame_address(0);
@@ -120,6 +122,9 @@ static void run_launch(void *data) {
     standin_count(COUNT_SECOND_DEVICE_LAUNCHES, standin_device() == 1);
     if ((double)standin_count(COUNT_LAUNCHES, 1) == standin_setting("FAIL_LAUNCH", 0))
         standin_fault(CUDA_ERROR_LAUNCH_FAILED, "this launch was told to fail");
+    else if (!l->function.entry)
+        standin_pretend(l->steps ? l->parameters + l->offsets[0] : NULL,
+                        l->parameters + l->offsets[1]);
     else if (!setjmp(now.escape))
         run_grid(l, lanes);
     standin_count(COUNT_BYTES, now.bytes);
@@ -134,9 +139,13 @@ CUresult cuLaunchKernel(CUfunction function, unsigned blocks, unsigned blocks_y,
         return CUDA_ERROR_NOT_SUPPORTED;
     if (blocks == 0 || threads == 0 || threads > 1024) return CUDA_ERROR_INVALID_VALUE;
     if (function->module->device != standin_device()) return CUDA_ERROR_INVALID_HANDLE;
-    launch l = {.function = *function, .blocks = blocks, .threads = threads};
-    for (size_t k = 0, at = 0, size; (size = function->entry->argument_sizes[k]);
-         k++, at += (size + 15) / 16 * 16) {
+    grid l = {.function = *function,
+              .blocks = blocks,
+              .threads = threads,
+              .steps = function->steps && standin_setting("ATTEMPTS", 0) > 0};
+    const size_t pretended[] = {l.steps ? sizeof(job) : 0, sizeof(launch), 0},
+                 *sizes = function->entry ? function->entry->argument_sizes : pretended;
+    for (size_t k = 0, at = 0, size; (size = sizes[k]); k++, at += (size + 15) / 16 * 16) {
         if (at + size > PARAMETER_SPACE) return CUDA_ERROR_INVALID_VALUE;
         memcpy(l.parameters + (l.offsets[k] = at), arguments[k], size);
     }
@@ -145,6 +154,6 @@ CUresult cuLaunchKernel(CUfunction function, unsigned blocks, unsigned blocks_y,
 
 CUresult cuOccupancyMaxActiveBlocksPerMultiprocessor(int *blocks, CUfunction function, int threads,
                                                      size_t shared) {
-    *blocks = 1;
+    *blocks = threads > 0 ? (standin_pose().threads + threads - 1) / threads : 0;
     return function && threads > 0 && shared == 0 ? standin_state() : CUDA_ERROR_INVALID_VALUE;
 }

@@ -9,8 +9,8 @@
 
 #include "standin.h"
 
-enum { PAGE = 4096, POISON = 0xff, MOST_PINNED = 1024 };
-static const uint64_t REGION = 1ULL << 36;
+enum { PAGE = 4096, POISON = 0xff, MOST_PINNED = 1024, LARGEST_UNSKIPPED = 1 << 18 };
+static const uint64_t REGION = 1ULL << 37;
 
 static struct {
     char *addresses, *bytes;
@@ -36,7 +36,7 @@ __attribute__((constructor)) static void reserve_regions(void) {
     }
 }
 
-static uint64_t capacity(void) { return (uint64_t)standin_setting("MEMORY", 2e9); }
+static uint64_t capacity(void) { return (uint64_t)standin_pose().memory; }
 
 void *standin_reach(uint64_t address, size_t size) {
     const int d = standin_device();
@@ -76,11 +76,13 @@ CUresult cuMemAlloc(CUdeviceptr *address, size_t size) {
         devices[d].used += size;
         devices[d].next += (size / PAGE + 2) * PAGE;
         mark_pages(d, offset, size, offset + size);
-        memset(devices[d].bytes + offset, POISON, size);
+        if (!standin_skips()) memset(devices[d].bytes + offset, POISON, size);
         *address = (uintptr_t)devices[d].addresses + offset;
     }
     pthread_mutex_unlock(&lock);
     standin_count(COUNT_REFUSED_ALLOCATIONS, !fits);
+    standin_count(COUNT_ALLOCATIONS, fits);
+    standin_count(COUNT_ALLOCATED, fits ? size : 0);
     return fits ? CUDA_SUCCESS : CUDA_ERROR_OUT_OF_MEMORY;
 }
 
@@ -123,7 +125,7 @@ CUresult cuMemHostAlloc(void **pointer, size_t size, unsigned flags) {
     const int slot = find_pinned(NULL, 0);
     *pointer = slot < 0 ? NULL : malloc(size);
     if (*pointer) {
-        pinned[slot].start = memset(*pointer, POISON, size);
+        pinned[slot].start = memset(*pointer, standin_skips() ? 0 : POISON, size);
         pinned[slot].size = size;
     }
     pthread_mutex_unlock(&lock);
@@ -153,8 +155,18 @@ static void run_copy(void *data) {
     const copy *c = data;
     if (c->fills)
         memset(c->to, c->byte, c->size);
-    else
+    else if (c->size <= LARGEST_UNSKIPPED || !standin_skips())
         memcpy(c->to, c->from ? c->from : c + 1, c->size);
+}
+
+/* A fault to be found: from the N-th download of over a kilobyte on, the second half repeats the
+ * first. */
+static void run_download(void *data) {
+    static _Atomic int downloads;
+    const copy *c = data;
+    run_copy(data);
+    if (c->size > 1024 && ++downloads >= standin_setting("SPOIL_DOWNLOAD", 1e18))
+        memmove((char *)c->to + c->size / 16 * 8, c->to, c->size / 16 * 8);
 }
 
 static CUresult reach_or_fail(CUdeviceptr address, size_t size, void **bytes) {
@@ -185,7 +197,7 @@ CUresult cuMemcpyDtoHAsync(void *to, CUdeviceptr from, size_t size, CUstream str
     void *bytes = NULL;
     PASS_ON(reach_or_fail(from, size, &bytes));
     standin_count(COUNT_COPIED, size);
-    return standin_enqueue(stream, run_copy, &(copy){.to = to, .from = bytes, .size = size},
+    return standin_enqueue(stream, run_download, &(copy){.to = to, .from = bytes, .size = size},
                            sizeof(copy));
 }
 

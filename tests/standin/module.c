@@ -63,24 +63,45 @@ static bool build(const char *ptx, size_t size, bool counting, const char *path)
     return built;
 }
 
+static double number_after(const char *ptx, size_t size, const char *label) {
+    const char *at = memmem(ptx, size, label, strlen(label));
+    return at ? strtod(at + strlen(label), NULL) : 0;
+}
+
+/* PTX 8 is CUDA 12's, and 9 is CUDA 13's. A CUBIN runs within its own family alone. */
+static bool suits_pose(const char *ptx, size_t size, bool is_cubin) {
+    const pose p = standin_pose();
+    const int generation = (int)number_after(ptx, size, ".version ") + 4,
+              target = (int)number_after(ptx, size, ".target sm_");
+    return generation <= p.driver / 1000 && target <= p.capability &&
+           (!is_cubin || target / 10 == p.capability / 10);
+}
+
+static void *translate(const char *ptx, size_t size, bool counting) {
+    char path[PATH_SIZE];
+    mkdir(CACHE, 0700);
+    snprintf(path, sizeof path, CACHE "/%016llx-" TRANSLATOR_HASH ".so",
+             (unsigned long long)XXH3_64bits_withSeed(ptx, size, counting));
+    return access(path, R_OK) == 0 || build(ptx, size, counting, path) ? dlopen(path, RTLD_NOW)
+                                                                       : NULL;
+}
+
 CUresult cuModuleLoadData(CUmodule *module, const void *image) {
+    static long long slot_length = 64;
+    static const symbol SKIPPED[] = {
+        {"birk_slot_length", &slot_length, sizeof slot_length, NULL, {0}}, {0}};
     PASS_ON(standin_state());
     size_t size = 0;
     const char *ptx = find_ptx(image, &size);
     const bool counting = standin_setting("COUNT", 0) != 0;
-    char path[PATH_SIZE];
-    if (!ptx) return CUDA_ERROR_NO_BINARY_FOR_GPU;
-    mkdir(CACHE, 0700);
-    snprintf(path, sizeof path, CACHE "/%016llx-" TRANSLATOR_HASH ".so",
-             (unsigned long long)XXH3_64bits_withSeed(ptx, size, counting));
-    void *library =
-        access(path, R_OK) == 0 || build(ptx, size, counting, path) ? dlopen(path, RTLD_NOW) : NULL;
-    if (!library) return CUDA_ERROR_INVALID_PTX;
+    if (!ptx || !suits_pose(ptx, size, ptx != image)) return CUDA_ERROR_NO_BINARY_FOR_GPU;
+    void *library = standin_skips() ? NULL : translate(ptx, size, counting);
+    if (!library && !standin_skips()) return CUDA_ERROR_INVALID_PTX;
     *module = calloc(1, sizeof **module);
     pthread_mutex_lock(&lock);
     **module = (struct CUmod_st){.next = loaded,
                                  .library = library,
-                                 .symbols = dlsym(library, "standin_symbols"),
+                                 .symbols = library ? dlsym(library, "standin_symbols") : SKIPPED,
                                  .device = standin_device(),
                                  .counting = counting};
     loaded = *module;
@@ -95,7 +116,7 @@ CUresult cuModuleUnload(CUmodule module) {
     while (*link != module) link = &(*link)->next;
     *link = module->next;
     pthread_mutex_unlock(&lock);
-    dlclose(module->library);
+    if (module->library) dlclose(module->library);
     free(module);
     return result;
 }
@@ -107,9 +128,12 @@ static const symbol *find_symbol(CUmodule module, const char *name) {
 }
 
 CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *name) {
-    module->function = (struct CUfunc_st){module, find_symbol(module, name)};
-    *function = &module->function;
-    return module->function.entry->enter ? standin_state() : CUDA_ERROR_NOT_FOUND;
+    const symbol *entry = module->library ? find_symbol(module, name) : NULL;
+    if ((entry && !entry->enter) || module->function_count == MOST_FUNCTIONS)
+        return CUDA_ERROR_NOT_FOUND;
+    *function = &module->functions[module->function_count++];
+    **function = (struct CUfunc_st){module, entry, strcmp(name, "birk_kernel") == 0};
+    return standin_state();
 }
 
 CUresult cuModuleGetGlobal(CUdeviceptr *address, size_t *size, CUmodule module, const char *name) {

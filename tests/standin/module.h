@@ -3,6 +3,8 @@
 
 #include "standin.h"
 
+enum { MOST_FUNCTIONS = 8 };
+
 struct CUmod_st {
     struct CUmod_st *next;
     void *library;
@@ -11,8 +13,10 @@ struct CUmod_st {
     bool counting;
     struct CUfunc_st {
         CUmodule module;
-        const symbol *entry;
-    } function; /* the last asked for */
+        const symbol *entry; /* NULL while kernels are skipped */
+        bool steps;          /* it is birk's stepper */
+    } functions[MOST_FUNCTIONS];
+    int function_count;
 };
 
 #endif

@@ -13,10 +13,26 @@
 
 #include "kernel_abi.h"
 
-enum { MOST_DEVICES = 2 };
+enum { MOST_DEVICES = 8 };
 
 /* BIRK_STANDIN_<name> as a number. */
 double standin_setting(const char *name, double fallback);
+
+/* The GPU that it poses as. */
+typedef struct {
+    int capability, multiprocessors, threads; /* resident on each multiprocessor */
+    int driver;
+    double memory;
+} pose;
+pose standin_pose(void);
+/* Whether kernels and large copies are left out, so that only the host's work takes time. */
+static inline bool standin_skips(void) { return standin_setting("SKIP", 0) != 0; }
+
+/* In place of birk's stepper, see pretend.c. Its parameters are a job and a launch. */
+void standin_pretend(const void *work, const void *on);
+/* Milliseconds on the current device's clock. */
+double standin_clock(void);
+void standin_report_pretence(void);
 
 /* The current context's device, or -1. */
 int standin_device(void);
@@ -47,6 +63,9 @@ typedef enum {
     COUNT_LANE_INSTRUCTIONS,
     COUNT_WARP_INSTRUCTIONS,
     COUNT_SECOND_DEVICE_LAUNCHES,
+    COUNT_CONTEXTS,
+    COUNT_ALLOCATIONS,
+    COUNT_ALLOCATED,
     COUNT_KINDS
 } counter;
 /* Adds to a counter, and returns its total. */

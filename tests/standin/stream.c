@@ -22,13 +22,26 @@ struct CUevent_st {
 };
 
 /* Each device's list starts with its default stream. */
-static struct CUstream_st streams[MOST_DEVICES] = {{.device = 0}, {.device = 1}};
-static pthread_mutex_t locks[MOST_DEVICES] = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_MUTEX_INITIALIZER};
+static struct CUstream_st streams[MOST_DEVICES];
+static pthread_mutex_t locks[MOST_DEVICES];
+
+__attribute__((constructor)) static void open_default_streams(void) {
+    for (int k = 0; k < MOST_DEVICES; k++) {
+        streams[k].device = k;
+        pthread_mutex_init(&locks[k], NULL);
+    }
+}
 
 static CUresult resolve(CUstream *stream) {
-    if (standin_device() < 0) return CUDA_ERROR_INVALID_CONTEXT;
-    if (!*stream) *stream = &streams[standin_device()];
-    return (*stream)->device == standin_device()
+    static _Thread_local CUstream own[MOST_DEVICES];
+    const int d = standin_device();
+    if (d < 0) return CUDA_ERROR_INVALID_CONTEXT;
+    if (!*stream || *stream == CU_STREAM_LEGACY) *stream = &streams[d];
+    if (*stream == CU_STREAM_PER_THREAD) {
+        if (!own[d]) PASS_ON(cuStreamCreate(&own[d], 0));
+        *stream = own[d];
+    }
+    return (*stream)->device == d
                ? CUDA_SUCCESS
                : standin_fault(CUDA_ERROR_INVALID_HANDLE, "a stream is used on another device");
 }
@@ -101,10 +114,8 @@ CUresult cuEventDestroy(CUevent event) {
     return result;
 }
 
-/* Every launch takes 100 ms by the device's clock, so that what depends on times is repeatable. */
 static void reach_event(void *data) {
-    **(CUevent *)data =
-        (struct CUevent_st){REACHED, 100.0 * (double)standin_count(COUNT_LAUNCHES, 0)};
+    **(CUevent *)data = (struct CUevent_st){REACHED, standin_clock()};
 }
 
 CUresult cuEventRecord(CUevent event, CUstream stream) {

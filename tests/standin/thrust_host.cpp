@@ -28,15 +28,14 @@ const char *compact_there(int *order, const int *busy, int *count, void *stream)
     return busy ? on_the_host.compact(order, busy, count, nullptr) : NOT_ON_DEVICE;
 }
 
-const char *reduce_there(const double *values, const int64_t *status, int64_t stride, int64_t count,
-                         double *scratch, digest *result, void *stream) {
+const char *reduce_there(const reduction *what, void *stream) {
     standin_count(COUNT_REDUCTIONS, 1);
-    values = reach(values, (count - 1) * stride + 1);
-    status = reach(status, (count - 1) * stride + 1);
-    scratch = reach(scratch, count + DIGEST_POINTS);
-    return has_caught_up(stream) && values && status && scratch
-               ? on_the_host.reduce(values, status, stride, count, scratch, result, nullptr)
-               : NOT_ON_DEVICE;
+    reduction there = *what;
+    there.rows = reach(what->rows, what->systems * what->times * what->width);
+    there.scratch = reach(what->scratch, static_cast<int64_t>(what->scratch_bytes));
+    there.first_cell += static_cast<int>(standin_setting("SPOIL_REDUCTION", 0));
+    if (!has_caught_up(stream) || !there.rows || !there.scratch) return NOT_ON_DEVICE;
+    return standin_skips() ? nullptr : on_the_host.reduce(&there, nullptr);
 }
 
 } // namespace

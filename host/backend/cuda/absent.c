@@ -1,6 +1,5 @@
 /* The cuda back end of a build that had no CUDA Toolkit. */
 #include "backend/backend.h"
-#include "backend/cuda/reducer.h"
 
 static const char REASON[] =
     "this birk was built without the CUDA Toolkit, and cannot use the CUDA driver";
@@ -16,8 +15,3 @@ void cuda_describe_kernel(text *out, const problem *p, const char *architecture,
 }
 
 void cuda_describe_devices(text *out) { text_printf(out, "cuda: none (%s)\n", REASON); }
-
-reducer *reducer_create(arena *memory, backend *on) {
-    (void)memory, (void)on;
-    return NULL;
-}

@@ -4,50 +4,56 @@
 #include <string.h>
 
 #include "backend/cache.h"
-#include "backend/cuda/api.h"
+#include "backend/cuda/toolkit.h"
 #include "backend/emit.h"
 
 typedef struct {
+    const toolkit *tools;
+    nvrtcProgram program;
     const char *source;
     string_list flags;
     bool as_ptx;
 } build;
 
-static void destroy_program(void *program) { RELEASE(nvrtcDestroyProgram, program); }
+static void destroy_program(void *context) {
+    build *b = context;
+    b->tools->nvrtcDestroyProgram(&b->program);
+}
 
 /* The entry is the log, a NUL, and the image. */
 static text compile(arena *memory, const char *scratch, void *context) {
     (void)scratch;
-    const build *b = context;
-    nvrtcProgram *program = NEW(memory, nvrtcProgram, 1);
-    LIBRARY(nvrtcCreateProgram, program, b->source, "birk.cu", 0, NULL, NULL);
-    arena_defer(memory, destroy_program, program);
-    nvrtcResult result = cuda.nvrtcCompileProgram(*program, b->flags.count, b->flags.items);
+    build *b = NEW(memory, build, 1);
+    *b = *(const build *)context;
+    const toolkit *tools = b->tools;
+    LIBRARY(tools, nvrtcCreateProgram, &b->program, b->source, "birk.cu", 0, NULL, NULL);
+    arena_defer(memory, destroy_program, b);
+    nvrtcResult result = tools->nvrtcCompileProgram(b->program, b->flags.count, b->flags.items);
     text entry = text_create(memory);
     size_t size = 0;
-    LIBRARY(nvrtcGetProgramLogSize, *program, &size);
-    LIBRARY(nvrtcGetProgramLog, *program, text_reserve(&entry, size + 1));
+    LIBRARY(tools, nvrtcGetProgramLogSize, b->program, &size);
+    LIBRARY(tools, nvrtcGetProgramLog, b->program, text_reserve(&entry, size + 1));
     if (result != NVRTC_SUCCESS)
-        fail(BIRK_ERROR_SYSTEM, "NVRTC failed (%s): %s", cuda.nvrtcGetErrorString(result),
+        fail(BIRK_ERROR_SYSTEM, "NVRTC failed (%s): %s", tools->nvrtcGetErrorString(result),
              entry.data);
     entry.length = strlen(entry.data) + 1;
     if (b->as_ptx) {
-        LIBRARY(nvrtcGetPTXSize, *program, &size);
-        LIBRARY(nvrtcGetPTX, *program, text_reserve(&entry, size));
+        LIBRARY(tools, nvrtcGetPTXSize, b->program, &size);
+        LIBRARY(tools, nvrtcGetPTX, b->program, text_reserve(&entry, size));
     } else {
-        LIBRARY(nvrtcGetCUBINSize, *program, &size);
-        LIBRARY(nvrtcGetCUBIN, *program, text_reserve(&entry, size));
+        LIBRARY(tools, nvrtcGetCUBINSize, b->program, &size);
+        LIBRARY(tools, nvrtcGetCUBIN, b->program, text_reserve(&entry, size));
     }
     entry.length += size;
     return entry;
 }
 
 /* The newest architecture that NVRTC knows and the device can run. */
-static int supported_capability(arena *memory, int capability) {
+static int supported_capability(arena *memory, const toolkit *tools, int capability) {
     int count = 0, best = 0;
-    LIBRARY(nvrtcGetNumSupportedArchs, &count);
+    LIBRARY(tools, nvrtcGetNumSupportedArchs, &count);
     int *known = NEW(memory, int, count + 1);
-    LIBRARY(nvrtcGetSupportedArchs, known);
+    LIBRARY(tools, nvrtcGetSupportedArchs, known);
     for (int k = 0; k < count; k++)
         if (known[k] <= capability && known[k] > best) best = known[k];
     if (!best)
@@ -58,10 +64,14 @@ static int supported_capability(arena *memory, int capability) {
 }
 
 gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_ptx) {
-    load_nvrtc();
-    int major = 0, minor = 0, target = supported_capability(memory, capability);
-    LIBRARY(nvrtcVersion, &major, &minor);
-    build b = {kernel_source(memory, p, TARGET_GPU), {0}, as_ptx || target / 10 != capability / 10};
+    const toolkit *tools = toolkit_for(LIBRARY_NVRTC, capability);
+    int major = 0, minor = 0, target = supported_capability(memory, tools, capability);
+    LIBRARY(tools, nvrtcVersion, &major, &minor);
+    build b = {tools,
+               NULL,
+               kernel_source(memory, p, TARGET_GPU),
+               {0},
+               as_ptx || target / 10 != capability / 10};
     /* Line information serves profilers, and makes the CUBIN carry its PTX. Without --no-cache,
      * NVRTC 12.9 and later would load the driver for a cache of their own. */
     const char *flags = arena_printf(
@@ -89,7 +99,8 @@ static long figure_before(const char *report, const char *label) {
 static void describe_resources(text *out, const problem *p, int capability) {
     gpu_code code = gpu_compile(out->memory, p, capability, false);
     text_printf(out, "architecture: sm_%d\nlinear: %s\narrays: %s\ncubin: %zu bytes\n", capability,
-                p->linear, fits_in_registers(p) ? "registers" : "workspace", code.size);
+                LINEAR_NAMES[p->linear], fits_in_registers(p) ? "registers" : "workspace",
+                code.size);
     text_printf(out, "registers: %ld\nstack: %ld bytes\n", figure_before(code.report, " registers"),
                 figure_before(code.report, " bytes stack frame"));
     text_printf(out, "spill stores: %ld bytes\nspill loads: %ld bytes\n",
@@ -108,11 +119,25 @@ void cuda_describe_kernel(text *out, const problem *p, const char *architecture,
     }
     if (!same(what, "ptx") && !same(what, "report"))
         bad_input("'%s' is not source, ptx or report", what);
-    load_nvrtc();
-    if (supported_capability(out->memory, (int)capability) != capability)
+    if (supported_capability(out->memory, toolkit_for(LIBRARY_NVRTC, (int)capability),
+                             (int)capability) != capability)
         bad_input("--arch: this NVRTC does not know %s", architecture);
     if (same(what, "ptx"))
         text_add(out, gpu_compile(out->memory, p, (int)capability, true).image);
     else
         describe_resources(out, p, (int)capability);
+}
+
+static birk_code name_compiler(text *out, int capability) {
+    TRY(here);
+    const toolkit *tools = toolkit_for(LIBRARY_NVRTC, capability);
+    int major = 0, minor = 0;
+    LIBRARY(tools, nvrtcVersion, &major, &minor);
+    text_printf(out, "NVRTC %d.%d from %s", major, minor,
+                tools->nvrtc_path ? tools->nvrtc_path : "an unknown file");
+    return scope_leave(&here);
+}
+
+void gpu_describe_compiler(text *out, int capability) {
+    if (name_compiler(out, capability) != BIRK_OK) text_add(out, birk_error_message());
 }

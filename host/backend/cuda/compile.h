@@ -14,4 +14,7 @@ typedef struct {
 /* `capability` is 80 for sm_80. */
 gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_ptx);
 
+/* Which NVRTC would serve such a device, or why none. */
+void gpu_describe_compiler(text *out, int capability);
+
 #endif

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "backend/backend.h"
+#include "backend/cuda/compile.h"
 
 static int device_count(void) {
     int count = 0;
@@ -64,15 +64,15 @@ static device *device_identify(arena *memory, int ordinal) {
     return d;
 }
 
-static void release_context(void *resource) {
-    const device *d = resource;
-    if (d->process == getpid()) RELEASE(cuDevicePrimaryCtxRelease, d->handle);
-}
-
+/* Making a context takes up to a second, so the process keeps one reference to each for good. */
 device *device_open(arena *memory, int ordinal) {
+    enum { MOST_DEVICES = 1024 };
+    static _Atomic(CUcontext) kept[MOST_DEVICES];
     device *d = device_identify(memory, ordinal);
-    CU(cuDevicePrimaryCtxRetain, &d->context, d->handle);
-    arena_defer(memory, release_context, d);
+    _Atomic(CUcontext) *place = ordinal < MOST_DEVICES ? &kept[ordinal] : NULL;
+    d->context = place ? *place : NULL;
+    if (!d->context) CU(cuDevicePrimaryCtxRetain, &d->context, d->handle);
+    if (place) *place = d->context;
     return d;
 }
 
@@ -82,8 +82,11 @@ static birk_code list_devices(text *out) {
         const device *d = device_identify(out->memory, k);
         size_t bytes = 0;
         CU(cuDeviceTotalMem, &bytes, d->handle);
-        text_printf(out, "cuda %d: %s, sm_%d, %d multiprocessors, %zu MB\n", k, d->name,
-                    d->capability, d->multiprocessors, bytes >> 20);
+        text_printf(out, "cuda %d: %s, sm_%d, %d multiprocessors, %zu MB; driver %d.%d; ", k,
+                    d->name, d->capability, d->multiprocessors, bytes >> 20,
+                    driver_version() / 1000, driver_version() % 1000 / 10);
+        gpu_describe_compiler(out, d->capability);
+        text_add(out, "\n");
     }
     return scope_leave(&here);
 }
@@ -157,6 +160,12 @@ void *device_alloc(arena *memory, const device *d, size_t bytes) {
     if (!pointer)
         fail(BIRK_ERROR_SYSTEM, "%s is out of memory: %zu more bytes were needed", d->name, bytes);
     return pointer;
+}
+
+size_t device_free_bytes(void) {
+    size_t free_bytes = 0, total_bytes = 0;
+    CU(cuMemGetInfo, &free_bytes, &total_bytes);
+    return free_bytes;
 }
 
 CUstream device_stream(arena *memory, const device *d) {

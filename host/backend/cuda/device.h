@@ -26,6 +26,7 @@ void device_defer(arena *memory, const device *d, void (*release)(void *), void 
 void *device_try_alloc(arena *memory, const device *d, size_t bytes);
 void *pinned_try_alloc(arena *memory, const device *d, size_t bytes);
 void *device_alloc(arena *memory, const device *d, size_t bytes);
+size_t device_free_bytes(void);
 CUstream device_stream(arena *memory, const device *d);
 
 /* These return once the copy is done. */

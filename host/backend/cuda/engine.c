@@ -2,13 +2,17 @@
 
 #include <math.h>
 
-enum { BLOCK_THREADS = 64, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
+enum { BLOCK_THREADS = 64, STAMP_THREADS = 256, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
 
 /* A launch aims at this many seconds: far below a display's watchdog, far above a launch's cost.
  * The first has no measurement to go by, and is kept to this many operations a thread. */
 static const double LAUNCH_SECONDS = 0.1, FIRST_LAUNCH_COST = 2e5;
 
 static void unload_module(void *module) { RELEASE(cuModuleUnload, module); }
+
+static size_t counters_size(double blocks) {
+    return (COUNTER_COUNT + TALLY_COUNT * (size_t)blocks) * sizeof(unsigned long long);
+}
 
 static void copy_tables(arena *memory, engine *e, CUstream stream) {
     const birk_model *model = e->problem->model;
@@ -22,7 +26,6 @@ static void copy_tables(arena *memory, engine *e, CUstream stream) {
                                          (size_t)model->sizes.entries * sizeof(position), stream);
     e->tables.lu_ops = device_copy_of(memory, d, model->plan.ops.items,
                                       (size_t)model->plan.ops.count * sizeof(lu_op), stream);
-    e->tables.counters = device_alloc(memory, d, COUNTER_COUNT * sizeof *e->counters);
 }
 
 engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code code,
@@ -33,9 +36,10 @@ engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code
     CU(cuModuleLoadData, &e->module, code.image);
     device_defer(memory, d, unload_module, e->module);
     CU(cuModuleGetFunction, &e->kernel, e->module, "birk_kernel");
-    CUstream stream = device_stream(memory, d);
+    CU(cuModuleGetFunction, &e->stamper, e->module, "birk_stamp");
+    CUstream stream = e->stream = device_stream(memory, d);
     copy_tables(memory, e, stream);
-    e->counters = pinned_try_alloc(memory, d, COUNTER_COUNT * sizeof *e->counters);
+    e->counters = pinned_try_alloc(memory, d, counters_size(MOST_BLOCKS));
     if (!e->counters) fail(BIRK_ERROR_SYSTEM, "the host is out of pinned memory");
     if (p->sizes.linear == LINEAR_LIBRARY) e->lu = library_lu_create(memory, d, p);
 
@@ -46,10 +50,10 @@ engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code
     device_get(&length, on_device(length_address), sizeof length, stream);
     CU(cuOccupancyMaxActiveBlocksPerMultiprocessor, &blocks, e->kernel, BLOCK_THREADS, 0);
     e->slot_bytes = (size_t)length * sizeof(double);
-    e->most_slots = same(p->linear, "cusolver")
+    e->most_slots = p->linear == SOLVER_CUSOLVER
                         ? MOST_CUSOLVER_SLOTS
                         : (blocks ? blocks : 1) * BLOCK_THREADS * d->multiprocessors;
-    e->on.budget = 1 + (int)(FIRST_LAUNCH_COST / problem_cost(p));
+    e->budget = 1 + (int)(FIRST_LAUNCH_COST / problem_cost(p));
     e->slot_memory = arena_child(memory);
     return e;
 }
@@ -74,13 +78,12 @@ static bool try_slots(engine *e, int slots, CUstream stream) {
 }
 
 /* Half of the free memory is left for the inputs and results. */
-void engine_reserve(engine *e, int64_t count, CUstream stream) {
+void engine_reserve(engine *e, int64_t count) {
+    CUstream stream = e->stream;
     if (e->slots >= count || e->slots == e->most_slots) return;
-    size_t free_bytes = 0, total_bytes = 0;
     e->slots = 0;
     arena_reset(e->slot_memory);
-    CU(cuMemGetInfo, &free_bytes, &total_bytes);
-    double fitting = (double)free_bytes / 2 /
+    double fitting = (double)device_free_bytes() / 2 /
                      (double)(e->slot_bytes + (e->lu ? library_lu_slot_bytes(e->lu) : 0));
     e->most_slots = (int)fmax(1, fmin(e->most_slots, fitting));
     for (int slots = count < e->most_slots ? (int)count : e->most_slots;
@@ -105,8 +108,8 @@ static void launch_phase(engine *e, int phase, int second) {
 }
 
 /* Waits for the launches so far, and returns how many of the last one's threads want more. */
-static int count_busy(engine *e) {
-    device_get(e->counters, e->work.counters, COUNTER_COUNT * sizeof *e->counters, e->stream);
+static int count_busy(engine *e, double blocks) {
+    device_get(e->counters, e->work.counters, counters_size(blocks), e->stream);
     return (int)e->counters[COUNTER_BUSY];
 }
 
@@ -116,7 +119,7 @@ static void solve_stages(engine *e, const scheme *m, int second) {
         launch_phase(e, PHASE_RESIDUAL, second);
         library_lu_solve(e->lu, m, m->stages);
         launch_phase(e, PHASE_UPDATE, second);
-    } while (count_busy(e));
+    } while (count_busy(e, 0));
 }
 
 /* attempt_step() of kernels/step.h, up to its last phase. */
@@ -132,40 +135,47 @@ static void stage_attempt(engine *e) {
     if (p->sizes.guided) solve_stages(e, &p->second, 1);
 }
 
-/* The fused kernel has no phases. The staged path's last one also loads its first systems. */
-static void launch_round(engine *e, bool first) {
-    stopwatch_start(&e->watch, e->stream);
-    if (e->lu && !first) stage_attempt(e);
-    launch_phase(e, PHASE_CLOSE, 0);
-    stopwatch_stop(&e->watch, e->stream);
-}
-
-void engine_start(engine *e, const job *work, CUstream stream) {
+void engine_begin(engine *e, const job *work, int64_t count) {
     e->work = *work;
     e->work.numbers = e->tables.numbers;
     e->work.code = e->tables.code;
     e->work.positions = e->tables.positions;
     e->work.lu_ops = e->tables.lu_ops;
-    e->work.counters = e->tables.counters;
-    e->work.grain = 1;
-    e->stream = stream;
-    e->reported = 0;
-    e->on.threads = work->count < e->slots ? (int)work->count : e->slots;
-    CU(cuMemsetD8Async, address_of(e->work.counters), 0, COUNTER_COUNT * sizeof *e->counters,
-       stream);
+    e->on.threads = count < e->slots ? (int)count : e->slots;
     if (!e->clean) {
-        CU(cuMemsetD8Async, address_of(e->on.memory), 0, slots_size(e, e->slots), stream);
-        device_put(e->on.busy + e->slots, e->identity, (size_t)e->slots * sizeof(int), stream);
+        CU(cuMemsetD8Async, address_of(e->on.memory), 0, slots_size(e, e->slots), e->stream);
+        device_put(e->on.busy + e->slots, e->identity, (size_t)e->slots * sizeof(int), e->stream);
     }
+    e->clean = e->compacted = false;
+    e->seconds = e->busy = 0;
+    if (e->lu) library_lu_select(e->lu, &e->on, e->stream);
+}
+
+static double blocks_of(const engine *e) { return ceil((double)e->work.ring / e->work.block); }
+
+/* The fused kernel has no phases. The staged path's last one also loads its systems. */
+void engine_launch(engine *e, int64_t first, int64_t count, int budget) {
+    e->work.first = first;
+    e->work.count = count;
+    e->on.budget = budget;
     e->clean = false;
-    if (e->lu) library_lu_select(e->lu, &e->on, stream);
-    launch_round(e, true);
+    CU(cuMemsetD8Async, address_of(e->work.counters), 0, counters_size(blocks_of(e)), e->stream);
+    stopwatch_start(&e->watch, e->stream);
+    if (e->lu && e->busy) stage_attempt(e);
+    launch_phase(e, PHASE_CLOSE, 0);
+    stopwatch_stop(&e->watch, e->stream);
+}
+
+void engine_stamp(engine *e, stamp all) {
+    CU(cuLaunchKernel, e->stamper,
+       (unsigned)((all.count * all.times + STAMP_THREADS - 1) / STAMP_THREADS), 1, 1, STAMP_THREADS,
+       1, 1, 0, e->stream, (void *[]){&all}, NULL);
 }
 
 /* Once the queue is empty, the systems that are left lie scattered over the warps. */
 static bool compact(engine *e, int busy) {
     bool worthwhile = e->lu ? 8 * busy <= 7 * e->on.threads
-                            : 2 * busy <= e->on.threads && e->on.threads > WORKSPACE_WIDTH;
+                            : 4 * busy <= 3 * e->on.threads && e->on.threads > WORKSPACE_WIDTH;
     if (!e->thrust || !worthwhile) return false;
     const char *failure =
         e->thrust->compact(e->on.busy + e->slots, e->on.busy, &e->on.threads, e->stream);
@@ -174,26 +184,24 @@ static bool compact(engine *e, int busy) {
     return true;
 }
 
-/* Only a launch that used up its budget tells what the budget costs. */
+/* Only a launch that all threads worked through tells what its budget costs. */
 static void adapt_budget(engine *e, double seconds) {
-    e->on.budget =
-        (int)fmax(1, fmin(e->on.budget * fmin(LAUNCH_SECONDS / seconds, 2), LARGEST_BUDGET));
+    const double fitting = e->on.budget * LAUNCH_SECONDS / seconds;
+    if (seconds > LAUNCH_SECONDS || fitting > e->budget)
+        e->budget = (int)fmax(1, fmin(fmin(fitting, 2.0 * e->budget), LARGEST_BUDGET));
 }
 
-void engine_finish(engine *e, tally *totals) {
-    for (bool compacted = false;; launch_round(e, false)) {
-        int busy = count_busy(e);
-        double seconds = stopwatch_read(&e->watch);
-        e->seconds += seconds;
-        totals->finished += (int64_t)e->counters[COUNTER_FINISHED] - e->reported;
-        e->reported = (int64_t)e->counters[COUNTER_FINISHED];
-        if (busy == 0 || totals->cancelled) {
-            totals->retries += (int64_t)e->counters[COUNTER_RETRIES];
-            e->clean = busy == 0 && !compacted;
-            return;
-        }
-        /* A thinned-out launch is faster than the next job's full one will be. */
-        if (busy == e->on.threads && !compacted) adapt_budget(e, seconds);
-        compacted |= compact(e, busy);
-    }
+/* A thread gives up its launch without a system only once there is none left. */
+int64_t engine_wait(engine *e, bool last) {
+    e->busy = count_busy(e, blocks_of(e));
+    const double seconds = stopwatch_read(&e->watch);
+    const int64_t taken =
+        e->busy < e->on.threads
+            ? e->work.count
+            : (int64_t)fmin((double)e->counters[COUNTER_QUEUE], (double)e->work.count);
+    e->seconds += seconds;
+    if (e->busy == e->on.threads && !e->compacted) adapt_budget(e, seconds);
+    if (last && taken == e->work.count && e->busy) e->compacted |= compact(e, e->busy);
+    e->clean = !e->busy && !e->compacted;
+    return taken;
 }

@@ -3,17 +3,13 @@
 #ifndef BIRK_BACKEND_CUDA_ENGINE_H
 #define BIRK_BACKEND_CUDA_ENGINE_H
 
-#include <stdatomic.h>
-
 #include "backend/cuda/compile.h"
 #include "backend/cuda/library_lu.h"
 #include "backend/cuda/thrust_module.h"
 
-/* Shared by the devices of one run, and by the thread that watches them. */
-typedef struct {
-    _Atomic int64_t finished, retries;
-    atomic_bool cancelled;
-} tally;
+enum { MOST_BLOCKS = 4096 };
+/* A thread counts places in 32 bits. */
+static const double MOST_PLACES = 4294967296.0;
 
 typedef struct {
     const device *device;
@@ -21,7 +17,7 @@ typedef struct {
     const thrust_calls *thrust; /* or NULL */
     library_lu *lu;             /* or NULL: the kernel is fused */
     CUmodule module;
-    CUfunction kernel;
+    CUfunction kernel, stamper;
     job tables; /* the model's, on the device */
     int most_slots;
     size_t slot_bytes;
@@ -31,11 +27,13 @@ typedef struct {
     int *identity; /* on the host */
     bool clean;    /* all slots are idle, and in their order */
 
+    CUstream stream;
     job work;
     launch on;
-    CUstream stream;
-    unsigned long long *counters; /* pinned */
-    int64_t reported;             /* of the finished systems */
+    int budget;                   /* attempts that make a launch of the right length */
+    bool compacted;               /* in this job */
+    int busy;                     /* threads that hold a system */
+    unsigned long long *counters; /* pinned: those of the last round alone */
     stopwatch watch;
     double seconds;
 } engine;
@@ -44,11 +42,17 @@ engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code
                       const thrust_calls *thrust);
 
 /* Makes slots for as many of `count` systems as fill the device and fit its memory. */
-void engine_reserve(engine *e, int64_t count, CUstream stream);
+void engine_reserve(engine *e, int64_t count);
 
-/* Starts on a job whose columns, tolerances and times are on the device, and returns at once. */
-void engine_start(engine *e, const job *work, CUstream stream);
-/* Launches until the job is done or cancelled. */
-void engine_finish(engine *e, tally *totals);
+/* Takes up a job of `count` systems in all, whose columns, tolerances, times and counters are on
+ * the device. */
+void engine_begin(engine *e, const job *work, int64_t count);
+/* Starts a round, in which threads may take `count` more systems from place `first` on, and make
+ * at most `budget` attempts. */
+void engine_launch(engine *e, int64_t first, int64_t count, int budget);
+/* Waits for the round, and returns how many systems were taken. `last`: no more will be offered. */
+int64_t engine_wait(engine *e, bool last);
+
+void engine_stamp(engine *e, stamp all);
 
 #endif

@@ -1,24 +1,53 @@
-/* Feeds one device from the caller's arrays. While a chunk is solved, the one before is copied
- * back and the one after is copied in, through pinned memory and on a second stream. */
+/* Keeps one device's threads supplied from a queue that all devices share. Between two launches it
+ * notes which blocks are done; during one it loads further blocks into the ring. */
 #ifndef BIRK_BACKEND_CUDA_FEEDER_H
 #define BIRK_BACKEND_CUDA_FEEDER_H
 
-#include "backend/cuda/engine.h"
+#include <pthread.h>
+#include <stdatomic.h>
 
-/* The systems of a request, which the devices claim in chunks. */
+#include "backend/cuda/ring.h"
+
+/* The lock guards `next`, and what the feeders share with the thread that takes their blocks. */
 typedef struct {
-    const request *request;
-    _Atomic int64_t next;
+    pthread_mutex_t lock;
+    pthread_cond_t changed;
+    int64_t next, count; /* systems */
     int devices;
-    atomic_int ready; /* devices that have claimed their first chunk */
-    tally totals;
+    _Atomic int64_t finished, retries;
+    atomic_bool cancelled;
 } shared_queue;
 
-typedef struct feeder feeder;
+typedef struct {
+    int64_t first, count;
+    int64_t end; /* among this device's systems */
+    int64_t tallies[TALLY_COUNT];
+    bool done;
+} block_record;
+
+typedef struct {
+    ring *ring;
+    shared_queue *queue;
+    block_record records[MOST_BLOCKS];  /* by place in the ring */
+    int64_t claimed, stamped, released; /* blocks */
+    int64_t loaded, taken;              /* systems */
+    double pace;                        /* systems that are taken for each attempt of a launch */
+    int draining;                       /* launches since the last system was taken */
+    bool paused;                        /* the device is wanted for something else */
+} feeder;
 
 /* These need the device's context to be current. */
-feeder *feeder_create(arena *memory, engine *e);
-/* Returns the seconds that its copies took. */
-double feeder_run(feeder *f, shared_queue *queue);
+
+/* Loads the first blocks, up to this device's share. */
+void feeder_begin(feeder *f, const request *r, int64_t share);
+void feeder_run(feeder *f);
+/* In place of both, for arrays that are on the device already. */
+void feeder_run_in_place(feeder *f, const request *r);
+
+/* With the lock held: the k-th of the blocks that have not been released, if it is done. */
+static inline block_record *feeder_solved(feeder *f, int k) {
+    block_record *b = &f->records[(f->released + k) % f->ring->places];
+    return f->released + k < f->claimed && b->done ? b : NULL;
+}
 
 #endif

@@ -1,21 +1,29 @@
-/* The cuda back end: one or more devices, each with its own thread, on one queue of chunks. */
+/* The cuda back end: one or more devices, each with its own thread, on one queue of blocks. */
 #include "backend/cuda/gpus.h"
 
 #include <math.h>
 #include <string.h>
 
+#include "backend/cuda/toolkit.h"
 #include "base/file.h"
 #include "base/module.h"
 
+/* A block is what is copied at once. Each device should get several, to end with the others. */
+static const double BLOCK_BYTES = 8 << 20, BLOCKS_PER_DEVICE = 64;
+
 static void set_up(void *context) {
     gpu *g = context;
-    g->engine = engine_create(g->memory, g->device, g->all->problem, g->code, g->all->thrust);
-    g->feeder = feeder_create(g->memory, g->engine);
+    g->feeder.queue = &g->all->queue;
+    g->feeder.ring = ring_create(
+        g->memory, engine_create(g->memory, g->device, g->all->problem, g->code, g->thrust));
 }
 
 static void feed(void *context) {
     gpu *g = context;
-    g->copy_seconds = feeder_run(g->feeder, &g->all->queue);
+    if (g->all->line)
+        feeder_run(&g->feeder);
+    else
+        feeder_run_in_place(&g->feeder, g->all->request);
 }
 
 static birk_code try_feeding(gpu *g) {
@@ -24,61 +32,180 @@ static birk_code try_feeding(gpu *g) {
     return scope_leave(&here);
 }
 
+void cancel_run(gpus *self) {
+    pthread_mutex_lock(&self->queue.lock);
+    self->queue.cancelled = true;
+    pthread_cond_broadcast(&self->queue.changed);
+    pthread_mutex_unlock(&self->queue.lock);
+}
+
 /* When one device fails, the others stop too. */
 static void drive(void *context, int index) {
     gpus *self = context;
     birk_code code = try_feeding(&self->each[index]);
-    if (code != BIRK_OK) self->queue.totals.cancelled = true;
+    if (code != BIRK_OK) cancel_run(self);
     check(code);
 }
 
+void report_progress(gpus *self) {
+    const request *r = self->request;
+    if (!self->queue.cancelled &&
+        watcher_cancels(r->watch, r->finished + self->queue.finished, r->work.count))
+        cancel_run(self);
+}
+
+static birk_code try_delivering(gpus *self) {
+    TRY(here);
+    if (self->line) deliver_blocks(self);
+    return scope_leave(&here);
+}
+
+static void open_queue(gpus *self, request *r, const conveyor *line) {
+    shared_queue *queue = &self->queue;
+    self->request = r;
+    self->line = line;
+    queue->count = r->work.retries_only ? r->retries : r->work.count;
+    queue->next = queue->finished = queue->retries = 0;
+    queue->cancelled = false;
+}
+
+/* The devices' threads have ended before any failure leaves this. */
+static void work_through(gpus *self) {
+    backend *base = &self->base;
+    outcome delivery;
+    pool_start(self->pool, base->threads, drive, self);
+    outcome_record(&delivery, try_delivering(self));
+    if (delivery.code != BIRK_OK) cancel_run(self);
+    while (!pool_wait(self->pool, self->request->watch->period)) report_progress(self);
+    outcome_check(&delivery);
+    if (self->queue.cancelled) fail_cancelled();
+    self->request->finished += self->queue.finished;
+    self->request->retries = self->queue.retries;
+    base->kernel_seconds = base->copy_seconds = 0;
+    for (int k = 0; k < base->threads; k++) {
+        const ring *g = self->each[k].feeder.ring;
+        base->kernel_seconds = fmax(base->kernel_seconds, g->engine->seconds);
+        base->copy_seconds = fmax(base->copy_seconds, g->load_seconds + g->fetch_seconds);
+    }
+}
+
+static int64_t share_of(const gpus *self) {
+    return (self->queue.count + self->base.threads - 1) / self->base.threads;
+}
+
+/* Leaves a ring without places if its blocks do not fit. A device may do twice its share. */
+static void reserve(void *context) {
+    gpu *g = context;
+    const gpus *all = g->all;
+    const int64_t most = all->base.threads > 1 ? 2 * share_of(all) : all->queue.count;
+    engine_reserve(g->feeder.ring->engine, share_of(all));
+    if (!ring_reserve(g->feeder.ring, all->request, all->line, all->block, most))
+        g->feeder.ring->places = 0;
+}
+
+static bool reserve_all(gpus *self) {
+    for (gpu *g = self->each; g < self->each + self->base.threads; g++) {
+        device_call(g->device, reserve, g);
+        if (g->feeder.ring->places == 0) return false;
+    }
+    return true;
+}
+
+static void begin(void *context) {
+    gpu *g = context;
+    feeder_begin(&g->feeder, g->all->request, share_of(g->all));
+}
+
+static int64_t usual_block(const gpus *self) {
+    const double each = ((double)self->request->work.times * self->line->row_width +
+                         self->line->input_width) *
+                        sizeof(double),
+                 least = (double)self->base.lanes / self->base.threads /
+                         (self->base.threads > 1 ? 4 : 1),
+                 even = fmax((double)share_of(self) / BLOCKS_PER_DEVICE, least);
+    return (int64_t)ceil(fmin(BLOCK_BYTES / each, even));
+}
+
+static bool convey(backend *base, request *r, const conveyor *line) {
+    gpus *self = (gpus *)base;
+    open_queue(self, r, line);
+    self->block = line->block ? line->block : usual_block(self);
+    if (!line->insists && self->block > share_of(self)) self->block = share_of(self);
+    for (; !reserve_all(self); self->block /= 2) {
+        if (line->insists) return false;
+        if (self->block == 1)
+            fail(BIRK_ERROR_SYSTEM,
+                 "%s is out of memory for even one system's results; try fewer output times",
+                 base->hardware);
+    }
+    for (int k = 0; k < base->threads; k++)
+        device_call(self->each[k].device, begin, &self->each[k]);
+    work_through(self);
+    return true;
+}
+
+static void wait_for_stream(void *stream) { CU(cuStreamSynchronize, stream); }
+
+/* The caller's stream is waited for on the caller's thread: cudaStreamPerThread is another on each.
+ */
 static void run(backend *base, request *r) {
     gpus *self = (gpus *)base;
-    tally *totals = &self->queue.totals;
-    if (r->on_device && base->threads > 1)
-        bad_input("a run on the device needs a solver with one device, not %d", base->threads);
-    self->queue = (shared_queue){.request = r, .devices = base->threads};
-    pool_start(self->pool, base->threads, drive, self);
-    while (!pool_wait(self->pool, r->watch->period))
-        if (!totals->cancelled &&
-            watcher_cancels(r->watch, r->finished + totals->finished, r->work.count))
-            totals->cancelled = true;
-    if (totals->cancelled) fail_cancelled();
-    r->finished += totals->finished;
-    r->retries = totals->retries;
-    base->kernel_seconds = base->copy_seconds = 0;
-    for (const gpu *g = self->each; g < self->each + base->threads; g++) {
-        base->kernel_seconds = fmax(base->kernel_seconds, g->engine->seconds);
-        base->copy_seconds = fmax(base->copy_seconds, g->copy_seconds);
+    if (!r->on_device) {
+        run_on_columns(self, r);
+        return;
     }
+    if (base->threads > 1)
+        bad_input("a run on the device needs a solver with one device, not %d", base->threads);
+    if ((double)r->work.count > MOST_PLACES)
+        bad_input("a run on the device takes at most %.0f systems", MOST_PLACES);
+    device_call(self->each->device, wait_for_stream, r->stream);
+    open_queue(self, r, NULL);
+    work_through(self);
+}
+
+/* The module holds the runtime and the code of the toolkit that built it. */
+static const thrust_calls *thrust_for(arena *memory, const device *d) {
+    void *module = generation_suits(CUDA_VERSION / 1000, d->capability)
+                       ? module_open(memory, "birk-thrust.so")
+                       : NULL;
+    return module ? library_symbol(module, "birk_thrust") : NULL;
+}
+
+static void open_gpu(gpus *self, gpu *g, int ordinal) {
+    g->all = self;
+    g->device = device_open(g->memory, ordinal);
+    g->thrust = thrust_for(g->memory, g->device);
+    const double start = seconds_now();
+    g->code = gpu_compile(g->memory, self->problem, g->device->capability, false);
+    self->base.compile_seconds += seconds_now() - start;
+    device_call(g->device, set_up, g);
+    self->base.lanes += g->feeder.ring->engine->most_slots;
+    if (!g->thrust)
+        self->base.note =
+            "birk-thrust.so is missing, or built for a newer driver or device, so unfinished "
+            "systems are not compacted and summaries are made on the host";
+    if (g->code.note) self->base.note = g->code.note;
 }
 
 backend *cuda_backend(arena *memory, const problem *p, placement where) {
     int_list ordinals = devices_parse(memory, where.devices);
     gpus *self = NEW(memory, gpus, 1);
-    int driver = 0;
-    CU(cuDriverGetVersion, &driver);
-    /* The module holds the runtime and the PTX of the toolkit that built it. */
-    void *module = driver >= CUDA_VERSION ? module_open(memory, "birk-thrust.so") : NULL;
-    self->problem = p;
-    self->thrust = module ? library_symbol(module, "birk_thrust") : NULL;
-    self->each = NEW(memory, gpu, ordinals.count);
-    self->base = (backend){.run = run, .name = "cuda", .threads = ordinals.count};
-    if (!module)
-        self->base.note = "birk-thrust.so is missing or newer than the driver, so unfinished "
-                          "systems are not compacted and summaries are made on the host";
     text names = text_create(memory);
+    *self = (gpus){
+        .base = {.run = run,
+                 .convey = convey,
+                 .name = "cuda",
+                 .threads = ordinals.count,
+                 .is_device = true},
+        .problem = p,
+        .each = NEW(memory, gpu, ordinals.count),
+        .run_memory = arena_child(memory),
+        .cells = NEW(memory, int, p->sizes.inputs + problem_outputs(p)),
+        .queue = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, .devices = ordinals.count}};
     for (int k = 0; k < ordinals.count; k++) {
-        gpu *g = &self->each[k];
-        *g = (gpu){.all = self, .memory = arena_child(memory)};
-        g->device = device_open(g->memory, ordinals.items[k]);
-        const double start = seconds_now();
-        g->code = gpu_compile(g->memory, p, g->device->capability, false);
-        self->base.compile_seconds += seconds_now() - start;
-        device_call(g->device, set_up, g);
-        text_printf(&names, "%s%s", k ? ", " : "", g->device->name);
-        self->base.lanes += g->engine->most_slots;
-        if (g->code.note) self->base.note = g->code.note;
+        self->each[k].memory = arena_child(memory);
+        open_gpu(self, &self->each[k], ordinals.items[k]);
+        text_printf(&names, "%s%s", k ? ", " : "", self->each[k].device->name);
     }
     self->base.hardware = names.data;
     self->base.simulated = strstr(names.data, "stand-in") != NULL;

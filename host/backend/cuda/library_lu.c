@@ -1,7 +1,10 @@
 #include "backend/cuda/library_lu.h"
 
+#include "backend/cuda/toolkit.h"
+
 struct library_lu {
     const device *device;
+    const toolkit *tools;
     int n, stages;
     cublasHandle_t blas; /* NULL with cuSOLVER */
     cusolverDnHandle_t solver;
@@ -16,27 +19,27 @@ struct library_lu {
     int *info; /* not read: a singular matrix shows as a failed iteration */
 };
 
-static void destroy_blas(void *handle) { RELEASE(cublasDestroy, handle); }
-static void destroy_solver(void *handle) { RELEASE(cusolverDnDestroy, handle); }
-static void destroy_parameters(void *handle) { RELEASE(cusolverDnDestroyParams, handle); }
-
-static void open_cusolver(library_lu *lu, arena *memory) {
-    load_cusolver();
-    LIBRARY(cusolverDnCreate, &lu->solver);
-    device_defer(memory, lu->device, destroy_solver, lu->solver);
-    LIBRARY(cusolverDnCreateParams, &lu->parameters);
-    device_defer(memory, lu->device, destroy_parameters, lu->parameters);
+static void destroy_handles(void *resource) {
+    const library_lu *lu = resource;
+    if (lu->blas) lu->tools->cublasDestroy(lu->blas);
+    if (lu->parameters) lu->tools->cusolverDnDestroyParams(lu->parameters);
+    if (lu->solver) lu->tools->cusolverDnDestroy(lu->solver);
 }
 
 library_lu *library_lu_create(arena *memory, const device *d, const problem *p) {
     library_lu *lu = NEW(memory, library_lu, 1);
-    *lu = (library_lu){.device = d, .n = p->sizes.states, .stages = p->sizes.stages};
-    if (same(p->linear, "cusolver")) {
-        open_cusolver(lu, memory);
+    const bool batched = p->linear == SOLVER_CUBLAS;
+    *lu = (library_lu){.device = d,
+                       .tools =
+                           toolkit_for(batched ? LIBRARY_CUBLAS : LIBRARY_CUSOLVER, d->capability),
+                       .n = p->sizes.states,
+                       .stages = p->sizes.stages};
+    device_defer(memory, d, destroy_handles, lu);
+    if (batched) {
+        LIBRARY(lu->tools, cublasCreate, &lu->blas);
     } else {
-        load_cublas();
-        LIBRARY(cublasCreate, &lu->blas);
-        device_defer(memory, d, destroy_blas, lu->blas);
+        LIBRARY(lu->tools, cusolverDnCreate, &lu->solver);
+        LIBRARY(lu->tools, cusolverDnCreateParams, &lu->parameters);
     }
     return lu;
 }
@@ -52,8 +55,8 @@ static bool reserve_workspace(library_lu *lu, arena *memory, const double *matri
     static const cudaDataType TYPES[] = {CUDA_R_64F, CUDA_C_64F};
     for (int k = 0; k < COUNT(TYPES); k++) {
         size_t device_size = 0, host_size = 0;
-        LIBRARY(cusolverDnXgetrf_bufferSize, lu->solver, lu->parameters, lu->n, lu->n, TYPES[k],
-                matrix, lu->n, TYPES[k], &device_size, &host_size);
+        LIBRARY(lu->tools, cusolverDnXgetrf_bufferSize, lu->solver, lu->parameters, lu->n, lu->n,
+                TYPES[k], matrix, lu->n, TYPES[k], &device_size, &host_size);
         if (device_size > lu->device_work_size) lu->device_work_size = device_size;
         if (host_size > lu->host_work_size) lu->host_work_size = host_size;
     }
@@ -100,9 +103,9 @@ void library_lu_select(library_lu *lu, const launch *on, CUstream stream) {
     device_put(lu->device_pointers, lu->pointers, vectors_at(lu, lu->stages) * sizeof(double *),
                stream);
     if (lu->blas)
-        LIBRARY(cublasSetStream, lu->blas, stream);
+        LIBRARY(lu->tools, cublasSetStream, lu->blas, stream);
     else
-        LIBRARY(cusolverDnSetStream, lu->solver, stream);
+        LIBRARY(lu->tools, cusolverDnSetStream, lu->solver, stream);
 }
 
 static int64_t *pivots_of(const library_lu *lu, int stage, int k) {
@@ -113,13 +116,13 @@ static void factor_block(library_lu *lu, int j, bool is_real) {
     const cudaDataType type = is_real ? CUDA_R_64F : CUDA_C_64F;
     void *matrices = lu->device_pointers + matrices_at(lu, j);
     if (lu->blas && is_real)
-        LIBRARY(cublasDgetrfBatched, lu->blas, lu->n, matrices, lu->n, (int *)pivots_of(lu, j, 0),
-                lu->info, lu->batch);
+        LIBRARY(lu->tools, cublasDgetrfBatched, lu->blas, lu->n, matrices, lu->n,
+                (int *)pivots_of(lu, j, 0), lu->info, lu->batch);
     if (lu->blas && !is_real)
-        LIBRARY(cublasZgetrfBatched, lu->blas, lu->n, matrices, lu->n, (int *)pivots_of(lu, j, 0),
-                lu->info, lu->batch);
+        LIBRARY(lu->tools, cublasZgetrfBatched, lu->blas, lu->n, matrices, lu->n,
+                (int *)pivots_of(lu, j, 0), lu->info, lu->batch);
     for (int k = 0; !lu->blas && k < lu->batch; k++)
-        LIBRARY(cusolverDnXgetrf, lu->solver, lu->parameters, lu->n, lu->n, type,
+        LIBRARY(lu->tools, cusolverDnXgetrf, lu->solver, lu->parameters, lu->n, lu->n, type,
                 lu->pointers[matrices_at(lu, j) + (size_t)k], lu->n, pivots_of(lu, j, k), type,
                 lu->device_work, lu->device_work_size, lu->host_work, lu->host_work_size, lu->info);
 }
@@ -130,16 +133,16 @@ static void solve_block(library_lu *lu, int j, bool is_real) {
          *vectors = lu->device_pointers + vectors_at(lu, j);
     int refusal = 0;
     if (lu->blas && is_real)
-        LIBRARY(cublasDgetrsBatched, lu->blas, CUBLAS_OP_N, lu->n, 1, matrices, lu->n,
+        LIBRARY(lu->tools, cublasDgetrsBatched, lu->blas, CUBLAS_OP_N, lu->n, 1, matrices, lu->n,
                 (int *)pivots_of(lu, j, 0), vectors, lu->n, &refusal, lu->batch);
     if (lu->blas && !is_real)
-        LIBRARY(cublasZgetrsBatched, lu->blas, CUBLAS_OP_N, lu->n, 1, matrices, lu->n,
+        LIBRARY(lu->tools, cublasZgetrsBatched, lu->blas, CUBLAS_OP_N, lu->n, 1, matrices, lu->n,
                 (int *)pivots_of(lu, j, 0), vectors, lu->n, &refusal, lu->batch);
     check_library(refusal, "cuBLAS's getrsBatched");
     for (int k = 0; !lu->blas && k < lu->batch; k++)
-        LIBRARY(cusolverDnXgetrs, lu->solver, lu->parameters, CUBLAS_OP_N, lu->n, 1, type,
-                lu->pointers[matrices_at(lu, j) + (size_t)k], lu->n, pivots_of(lu, j, k), type,
-                lu->pointers[vectors_at(lu, j) + (size_t)k], lu->n, lu->info);
+        LIBRARY(lu->tools, cusolverDnXgetrs, lu->solver, lu->parameters, CUBLAS_OP_N, lu->n, 1,
+                type, lu->pointers[matrices_at(lu, j) + (size_t)k], lu->n, pivots_of(lu, j, k),
+                type, lu->pointers[vectors_at(lu, j) + (size_t)k], lu->n, lu->info);
 }
 
 void library_lu_factor(library_lu *lu, const scheme *m) {

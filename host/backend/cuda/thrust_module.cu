@@ -1,63 +1,128 @@
 // Built by nvcc for the device. The tests build the same file for Thrust's host system.
 #include "backend/cuda/thrust_module.h"
 
-#include <thrust/copy.h>
-#include <thrust/device_ptr.h>
 #include <thrust/execution_policy.h>
+#include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
-#include <thrust/iterator/transform_iterator.h>
-#include <thrust/reduce.h>
 #include <thrust/remove.h>
 #include <thrust/sort.h>
-#include <thrust/transform.h>
 
 #include <cfloat>
+#include <cmath>
 #include <cstdio>
 #include <exception>
+#include <new>
 
 #include "birk/solver.h"
 
+namespace {
+
+// Hands out the caller's scratch memory, also to Thrust's algorithms.
+struct scratch {
+    using value_type = char;
+    char *next, *end;
+
+    char *allocate(std::ptrdiff_t bytes) {
+        constexpr std::ptrdiff_t alignment = 256;
+        bytes = (bytes + alignment - 1) / alignment * alignment;
+        if (bytes > end - next) throw std::bad_alloc();
+        next += bytes;
+        return next - bytes;
+    }
+    void deallocate(char *, size_t) {}
+    template <typename T> T *take(int64_t count) {
+        return reinterpret_cast<T *>(allocate(count * static_cast<std::ptrdiff_t>(sizeof(T))));
+    }
+};
+
 #ifdef __CUDACC__
 #define ANYWHERE __host__ __device__
-static auto policy(void *stream) { return thrust::cuda::par.on(static_cast<cudaStream_t>(stream)); }
+auto waiting(void *stream) { return thrust::cuda::par.on(static_cast<cudaStream_t>(stream)); }
+auto queued(scratch &room, void *stream) {
+    return thrust::cuda::par_nosync(room).on(static_cast<cudaStream_t>(stream));
+}
 #else
 #define ANYWHERE
-static auto policy(void *) { return thrust::device; }
+auto waiting(void *) { return thrust::device; }
+auto queued(scratch &, void *) { return thrust::device; }
 #endif
-
-namespace {
 
 struct is_idle {
     const int *busy;
     ANYWHERE bool operator()(int slot) const { return !busy[slot]; }
 };
 
-// Infinite, and so left out, for a system that failed.
-struct value_of {
-    const double *values;
-    const int64_t *status;
-    int64_t stride;
-    ANYWHERE double operator()(int64_t k) const {
-        return status[k * stride] < BIRK_STATUS_FIRST_FAILURE ? values[k * stride] : HUGE_VAL;
+// Each digest has `systems` values, of which those that are left out are infinite and sort last.
+struct batch {
+    reduction all;
+    int64_t points;
+    double *results, *sums, *values;
+    int *keys;
+
+    ANYWHERE const double *sorted(int64_t digest) const { return values + digest * all.systems; }
+    ANYWHERE double *result(int64_t digest) const {
+        return results + digest * (REDUCED_HEAD + points);
+    }
+    ANYWHERE int64_t count(int64_t digest) const {
+        int64_t low = 0, high = all.systems;
+        while (low < high) {
+            const int64_t middle = (low + high) / 2;
+            if (sorted(digest)[middle] <= DBL_MAX)
+                low = middle + 1;
+            else
+                high = middle;
+        }
+        return low;
     }
 };
 
-struct is_finite {
-    ANYWHERE bool operator()(double x) const { return x >= -DBL_MAX && x <= DBL_MAX; }
-};
-
-struct deviation {
-    double centre;
-    bool squared;
-    ANYWHERE double operator()(double x) const {
-        return squared ? (x - centre) * (x - centre) : x - centre;
+struct gather : batch {
+    ANYWHERE void operator()(int64_t k) const {
+        const int64_t digest = all.first_digest + k / all.systems;
+        const double *row =
+            all.rows + (k % all.systems * all.times + digest / all.cells) * all.width;
+        const double value = row[all.first_cell + digest % all.cells];
+        const bool counts =
+            reinterpret_cast<const int64_t *>(row)[all.status_cell] < BIRK_STATUS_FIRST_FAILURE &&
+            fabs(value) <= DBL_MAX;
+        values[k] = counts ? value : HUGE_VAL;
+        keys[k] = static_cast<int>(k / all.systems);
     }
 };
 
-struct point_of {
-    const double *sorted;
-    int64_t count, points;
-    ANYWHERE double operator()(int64_t k) const { return sorted[DIGEST_RANK(k, points, count)]; }
+// One of `points` threads takes its point, and sums its share of the deviations from the median.
+// The order of the sums is fixed, which Thrust's segmented reductions do not promise.
+struct sample : batch {
+    ANYWHERE void operator()(int64_t k) const {
+        const int64_t digest = k / points, point = k % points, n = count(digest),
+                      used = n < points ? n : points;
+        double sum = 0, squares = 0;
+        for (int64_t j = point; j < n; j += points) {
+            const double deviation = sorted(digest)[j] - sorted(digest)[n / 2];
+            sum += deviation;
+            squares += deviation * deviation;
+        }
+        sums[2 * k] = sum;
+        sums[2 * k + 1] = squares;
+        result(digest)[REDUCED_HEAD + point] =
+            point < used ? sorted(digest)[DIGEST_RANK(point, used, n)] : 0;
+    }
+};
+
+struct conclude : batch {
+    ANYWHERE void operator()(int64_t digest) const {
+        const int64_t n = count(digest);
+        double sum = 0, squares = 0, *head = result(digest);
+        for (int64_t k = digest * points; k < (digest + 1) * points; k++) {
+            sum += sums[2 * k];
+            squares += sums[2 * k + 1];
+        }
+        head[0] = static_cast<double>(n);
+        head[1] = n ? sorted(digest)[n / 2] + sum / head[0] : 0;
+        head[2] = n ? fmax(0.0, squares - sum * sum / head[0]) : 0;
+        head[3] = n ? sorted(digest)[0] : 0;
+        head[4] = n ? sorted(digest)[n - 1] : 0;
+    }
 };
 
 template <typename Work> const char *guarded(Work work) {
@@ -74,37 +139,34 @@ template <typename Work> const char *guarded(Work work) {
 const char *compact(int *order, const int *busy, int *count, void *stream) {
     return guarded([&] {
         *count = static_cast<int>(
-            thrust::remove_if(policy(stream), order, order + *count, is_idle{busy}) - order);
+            thrust::remove_if(waiting(stream), order, order + *count, is_idle{busy}) - order);
     });
 }
 
-void digest_sorted(double *sorted, int64_t count, digest *result, void *stream) {
-    const auto on = policy(stream);
-    const auto device = thrust::device_pointer_cast(sorted);
-    const thrust::counting_iterator<int64_t> index(0);
-    const int64_t points = count < DIGEST_POINTS ? count : static_cast<int64_t>(DIGEST_POINTS);
-    const auto sum = [&](deviation term) {
-        auto terms = thrust::make_transform_iterator(sorted, term);
-        return thrust::reduce(on, terms, terms + count, 0.0);
-    };
-    thrust::transform(on, index, index + points, sorted + count, point_of{sorted, count, points});
-    thrust::copy(device + count, device + count + points, result->points);
-    thrust::copy(device, device + 1, &result->lowest);
-    thrust::copy(device + count - 1, device + count, &result->highest);
-    const double middle = result->points[points / 2];
-    result->mean = middle + sum({middle, false}) / static_cast<double>(count);
-    result->squares = sum({result->mean, true});
+// The stream keeps the sorts apart, so each may use the same room.
+void sort_each(const batch &b, const scratch &room, void *stream) {
+    const int64_t total = b.all.digests * b.all.systems;
+    scratch first = room, second = room;
+    thrust::stable_sort_by_key(queued(first, stream), b.values, b.values + total, b.keys);
+    if (b.all.digests > 1)
+        thrust::stable_sort_by_key(queued(second, stream), b.keys, b.keys + total, b.values);
 }
 
-const char *reduce(const double *values, const int64_t *status, int64_t stride, int64_t count,
-                   double *scratch, digest *result, void *stream) {
+const char *reduce(const reduction *what, void *stream) {
     return guarded([&] {
-        auto all = thrust::make_transform_iterator(thrust::counting_iterator<int64_t>(0),
-                                                   value_of{values, status, stride});
-        double *end = thrust::copy_if(policy(stream), all, all + count, scratch, is_finite{});
-        thrust::sort(policy(stream), scratch, end);
-        result->count = end - scratch;
-        if (result->count) digest_sorted(scratch, result->count, result, stream);
+        const int64_t points = digest_points(what->systems), total = what->digests * what->systems;
+        const thrust::counting_iterator<int64_t> index(0);
+        scratch room{what->scratch, what->scratch + what->scratch_bytes};
+        const batch b{*what,
+                      points,
+                      room.take<double>(what->digests * (REDUCED_HEAD + points)),
+                      room.take<double>(2 * what->digests * points),
+                      room.take<double>(total),
+                      room.take<int>(total)};
+        thrust::for_each_n(queued(room, stream), index, total, gather{b});
+        sort_each(b, room, stream);
+        thrust::for_each_n(queued(room, stream), index, what->digests * points, sample{b});
+        thrust::for_each_n(queued(room, stream), index, what->digests, conclude{b});
     });
 }
 

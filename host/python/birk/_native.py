@@ -6,6 +6,7 @@ import ctypes
 import os
 import re
 import signal
+import sys
 import threading
 import weakref
 from collections.abc import Callable, Iterator
@@ -26,6 +27,8 @@ class InputError(BirkError, ValueError):
 
 # BIRK_NATIVE_DIR lets the package run from a source tree, on a build folder.
 FOLDER = Path(os.environ.get("BIRK_NATIVE_DIR") or Path(__file__).parent / "native")
+# The library looks there for NVIDIA's wheels.
+os.environ.setdefault("BIRK_PYTHON_PATH", ":".join(p for p in sys.path if Path(p, "nvidia").is_dir()))
 lib = ctypes.CDLL(str(FOLDER / "libbirk.so"))
 
 Progress = ctypes.CFUNCTYPE(c_int, c_void_p, c_int64, c_int64)

@@ -2,6 +2,7 @@
 #ifndef BIRK_SWEEP_DIGEST_H
 #define BIRK_SWEEP_DIGEST_H
 
+#include <stddef.h>
 #include <stdint.h>
 
 enum { DIGEST_POINTS = 2048 };

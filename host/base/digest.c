@@ -1,4 +1,4 @@
-#include "sweep/digest.h"
+#include "base/digest.h"
 
 #include <math.h>
 

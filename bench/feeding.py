@@ -1,0 +1,80 @@
+"""feeding.py [OTHER_BIRK]: the host's side of a GPU sweep, on the stand-in posing as an A100.
+
+No kernel runs and no large copy is made, so none of this is a GPU's speed. The host's cost is the
+processor time that more systems add. With the path of another build's command, that is measured in
+the same run.
+"""
+
+import os
+import re
+import resource
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from birk._native import FOLDER
+from problems import example, markdown
+
+ROUNDS = 5
+POSE: dict[str, object] = {"GPU": "A100", "SKIP": 1}
+# A ROBER system takes about 80 attempts. At the projected rate, each takes 8 microseconds.
+PACE: dict[str, object] = {"ATTEMPTS": 80, "REPORT": 1}
+CASES: list[tuple[str, float, str, dict[str, object]]] = [
+    ("1,001 output times", 2e6, "--at lin:0:1e5:1001", {}),
+    # Two cores cannot make the inputs of eight devices, so these are slowed down.
+    ("8 devices", 2e7, "--device all", {"DEVICES": 8, "ATTEMPT_SECONDS": 5e-4}),
+    ("One in 100,000 takes 1,000 times the steps", 1e9, "", {"SLOW_EVERY": 100000}),
+]
+
+
+def sweep(command: Path, systems: float, options: str, settings: dict[str, object]) -> str:
+    words = f"sweep {example('rober')} --backend cuda --t1 1e5 --vary k1=log:0.01:1:{systems}"
+    run = subprocess.run(
+        [FOLDER / "with-cuda-standin", command, *words.split(), *options.split()],
+        env=os.environ | {f"BIRK_STANDIN_{k}": str(v) for k, v in (POSE | settings).items()},
+        capture_output=True,
+        text=True,
+    )
+    # Rows that were never copied may read as failed systems, which is status 3.
+    if run.returncode not in (0, 3):
+        sys.exit(run.stderr)
+    return run.stderr
+
+
+def processor_seconds(command: Path, systems: float, output: str) -> float:
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    sweep(command, systems, f"-o {output}", {})
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
+
+
+def host_costs(commands: list[Path], output: str, systems: float) -> list[float]:
+    """Nanoseconds a system for each command, from the best of alternating rounds."""
+    runs = [(command, count) for command in commands for count in (systems / 4, systems)]
+    rounds = [[processor_seconds(*run, output) for run in runs] for _ in range(ROUNDS)]
+    best = [min(times) for times in zip(*rounds, strict=True)]
+    return [(b - a) / (0.75 * systems) * 1e9 for a, b in zip(best[::2], best[1::2], strict=True)]
+
+
+def main() -> None:
+    if not (FOLDER / "with-cuda-standin").exists():
+        print("Skipped: this needs the stand-in driver, which 'make test' builds with CUDA.")
+        return
+    commands = [FOLDER / "birk", *(Path(path).resolve() for path in sys.argv[1:])]
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        os.symlink(os.devnull, "nowhere.npy")
+        costs = [["Host's nanoseconds a system", "birk", *sys.argv[1:]]]
+        for name, output, systems in ("Unwritten", "nowhere.npy", 4e7), ("To a file", "o.npy", 1e7):
+            costs.append([name, *(f"{c:.1f}" for c in host_costs(commands, output, systems))])
+        shares = [["Sweep", "Systems", "Threads with work"]]
+        for name, systems, options, settings in CASES:
+            report = sweep(commands[0], systems, f"{options} -o nowhere.npy", PACE | settings)
+            share = float(re.findall(r"threads_at_work=(\S+)", report)[0])
+            shares.append([name, f"{systems:,.0f}", f"{share:.1%}"])
+    print(f"{markdown(costs)}\n\n{markdown(shares)}")
+
+
+if __name__ == "__main__":
+    main()

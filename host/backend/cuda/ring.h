@@ -1,0 +1,54 @@
+/* One device's memory for a conveyed run: a ring of blocks, each with its systems' inputs and rows.
+ * Every call needs the device's context to be current. */
+#ifndef BIRK_BACKEND_CUDA_RING_H
+#define BIRK_BACKEND_CUDA_RING_H
+
+#include "backend/conveyor.h"
+#include "backend/cuda/engine.h"
+
+/* Memory that is kept from run to run, and grows when it has to. */
+typedef struct {
+    arena *memory;
+    char *bytes;
+    size_t size;
+} buffer;
+
+typedef struct {
+    engine *engine;
+    buffer header, store, scratch;                  /* on the device */
+    buffer loading[2], fetching[2], aside, digests; /* pinned */
+    CUstream load_stream, fetch_stream;
+    stopwatch load_watch, fetch_watch;
+    double load_seconds, fetch_seconds;
+    const double *atol, *at; /* on the device */
+    arena *memory;
+
+    const conveyor *line;
+    int64_t block, times;
+    int places; /* for blocks */
+    int loads;  /* so far */
+    double *inputs, *rows, *asides;
+    int fetched[2]; /* the place whose rows each buffer has or is getting, or -1 */
+    int next_fetch;
+} ring;
+
+ring *ring_create(arena *memory, engine *e);
+
+/* Makes room for up to `count` systems in blocks of this size. False if not one block fits. */
+bool ring_reserve(ring *g, const request *r, const conveyor *line, int64_t block, int64_t count);
+/* The request's job, on the ring. Without a conveyor, on the request's own device arrays. */
+job ring_job(ring *g, const request *r, const conveyor *line);
+
+/* Makes a block's inputs and starts to send them. They have arrived after ring_finish_loading(). */
+void ring_load(ring *g, int place, int64_t first, int64_t count);
+void ring_finish_loading(ring *g);
+
+/* Starts to fetch a block's rows, into the buffer that was not filled last. */
+void ring_fetch_ahead(ring *g, int place, int64_t count);
+void *ring_rows(ring *g, int place, int64_t count);
+double *ring_aside(ring *g, int place, int64_t count);
+bool ring_digest(ring *g, int place, int64_t count, const digesting *what);
+/* The place is free to be loaded again. */
+void ring_forget(ring *g, int place);
+
+#endif

@@ -1,0 +1,27 @@
+/* The trials of birk selftest. Each runs on one path, prints its figures, and says how it went. */
+#ifndef BIRK_CLI_TRIALS_H
+#define BIRK_CLI_TRIALS_H
+
+#include "cli.h"
+
+typedef struct {
+    const char *backend, *linear;
+} path;
+
+typedef struct trial trial;
+struct trial {
+    const char *name, *model;
+    argument settings[4]; /* up to one without a name */
+    double low, high;     /* of the model's parameter p */
+    double accuracy, agreement;
+    bool sparse_only, retries, summarises;
+    /* Sets *passed, unless it returns a failure. */
+    birk_code (*run)(const invocation *call, const trial *t, const path *on, bool *passed);
+};
+
+/* Against the model's exact solution, and against portable's results for the state y. */
+birk_code try_solver(const invocation *call, const trial *t, const path *on, bool *passed);
+/* Every number that a sweep writes, against those that portable writes. */
+birk_code try_sweep(const invocation *call, const trial *t, const path *on, bool *passed);
+
+#endif
