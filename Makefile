@@ -3,14 +3,18 @@ BUILD ?= build
 VENV ?= $(BUILD)/venv
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
+MAKEFLAGS += --no-print-directory
+# The build shows only warnings and errors, unless V=1.
+QUIET = $(if $(V),,>/dev/null)
 PYTHON = BIRK_NATIVE_DIR=$(abspath $(BUILD)) PYTHONPATH=$(abspath host/python) $(VENV)/bin/python
 SOURCES = $(shell git ls-files '*.c' '*.h' '*.cpp' '*.cu')
 
 .PHONY: all demo test test-python test-sanitizers test-install lint fuzz bench paper install packages clean
 
 all: packages
-	cmake -S . -B $(BUILD) $(CMAKE_FLAGS)
-	cmake --build $(BUILD) --parallel $(JOBS)
+	@echo "Building birk in $(BUILD); the first time takes a few minutes."
+	@cmake -S . -B $(BUILD) $(CMAKE_FLAGS) $(QUIET)
+	@cmake --build $(BUILD) --parallel $(JOBS) $(QUIET)
 
 packages:
 	@scripts/install-packages build
@@ -21,8 +25,8 @@ demo: all
 
 test:
 	@scripts/install-packages build optional test
-	$(MAKE) all
-	cmake --build $(BUILD) --parallel $(JOBS) --target tests
+	@$(MAKE) all
+	@cmake --build $(BUILD) --parallel $(JOBS) --target tests $(QUIET)
 	@[ ! -x $(BUILD)/with-cuda-standin ] || $(MAKE) $(BUILD)/cuda-12
 	tests/run $(BUILD)
 

@@ -30,7 +30,15 @@ function(embed name part pattern)
             -DOUTPUT=${name}.c -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 endfunction()
 embed(embedded_kernels NAME "kernels/*.[ch]*")
-embed(embedded_models NAME_WE host/model/builtin/*.ode)
+embed(embedded_models NAME_WE host/read/ode/builtin/*.ode)
+
+# C has no macro that defines macros, so the portable back end's come from job.h's list here.
+file(READ kernels/job.h job)
+string(REGEX MATCHALL "X\\([a-z_]+, [A-Z_]+\\)" fields "${job}")
+list(TRANSFORM fields REPLACE "X\\((.*), (.*)\\)" "#define \\2 (s->sizes.\\1)\n")
+string(JOIN "" fields ${fields})
+file(CONFIGURE OUTPUT generated/run_time_shape.h CONTENT "${fields}")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS kernels/job.h)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} host/*.c host/*.cpp)
 list(FILTER sources EXCLUDE REGEX "^host/cli/|_module\\.c$|/absent\\.c$")
@@ -49,7 +57,7 @@ else()
 endif()
 
 add_library(birk_objects OBJECT ${sources} embedded_kernels.c embedded_models.c)
-target_include_directories(birk_objects PUBLIC include host kernels)
+target_include_directories(birk_objects PUBLIC include host kernels ${PROJECT_BINARY_DIR}/generated)
 target_include_directories(birk_objects SYSTEM PUBLIC ${birk_includes})
 target_link_libraries(birk_objects PUBLIC ${birk_libraries})
 

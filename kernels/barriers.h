@@ -50,8 +50,10 @@ KERNEL mask is_removable(state *s) {
     EACH (i, STATES) {
         real change = magnitude(s->f1[i] - s->f0[i]);
         moved |= magnitude(s->fit[i * DEGREE]) > POLE_SHARE * magnitude(s->y[i]);
-        changed |= (change > 0.5 * magnitude(s->f0[i])) &
-                   (change * s->weight[i] * magnitude(s->now.t1 - s->now.t0) > s->now.caution);
+        const mask large = change > 0.5 * magnitude(s->f0[i]);
+        const mask matters =
+            change * s->weight[i] * magnitude(s->now.t1 - s->now.t0) > s->now.caution;
+        changed |= large & matters;
     }
     return ~changed & (~moved | (magnitude(s->step.h) <= POLE_SHARE * magnitude(s->now.elapsed)));
 }

@@ -138,6 +138,6 @@ extern "C" __global__ void birk_stamp(const stamp all) {
     const long long system = (long long)((double)row / (double)all.times);
     long long *cells = all.rows + row * all.row_width;
     cells[0] = all.first + system;
-    ROLLED for (int k = 0; k < all.input_width; k++) cells[1 + k] =
+    ROLLED for (int k = all.first_input; k < all.input_width; k++) cells[1 + k - all.first_input] =
         all.inputs[system * all.input_width + k];
 }

@@ -247,16 +247,23 @@ KERNEL void fire_events(state *s, mask who) {
 /* Takes up the new modes and fires events, and then those that their resets set off. Returns the
  * lanes that are told to stop. */
 KERNEL mask cross_guards(state *s, mask crossing, mask *changed) {
-    mask stop = NONE, who = crossing;
+    mask stop = NONE, who = crossing, going_on = NONE;
     ROLLED for (int round = 0; any(who); round++) {
-        who = read_modes(s, who, changed);
+        who = read_modes(s, who, changed) | going_on;
         if (EVENTS == 0 || !any(who)) break;
-        if (round > EVENTS) {
+        if (round > EVENTS + CASCADE) {
             end_system(s, who, STATUS_CHATTERING);
             break;
         }
         fire_events(s, who);
-        stop |= who & (s->result[STATES + PARAMETERS] > 0.0);
+        real verdict = pick(who, s->result[STATES + PARAMETERS], ZERO);
+        stop |= verdict == (double)FIRING_STOPS;
+        if (CASCADE) {
+            end_system(s, verdict == (double)FIRING_OVERFLOWS, STATUS_TOO_MANY_PENDING);
+            end_system(s, verdict == (double)FIRING_IS_AMBIGUOUS, STATUS_AMBIGUOUS_EVENTS);
+            going_on = verdict == (double)FIRING_GOES_ON;
+            *changed |= going_on;
+        }
         hoist_parameters(s);
     }
     if (EVENTS) note_rebounds(s, crossing);

@@ -19,6 +19,8 @@ enum {
     STATUS_CHATTERING,
     STATUS_INCONSISTENT,
     STATUS_UNDERFLOW,
+    STATUS_TOO_MANY_PENDING,
+    STATUS_AMBIGUOUS_EVENTS,
     /* A caller never sees these. */
     STATUS_RETRY, /* the host runs the system again on a sturdier kernel */
     STATUS_AGAIN  /* the lane does so itself, with a smaller atol */
@@ -31,7 +33,7 @@ enum {
     X(choose, 3) X(sqrt, 1) X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log10, 1) X(pow, 2)      \
     X(sin, 1) X(cos, 1) X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(atan2, 2) X(sinh, 1)          \
     X(cosh, 1) X(tanh, 1) X(erf, 1) X(erfc, 1) X(lgamma, 1) X(digamma, 1) X(besselj, 2)            \
-    X(bessely, 2) X(omega, 1) X(within, 2)
+    X(bessely, 2) X(omega, 1) X(up_to, 2)
 /* clang-format on */
 
 #define OPERATION_CODE(name, operands) OP_##name,
@@ -61,7 +63,7 @@ typedef struct {
     X(guards)   /* the arguments of switches and events, then the sizes of their terms */       \
     X(rates)    /* how fast the events' guards change */                                        \
     X(poles)    /* denominators that may change their sign */                                   \
-    X(fire)     /* states and parameters after the flagged events, then whether to stop */      \
+    X(fire)     /* states and parameters after the flagged events, then the verdict */          \
     X(observe)  /* aux values, then the exact solution */
 
 #define PROGRAM_CODE(name) PROGRAM_##name,
@@ -108,6 +110,9 @@ typedef struct {
     double fit[MAX_STAGES + 1][MAX_STAGES + 2];
 } scheme;
 
+/* What the firing of events leads to. */
+enum { FIRING_DONE, FIRING_STOPS, FIRING_GOES_ON, FIRING_OVERFLOWS, FIRING_IS_AMBIGUOUS };
+
 /* Whether f can rise and die away again along a smooth path: not if it is made of polynomials and
  * sines. The states may stand in for the time, as a clock does. */
 enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
@@ -118,12 +123,14 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(algebraic, ALGEBRAIC) /* the last so many states have no derivative */                      \
     X(parameters, PARAMETERS)                                                                     \
     X(hoisted, HOISTED)                                                                           \
+    X(named, NAMED) /* inputs that the model names */                                             \
     X(inputs, INPUTS)                                                                             \
     X(aux, AUX)                                                                                   \
     X(exact, EXACT)   /* 1 with an exact solution */                                              \
     X(guards, GUARDS) /* floors, then other switches, then events */                              \
     X(floors, FLOORS)                                                                             \
-    X(events, EVENTS) /* the last so many guards */                                               \
+    X(events, EVENTS)   /* the last so many guards */                                             \
+    X(cascade, CASCADE) /* further firings that one instant may take */                           \
     X(poles, POLES)                                                                               \
     X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */             \
     X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                           \
@@ -152,7 +159,7 @@ typedef struct {
     long long stride;
 } column;
 
-/* Inputs: the parameters, the start values, these, then a flag for each default that is a formula.
+/* Inputs: those that the model names, these, then a flag for each default that is a formula.
  */
 enum { INPUT_T0, INPUT_T1, INPUT_FIRST_STEP, INPUT_FLAGS };
 
@@ -238,7 +245,7 @@ typedef struct {
     const long long *inputs;
     long long *rows;
     long long first, count, times; /* the first one's number */
-    int input_width, row_width;
+    int input_width, first_input, row_width;
 } stamp;
 
 #endif

@@ -42,11 +42,23 @@ KERNEL void invert_blocks(const scheme *m, int blocks, vec x) {
 
 #define ENTRY(k) (s->factors + (k)*m->stages)
 #define UNKNOWN(i) (s->w + (i)*m->stages)
-#define DO_invert(to, a, b) invert_blocks(m, blocks, ENTRY(to));
-#define DO_scale(to, a, b) multiply_blocks(m, blocks, ENTRY(to), ENTRY(a));
-#define DO_eliminate(to, a, b) subtract_blocks(m, blocks, ENTRY(to), ENTRY(a), ENTRY(b));
-#define DO_substitute(to, a, b) subtract_blocks(m, blocks, UNKNOWN(to), ENTRY(a), UNKNOWN(b));
-#define DO_divide(to, a, b) multiply_blocks(m, blocks, UNKNOWN(to), ENTRY(a));
+
+/* A kernel that has its plan unrolled calls these with constants. */
+KERNEL void factor_step(state *s, const scheme *m, int kind, int to, int a, int b) {
+    if (kind == LU_eliminate)
+        subtract_blocks(m, m->stages, ENTRY(to), ENTRY(a), ENTRY(b));
+    else if (kind == LU_scale)
+        multiply_blocks(m, m->stages, ENTRY(to), ENTRY(a));
+    else
+        invert_blocks(m, m->stages, ENTRY(to));
+}
+
+KERNEL void solve_step(state *s, const scheme *m, int blocks, int kind, int to, int a, int b) {
+    if (kind == LU_substitute)
+        subtract_blocks(m, blocks, UNKNOWN(to), ENTRY(a), UNKNOWN(b));
+    else
+        multiply_blocks(m, blocks, UNKNOWN(to), ENTRY(a));
+}
 
 KERNEL void planned_assemble(state *s, const scheme *m) {
     EACH (k, FACTOR_ENTRIES) {
@@ -84,16 +96,12 @@ KERNEL mask has_bad_pivot(state *s, const scheme *m) {
 }
 
 KERNEL void planned_factor(state *s, const scheme *m) {
-    const int blocks = m->stages;
     planned_assemble(s, m);
 #ifdef UNROLLED_FACTOR
     UNROLLED_FACTOR
 #else
-    for (const lu_op *op = s->work->lu_ops, *end = op + s->work->factor_ops; op < end; op++) {
-        if (op->kind == LU_eliminate)
-            DO_eliminate(op->to, op->a, op->b) else if (op->kind == LU_scale)
-                DO_scale(op->to, op->a, op->b) else DO_invert(op->to, op->a, op->b)
-    }
+    for (const lu_op *op = s->work->lu_ops, *end = op + s->work->factor_ops; op < end; op++)
+        factor_step(s, m, op->kind, op->to, op->a, op->b);
 #endif
     s->step.bad_pivot |= s->step.iterating & has_bad_pivot(s, m);
 }
@@ -103,10 +111,8 @@ KERNEL void planned_solve(state *s, const scheme *m, int blocks) {
     UNROLLED_SOLVE
 #else
     const lu_op *op = s->work->lu_ops + s->work->factor_ops;
-    for (const lu_op *end = op + s->work->solve_ops; op < end; op++) {
-        if (op->kind == LU_substitute)
-            DO_substitute(op->to, op->a, op->b) else DO_divide(op->to, op->a, op->b)
-    }
+    for (const lu_op *end = op + s->work->solve_ops; op < end; op++)
+        solve_step(s, m, blocks, op->kind, op->to, op->a, op->b);
 #endif
 }
 

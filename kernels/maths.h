@@ -132,7 +132,7 @@ KERNEL real op_choose(real condition, real a, real b) {
 }
 
 /* Unlike heav this is no switch: it is for a choice between formulas that agree at the border. */
-KERNEL real op_within(real a, real radius) { return one_if(magnitude(a) <= radius); }
+KERNEL real op_up_to(real a, real limit) { return one_if(a <= limit); }
 
 /* The derivative of lgamma: reflection, ten steps of the recurrence, then Stirling's series. */
 KERNEL real op_digamma(real a) {

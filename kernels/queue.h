@@ -108,7 +108,7 @@ KERNEL void start_systems(state *s, mask who) {
     progress *now = &s->now;
     const int times = PARAMETERS + STATES;
     reset_progress(now, who);
-    set(who, &now->h, magnitude(s->point[times + INPUT_FIRST_STEP]));
+    set(who, &now->h, magnitude(s->point[NAMED + INPUT_FIRST_STEP]));
     model_start(s, ZERO, s->point, s->result);
     copy_where(who, s->held, s->result, PARAMETERS);
     copy_where(who, s->y, s->result + PARAMETERS, STATES);

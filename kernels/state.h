@@ -23,8 +23,9 @@
 #define SQUARED(n) ((long long)(n) * (n))
 #define PLANNED_REALS (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES : 0)
 #define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
-#define RESULT_REALS \
-    GREATER(GREATER(INPUTS + EVENTS, 2 * GUARDS), GREATER(GREATER(HOISTED, POLES), AUX + STATES))
+#define RESULT_REALS                                               \
+    GREATER(GREATER(PARAMETERS + STATES + 2 + EVENTS, 2 * GUARDS), \
+            GREATER(GREATER(HOISTED, POLES), AUX + STATES))
 #define KEEPS_SLOPE (INTERPOLATING || ALGEBRAIC)
 
 enum {
@@ -60,7 +61,7 @@ enum {
 #define ATTEMPT_ARRAYS(X)                                                                          \
     X(z, STATES * STAGES)          /* the stage increments; lasting with fixed steps */            \
     X(w, STATES * STAGES)          /* F, then the residual, then the correction */                 \
-    X(point, INPUTS)               /* a program's y */                                             \
+    X(point, GREATER(INPUTS, STATES))/* a program's y */                                             \
     X(result, RESULT_REALS)        /* and its output */                                            \
     X(f1, STATES)                  /* the filtered defect, then f at the attempt's end */          \
     X(jacobian, ENTRIES)                                                                           \

@@ -1,7 +1,7 @@
 /* What only the cuda back end has. */
 #include "support.h"
 
-#define ROBER "birk sweep $EXAMPLES/rober.ode --backend cuda --vary k1=log:0.01:1:1500 "
+#define ROBER "birk sweep $EXAMPLES/rober.ode --backend cuda --vary k1=log:1e-9:1:1500 "
 
 Test(cuda, without_a_driver_says_so) {
     if (strstr(shell("env -u LD_LIBRARY_PATH birk devices").out, "cuda 0"))

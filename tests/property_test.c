@@ -90,16 +90,18 @@ static expression *random_expression(int depth) {
 }
 
 static void check_gradient(expression *e) {
-    const birk_model *model =
-        model_build(memory(), "random", NULL, format("par p\ny0'=%s\ny1'=0\ny2'=0", e->text));
+    birk_model *model = NULL;
+    cr_assert_eq(birk_model_parse(format("par p\ny0'=%s\ny1'=0\ny2'=0", e->text), "random", &model),
+                 BIRK_OK, "%s", birk_error_message());
     double y[DIMENSION], held[1000] = {PARAMETER}, entries[2 * DIMENSION],
                          gradient[DIMENSION] = {0};
     memcpy(y, POINT, sizeof y);
     double *registers = NEW(memory(), double, model->code.registers);
-    model_evaluate(model, PROGRAM_hoist, 0, y, held, registers, held + 1);
-    model_evaluate(model, PROGRAM_jacobian, 0, y, held, registers, entries);
+    programs_evaluate(&model->code, PROGRAM_hoist, 0, y, held, registers, held + 1);
+    programs_evaluate(&model->code, PROGRAM_jacobian, 0, y, held, registers, entries);
     for (int k = 0; k < model->sizes.entries; k++)
         if (model->positions[k].row == 0) gradient[model->positions[k].column] = entries[k];
+    birk_model_free(model);
     for (int k = 0; k < DIMENSION; k++) {
         mpfr_sub(e->at[k], e->at[k], e->at[DIMENSION], MPFR_RNDN);
         const double wanted = mpfr_get_d(e->at[k], MPFR_RNDN) / STEP;

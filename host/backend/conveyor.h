@@ -39,6 +39,7 @@ struct conveyor {
     const int
         *output_cells; /* for each output; also NO_CELL, or ASIDE for one that is rarely wanted */
     bool stamped;      /* a row starts with its system's number and its input cells */
+    int first_stamped; /* of those cells */
     int64_t first_number;
     bool wants_rows; /* of every block, so that they can be fetched ahead */
 

@@ -25,7 +25,9 @@ enum {
 static bool is_small(const problem *p, int most_unknowns) {
     const shape *n = &p->sizes;
     return n->linear == LINEAR_PLANNED && n->states * n->stages <= most_unknowns &&
-           n->inputs + n->hoisted + n->aux + n->guards <= 48 &&
+           (n->inputs > n->parameters ? n->inputs : n->parameters + n->states) + n->hoisted +
+                   n->aux + n->guards <=
+               48 &&
            p->model->plan.ops.count * n->stages <= MOST_UNROLLED_LU;
 }
 
@@ -81,12 +83,13 @@ static void emit_scheme(text *out, const char *name, const scheme *m) {
     text_printf(out, "};\n#define %s (&%s_SCHEME)\n", name, name);
 }
 
-static void emit_lu_ops(text *out, const char *name, const lu_op *ops, int count) {
+static void emit_lu_ops(text *out, const char *name, const char *call, const lu_op *ops,
+                        int count) {
     static const char *const KINDS[] = {"invert", "scale", "eliminate", "substitute", "divide"};
     text_printf(out, "#define %s", name);
     for (int k = 0; k < count; k++)
-        text_printf(out, " \\\n    DO_%s(%d, %d, %d)", KINDS[ops[k].kind], ops[k].to, ops[k].a,
-                    ops[k].b);
+        text_printf(out, " \\\n    %s, LU_%s, %d, %d, %d);", call, KINDS[ops[k].kind], ops[k].to,
+                    ops[k].a, ops[k].b);
     text_add(out, "\n");
 }
 
@@ -113,9 +116,9 @@ static void emit_problem(text *out, const problem *p, target where) {
         text_add(out, "#define IN_WORKSPACE\n");
     if (sizes.linear == LINEAR_LIBRARY) text_add(out, "#define STAGED\n");
     if (sizes.linear == LINEAR_PLANNED && plan->ops.count * sizes.stages <= MOST_UNROLLED_LU) {
-        emit_lu_ops(out, "UNROLLED_FACTOR", plan->ops.items, plan->factor_ops);
-        emit_lu_ops(out, "UNROLLED_SOLVE", plan->ops.items + plan->factor_ops,
-                    plan->ops.count - plan->factor_ops);
+        emit_lu_ops(out, "UNROLLED_FACTOR", "factor_step(s, m", plan->ops.items, plan->factor_ops);
+        emit_lu_ops(out, "UNROLLED_SOLVE", "solve_step(s, m, blocks",
+                    plan->ops.items + plan->factor_ops, plan->ops.count - plan->factor_ops);
     }
 }
 

@@ -11,32 +11,7 @@
     const problem *problem; \
     double *scratch;
 
-#define STATES (s->sizes.states)
-#define ALGEBRAIC (s->sizes.algebraic)
-#define PARAMETERS (s->sizes.parameters)
-#define HOISTED (s->sizes.hoisted)
-#define INPUTS (s->sizes.inputs)
-#define AUX (s->sizes.aux)
-#define EXACT (s->sizes.exact)
-#define GUARDS (s->sizes.guards)
-#define FLOORS (s->sizes.floors)
-#define EVENTS (s->sizes.events)
-#define POLES (s->sizes.poles)
-#define PULSES (s->sizes.pulses)
-#define ENTRIES (s->sizes.entries)
-#define FACTOR_ENTRIES (s->sizes.factor_entries)
-#define REGISTERS (s->sizes.registers)
-#define AFFINE (s->sizes.affine)
-#define AUTONOMOUS (s->sizes.autonomous)
-#define STAGES (s->sizes.stages)
-#define DEGREE (s->sizes.degree)
-#define LINEAR (s->sizes.linear)
-#define COUPLED (s->sizes.coupled)
-#define ADAPTIVE (s->sizes.adaptive)
-#define GUIDED (s->sizes.guided)
-#define TIMED (s->sizes.timed)
-#define EXTREMA (s->sizes.extrema)
-#define MEASURED (s->sizes.measured)
+#include "run_time_shape.h"
 #define FIRST (&s->problem->first)
 #define SECOND (&s->problem->second)
 

@@ -114,6 +114,18 @@ static int edit_distance(const char *a, const char *b) {
     return d[rows][columns];
 }
 
+string_list split_outside_parentheses(arena *memory, const char *string) {
+    string_list parts = {0};
+    int depth = 0;
+    for (const char *at = string, *start = string;; at++) {
+        depth += (*at == '(') - (*at == ')');
+        if (*at && (*at != ',' || depth > 0)) continue;
+        PUSH(memory, parts, trimmed(memory, start, (size_t)(at - start)));
+        if (!*at) return parts;
+        start = at + 1;
+    }
+}
+
 suggestion suggestion_for(const char *wrong) {
     return (suggestion){wrong, NULL, 2 + (int)strnlen(wrong, LONGEST_COMPARED) / 4};
 }

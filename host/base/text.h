@@ -46,6 +46,9 @@ char *trimmed(arena *memory, const char *start, size_t length);
 /* The trimmed parts between separators. */
 string_list split(arena *memory, const char *string, char separator);
 
+/* The same at commas, but for those inside parentheses. */
+string_list split_outside_parentheses(arena *memory, const char *string);
+
 /* Finds the known name nearest to a wrong one. */
 typedef struct {
     const char *wrong, *best;

@@ -103,7 +103,9 @@ birk_options *shared_options(const invocation *call, const char *except) {
 
 birk_model *open_model(const invocation *call, const char *fallback) {
     birk_model *model = NULL;
-    require(birk_model_open(call->operand ? call->operand : fallback, &model));
+    birk_options *options = shared_options(call, "columns");
+    require(birk_model_open_with(call->operand ? call->operand : fallback, options, &model));
+    birk_options_free(options);
     for (const argument *a = call->arguments; a < call->arguments + call->count; a++) {
         if (strcmp(a->name, "stop") != 0) continue;
         birk_model *without = model;

@@ -270,7 +270,7 @@ const command BENCH = {
     "bench",
     "[MODEL]",
     "Compare the GPU with the CPU over batch sizes (default model: kaps)",
-    "set method steps rtol atol t0 t1 threads device linear",
+    "set method steps rtol atol t0 t1 threads device linear " REACTOR_OPTIONS,
     (const option[]){
         {"sizes", "SPEC",
          "the batch sizes (default: decades up to a million, while a run takes under 20 s)"},

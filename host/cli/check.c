@@ -10,7 +10,10 @@ static int run(const invocation *call) {
     return 0;
 }
 
-const command CHECK = {
-    "check", "MODEL", "Read a model, and print its states, parameters, sparsity and warnings",
-    "",      NULL,    "my.ode\n",
-    run};
+const command CHECK = {"check",
+                       "MODEL",
+                       "Read a model, and print its states, parameters, sparsity and warnings",
+                       REACTOR_OPTIONS,
+                       NULL,
+                       "my.ode\n",
+                       run};

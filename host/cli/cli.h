@@ -16,6 +16,7 @@ typedef struct {
     const char *name, *value, *help;
 } option;
 
+#define REACTOR_OPTIONS "phase reactor isothermal mixture fuel oxidizer"
 #define STOP_OPTION                                                                     \
     {                                                                                   \
         "stop", "CONDITION",                                                            \

@@ -79,8 +79,8 @@ static void print_figures(bool passed, const answers *a, const char *figures) {
 
 birk_code try_solver(const invocation *call, const trial *t, const path *on, bool *passed) {
     answers wanted, got;
-    require(solve(call, t, &REFERENCE, true, &wanted));
-    const birk_code code = solve(call, t, on, true, &got);
+    birk_code code = solve(call, t, &REFERENCE, true, &wanted);
+    if (code == BIRK_OK) code = solve(call, t, on, true, &got);
     if (code != BIRK_OK) return code;
     const size_t period = got.rows / got.systems * DISTINCT;
     double error = 0, difference = 0;

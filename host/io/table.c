@@ -80,7 +80,7 @@ static _Noreturn void fail_unknown_column(const input_table *t, const char *name
     suggestion near = suggestion_for(name);
     if (cause)
         bad_input("%s: %s (--keep '%s' would carry it through as a label)", where, cause, name);
-    names_offer(&t->request.model->inputs, &near);
+    names_offer(&t->request.model->input_names, &near);
     bad_input("%s: '%s' is not a parameter or state of %s%s (--keep '%s' would carry it through as "
               "a label)",
               where, name, t->request.model->name, suggestion_text(t->memory, &near), name);

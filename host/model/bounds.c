@@ -71,11 +71,11 @@ static interval bound(const graph *g, const node *n, const interval *known) {
     }
 }
 
-const interval *graph_bounds(const graph *g, const double *parameters) {
+const interval *graph_bounds(const graph *g, const double *parameters, int count) {
     interval *known = NEW(g->memory, interval, g->nodes.count);
     for (int id = 0; id < g->nodes.count; id++) {
         const node *n = node_at(g, id);
-        const bool given = parameters && n->op == OP_held && n->kind == HELD_PARAMETER;
+        const bool given = n->op == OP_held && n->kind == HELD_PARAMETER && n->index < count;
         const double sign = given ? parameters[n->index] : 0;
         known[id] = sign > 0 ? POSITIVE : sign < 0 ? negative(POSITIVE) : bound(g, n, known);
         if (!(known[id].low <= known[id].high)) known[id] = ANYTHING;

@@ -8,8 +8,8 @@ typedef struct {
     double low, high;
 } interval;
 
-/* For every node so far. Each parameter is taken to keep the sign that it has in `parameters`,
- * unless that is 0 or NULL. */
-const interval *graph_bounds(const graph *g, const double *parameters);
+/* For every node so far. The first `count` parameters are taken to keep the signs that they have
+ * here, but for 0. */
+const interval *graph_bounds(const graph *g, const double *parameters, int count);
 
 #endif

@@ -1,54 +1,32 @@
-/* The way from a model's text to its programs and its LU plan. */
+/* The way from a model's description to its programs and its LU plan. */
+#include <math.h>
 #include <string.h>
 
-#include "model/equations.h"
 #include "model/hazards.h"
 #include "model/jacobian.h"
+#include "model/matching.h"
 #include "model/model.h"
 #include "model/removable.h"
-
-typedef struct {
-    int_list *unknowns; /* of each constraint */
-    int *owner;         /* of each unknown: the constraint matched to it, or -1 */
-    int *visited;
-} matching;
-
-/* Kuhn's augmenting path, after a look for an unknown that is still free. */
-static bool match(matching *m, int constraint, int round) {
-    const int_list *unknowns = &m->unknowns[constraint];
-    for (int pass = 0; pass < 2; pass++) {
-        for (int k = 0; k < unknowns->count; k++) {
-            int unknown = unknowns->items[k];
-            if (m->owner[unknown] >= 0 && (pass == 0 || m->visited[unknown] == round)) continue;
-            m->visited[unknown] = round;
-            if (m->owner[unknown] >= 0 && !match(m, m->owner[unknown], round)) continue;
-            m->owner[unknown] = constraint;
-            return true;
-        }
-    }
-    return false;
-}
+#include "model/switches.h"
 
 /* Index 1 needs an unknown of its own in each constraint. Ordering the constraints by those puts
  * entries on the Jacobian's diagonal, where the planned LU pivots. */
-static void order_constraints(const declarations *d, graph *g, int_list *rhs) {
-    const int count = d->constraints.count, first = rhs->count - count;
-    int_list constraints = {NEW(g->memory, int, count), count, count};
+static void order_constraints(const description *d, int_list *rhs) {
+    graph *g = d->g;
+    const int count = d->algebraic, first = rhs->count - count;
+    int_list constraints = {NEW(g->memory, int, count), count, count},
+             *unknowns = NEW(g->memory, int_list, count);
+    int *owner = NEW(g->memory, int, count);
     memcpy(constraints.items, rhs->items + first, (size_t)count * sizeof(int));
-    matching m = {NEW(g->memory, int_list, count), NEW(g->memory, int, count),
-                  NEW(g->memory, int, count)};
-    jacobian_list entries = jacobian_of(g, constraints);
-    for (int k = 0; k < entries.count; k++)
-        if (entries.items[k].at.column >= first)
-            PUSH(g->memory, m.unknowns[entries.items[k].at.row],
-                 entries.items[k].at.column - first);
-    for (int k = 0; k < count; k++) m.owner[k] = -1;
-    for (int k = 0; k < count; k++)
-        if (!match(&m, k, k + 1))
-            source_fail(d->in, d->constraints.items[k].start,
-                        "this equation fixes no 'solv' unknown of its own, so the index is above "
-                        "1; differentiate it until it does");
-    for (int k = 0; k < count; k++) rhs->items[first + k] = constraints.items[m.owner[k]];
+    const jacobian_list entries = jacobian_of(g, constraints);
+    FOR_EACH (e, entries)
+        if (e->at.column >= first) PUSH(g->memory, unknowns[e->at.row], e->at.column - first);
+    const int left = match_unknowns(g->memory, unknowns, count, owner, count);
+    if (left >= 0)
+        bad_input("%sthis equation fixes no 'solv' unknown of its own, so the index is above 1; "
+                  "differentiate it until it does",
+                  d->constraint_places[left]);
+    for (int k = 0; k < count; k++) rhs->items[first + k] = constraints.items[owner[k]];
 }
 
 /* The whole diagonal comes first, zeros included. */
@@ -78,102 +56,157 @@ static bool any_depends(const graph *g, int_list nodes, int on) {
     return false;
 }
 
-static void keep_name(birk_model *model, birk_list list, const char *spelt) {
-    const char *name = arena_printf(model->memory, "%s", spelt);
-    PUSH(model->memory, model->lists[list], name);
-    if (list != BIRK_AUX) names_add(model->memory, &model->inputs, name);
+static const char *keep_text(arena *memory, const char *text) {
+    return text ? arena_printf(memory, "%s", text) : NULL;
 }
 
-static void keep_other_name(birk_model *model, const char *name, const char *what) {
-    names_add(model->memory, &model->others, arena_printf(model->memory, "%s", name));
-    PUSH(model->memory, model->other_kinds, what);
-}
-
-static void keep_names(birk_model *model, const declarations *d) {
-    FOR_EACH (s, d->parameters) keep_name(model, BIRK_PARAMETERS, span_text(d->in, (*s)->name));
-    FOR_EACH (s, d->states) keep_name(model, BIRK_STATES, span_text(d->in, (*s)->name));
-    FOR_EACH (s, d->variables.symbols) {
-        if ((*s)->kind == SYMBOL_DERIVED)
-            keep_other_name(model, span_text(d->in, (*s)->name),
-                            "a constant ('number' or '!'); declare it with 'par' to set it");
-        if ((*s)->kind == SYMBOL_INTERMEDIATE)
-            keep_other_name(
-                model, span_text(d->in, (*s)->name),
-                "an intermediate, which the model computes; declare it with 'par' to set it");
-    }
-    for (int k = 0; k < d->aux.symbols.count; k++) {
-        const char *name = d->aux.names.names.items[k];
-        if (names_find_exact(&model->inputs, name, strlen(name)) >= d->parameters.count)
-            source_fail(d->in, d->aux.symbols.items[k]->name.start,
-                        "'%s' is a state, and has its column already", name);
-        keep_name(model, BIRK_AUX, name);
-        if (names_find(&model->others, name, strlen(name)) == NAME_UNKNOWN)
-            keep_other_name(model, name, "an aux value, which the model computes");
-    }
-}
-
-static string_list keep_texts(arena *memory, const char *const *texts, int count) {
+static string_list keep_texts(arena *memory, string_list texts) {
     string_list kept = {0};
-    for (int k = 0; k < count; k++)
-        PUSH(memory, kept, texts[k] ? arena_printf(memory, "%s", texts[k]) : NULL);
+    FOR_EACH (one, texts) PUSH(memory, kept, keep_text(memory, *one));
     return kept;
-}
-
-static void keep_warnings(birk_model *model, const source *in, const equations *e) {
-    arena *memory = model->memory;
-    model->lists[BIRK_WARNINGS] = keep_texts(memory, in->warnings.items, in->warnings.count);
-    model->cautions = keep_texts(memory, in->cautions.items, in->cautions.count);
-    model->event_places = keep_texts(memory, e->places, e->events.count);
-    const string_list lost = model_lost_events(memory, model, model->defaults);
-    FOR_EACH (warning, lost) PUSH(memory, model->lists[BIRK_WARNINGS], *warning);
 }
 
 static void *keep(arena *memory, const void *items, int count, size_t size) {
     return memcpy(arena_alloc(memory, (size_t)count, size), items, (size_t)count * size);
 }
 
-birk_model *model_build(arena *memory, const char *name, const char *folder, const char *text) {
-    birk_model *model = NEW(memory, birk_model, 1);
-    *model = (birk_model){.memory = memory, .name = name, .folder = folder, .text = text};
-    arena *scratch = arena_child(memory);
-    declarations *d = declarations_read(source_read(scratch, name, text), folder);
-    graph *g = graph_create(scratch, name);
-    resolver r = resolver_create(d, g);
-    equations e = equations_build(&r);
-    keep_names(model, d);
-    model->defaults = keep(memory, r.defaults.items, r.defaults.count, sizeof(double));
-    model->flags = keep(memory, r.flags.items, r.flags.count, sizeof(int));
-    model->stops = e.stops;
+static void keep_inputs(birk_model *model, const description *d) {
+    arena *memory = model->memory;
+    input *all = NEW(memory, input, d->inputs.count);
+    for (int k = 0; k < d->inputs.count; k++) {
+        all[k] = d->inputs.items[k];
+        all[k].name = keep_text(memory, all[k].name);
+        all[k].title = keep_text(memory, all[k].title);
+        names_add(memory, &model->input_names, all[k].name);
+        if (!all[k].is_start) PUSH(memory, model->lists[BIRK_PARAMETERS], all[k].name);
+    }
+    model->inputs = all;
+    model->defaults = keep(memory, d->defaults.items, d->defaults.count, sizeof(double));
+    model->flags = keep(memory, d->flags.items, d->flags.count, sizeof(int));
+    FOR_EACH (c, d->conflicts)
+        PUSH(memory, model->conflicts,
+             (input_conflict){c->first, c->second, keep_text(memory, c->message)});
+}
 
+static void keep_names(birk_model *model, const description *d) {
+    arena *memory = model->memory;
+    double *atol = NEW(memory, double, d->states.count + 1);
+    for (int i = 0; i < d->states.count; i++) {
+        names_add(memory, &model->state_names, keep_text(memory, d->states.items[i].name));
+        atol[i] = d->states.items[i].atol ? d->states.items[i].atol : d->atol;
+    }
+    atol[d->states.count] = d->atol;
+    model->atol = atol;
+    model->lists[BIRK_STATES] = model->state_names.names;
+    model->lists[BIRK_AUX] = keep_texts(memory, d->aux_names);
+    for (int k = 0; k < d->values.count; k++) {
+        names_add(memory, &model->value_names, keep_text(memory, d->names.names.items[k]));
+        PUSH(memory, model->why_fixed, d->values.items[k].why_fixed);
+    }
+    FOR_EACH (c, d->columns)
+        PUSH(memory, model->columns,
+             (model_column){keep_text(memory, c->title), c->kind, c->index, c->input});
+}
+
+static void keep_warnings(birk_model *model, const description *d) {
+    arena *memory = model->memory;
+    model->about = keep_text(memory, d->about);
+    model->lists[BIRK_WARNINGS] = keep_texts(memory, d->warnings);
+    model->cautions = keep_texts(memory, d->cautions);
+    FOR_EACH (e, d->events) PUSH(memory, model->event_places, keep_text(memory, e->place));
+    const string_list lost = model_lost_events(memory, model, model->defaults);
+    FOR_EACH (warning, lost) PUSH(memory, model->lists[BIRK_WARNINGS], *warning);
+}
+
+static int end_time(description *d) {
+    return d->t1 != NO_NODE
+               ? d->t1
+               : description_input(d, description_time_input(d, INPUT_T1), g_number(d->g, NAN));
+}
+
+static void list_start(description *d, int_list *start, int_list *effective) {
+    const int times[] = {d->t0, end_time(d)};
+    FOR_EACH (h, d->held)
+        PUSH(d->memory, *start,
+             h->start_of == NO_NODE ? h->start : description_at_start(d, h->start_of));
+    FOR_EACH (s, d->states) PUSH(d->memory, *start, s->start);
+    FOR_EACH (one, d->inputs) PUSH(d->memory, *effective, one->start);
+    for (int k = 0; k < COUNT(times); k++) {
+        PUSH(d->memory, *start, times[k]);
+        PUSH(d->memory, *effective, times[k]);
+    }
+    FOR_EACH (e, d->events) PUSH(d->memory, *start, e->first_mode);
+}
+
+static int_list list_firing(const description *d) {
+    int_list fire = {0};
+    if (d->events.count == 0) return fire;
+    FOR_EACH (value, d->fired_states) PUSH(d->memory, fire, *value);
+    for (int k = 0; k < d->held.count; k++)
+        PUSH(d->memory, fire,
+             d->held.items[k].fired == NO_NODE ? g_held(d->g, HELD_PARAMETER, k)
+                                               : d->held.items[k].fired);
+    PUSH(d->memory, fire, d->verdict);
+    return fire;
+}
+
+/* Returns the events' guards. */
+static int_list list_outputs(description *d, int_list *outputs, int_list *effective) {
+    int_list guards = {0};
+    list_start(d, &outputs[PROGRAM_start], effective);
+    outputs[PROGRAM_fire] = list_firing(d);
+    FOR_EACH (s, d->states) PUSH(d->memory, outputs[PROGRAM_rhs], s->rate);
+    FOR_EACH (value, d->aux) PUSH(d->memory, outputs[PROGRAM_observe], *value);
+    FOR_EACH (value, d->exact) PUSH(d->memory, outputs[PROGRAM_observe], *value);
+    FOR_EACH (e, d->events) PUSH(d->memory, guards, e->guard);
+    int_list *const formulas[] = {&outputs[PROGRAM_rhs],     &guards,
+                                  &outputs[PROGRAM_start],   &outputs[PROGRAM_fire],
+                                  &outputs[PROGRAM_observe], effective};
+    remove_singularities(d->g, formulas, COUNT(formulas));
+    return guards;
+}
+
+static void differentiate(birk_model *model, graph *g, int_list *outputs) {
     shape *sizes = &model->sizes;
-    *sizes = (shape){.states = d->states.count,
-                     .algebraic = d->constraints.count,
-                     .parameters = d->parameters.count,
-                     .inputs = r.defaults.count,
-                     .aux = d->aux.symbols.count,
-                     .exact = e.exact};
-    int_list *const formulas[] = {&e.rhs, &e.events, &e.start, &e.fire, &e.observe};
-    remove_singularities(g, formulas, COUNT(formulas));
-    sizes->pulses = pulses_of(g, e.rhs);
-    int_list outputs[PROGRAM_COUNT] = {
-        [PROGRAM_start] = e.start, [PROGRAM_fire] = e.fire, [PROGRAM_observe] = e.observe};
-    outputs[PROGRAM_guards] = equations_lock(g, &e, sizes);
-    outputs[PROGRAM_rates] = e.rates;
-    outputs[PROGRAM_poles] = poles_of(g, e.rhs);
+    outputs[PROGRAM_poles] = poles_of(g, outputs[PROGRAM_rhs]);
+    outputs[PROGRAM_jacobian] = arrange_jacobian(model, g, outputs[PROGRAM_rhs]);
     sizes->poles = outputs[PROGRAM_poles].count;
-    if (sizes->algebraic) order_constraints(d, g, &e.rhs);
-    outputs[PROGRAM_rhs] = e.rhs;
-    outputs[PROGRAM_jacobian] = arrange_jacobian(model, g, e.rhs);
     sizes->entries = outputs[PROGRAM_jacobian].count;
     sizes->affine =
         !any_depends(g, outputs[PROGRAM_jacobian], ON_PATH) && sizes->guards == sizes->events;
-    sizes->autonomous =
-        !any_depends(g, e.rhs, ON_TIME) && !any_depends(g, outputs[PROGRAM_guards], ON_TIME);
-    model->code = programs_compile(memory, g, outputs, sizes);
-    keep_warnings(model, d->in, &e);
-    arena_reset(scratch);
+    sizes->autonomous = !any_depends(g, outputs[PROGRAM_rhs], ON_TIME) &&
+                        !any_depends(g, outputs[PROGRAM_guards], ON_TIME);
+}
 
-    model->plan = lu_plan_create(memory, sizes->states, model->positions, sizes->entries);
+void model_build(birk_model *model, description *d, bool outline) {
+    int_list outputs[PROGRAM_COUNT] = {{0}}, effective[PROGRAM_COUNT] = {{0}};
+    const int_list guards = list_outputs(d, outputs, &effective[PROGRAM_start]);
+    shape *sizes = &model->sizes;
+    *sizes = (shape){.states = d->states.count,
+                     .algebraic = d->algebraic,
+                     .parameters = d->held.count,
+                     .named = d->inputs.count,
+                     .inputs = d->defaults.count,
+                     .aux = d->aux.count,
+                     .exact = d->exact.count > 0,
+                     .cascade = d->cascade,
+                     .pulses = pulses_of(d->g, outputs[PROGRAM_rhs])};
+    model->is_outline = outline;
+    model->needs_end = d->t1 == NO_NODE;
+    model->exact_case = d->exact_case;
+    model->stops = d->stops;
+    model->drawn = d->drawn;
+    keep_inputs(model, d);
+    keep_names(model, d);
+    model->effective = programs_compile(model->memory, d->g, effective, &(shape){0});
+    switches_lock(d->g, guards, outputs, sizes);
+    if (sizes->algebraic) order_constraints(d, &outputs[PROGRAM_rhs]);
+    if (!outline) differentiate(model, d->g, outputs);
+    model->code = programs_compile(model->memory, d->g, outputs, sizes);
+    keep_warnings(model, d);
+    arena_reset(d->memory);
+    if (!outline)
+        model->plan =
+            lu_plan_create(model->memory, sizes->states, model->positions, sizes->entries);
     sizes->factor_entries = model->plan.entries;
-    return model;
 }

@@ -1,7 +1,5 @@
 #include "model/evaluate.h"
 
-#include "model/model.h"
-
 #define ONE_LANE
 #include "interpreter.h"
 
@@ -12,9 +10,8 @@ double operation_value(int op, const double operands[3]) {
     return registers[0];
 }
 
-void model_evaluate(const birk_model *model, int program, double t, const double *y,
-                    const double *held, double *registers, double *out) {
-    const programs *all = &model->code;
+void programs_evaluate(const programs *all, int program, double t, const double *y,
+                       const double *held, double *registers, double *out) {
     interpret(all->instructions.items + all->start[program],
               all->instructions.items + all->start[program + 1], all->numbers.items, registers, t,
               (double *)y, (double *)held, out);

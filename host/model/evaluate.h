@@ -2,12 +2,11 @@
 #ifndef BIRK_MODEL_EVALUATE_H
 #define BIRK_MODEL_EVALUATE_H
 
-#include "base/scope.h"
+#include "model/program.h"
 
 double operation_value(int op, const double operands[3]);
 
-struct birk_model;
-void model_evaluate(const struct birk_model *model, int program, double t, const double *y,
-                    const double *held, double *registers, double *out);
+void programs_evaluate(const programs *all, int program, double t, const double *y,
+                       const double *held, double *registers, double *out);
 
 #endif

@@ -134,12 +134,37 @@ int g_rebuild(graph *g, int id, const int in[3]) {
     return n->op == OP_table ? g_table(g, n->index, in[0]) : g_op(g, n->op, in[0], in[1], in[2]);
 }
 
+int g_sum(graph *g, int_list terms) {
+    for (; terms.count > 1; terms.count = (terms.count + 1) / 2)
+        for (int k = 0; k < terms.count; k += 2)
+            terms.items[k / 2] =
+                k + 1 < terms.count ? g_add(g, terms.items[k], terms.items[k + 1]) : terms.items[k];
+    return terms.count ? terms.items[0] : g->zero;
+}
+
 int abs_operand(const graph *g, const node *n) {
     if (n->op != OP_choose) return NO_NODE;
     const node *condition = node_at(g, n->in[0]);
     const bool opposite = negated(g, n->in[2]) == n->in[1] || negated(g, n->in[1]) == n->in[2];
     return opposite && condition->op == OP_heav && condition->in[0] == n->in[1] ? n->in[1]
                                                                                 : NO_NODE;
+}
+
+int graph_substitute(graph *g, int root, int (*replace)(void *context, const node *leaf),
+                     void *context) {
+    arena *scratch = arena_child(g->memory);
+    const bool *needed = graph_reach(g, scratch, (int_list){&root, 1, 1});
+    int *image = NEW(scratch, int, root + 1);
+    for (int id = 0; id <= root; id++) {
+        if (!needed[id]) continue;
+        node n = *node_at(g, id);
+        for (int k = 0; k < 3 && n.in[k] != NO_NODE; k++) n.in[k] = image[n.in[k]];
+        image[id] =
+            n.in[0] == NO_NODE && n.op != OP_number ? replace(context, &n) : g_rebuild(g, id, n.in);
+    }
+    const int copy = image[root];
+    arena_reset(scratch);
+    return copy;
 }
 
 bool *graph_reach(const graph *g, arena *memory, int_list roots) {

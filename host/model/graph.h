@@ -68,8 +68,19 @@ static inline int g_choose(graph *g, int condition, int a, int b) {
     return g_op(g, OP_choose, condition, a, b);
 }
 
+/* 1 where |a| <= radius. Like OP_up_to, it is no switch. */
+static inline int g_within(graph *g, int a, int radius) {
+    return g_binary(g, OP_up_to, g_unary(g, OP_abs, a), radius);
+}
+/* The sum as a balanced tree, whose derivatives and dependencies are short. Uses up the list. */
+int g_sum(graph *g, int_list terms);
+
 /* The a of a choice that spells abs(a), or NO_NODE. */
 int abs_operand(const graph *g, const node *n);
+
+/* A copy of a node in which each leaf but the numbers is what `replace` gives for it. */
+int graph_substitute(graph *g, int root, int (*replace)(void *context, const node *leaf),
+                     void *context);
 
 /* For each node, whether the roots need it. */
 bool *graph_reach(const graph *g, arena *memory, int_list roots);

@@ -30,7 +30,7 @@ static bool pass_on_role(const node *n, unsigned char role, unsigned char *roles
 }
 
 int_list poles_of(const graph *g, int_list rhs) {
-    const interval *bounds = graph_bounds(g, NULL);
+    const interval *bounds = graph_bounds(g, NULL, 0);
     bool *polynomial = NEW(g->memory, bool, g->nodes.count);
     unsigned char *roles = NEW(g->memory, unsigned char, g->nodes.count);
     int_list poles = {0};

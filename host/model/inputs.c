@@ -1,4 +1,5 @@
 /* A model's inputs by name, and their defaults. */
+#include <math.h>
 #include <string.h>
 
 #include "model/evaluate.h"
@@ -8,25 +9,45 @@ static const char *const TIME_INPUTS[] = {
     [INPUT_T0] = "t0", [INPUT_T1] = "t1", [INPUT_FIRST_STEP] = "first_step"};
 static const char START_MARK[] = "(0)";
 
+const char *const OWN_OUTPUTS[] = {"status", "steps", "rejected", "iterations", "factorisations",
+                                   "t",      "error", "t_end",    "next_step",  "t0",
+                                   "t1",     "e_a",   "e_r",      "e_2",        "e_r2",
+                                   "e_b",    "e_m",   "e_n"};
+
+/* A name that ends in (0) by itself comes before a start value. */
+static int find_named(const birk_model *model, const name_table *among, const char *name) {
+    const int whole = names_find(among, name, strlen(name));
+    if (model->exact_case && same(name, "t")) return names_find_exact(among, name, 1);
+    return whole == NAME_UNKNOWN && ends_with(name, START_MARK)
+               ? names_find(among, name, strlen(name) - strlen(START_MARK))
+               : whole;
+}
+
 int model_find_input(const birk_model *model, const char *name) {
-    bool marked = ends_with(name, START_MARK);
-    int found = names_find(&model->inputs, name, strlen(name) - (marked ? strlen(START_MARK) : 0));
-    if (found >= 0) return marked && found < model->sizes.parameters ? -1 : found;
-    for (int k = 0; k < COUNT(TIME_INPUTS) && found == NAME_UNKNOWN; k++)
-        if (alike(name + strspn(name, "_"), TIME_INPUTS[k])) return model_time_input(model, k);
-    return -1;
+    int found = find_named(model, &model->input_names, name);
+    for (int k = 0; k < COUNT(TIME_INPUTS); k++) {
+        const bool is_free = found == NAME_UNKNOWN ||
+                             (model->exact_case && same(name, TIME_INPUTS[k]) &&
+                              names_find_exact(&model->input_names, name, strlen(name)) < 0);
+        if (is_free && alike(name + strspn(name, "_"), TIME_INPUTS[k]))
+            return model_time_input(model, k);
+    }
+    if (found < 0) return -1;
+    if (model->exact_case && !same(name, model->inputs[found].name) &&
+        names_find_exact(&model->value_names, name, strlen(name)) >= 0)
+        return -1;
+    return ends_with(name, START_MARK) && !model->inputs[found].is_start ? -1 : found;
 }
 
 const char *model_why_no_input(arena *memory, const birk_model *model, const char *name) {
-    const size_t length = strlen(name) - (ends_with(name, START_MARK) ? strlen(START_MARK) : 0);
-    const int other = names_find(&model->others, name, length),
-              input = names_find(&model->inputs, name, length);
-    if (other >= 0)
-        return arena_printf(memory, "'%s' is %s", name, model->other_kinds.items[other]);
-    if (input >= 0)
+    const int value = find_named(model, &model->value_names, name),
+              found = find_named(model, &model->input_names, name);
+    if (value >= 0 && model->why_fixed.items[value])
+        return arena_printf(memory, "'%s' is %s", name, model->why_fixed.items[value]);
+    if (found >= 0)
         return arena_printf(memory, "'%s' is a parameter, so leave out the (0)",
-                            model->inputs.names.items[input]);
-    if (input == NAME_AMBIGUOUS)
+                            model->inputs[found].name);
+    if (found == NAME_AMBIGUOUS)
         return arena_printf(
             memory,
             "'%s' matches several names that differ only in case; spell it as the model does",
@@ -46,11 +67,11 @@ int model_input(arena *memory, const birk_model *model, const char *name, const 
     const char *cause = model_why_no_input(memory, model, name);
     if (cause) bad_input("%s: %s", context, cause);
     suggestion near = suggestion_for(name);
-    names_offer(&model->inputs, &near);
+    names_offer(&model->input_names, &near);
     text known = text_create(memory);
-    for (int k = 0; k < model->inputs.names.count && k <= MOST_LISTED; k++)
+    for (int k = 0; k < model->sizes.named && k <= MOST_LISTED; k++)
         text_printf(&known, "%s%s", k ? ", " : "; it has ",
-                    k < MOST_LISTED ? model->inputs.names.items[k] : "...");
+                    k < MOST_LISTED ? model->inputs[k].name : "...");
     bad_input("%s: %s has no parameter or state '%s'%s", context, model->name, name,
               near.best ? suggestion_text(memory, &near) : known.data);
 }
@@ -58,7 +79,8 @@ int model_input(arena *memory, const birk_model *model, const char *name, const 
 static bool is_taken(const birk_model *model, const char *name) {
     for (int k = 0; k < model->sizes.aux; k++)
         if (same(name, model->lists[BIRK_AUX].items[k])) return true;
-    return names_find_exact(&model->inputs, name, strlen(name)) >= 0;
+    return names_find_exact(&model->input_names, name, strlen(name)) >= 0 ||
+           names_find_exact(&model->state_names, name, strlen(name)) >= 0;
 }
 
 const char *model_free_name(arena *memory, const birk_model *model, const char *name) {
@@ -66,28 +88,36 @@ const char *model_free_name(arena *memory, const birk_model *model, const char *
     return name;
 }
 
-const char *model_input_name(arena *memory, const birk_model *model, int input) {
-    if (input >= model_time_input(model, 0))
-        return model_free_name(memory, model, TIME_INPUTS[input - model_time_input(model, 0)]);
-    return arena_printf(memory, "%s%s", model->inputs.names.items[input],
-                        input < model->sizes.parameters ? "" : START_MARK);
+const char *model_input_name(arena *memory, const birk_model *model, int index) {
+    if (index >= model_time_input(model, 0))
+        return model_free_name(memory, model, TIME_INPUTS[index - model_time_input(model, 0)]);
+    return arena_printf(memory, "%s%s", model->inputs[index].name,
+                        model->inputs[index].is_start ? START_MARK : "");
 }
 
-void model_set_input(const birk_model *model, double *inputs, int input, double value) {
-    inputs[input] = value;
-    if (model->flags[input] >= 0) inputs[model->flags[input]] = 1;
+void model_set_input(const birk_model *model, double *inputs, int index, double value) {
+    inputs[index] = value;
+    if (model->flags[index] >= 0) inputs[model->flags[index]] = 1;
 }
 
-static int start_length(const birk_model *model) {
-    return model->sizes.inputs + model->sizes.events;
-}
+static int start_length(const birk_model *model) { return model_time_input(model, INPUT_FLAGS); }
 
 int model_start_room(const birk_model *model) {
-    return start_length(model) + model->code.registers;
+    return start_length(model) + model->effective.registers;
 }
 
 void model_start_into(const birk_model *model, const double *inputs, double *room) {
-    model_evaluate(model, PROGRAM_start, 0, inputs, NULL, room + start_length(model), room);
+    programs_evaluate(&model->effective, PROGRAM_start, 0, inputs, NULL, room + start_length(model),
+                      room);
+}
+
+void model_check_given(const birk_model *model, const bool *given, const double *inputs) {
+    const int end = model_time_input(model, INPUT_T1);
+    FOR_EACH (c, model->conflicts)
+        if (inputs[model->flags[c->first]] && (c->second < 0 || inputs[model->flags[c->second]]))
+            bad_input("%s", c->message);
+    if (model->needs_end && !given[end] && isnan(inputs[end]))
+        bad_input("%s has no duration; give --t1, or output times with --at", model->name);
 }
 
 double *model_start_values(arena *memory, const birk_model *model, const double *inputs) {
@@ -103,15 +133,16 @@ string_list model_lost_events(arena *memory, const birk_model *model, const doub
     const int length = n->parameters + n->hoisted + n->guards + n->events + 1;
     string_list warnings = {0};
     if (n->events == 0) return warnings;
-    const double *start = model_start_values(memory, model, inputs), *y = start + n->parameters,
-                 t0 = start[model_time_input(model, INPUT_T0)];
-    double *held = memcpy(NEW(memory, double, length), start, (size_t)n->parameters * sizeof *held),
-           *guards = NEW(memory, double, 2 * n->guards), *rates = NEW(memory, double, n->events),
+    double *start = NEW(memory, double, n->parameters + n->states + INPUT_FLAGS + n->events),
            *registers = NEW(memory, double, model->code.registers);
+    programs_evaluate(&model->code, PROGRAM_start, 0, inputs, NULL, registers, start);
+    const double *y = start + n->parameters, t0 = y[n->states + INPUT_T0];
+    double *held = memcpy(NEW(memory, double, length), start, (size_t)n->parameters * sizeof *held),
+           *guards = NEW(memory, double, 2 * n->guards), *rates = NEW(memory, double, n->events);
     held[length - 1] = 1; /* switches follow their arguments */
-    model_evaluate(model, PROGRAM_hoist, t0, y, held, registers, held + n->parameters);
-    model_evaluate(model, PROGRAM_guards, t0, y, held, registers, guards);
-    model_evaluate(model, PROGRAM_rates, t0, y, held, registers, rates);
+    programs_evaluate(&model->code, PROGRAM_hoist, t0, y, held, registers, held + n->parameters);
+    programs_evaluate(&model->code, PROGRAM_guards, t0, y, held, registers, guards);
+    programs_evaluate(&model->code, PROGRAM_rates, t0, y, held, registers, rates);
     for (int k = 0; k < n->events; k++)
         if (model->event_places.items[k] && guards[n->guards - n->events + k] == 0 && rates[k] >= 0)
             PUSH(

@@ -3,8 +3,8 @@
 #define BIRK_MODEL_MODEL_H
 
 #include "birk/model.h"
+#include "model/description.h"
 #include "model/lu_plan.h"
-#include "model/names.h"
 #include "model/program.h"
 
 typedef struct {
@@ -14,26 +14,42 @@ typedef struct {
 
 struct birk_model {
     arena *memory;
-    const char *name, *folder, *text;
+    const char *name, *text;
+    const char *identity;          /* what else decides the results, for a resumed run to compare */
+    const struct reading *reading; /* how to read it again; see read/reading.h */
+    bool is_outline;               /* it has no Jacobian, and cannot be solved as it is */
     string_list lists[BIRK_WARNINGS + 1];
-    name_table inputs;       /* the parameters, then the states */
-    name_table others;       /* names that cannot be set */
-    string_list other_kinds; /* what each of those is, and what to do */
-    string_list cautions;    /* the warnings that every run repeats */
-    string_list
-        event_places; /* "FILE:LINE:COLUMN: " for each event that needs a crossing, else NULL */
-    const double *defaults; /* for each input */
-    const int *flags; /* for each input up to INPUT_FLAGS: the one that marks it as given, or -1 */
-    shape sizes;      /* the fields that the method does not decide */
-    bool stops;
+
+    /* As in its description. */
+    const input *inputs;
+    name_table input_names, state_names, value_names;
+    string_list why_fixed; /* for each value */
+    const double *defaults;
+    const int *flags;
+    conflict_list conflicts;
+    const double *atol; /* for each state, then for all */
+    column_list columns;
+    int drawn;
+    const char *about;
+    string_list cautions, event_places;
+    bool has_chosen_columns, stops, needs_end, exact_case;
+
+    shape sizes; /* the fields that the method does not decide */
     programs code;
+    programs effective; /* its PROGRAM_start gives the named inputs' values, t0 and t1 */
     position *positions;
     lu_plan plan;
     callbacks functions;
 };
 
-/* Table files are looked for in `folder`, which is empty or ends in a slash; NULL refuses them. */
-birk_model *model_build(arena *memory, const char *name, const char *folder, const char *text);
+/* Fills in a model that has its memory, and frees the description. */
+void model_build(birk_model *model, description *d, bool outline);
+
+/* For people; of a model that is no outline. */
+void model_describe(text *out, const birk_model *model);
+
+/* As results spell the stepper's own outputs, unless the model has taken the name. */
+extern const char *const OWN_OUTPUTS[OUTPUT_STATES];
 
 /* The input with this name, or -1. */
 int model_find_input(const birk_model *model, const char *name);
@@ -47,16 +63,19 @@ const char *model_input_name(arena *memory, const birk_model *model, int input);
 const char *model_free_name(arena *memory, const birk_model *model, const char *name);
 
 static inline int model_time_input(const birk_model *model, int which) {
-    return model->sizes.parameters + model->sizes.states + which;
+    return model->sizes.named + which;
 }
 
 /* Gives an input a value, in an array that started as the defaults. */
 void model_set_input(const birk_model *model, double *inputs, int input, double value);
-/* The parameters, start values, t0 and t1 that these inputs lead to. */
+/* The named inputs' values, t0 and t1 that these inputs lead to. */
 double *model_start_values(arena *memory, const birk_model *model, const double *inputs);
 /* The same without allocating, at the front of `room`, which holds model_start_room() numbers. */
 void model_start_into(const birk_model *model, const double *inputs, double *room);
 int model_start_room(const birk_model *model);
+
+/* Fails if the inputs that are given do not go together, or lack the end. */
+void model_check_given(const birk_model *model, const bool *given, const double *inputs);
 
 /* Warnings of events whose guards start at 0 with these inputs, and so miss their crossing. */
 string_list model_lost_events(arena *memory, const birk_model *model, const double *inputs);

@@ -5,7 +5,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "model/builtins.h"
+#include "model/logic.h"
 
 /* Nodes that one search may visit. */
 enum { PATIENCE = 200, MOST_FACTORS = 16, TERMS = 7 };
@@ -85,7 +85,7 @@ static int ratio(search *w, int a, int b) {
     const int agree =
         top.offset == wanted
             ? g->one
-            : g_binary(g, OP_within, g_sub(g, top.offset, wanted),
+            : g_within(g, g_sub(g, top.offset, wanted),
                        g_mul(g, g_number(g, 8 * DBL_EPSILON), g_unary(g, OP_abs, top.offset)));
     if (agree == g->one) return slope;
     return w->tentative && !is_number(g, agree) ? g_choose(g, agree, slope, g_div(g, a, b))
@@ -177,8 +177,7 @@ static int stable_quotient(graph *g, vanishing e) {
     int series = g->zero;
     for (int j = TERMS - 1; j >= 0; j--)
         series = g_add(g, scaled(g, OP_mul, series, e.u), g_number(g, terms[j]));
-    return g_choose(g, g_binary(g, OP_within, e.u, g_number(g, RADIUS)), series,
-                    g_div(g, e.u, e.plain));
+    return g_choose(g, g_within(g, e.u, g_number(g, RADIUS)), series, g_div(g, e.u, e.plain));
 }
 
 typedef struct {

@@ -1,8 +1,8 @@
-/* Finds a model's switches and makes them hold their modes; see kernels/events.h. */
+#include "model/switches.h"
+
 #include <float.h>
 #include <math.h>
 
-#include "model/equations.h"
 #include "model/jacobian.h"
 
 typedef struct {
@@ -76,7 +76,7 @@ int guard_snapped(graph *g, int guard) {
     PUSH(memory, both, guard);
     append_sizes(g, &both);
     const int noise = g_mul(g, both.items[1], g_number(g, 8 * DBL_EPSILON));
-    return g_choose(g, g_binary(g, OP_within, guard, noise), g->zero, guard);
+    return g_choose(g, g_within(g, guard, noise), g->zero, guard);
 }
 
 /* f does not give an algebraic state's rate. */
@@ -87,34 +87,36 @@ static int_list guard_rates(graph *g, int_list guards, int_list rhs, int algebra
     return derivatives_along(g, guards, rates, g->one);
 }
 
-int_list equations_lock(graph *g, equations *e, shape *sizes) {
-    int_list roots = {0}, floors = {0}, others = {0}, guards = {0}, smooth = {0};
-    FOR_EACH (guard, e->events) {
-        PUSH(g->memory, smooth, *guard);
-        *guard = guard_snapped(g, *guard);
-    }
-    for (int k = 0; k < e->rhs.count + e->events.count; k++)
-        PUSH(g->memory, roots,
-             k < e->rhs.count ? e->rhs.items[k] : e->events.items[k - e->rhs.count]);
-    rewriting w = {g, g->nodes.count, graph_reach(g, g->memory, roots),
-                   NEW(g->memory, int, g->nodes.count)};
-    for (int id = 0; id < w.count; id++) {
-        if (!w.needed[id] || !is_switch(g, id)) continue;
+/* Gives each switch its mode, and returns the guards: the floors', then the other switches'. */
+static int_list find_switches(rewriting *w, shape *sizes) {
+    graph *g = w->g;
+    int_list floors = {0}, others = {0};
+    for (int id = 0; id < w->count; id++) {
+        if (!w->needed[id] || !is_switch(g, id)) continue;
         int_list *kin = node_at(g, id)->op == OP_floor ? &floors : &others;
-        w.mode[id] = g_held(g, kin == &floors ? HELD_FLOOR : HELD_SWITCH, kin->count);
+        w->mode[id] = g_held(g, kin == &floors ? HELD_FLOOR : HELD_SWITCH, kin->count);
         PUSH(g->memory, *kin, node_at(g, id)->in[0]);
     }
-    const int *hastened = rewrite(&w, true), *plain = rewrite(&w, false);
-    for (int k = 0; k < e->rhs.count; k++) e->rhs.items[k] = hastened[e->rhs.items[k]];
-    const int_list *parts[] = {&floors, &others, &e->events};
-    for (int part = 0; part < COUNT(parts); part++)
-        for (int k = 0; k < parts[part]->count; k++)
-            PUSH(g->memory, guards, plain[parts[part]->items[k]]);
-    FOR_EACH (guard, smooth) *guard = plain[*guard];
-    e->rates = guard_rates(g, smooth, e->rhs, sizes->algebraic);
-    sizes->guards = guards.count;
     sizes->floors = floors.count;
-    sizes->events = e->events.count;
+    FOR_EACH (guard, others) PUSH(g->memory, floors, *guard);
+    return floors;
+}
+
+void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], shape *sizes) {
+    int_list roots = {0}, *rhs = &outputs[PROGRAM_rhs];
+    FOR_EACH (guard, events) PUSH(g->memory, roots, guard_snapped(g, *guard));
+    FOR_EACH (rate, *rhs) PUSH(g->memory, roots, *rate);
+    rewriting w = {g, g->nodes.count, graph_reach(g, g->memory, roots),
+                   NEW(g->memory, int, g->nodes.count)};
+    int_list guards = find_switches(&w, sizes);
+    const int *hastened = rewrite(&w, true), *plain = rewrite(&w, false);
+    for (int k = 0; k < events.count; k++) PUSH(g->memory, guards, roots.items[k]);
+    FOR_EACH (rate, *rhs) *rate = hastened[*rate];
+    FOR_EACH (guard, guards) *guard = plain[*guard];
+    FOR_EACH (guard, events) *guard = plain[*guard];
+    sizes->guards = guards.count;
+    sizes->events = events.count;
     append_sizes(g, &guards);
-    return guards;
+    outputs[PROGRAM_guards] = guards;
+    outputs[PROGRAM_rates] = guard_rates(g, events, *rhs, sizes->algebraic);
 }

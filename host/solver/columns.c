@@ -3,12 +3,6 @@
 
 #include "solver/solver.h"
 
-static const char *const OWN_OUTPUTS[OUTPUT_STATES] = {
-    "status", "steps", "rejected", "iterations", "factorisations",
-    "t",      "error", "t_end",    "next_step",  "t0",
-    "t1",     "e_a",   "e_r",      "e_2",        "e_r2",
-    "e_b",    "e_m",   "e_n"};
-
 static void name_outputs(birk_solver *solver) {
     static const struct {
         birk_list list;
@@ -49,44 +43,84 @@ const char *solver_why_not_shown(arena *memory, const birk_solver *solver, const
     const char *lack = output < 0 ? NULL : lack_for(solver, output);
     if (!lack && output > OUTPUT_STEPS && output < OUTPUT_FIRST_REAL) lack = "--stats";
     if (lack) return arena_printf(memory, "'%s' needs %s", name, lack);
-    if (output < 0 && names_find(&model->others, name, strlen(name)) >= 0)
-        return arena_printf(
-            memory, "'%s' is not among the results; an 'aux' line in the model would add it", name);
+    if (names_find(&model->value_names, name, strlen(name)) >= 0)
+        return arena_printf(memory, "'%s' is not among the results; list it in --columns", name);
     return NULL;
 }
 
-static int_list shown_outputs(const birk_solver *s) {
+static int output_of(const birk_model *model, const model_column *c) {
+    const int states = model->sizes.states, aux = model->sizes.aux;
+    const int starts[] = {[SHOWS_STATE] = OUTPUT_STATES,
+                          [SHOWS_AUX] = OUTPUT_STATES + states,
+                          [SHOWS_LOWEST] = OUTPUT_STATES + states + aux,
+                          [SHOWS_HIGHEST] = OUTPUT_STATES + 2 * states + aux,
+                          [SHOWS_OWN] = 0};
+    return starts[c->kind] + c->index;
+}
+
+/* Unless the solver lacks it, or shows it already. */
+static void show(birk_solver *s, bool *shown, int output, const char *title) {
+    if (lack_for(s, output) || shown[output]) return;
+    shown[output] = true;
+    PUSH(s->memory, s->shown, output);
+    PUSH(s->memory, s->titles, title ? title : s->output_names.names.items[output]);
+}
+
+static void show_listed(birk_solver *s, bool *shown, bool counts) {
     const birk_model *model = s->setup->model;
-    const int values = model->sizes.states + model->sizes.aux, extrema = OUTPUT_STATES + values;
-    int_list wanted = {0}, shown = {0};
-    PUSH(s->memory, wanted, OUTPUT_TIME);
-    for (int k = 0; k < values; k++) PUSH(s->memory, wanted, OUTPUT_STATES + k);
-    for (int k = 0; k < 2 * model->sizes.states; k++)
-        PUSH(s->memory, wanted, extrema + k / 2 + k % 2 * model->sizes.states);
-    PUSH(s->memory, wanted, OUTPUT_ERROR);
-    PUSH(s->memory, wanted, solver_estimate_output(s));
-    for (int k = OUTPUT_MEASURES; k < OUTPUT_STATES; k++) PUSH(s->memory, wanted, k);
-    if (model->stops && s->problem.sizes.timed) PUSH(s->memory, wanted, OUTPUT_END_TIME);
+    FOR_EACH (c, model->columns) {
+        const int output = output_of(model, c);
+        if (lack_for(s, output))
+            bad_input("--columns: '%s' needs %s", c->title, lack_for(s, output));
+        if ((output < OUTPUT_FIRST_REAL) == counts)
+            show(s, shown, output, c->kind == SHOWS_OWN ? NULL : c->title);
+    }
+}
+
+/* The time comes first, and the counts last. */
+static void choose_shown(birk_solver *s) {
+    const birk_model *model = s->setup->model;
+    const int states = model->sizes.states, extrema = OUTPUT_STATES + states + model->sizes.aux;
+    bool *shown = NEW(s->memory, bool, s->output_names.names.count);
+    show(s, shown, OUTPUT_TIME, NULL);
+    show_listed(s, shown, false);
+    for (int k = 0;
+         option_given(s->setup->options, OPTION_EXTREMA) && !shows_extrema(model) && k < 2 * states;
+         k++)
+        if (!model->has_chosen_columns || shown[OUTPUT_STATES + k / 2])
+            show(s, shown, extrema + k / 2 + k % 2 * states, NULL);
+    if (!model->has_chosen_columns) show(s, shown, OUTPUT_ERROR, NULL);
+    show(s, shown, solver_estimate_output(s), NULL);
+    for (int k = OUTPUT_MEASURES; k < OUTPUT_STATES; k++) show(s, shown, k, NULL);
+    if (model->stops && s->problem.sizes.timed) show(s, shown, OUTPUT_END_TIME, NULL);
     for (int k = OUTPUT_STATUS;
          k <=
          (option_given(s->setup->options, OPTION_STATS) ? OUTPUT_FACTORISATIONS : OUTPUT_STEPS);
          k++)
-        PUSH(s->memory, wanted, k);
-    for (int k = 0; k < wanted.count; k++)
-        if (!lack_for(s, wanted.items[k])) PUSH(s->memory, shown, wanted.items[k]);
-    return shown;
+        show(s, shown, k, NULL);
+    show_listed(s, shown, true);
+}
+
+int solver_repeated_input(const birk_solver *solver, int output) {
+    const birk_model *model = solver->setup->model;
+    if (output == OUTPUT_T0 || output == OUTPUT_T1)
+        return model_time_input(model, output == OUTPUT_T0 ? INPUT_T0 : INPUT_T1);
+    for (int k = 0; model->has_chosen_columns && k < model->columns.count; k++)
+        if (output_of(model, &model->columns.items[k]) == output)
+            return model->columns.items[k].input;
+    return -1;
 }
 
 const char *birk_solver_output(const birk_solver *solver, size_t index, int *is_count) {
     if (index >= (size_t)solver->shown.count) return NULL;
     if (is_count) *is_count = solver->shown.items[index] < OUTPUT_FIRST_REAL;
-    return solver->output_names.names.items[solver->shown.items[index]];
+    return solver->titles.items[index];
 }
 
 void solver_name_columns(birk_solver *solver) {
     const birk_model *model = solver->setup->model;
     name_outputs(solver);
-    solver->shown = shown_outputs(solver);
+    choose_shown(solver);
     solver->inputs = NEW(solver->memory, column, model->sizes.inputs);
     solver->outputs = NEW(solver->memory, column, solver->output_names.names.count);
     for (int k = 0; k < model->sizes.inputs; k++)
@@ -97,7 +131,7 @@ void solver_bind_input(birk_solver *solver, int input, const double *values, ptr
     setup *s = solver->setup;
     solver->inputs[input] =
         values ? (column){(char *)values, stride} : (column){(char *)&s->inputs[input], 0};
-    if (s->model->flags[input] >= 0) s->inputs[s->model->flags[input]] = values || s->set[input];
+    setup_mark_given(s, input, values);
 }
 
 static void check_alignment(const char *name, const void *values, ptrdiff_t stride) {
@@ -120,7 +154,10 @@ static int find_output(const birk_solver *solver, const char *name) {
         if (same(name + 1, OWN_OUTPUTS[k]) &&
             names_find_exact(&solver->output_names, name, strlen(name)) < 0)
             return k;
-    return names_find(&solver->output_names, name, strlen(name));
+    const int found = names_find(&solver->output_names, name, strlen(name));
+    for (int k = 0; found < 0 && k < solver->titles.count; k++)
+        if (same(name, solver->titles.items[k])) return solver->shown.items[k];
+    return found;
 }
 
 static birk_code bind_output(birk_solver *solver, const char *name, void *values, ptrdiff_t stride,

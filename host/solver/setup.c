@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "read/reading.h"
 #include "solver/values.h"
 #include "tableau/analysis.h"
 #include "tableau/scheme.h"
@@ -77,11 +78,19 @@ static void derive_schemes(arena *memory, setup *s) {
                   s->method->name, p->sizes.coupled * p->sizes.states, LARGEST_COUPLED);
 }
 
+void setup_mark_given(setup *s, int input, bool given) {
+    const int flag = s->model->flags[input];
+    given |= s->set[input];
+    if (flag >= 0) s->inputs[flag] += given - s->given[input];
+    s->given[input] = given;
+}
+
 static void set_input(arena *memory, setup *s, int input, double value) {
     if (s->set[input] && input >= model_time_input(s->model, 0))
         bad_input("%s is given twice", model_input_name(memory, s->model, input));
-    model_set_input(s->model, s->inputs, input, value);
+    s->inputs[input] = value;
     s->set[input] = true;
+    setup_mark_given(s, input, true);
 }
 
 static void read_inputs(arena *memory, setup *s) {
@@ -91,7 +100,7 @@ static void read_inputs(arena *memory, setup *s) {
     s->inputs =
         memcpy(NEW(memory, double, count), s->model->defaults, (size_t)count * sizeof(double));
     s->set = NEW(memory, bool, count);
-    s->start = NEW(memory, double, model_start_room(s->model));
+    s->given = NEW(memory, bool, count);
     const string_list *settings = &s->options->values[OPTION_SET];
     for (int k = 0; k < settings->count; k++) {
         setting one = option_setting(memory, OPTION_SET, settings->items[k]);
@@ -104,27 +113,36 @@ static void read_inputs(arena *memory, setup *s) {
                       option_number(s->options, TIMES[k], 0));
 }
 
+static int state_named(arena *memory, const birk_model *model, const char *name) {
+    int state = names_find(&model->state_names, name, strlen(name));
+    const int index = state < 0 ? model_input(memory, model, name, "--atol") : model->sizes.named;
+    if (index < model->sizes.named)
+        state = names_find_exact(&model->state_names, model->inputs[index].name,
+                                 strlen(model->inputs[index].name));
+    if (state < 0) bad_input("--atol: '%s' is not a state; 'birk check' lists them", name);
+    return state;
+}
+
 /* A state's own tolerance wins over the common one, in whichever order they come. */
 static const double *read_atol(arena *memory, const setup *s) {
     const int states = s->model->sizes.states;
     const string_list *given = &s->options->values[OPTION_ATOL];
     double *atol = NEW(memory, double, states + 1);
     bool *own = NEW(memory, bool, states + 1);
-    atol[states] = DEFAULT_ATOL;
     for (int k = 0; k < given->count; k++) {
         setting one = strchr(given->items[k], '=')
                           ? option_setting(memory, OPTION_ATOL, given->items[k])
                           : (setting){NULL, given->items[k]};
-        int state = one.name ? model_input(memory, s->model, one.name, "--atol") -
-                                   s->model->sizes.parameters
-                             : states;
-        if (one.name && (state < 0 || state >= states))
-            bad_input("--atol: '%s' is not a state", one.name);
+        const int state = one.name ? state_named(memory, s->model, one.name) : states;
         atol[state] = number_for("--atol", one.value);
         if (atol[state] < 0) bad_input("--atol: %s is below 0", one.value);
         own[state] = true;
     }
-    for (int i = 0; i < states; i++) atol[i] = own[i] ? atol[i] : atol[states];
+    for (int i = 0; i <= states; i++)
+        if (!own[i])
+            atol[i] = own[states]         ? atol[states]
+                      : s->model->atol[i] ? s->model->atol[i]
+                                          : DEFAULT_ATOL;
     return atol;
 }
 
@@ -142,6 +160,8 @@ static void read_times(arena *memory, setup *s) {
     }
     s->work.at = at;
     s->work.times = times.count;
+    if (s->model->needs_end && !s->set[model_time_input(s->model, INPUT_T1)])
+        s->inputs[model_time_input(s->model, INPUT_T1)] = at[times.count - 1];
 }
 
 void setup_check_times(const setup *s, double t0, double t1) {
@@ -172,40 +192,67 @@ void setup_pass_on_cautions(setup *s, const double *inputs) {
         FOR_EACH (caution, lists[k]) text_printf(&s->notes, "warning: %s\n", *caution);
 }
 
-static job job_for(const birk_model *model, const birk_options *o) {
+static job job_for(const birk_options *o) {
     job work = {
         .times = 1,
         .rtol = option_number(o, OPTION_RTOL, DEFAULT_RTOL),
         .steps = option_number(o, OPTION_STEPS, 0),
         .max_steps = option_number(o, OPTION_MAX_STEPS, DEFAULT_MAX_STEPS),
         .max_step = option_number(o, OPTION_MAX_STEP, INFINITY),
-        .numbers = model->code.numbers.items,
-        .code = model->code.instructions.items,
-        .positions = model->positions,
-        .lu_ops = model->plan.ops.items,
-        .factor_ops = model->plan.factor_ops,
-        .solve_ops = model->plan.ops.count - model->plan.factor_ops,
     };
-    memcpy(work.code_start, model->code.start, sizeof work.code_start);
     if (work.rtol < SMALLEST_RTOL || work.rtol >= 1)
         bad_input("--rtol: %g is not from %g to below 1", work.rtol, SMALLEST_RTOL);
-    work.reference_pitch = (long long)work.steps * model->sizes.states;
     work.root_rtol = sqrt(work.rtol);
     work.motion_share = MOTION_SHARE(work.rtol);
     return work;
 }
 
+/* Keeps what the method and the options have decided. */
+static void adopt_model(setup *s, const birk_model *model) {
+    const shape decided = s->problem.sizes;
+    shape *sizes = &s->problem.sizes;
+    s->model = s->problem.model = model;
+    *sizes = model->sizes;
+    sizes->adaptive = decided.adaptive;
+    sizes->guided = decided.guided;
+    sizes->timed = decided.timed;
+    sizes->extrema = decided.extrema;
+    sizes->measured = decided.measured;
+    size_for_schemes(&s->problem);
+    s->start = NEW(s->memory, double, model_start_room(model));
+    s->work.numbers = model->code.numbers.items;
+    s->work.reference_pitch = (long long)s->work.steps * sizes->states;
+    s->work.code = model->code.instructions.items;
+    s->work.positions = model->positions;
+    s->work.lu_ops = model->plan.ops.items;
+    s->work.factor_ops = model->plan.factor_ops;
+    s->work.solve_ops = model->plan.ops.count - model->plan.factor_ops;
+    memcpy(s->work.code_start, model->code.start, sizeof s->work.code_start);
+}
+
+bool setup_complete(setup *s) {
+    const birk_model *complete = model_completed(s->memory, s->model, s->given);
+    if (complete == s->model) return false;
+    adopt_model(s, complete);
+    return true;
+}
+
+bool shows_extrema(const birk_model *model) {
+    FOR_EACH (c, model->columns)
+        if (c->kind == SHOWS_LOWEST || c->kind == SHOWS_HIGHEST) return true;
+    return false;
+}
+
 setup *setup_create(arena *memory, const birk_model *model, const birk_options *options) {
     setup *s = NEW(memory, setup, 1);
-    *s = (setup){.model = model,
-                 .options = options_copy(memory, options),
-                 .problem = {.model = model, .sizes = model->sizes},
-                 .notes = text_create(memory)};
-    s->work = job_for(model, s->options);
+    *s = (setup){
+        .memory = memory, .options = options_copy(memory, options), .notes = text_create(memory)};
+    s->work = job_for(s->options);
+    adopt_model(s, model_with_options(memory, model, options));
     shape *sizes = &s->problem.sizes;
     sizes->adaptive = !option_given(s->options, OPTION_STEPS);
     sizes->timed = option_given(s->options, OPTION_AT);
-    sizes->extrema = option_given(s->options, OPTION_EXTREMA);
+    sizes->extrema = option_given(s->options, OPTION_EXTREMA) || shows_extrema(s->model);
     sizes->measured = option_given(s->options, OPTION_MEASURE);
     if (sizes->measured && sizes->adaptive)
         bad_input("--measure needs --steps: the errors are taken over its grid");

@@ -3,7 +3,7 @@
 #define BIRK_SOLVER_SETUP_H
 
 #include "backend/backend.h"
-#include "solver/options.h"
+#include "base/options.h"
 #include "tableau/tableau.h"
 
 enum { MOST_OUTPUT_TIMES = 10000000 };
@@ -11,7 +11,8 @@ enum { MOST_OUTPUT_TIMES = 10000000 };
 static const double SMALLEST_RTOL = 1e-14;
 
 typedef struct {
-    const birk_model *model;
+    arena *memory;
+    const birk_model *model; /* with the options that shape it */
     const birk_options *options;
     const birk_tableau *method;
     linear_solver linear; /* as asked for */
@@ -19,11 +20,20 @@ typedef struct {
     job work;       /* all but the columns and the count */
     double *inputs; /* the defaults, with what was set */
     bool *set;      /* for each input */
+    bool *given;    /* set, or bound by the caller */
     double *start;  /* room for model_start_into() */
     text notes;
 } setup;
 
 setup *setup_create(arena *memory, const birk_model *model, const birk_options *options);
+
+/* Whether its columns ask for any. */
+bool shows_extrema(const birk_model *model);
+
+/* An input that was set stays given. */
+void setup_mark_given(setup *s, int input, bool given);
+/* Makes the model fit to be solved with the inputs that are given. True if that changes it. */
+bool setup_complete(setup *s);
 
 /* Fails if the output times do not run through the interval. */
 void setup_check_times(const setup *s, double t0, double t1);

@@ -57,7 +57,7 @@ static void choose_backend(birk_solver *solver) {
                  : solver->shuns_device ? ON_CPU
                                         : ON_CUDA;
          !solver->main; k++) {
-        arena *memory = arena_child(solver->memory);
+        arena *memory = arena_child(solver->backend_memory);
         birk_code code = try_backend(solver, BACKENDS[k].factory, memory);
         if (code != BIRK_ERROR_SYSTEM || wanted != ON_ANY || k == ON_PORTABLE) check(code);
         if (code == BIRK_OK) break;
@@ -71,6 +71,7 @@ static void choose_backend(birk_solver *solver) {
  * over the systems. And one of its threads is far slower than a core. */
 void solver_expect(birk_solver *solver, int64_t systems) {
     static const double LEAST_GPU_WORK = 2e7, FEWEST_GPU_SYSTEMS = 512;
+    setup_complete(solver->setup);
     problem p = solver->setup->problem;
     p.sizes.linear = p.model->plan.ops.count && !p.sizes.coupled ? LINEAR_PLANNED : LINEAR_DENSE;
     solver->shuns_device =
@@ -84,7 +85,8 @@ birk_solver *solver_create(arena *memory, const birk_model *model, const birk_op
                             .spare_memory = arena_child(memory),
                             .watch = {.period = PROGRESS_PERIOD}};
     solver->problem = solver->setup->problem;
-    solver->shared_inputs = NEW(memory, double, model->sizes.inputs);
+    solver->shared_inputs = NEW(memory, double, solver->problem.sizes.inputs);
+    solver->backend_memory = arena_child(memory);
     solver_name_columns(solver);
     if (option_given(solver->setup->options, OPTION_VERIFY))
         solver->verifier = verifier_create(solver);
@@ -92,7 +94,9 @@ birk_solver *solver_create(arena *memory, const birk_model *model, const birk_op
 }
 
 void solver_prepare(birk_solver *solver) {
-    if (solver->main) return;
+    if (!setup_complete(solver->setup) && solver->main) return;
+    solver->main = solver->sturdier = NULL;
+    arena_reset(solver->backend_memory);
     choose_backend(solver);
     if (solver->verifier) verifier_prepare(solver->verifier);
 }
@@ -143,9 +147,9 @@ static void provide_status(birk_solver *solver, size_t rows, bool on_device) {
 
 static backend *sturdier_backend(birk_solver *solver) {
     if (!solver->sturdier) {
-        problem *p = NEW(solver->memory, problem, 1);
-        *p = sturdier_problem(solver->memory, solver->setup, &solver->problem);
-        solver->sturdier = solver->factory(solver->memory, p, placement_of(solver));
+        problem *p = NEW(solver->backend_memory, problem, 1);
+        *p = sturdier_problem(solver->backend_memory, solver->setup, &solver->problem);
+        solver->sturdier = solver->factory(solver->backend_memory, p, placement_of(solver));
     }
     return solver->sturdier;
 }
@@ -178,6 +182,8 @@ void solver_solve(birk_solver *solver, request *r) {
 }
 
 void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream) {
+    model_check_given(solver->setup->model, solver->setup->given, solver->setup->inputs);
+    solver_prepare(solver);
     if (on_device && !solver->main->is_device)
         bad_input("a run on the device needs the back end cuda, not %s", solver->main->name);
     if (on_device && solver->verifier)
@@ -259,7 +265,9 @@ birk_code birk_kernel_describe(const birk_model *model, const birk_options *opti
     TRY(here);
     text out = text_create(scope_memory(&here));
     if (model->functions.rhs) bad_input("a model of C functions has no CUDA kernel");
-    problem p = setup_problem(setup_create(out.memory, model, options), true);
+    setup *s = setup_create(out.memory, model, options);
+    setup_complete(s);
+    problem p = setup_problem(s, true);
     cuda_describe_kernel(&out, &p, architecture, what);
     *result = text_release(&out);
     return scope_leave(&here);

@@ -13,6 +13,7 @@ struct birk_solver {
     problem problem;
     backend_factory *factory;
     bool shuns_device; /* `auto` leaves the GPU alone */
+    arena *backend_memory;
     backend *main;
     backend *sturdier;  /* made when first needed */
     verifier *verifier; /* or NULL */
@@ -20,6 +21,7 @@ struct birk_solver {
     double *shared_inputs; /* of the run in hand: NaN where the systems differ */
     const double *reference;
     name_table output_names; /* in the order of the outputs */
+    string_list titles;      /* of those that are shown */
     int_list shown;          /* the outputs that results have, in their order */
     arena *spare_memory;
     int64_t *spare_status; /* where the caller binds none */
@@ -32,6 +34,7 @@ struct birk_solver {
 birk_solver *solver_create(arena *memory, const birk_model *model, const birk_options *options);
 /* Before that, tells `auto` how many systems there will be in all. */
 void solver_expect(birk_solver *solver, int64_t systems);
+/* Does nothing the second time, unless a dormant input has been given since. */
 void solver_prepare(birk_solver *solver);
 int solver_threads(const birk_solver *solver);
 
@@ -40,6 +43,8 @@ void solver_name_columns(birk_solver *solver);
 static inline int solver_estimate_output(const birk_solver *solver) {
     return problem_outputs(&solver->problem);
 }
+/* The input that a shown output merely repeats, or -1. */
+int solver_repeated_input(const birk_solver *solver, int output);
 /* Why the results lack a column of this name, where there is more to say than that; else NULL. */
 const char *solver_why_not_shown(arena *memory, const birk_solver *solver, const char *name);
 void solver_bind_input(birk_solver *solver, int input, const double *values, ptrdiff_t stride);

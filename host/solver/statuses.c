@@ -1,8 +1,7 @@
 /* How a system ended, in words. */
 #include "solver/solver.h"
 
-_Static_assert((int)BIRK_STATUS_UNDERFLOW == (int)STATUS_UNDERFLOW &&
-                   STATUS_UNDERFLOW + 1 == STATUS_RETRY,
+_Static_assert((int)BIRK_STATUS_AMBIGUOUS_EVENTS + 1 == (int)STATUS_RETRY,
                "the statuses of the API and the stepper differ");
 
 static const char *const STATUSES[][2] = {
@@ -22,6 +21,12 @@ static const char *const STATUSES[][2] = {
                                              "their index is above 1; try another 'solv' guess"},
     [STATUS_UNDERFLOW] = {"underflow", "a state sinks below 1e-300, past the help of a smaller "
                                        "--atol, and grows again; solve for its logarithm"},
+    [STATUS_TOO_MANY_PENDING] =
+        {"too_many_pending",
+         "an event fires again more often than it can wait out its delay; shorten the delay"},
+    [STATUS_AMBIGUOUS_EVENTS] = {"ambiguous_events",
+                                 "events of equal priority are due at once, and their order "
+                                 "matters; give them different priorities"},
 };
 
 const char *birk_status_name(int64_t status) {

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "solver/options.h"
+#include "base/options.h"
 
 static const double MOST_VALUES = 1e15;
 

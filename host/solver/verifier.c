@@ -37,8 +37,8 @@ verifier *verifier_create(birk_solver *solver) {
 }
 
 static birk_solver *tight_solver(const birk_solver *solver) {
-    static const option DROPPED[] = {OPTION_VERIFY, OPTION_METHOD,  OPTION_NODES,  OPTION_RULE,
-                                     OPTION_STEPS,  OPTION_EXTREMA, OPTION_MEASURE};
+    static const option DROPPED[] = {OPTION_VERIFY, OPTION_METHOD,  OPTION_NODES,   OPTION_RULE,
+                                     OPTION_STEPS,  OPTION_EXTREMA, OPTION_MEASURE, OPTION_COLUMNS};
     const job *loose = &solver->setup->work;
     const int states = solver->problem.sizes.states;
     arena *memory = solver->memory;
@@ -59,6 +59,7 @@ static birk_solver *tight_solver(const birk_solver *solver) {
 void verifier_prepare(verifier *v) {
     const birk_solver *solver = v->own.solver;
     v->tight.solver = tight_solver(solver);
+    v->capacity = 0;
     v->inputs = NEW(solver->memory, column, solver->problem.sizes.inputs);
     v->own.outputs = NEW(solver->memory, column, solver->output_names.names.count);
     v->tight.outputs = NEW(solver->memory, column, solver->output_names.names.count);

@@ -31,17 +31,14 @@ void chunk_make_inputs(const birk_sweep *s, chunk *c) {
     pool_run(s->helpers, f.workers, fill_share, &f);
 }
 
-static void bind_cells(const birk_sweep *s, const cell *inputs, int64_t width) {
+void chunk_bind_inputs(const birk_sweep *s, const cell *inputs) {
     for (int k = 0; k < s->space->inputs.count; k++)
         solver_bind_input(s->solver, s->space->inputs.items[k], &inputs[k].real,
-                          width * (ptrdiff_t)sizeof(cell));
+                          space_width(s->space) * (ptrdiff_t)sizeof(cell));
 }
 
-void chunk_bind_inputs(const birk_sweep *s, const cell *inputs) {
-    bind_cells(s, inputs, space_width(s->space));
-}
-
-static void bind_outputs(const birk_sweep *s, const chunk *c) {
+void chunk_bind(const birk_sweep *s, const chunk *c) {
+    chunk_bind_inputs(s, c->inputs);
     column *outputs = s->solver->outputs;
     outputs[OUTPUT_END_TIME] = (column){(char *)c->reached, sizeof(double)};
     for (int k = 0; k < s->outputs.count; k++)
@@ -49,14 +46,8 @@ static void bind_outputs(const birk_sweep *s, const chunk *c) {
                                                 s->layout.columns.count * (long long)sizeof(cell)};
 }
 
-void chunk_bind_rows(const birk_sweep *s, const chunk *c) {
-    bind_cells(s, c->rows + 1, sweep_cells(s));
-    bind_outputs(s, c);
-}
-
 void chunk_solve(const birk_sweep *s, chunk *c) {
-    chunk_bind_inputs(s, c->inputs);
-    bind_outputs(s, c);
+    chunk_bind(s, c);
     solver_run(s->solver, c->count, false, NULL);
 }
 
@@ -67,7 +58,8 @@ void chunk_stamp(const birk_sweep *s, const chunk *c, int64_t from, int64_t to) 
     for (int64_t k = from; k < to; k++) {
         for (int64_t time = 0; time < times; time++, row += columns) {
             row[0].integer = c->first + k;
-            for (int j = 0; j < width; j++) row[1 + j] = c->inputs[k * width + j];
+            for (int j = s->hidden; j < width; j++)
+                row[1 + j - s->hidden] = c->inputs[k * width + j];
         }
     }
 }

@@ -47,11 +47,12 @@ static void stamp_share(void *context, int worker) {
     const int64_t times = sweep_times(s), from = share_start(c->count, worker, all->workers),
                   to = share_start(c->count, worker + 1, all->workers);
     space_fill(s->space, c->first + from, to - from, c->inputs + from * width);
-    for (int j = 0; j <= width; j++) {
+    for (int j = 0; j <= width - s->hidden; j++) {
         cell *to_column = all->columns[j] + (c->first - s->first + from) * times;
         for (int64_t k = from; k < to; k++)
             for (int64_t time = 0; time < times; time++)
-                *to_column++ = j ? c->inputs[k * width + j - 1] : (cell){.integer = c->first + k};
+                *to_column++ =
+                    j ? c->inputs[k * width + s->hidden + j - 1] : (cell){.integer = c->first + k};
     }
 }
 

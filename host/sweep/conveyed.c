@@ -7,6 +7,7 @@ typedef struct {
     sink *sink;
     int64_t first; /* of the systems that are left */
     text digests;
+    arena *retry_memory;
 } line_end;
 
 static void fill(void *user, int64_t first, int64_t count, void *cells) {
@@ -26,9 +27,14 @@ static bool take_digests(line_end *end, parcel *solved, const chunk_account *acc
     return true;
 }
 
-static void retry(const birk_sweep *s, const chunk *c, int64_t retries) {
+static void retry(const line_end *end, chunk *c, int64_t retries) {
+    const birk_sweep *s = end->sweep;
     watcher nobody = {.period = s->watch.period};
-    chunk_bind_rows(s, c);
+    if (retries == 0) return;
+    arena_reset(end->retry_memory);
+    c->inputs = NEW(end->retry_memory, cell, c->count * space_width(s->space));
+    chunk_make_inputs(s, c);
+    chunk_bind(s, c);
     request r = solver_request(s->solver, c->count);
     r.watch = &nobody;
     r.retries = retries;
@@ -47,7 +53,7 @@ static void take(void *user, parcel *solved) {
     if (looked_at) {
         c.rows = solved->rows(solved);
         c.reached = solved->aside(solved);
-        retry(s, &c, solved->retries);
+        retry(end, &c, solved->retries);
         account = chunk_account_of(s, &c);
     }
     if (sink_summary(end->sink) && !solved->retries && take_digests(end, solved, &account)) return;
@@ -63,7 +69,6 @@ static int forward_progress(void *user, int64_t done, int64_t total) {
 }
 
 static void place_cells(arena *memory, const birk_sweep *s, conveyor *line) {
-    static const double VARIED = 0;
     const problem *p = &s->solver->problem;
     int *inputs = NEW(memory, int, p->sizes.inputs),
         *outputs = NEW(memory, int, problem_outputs(p));
@@ -72,10 +77,7 @@ static void place_cells(arena *memory, const birk_sweep *s, conveyor *line) {
         outputs[k] = k == OUTPUT_END_TIME && s->reached_column < 0 ? ASIDE : NO_CELL;
     for (int k = 0; k < s->outputs.count; k++)
         outputs[s->outputs.items[k]] = sweep_first_output(s) + k;
-    for (int k = 0; k < s->space->inputs.count; k++) {
-        inputs[s->space->inputs.items[k]] = k;
-        solver_bind_input(s->solver, s->space->inputs.items[k], &VARIED, 0); /* marks it as given */
-    }
+    for (int k = 0; k < s->space->inputs.count; k++) inputs[s->space->inputs.items[k]] = k;
     line->input_cells = inputs;
     line->output_cells = outputs;
 }
@@ -83,7 +85,7 @@ static void place_cells(arena *memory, const birk_sweep *s, conveyor *line) {
 bool sweep_convey(arena *memory, birk_sweep *s, sink *out) {
     backend *on = s->solver->main;
     const summary *summarised = sink_summary(out);
-    line_end end = {s, out, s->first + s->total.systems, text_create(memory)};
+    line_end end = {s, out, s->first + s->total.systems, text_create(memory), arena_child(memory)};
     if (!on->convey || s->ranks.count > 1 || s->solver->verifier || end.first == s->end)
         return false;
     conveyor line = {.block = summarised ? summary_block(summarised)
@@ -93,6 +95,7 @@ bool sweep_convey(arena *memory, birk_sweep *s, sink *out) {
                      .row_width = s->layout.columns.count,
                      .reference_cell = NO_CELL,
                      .stamped = true,
+                     .first_stamped = s->hidden,
                      .first_number = end.first,
                      .wants_rows = !summarised,
                      .fill = fill,

@@ -1,7 +1,7 @@
 #include "sweep/ranks.h"
 
 typedef struct {
-    int inputs, labels;
+    int inputs, tabled, labels;
     char backend[16];
     bool on_device;
 } briefing;
@@ -27,7 +27,8 @@ static size_t reached_size(const birk_sweep *s, const chunk *c) {
 }
 
 void rank_brief(const birk_sweep *s, int rank) {
-    briefing b = {s->space->inputs.count, s->space->labels, "", s->solver->main->is_device};
+    briefing b = {s->space->inputs.count, s->space->tabled, s->space->labels, "",
+                  s->solver->main->is_device};
     for (size_t k = 0; s->solver->main->name[k]; k++) b.backend[k] = s->solver->main->name[k];
     send(s, rank, &b, sizeof b);
     send(s, rank, s->space->inputs.items, (size_t)b.inputs * sizeof(int));
@@ -56,6 +57,8 @@ static void take_briefing(birk_sweep *s) {
     s->space->inputs = (int_list){NEW(s->memory, int, b.inputs), b.inputs, b.inputs};
     s->space->labels = b.labels;
     receive(s, 0, s->space->inputs.items, (size_t)b.inputs * sizeof(int));
+    s->space->tabled = b.tabled;
+    FOR_EACH (varied, s->space->inputs) setup_mark_given(s->solver->setup, *varied, true);
     if (!s->layout.columns.count) sweep_lay_out(s);
     s->solver->shuns_device = !b.on_device;
     solver_prepare(s->solver);

@@ -5,7 +5,7 @@
 
 #include "base/hash.h"
 #include "io/hdf5_write.h"
-#include "sweep/picture.h"
+#include "sweep/plotting.h"
 
 typedef enum { FORMAT_CSV, FORMAT_NPY, FORMAT_HDF5 } format;
 
@@ -49,8 +49,11 @@ static void check_options(const sink *out) {
     if (resumed && option_given(o, OPTION_PLOT) && !summarised)
         bad_input("--resume cannot draw rows that it does not solve again; leave out --plot, or "
                   "add --summary");
-    if (option_given(o, OPTION_PLOT_COLUMN) && !option_given(o, OPTION_PLOT))
-        bad_input("--plot-column needs --plot");
+    for (const option *of =
+             (const option[]){OPTION_PLOT_COLUMN, OPTION_PLOT_X, OPTION_PLOT_Y, OPTION_COUNT};
+         *of != OPTION_COUNT; of++)
+        if (option_given(o, *of) && !option_given(o, OPTION_PLOT))
+            bad_input("--%s needs --plot", option_name(*of));
     if (out->path && option_given(o, OPTION_PARAMS) &&
         file_is_same(out->path, option_text(o, OPTION_PARAMS, "")))
         bad_input("-o %s would replace the table that --params reads", out->path);
@@ -61,7 +64,8 @@ static const char *deciding_options(arena *memory, const birk_options *o) {
     static const bool INCIDENTAL[OPTION_COUNT] = {
         [OPTION_THREADS] = true, [OPTION_CHUNK] = true,  [OPTION_RESUME] = true,
         [OPTION_DEVICE] = true,  [OPTION_OUTPUT] = true, [OPTION_BACKEND] = true,
-        [OPTION_PARAMS] = true,  [OPTION_PLOT] = true,   [OPTION_PLOT_COLUMN] = true};
+        [OPTION_PARAMS] = true,  [OPTION_PLOT] = true,   [OPTION_PLOT_COLUMN] = true,
+        [OPTION_PLOT_X] = true,  [OPTION_PLOT_Y] = true};
     text all = text_create(memory);
     for (int which = 0; which < OPTION_COUNT; which++)
         for (int k = 0; !INCIDENTAL[which] && k < o->values[which].count; k++)
@@ -76,8 +80,9 @@ static uint64_t fingerprint(const sink *out, const char *backend_name, int vecto
     const birk_sweep *s = out->sweep;
     const birk_model *model = s->solver->setup->model;
     const birk_tableau *method = s->solver->setup->method;
-    const char *words = arena_printf(out->memory, "%s %d %s\n%s", backend_name, vector_width,
-                                     deciding_options(out->memory, s->options), model->text);
+    const char *words =
+        arena_printf(out->memory, "%s %d %s\n%s%s", backend_name, vector_width,
+                     deciding_options(out->memory, s->options), model->text, model->identity);
     const size_t stages =
         ends_with(option_text(s->options, OPTION_METHOD, ""), ".json") ? (size_t)method->stages : 0;
     double *coefficients = NEW(out->memory, double, stages *(stages + 2));
@@ -138,7 +143,8 @@ sink *sink_open(arena *memory, birk_sweep *s, int descriptor) {
         !option_given(s->options, OPTION_SUMMARY))
         bad_input("the results would pass the limit of 1e17 numbers; use --summary");
     if (out->format == FORMAT_HDF5) out->hdf5 = hdf5_load(memory);
-    if (option_given(s->options, OPTION_PLOT)) out->picture = picture_create(memory, s);
+    if (option_given(s->options, OPTION_PLOT))
+        out->picture = sweep_picture(memory, s, &out->summary);
     /* A run that began on a GPU goes on there, however little work it is. */
     if (option_given(s->options, OPTION_RESUME) &&
         journal_awaits(memory, out->path, fingerprint(out, "cuda", 0)))
@@ -178,13 +184,14 @@ static void encode_share(void *context, int worker) {
 
 static void fetch_labels(sink *out, const chunk *c) {
     const space *all = out->sweep->space;
+    const int hidden = out->sweep->hidden;
     arena_reset(out->chunk_memory);
-    const cell *first = c->stamped ? c->rows + 1 : c->inputs,
+    const cell *first = c->stamped ? c->rows + 1 : c->inputs + hidden,
                *last = first +
                        (c->count - 1) * (c->stamped ? sweep_cells(out->sweep) : space_width(all));
-    out->labels.first_label = first[all->inputs.count].integer;
+    out->labels.first_label = first[all->inputs.count - hidden].integer;
     out->labels.labels = table_fetch_labels(all->table, out->chunk_memory, out->labels.first_label,
-                                            last[space_width(all) - 1].integer);
+                                            last[space_width(all) - hidden - 1].integer);
 }
 
 void sink_write_digests(sink *out, const text *bytes, const chunk_account *account) {
@@ -209,7 +216,7 @@ void sink_write(sink *out, const chunk *c, chunk_account account) {
     if (out->journal) journal_append(out->journal, &account, out->pieces, out->shares);
     for (int k = 0; !out->journal && k < out->shares; k++)
         file_write(&out->stream, out->pieces[k].data, out->pieces[k].size);
-    if (out->picture) picture_add(out->picture, c);
+    if (out->picture) picture_add(out->picture, c->rows, c->count * sweep_times(s));
     sweep_count_in(s, &account);
 }
 
@@ -254,5 +261,5 @@ void sink_close(sink *out) {
         journal_discard(out->journal);
     else if (out->journal)
         journal_commit(out->journal);
-    if (out->picture) picture_save(out->picture, out->summary);
+    if (out->picture) picture_save(out->picture);
 }

@@ -125,6 +125,7 @@ void space_seal(space *all) {
         add_input(all, varied, all->table->inputs.items[k]);
     for (int k = 0; k < all->axes.count; k++) add_input(all, varied, all->axes.items[k].input);
     for (int k = 0; k < all->draws.count; k++) add_input(all, varied, all->draws.items[k].input);
+    if (all->table) all->tabled = all->table->inputs.count;
     all->labels = all->table ? all->table->labels.count : 0;
     all->count = 1;
     multiply_count(all, all->sampler.samples);

@@ -32,6 +32,7 @@ typedef struct {
 
     /* Once sealed. A system's cells are its varied inputs, in this order, and then its labels. */
     int_list inputs;
+    int tabled; /* the first so many come from a table */
     int labels;
     int64_t count, table_period;
 } space;

@@ -50,6 +50,18 @@ birk_code birk_sweep_vary(birk_sweep *sweep, const char *name, const double *val
     return scope_leave(&here);
 }
 
+birk_code birk_sweep_add_column(birk_sweep *sweep, const char *name, const double *values,
+                                size_t count) {
+    TRY(here);
+    space *all = open_space(sweep);
+    if (all->tabled < all->axes.count || option_given(sweep->options, OPTION_PARAMS))
+        bad_input("a table's columns come before all that is varied, and not beside --params");
+    space_add_axis(all, name, (sequence){.count = values ? (int64_t)count : 0, .list = values},
+                   all->tabled > 0);
+    all->tabled++;
+    return scope_leave(&here);
+}
+
 void birk_sweep_on_progress(birk_sweep *sweep, birk_progress callback, void *user) {
     sweep->watch.callback = callback;
     sweep->watch.user = user;
@@ -70,24 +82,48 @@ static void add_column(birk_sweep *s, name_table *taken, const char *name, colum
 
 static const char *label_name(const birk_sweep *s, int k) {
     const char *name = s->space->table ? s->space->table->labels.items[k] : "label";
-    for (int j = 0; j < s->outputs.count; j++)
-        if (same(name, s->solver->output_names.names.items[s->outputs.items[j]]))
-            return arena_printf(s->memory, "_%s", name);
+    FOR_EACH (title, s->solver->titles)
+        if (same(name, *title)) return arena_printf(s->memory, "_%s", name);
     return name;
+}
+
+/* A listed name that is varied has its column already. */
+static string_list choose_outputs(birk_sweep *s) {
+    string_list titles = {0};
+    for (int k = 0; k < s->solver->shown.count; k++) {
+        const int repeated = solver_repeated_input(s->solver, s->solver->shown.items[k]);
+        bool stands = false;
+        for (int j = s->hidden; repeated >= 0 && j < s->space->inputs.count; j++)
+            stands |= s->space->inputs.items[j] == repeated;
+        if (stands) continue;
+        PUSH(s->memory, s->outputs, s->solver->shown.items[k]);
+        PUSH(s->memory, titles, s->solver->titles.items[k]);
+    }
+    return titles;
+}
+
+int sweep_input_column(const birk_sweep *s, int k) {
+    for (int j = 0; k < s->hidden && j < s->outputs.count; j++)
+        if (solver_repeated_input(s->solver, s->outputs.items[j]) == s->space->inputs.items[k])
+            return sweep_first_output(s) + j;
+    return k < s->hidden ? -1 : 1 + k - s->hidden;
 }
 
 void sweep_lay_out(birk_sweep *s) {
     const birk_model *model = s->solver->setup->model;
     name_table taken = {0};
-    s->outputs = s->solver->shown;
+    s->hidden = model->has_chosen_columns ? s->space->tabled : 0;
+    s->outputs.count = 0;
+    const string_list titles = choose_outputs(s);
     const size_t bytes = (size_t)sweep_times(s) *
-                         (size_t)(1 + space_width(s->space) + s->outputs.count) * sizeof(cell);
+                         (size_t)(1 + space_width(s->space) - s->hidden + s->outputs.count) *
+                         sizeof(cell);
     if (bytes > LARGEST_RESULT)
         bad_input("--at: one system's results would take %zu MB, past the limit of %d MB; ask for "
                   "fewer times",
                   bytes >> 20, LARGEST_RESULT >> 20);
     add_column(s, &taken, model_free_name(s->memory, model, "system"), COLUMN_INTEGER);
-    for (int k = 0; k < s->space->inputs.count; k++)
+    for (int k = s->hidden; k < s->space->inputs.count; k++)
         add_column(s, &taken, model_input_name(s->memory, model, s->space->inputs.items[k]),
                    COLUMN_REAL);
     for (int k = 0; k < s->space->labels; k++)
@@ -101,7 +137,7 @@ void sweep_lay_out(birk_sweep *s) {
         if (output == solver_estimate_output(s->solver))
             s->estimate_column = s->layout.columns.count;
         if (output == OUTPUT_END_TIME) s->reached_column = s->layout.columns.count;
-        add_column(s, &taken, s->solver->output_names.names.items[output],
+        add_column(s, &taken, titles.items[k],
                    output == OUTPUT_STATUS      ? COLUMN_STATUS
                    : output < OUTPUT_FIRST_REAL ? COLUMN_INTEGER
                                                 : COLUMN_REAL);
@@ -134,11 +170,8 @@ static void add_notes(const birk_sweep *s) {
     setup *settings = s->solver->setup;
     const birk_model *model = settings->model;
     bool moved = false;
-    for (int k = model->sizes.parameters; k <= model_time_input(model, INPUT_T0); k++)
-        moved |= settings->set[k];
-    for (int k = 0; k < s->space->inputs.count; k++)
-        moved |= s->space->inputs.items[k] >= model->sizes.parameters &&
-                 s->space->inputs.items[k] <= model_time_input(model, INPUT_T0);
+    for (int k = 0; k <= model_time_input(model, INPUT_T0); k++)
+        moved |= settings->given[k] && (k == model->sizes.named || model->inputs[k].is_start);
     if (moved && model->sizes.exact)
         text_add(&settings->notes, "warning: the start was changed, but 'error' still compares "
                                    "with the model's exact solution\n");
@@ -153,6 +186,8 @@ void sweep_seal(birk_sweep *s) {
     if (s->layout.columns.count) return;
     space_seal(s->space);
     choose_shard(s);
+    FOR_EACH (varied, s->space->inputs) setup_mark_given(s->solver->setup, *varied, true);
+    model_check_given(s->solver->setup->model, s->solver->setup->given, s->solver->setup->inputs);
     solver_expect(s->solver, s->space->count);
     setup_check_interval(s->solver->setup, inputs_with(s, NULL));
     sweep_lay_out(s);

@@ -29,6 +29,7 @@ struct birk_sweep {
 
     /* Once sealed. A row is `system`, the system's cells, and the outputs. */
     layout layout;
+    int hidden; /* a system's first so many cells are not in its rows */
     int_list outputs;
     int time_column, status_column, reached_column; /* the last is -1 unless it is shown */
     int estimate_column;                            /* 0 without --verify */
@@ -48,6 +49,9 @@ static inline int sweep_first_output(const birk_sweep *s) {
     return s->layout.columns.count - s->outputs.count;
 }
 
+/* The column that has varied input k, or -1. */
+int sweep_input_column(const birk_sweep *s, int k);
+
 /* Reads the table, and fixes the systems and the columns. */
 void sweep_seal(birk_sweep *s);
 /* The same for a rank that is told which inputs vary. */
@@ -64,14 +68,14 @@ typedef struct {
     cell *rows;      /* [count][times][columns] */
     double *reached; /* [count][times]; NULL where a column tells it */
     bool solved;
-    bool stamped; /* the rows have their leading columns, and there are no `inputs` */
+    bool stamped; /* the rows have their leading columns, and there may be no `inputs` */
 } chunk;
 
 void chunk_reserve(const birk_sweep *s, chunk *c, int64_t count);
 void chunk_make_inputs(const birk_sweep *s, chunk *c);
 void chunk_bind_inputs(const birk_sweep *s, const cell *inputs);
-/* Has the solver read the inputs of, and write to, the rows of a stamped chunk. */
-void chunk_bind_rows(const birk_sweep *s, const chunk *c);
+/* Has the solver read the chunk's inputs, and write its rows. */
+void chunk_bind(const birk_sweep *s, const chunk *c);
 void chunk_solve(const birk_sweep *s, chunk *c);
 /* Fills in the leading columns of some of its systems' rows. */
 void chunk_stamp(const birk_sweep *s, const chunk *c, int64_t from, int64_t to);

@@ -2,7 +2,7 @@
 #include <complex.h>
 #include <math.h>
 
-#include "io/plot.h"
+#include "plot/plot.h"
 #include "tableau/analysis.h"
 
 enum { STRIPS = 440, SAMPLES = 600, BISECTIONS = 12 };

@@ -2,15 +2,26 @@
 #ifndef BIRK_MODEL_H
 #define BIRK_MODEL_H
 
-#include "birk/common.h"
+#include "birk/options.h"
 
 typedef struct birk_model birk_model;
 
-/* Opens a model file or, if there is none of that name, a built-in model. */
+/* Opens a model file or, if there is none of that name, a built-in model. The name's ending gives
+ * the format: .yaml or .yml for a mechanism, which is also looked for in CANTERA_DATA; else .ode.
+ */
 BIRK_API birk_code birk_model_open(const char *name, birk_model **model);
 
 /* Reads a model from text. Messages call it `name`, and tables are looked for beside that path. */
 BIRK_API birk_code birk_model_parse(const char *text, const char *name, birk_model **model);
+
+/* The same, with those of the options that shape a model: "phase", "reactor", "isothermal",
+ * "mixture", "fuel", "oxidizer" and "columns". A solver or sweep takes these too, so this is needed
+ * only to look at the model, to stop it on a name that they bring, or where its first phase cannot
+ * be read. */
+BIRK_API birk_code birk_model_open_with(const char *name, const birk_options *options,
+                                        birk_model **model);
+BIRK_API birk_code birk_model_parse_with(const char *text, const char *name,
+                                         const birk_options *options, birk_model **model);
 
 /* A copy of `model` whose systems stop, with BIRK_STATUS_STOPPED, as soon as a condition such as
  * "T > 1500" holds. */
@@ -36,6 +47,9 @@ typedef enum { BIRK_STATES, BIRK_PARAMETERS, BIRK_AUX, BIRK_WARNINGS } birk_list
 /* The names (or warnings) in a list. Past its end comes NULL. */
 BIRK_API size_t birk_model_count(const birk_model *model, birk_list list);
 BIRK_API const char *birk_model_item(const birk_model *model, birk_list list, size_t index);
+
+/* Where the model's file was found, or what messages call it. */
+BIRK_API const char *birk_model_path(const birk_model *model);
 
 /* The model's text, as UTF-8; empty for a model of C functions. */
 BIRK_API const char *birk_model_text(const birk_model *model);

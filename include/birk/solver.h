@@ -1,5 +1,7 @@
 /* A solver is prepared once for a model and its settings, then run on batch after batch of the
- * caller's arrays. After its first run, a run on the CPU allocates nothing. */
+ * caller's arrays. After its first run, a run on the CPU allocates only for a larger batch whose
+ * status is not bound or that is verified, for the first system that needs pivoting, and for the
+ * first use of a rate multiplier. */
 #ifndef BIRK_SOLVER_H
 #define BIRK_SOLVER_H
 
@@ -19,6 +21,8 @@ typedef enum {
     BIRK_STATUS_CHATTERING = 6,
     BIRK_STATUS_INCONSISTENT = 7,
     BIRK_STATUS_UNDERFLOW = 8,
+    BIRK_STATUS_TOO_MANY_PENDING = 9,
+    BIRK_STATUS_AMBIGUOUS_EVENTS = 10,
     BIRK_STATUS_FIRST_FAILURE = BIRK_STATUS_STEP_TOO_SMALL
 } birk_status;
 

@@ -17,7 +17,12 @@ BIRK_API void birk_sweep_free(birk_sweep *sweep);
 BIRK_API birk_code birk_sweep_vary(birk_sweep *sweep, const char *name, const double *values,
                                    size_t count, int joined);
 
-/* The same from a spec, as "vary" takes it. */
+/* A column of a table in memory, before any axis is added. Like those of "params", it is left out
+ * of the results unless "columns" lists it or is not given. The values are not copied. */
+BIRK_API birk_code birk_sweep_add_column(birk_sweep *sweep, const char *name, const double *values,
+                                         size_t count);
+
+/* An axis from a spec, as "vary" takes it. */
 BIRK_API birk_code birk_sweep_vary_spec(birk_sweep *sweep, const char *name, const char *spec);
 
 BIRK_API void birk_sweep_on_progress(birk_sweep *sweep, birk_progress callback, void *user);

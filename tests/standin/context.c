@@ -55,9 +55,11 @@ CUresult standin_state(void) {
 CUresult standin_fault(CUresult result, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    fputs("stand-in: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputs("\n", stderr);
+    if (standin_setting("QUIET", 0) == 0) {
+        fputs("stand-in: ", stderr);
+        vfprintf(stderr, format, arguments);
+        fputs("\n", stderr);
+    }
     va_end(arguments);
     if (depth) stack[depth - 1]->fault = result;
     return result;

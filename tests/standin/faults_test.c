@@ -1,6 +1,7 @@
 /* The stand-in catches planted faults. Device pointers through birk's own API are tested here too.
  */
 #include <signal.h>
+#include <stdio.h>
 
 #include "standin.h"
 #include "support.h"
@@ -72,6 +73,7 @@ Test(standin, hides_device_memory_from_the_host, .signal = SIGSEGV) {
 
 Test(standin, refuses_an_unknown_opcode) {
     CUmodule other = NULL;
+    cr_assert(freopen("translator.log", "w", stderr));
     cr_expect_eq(cuModuleLoadData(&other, ".visible .entry k()\n{\nbar.sync 0;\nret;\n}\n"),
                  CUDA_ERROR_INVALID_PTX);
 }

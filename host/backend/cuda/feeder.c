@@ -65,7 +65,7 @@ static void stamp_arrivals(feeder *f) {
                              (long long *)g->rows + start * g->times * g->line->row_width,
                              g->line->first_number + f->records[place].first,
                              f->records[place].count, g->times, g->line->input_width,
-                             g->line->row_width});
+                             g->line->first_stamped, g->line->row_width});
     }
 }
 
@@ -110,7 +110,7 @@ static void note_blocks(feeder *f) {
 /* With the lock held. A thin launch is not worth it while the taker is about to make room. */
 static bool should_wait(feeder *f) {
     const engine *e = f->ring->engine;
-    const bool starved = backlog(f) + e->busy < FILLS_AHEAD * e->on.threads &&
+    const bool starved = (double)(backlog(f) + e->busy) < FILLS_AHEAD * e->on.threads &&
                          f->queue->next < f->queue->count && !has_room(f);
     return !f->queue->cancelled && (f->paused || (starved && feeder_solved(f, 0)));
 }

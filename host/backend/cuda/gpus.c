@@ -65,7 +65,9 @@ static void open_queue(gpus *self, request *r, const conveyor *line) {
     self->request = r;
     self->line = line;
     queue->count = r->work.retries_only ? r->retries : r->work.count;
-    queue->next = queue->finished = queue->retries = 0;
+    queue->next = 0;
+    queue->finished = 0;
+    queue->retries = 0;
     queue->cancelled = false;
 }
 

@@ -4,8 +4,8 @@
 
 #include "base/decoder.h"
 #include "base/file.h"
-#include "io/axis.h"
-#include "io/plot.h"
+#include "plot/axis.h"
+#include "plot/plot.h"
 
 enum {
     FRAME_WIDTH = 440,

@@ -1,4 +1,4 @@
-#include "io/plot.h"
+#include "plot/plot.h"
 
 #include <math.h>
 #include <string.h>

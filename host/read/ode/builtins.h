@@ -1,10 +1,9 @@
-/* The functions that formulas may call. All that switch are written with heav and floor, so that
- * those two are the only discontinuities the stepper must watch. */
-#ifndef BIRK_MODEL_BUILTINS_H
-#define BIRK_MODEL_BUILTINS_H
+/* The functions that formulas may call. */
+#ifndef BIRK_READ_ODE_BUILTINS_H
+#define BIRK_READ_ODE_BUILTINS_H
 
 #include "model/graph.h"
-#include "model/source.h"
+#include "read/ode/source.h"
 
 typedef struct {
     const char *name;
@@ -20,12 +19,5 @@ void builtins_offer(suggestion *near);
 
 /* What an XPPAUT function that birk refuses stands for, or NULL. */
 const char *builtin_refused(span name);
-
-/* 1 if a >= b, else 0. */
-int g_at_least(graph *g, int a, int b);
-int g_not(graph *g, int a);
-int g_sign(graph *g, int a);
-int g_min(graph *g, int a, int b);
-int g_max(graph *g, int a, int b);
 
 #endif

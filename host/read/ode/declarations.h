@@ -1,11 +1,11 @@
 /* What a model's statements declare. Formulas stay text until every name is known. */
-#ifndef BIRK_MODEL_DECLARATIONS_H
-#define BIRK_MODEL_DECLARATIONS_H
+#ifndef BIRK_READ_ODE_DECLARATIONS_H
+#define BIRK_READ_ODE_DECLARATIONS_H
 
-#include "model/names.h"
-#include "model/source.h"
+#include "model/description.h"
+#include "read/ode/source.h"
 
-enum { MOST_STATES = 5000, MOST_ARGUMENTS = 32 };
+enum { MOST_ARGUMENTS = 32, LONGEST_NAME = 200 };
 
 typedef enum {
     SYMBOL_PARAMETER,

@@ -1,11 +1,12 @@
 /* Recursive descent. From loosest to tightest: |, &, comparisons, + -, * /, signs, ^. */
-#include "model/formula.h"
+#include "read/ode/formula.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "base/number.h"
-#include "model/builtins.h"
+#include "model/logic.h"
+#include "read/ode/builtins.h"
 
 /* The depth bounds the stack, at about 1 KB a level. */
 enum { DEEPEST = 1000, MOST_WORK = 64 << 20 };
@@ -34,15 +35,6 @@ typedef struct {
 } term;
 
 static term parse_level(parser *p, level lowest);
-
-resolver resolver_create(declarations *d, graph *g) {
-    resolver r = {.d = d, .g = g};
-    for (int k = 0; k < d->parameters.count + d->states.count + INPUT_FLAGS; k++) {
-        PUSH(g->memory, r.defaults, 0);
-        PUSH(g->memory, r.flags, -1);
-    }
-    return r;
-}
 
 static char peek(parser *p) {
     while (p->at < p->end && is_blank(*p->at)) p->at++;
@@ -96,29 +88,29 @@ int condition_node(resolver *r, span formula) {
     return whole.node;
 }
 
-int input_node(resolver *r, int index, int fallback) {
-    graph *g = r->g;
-    if (is_number(g, fallback)) {
-        r->defaults.items[index] = node_at(g, fallback)->value;
-        return g_state(g, index);
-    }
-    r->flags.items[index] = r->defaults.count;
-    PUSH(g->memory, r->defaults, 0);
-    return g_choose(g, g_state(g, r->flags.items[index]), g_state(g, index), fallback);
+int formula_from_text(description *model, const char *context, const char *text,
+                      bool is_condition) {
+    resolver *r = model->reader;
+    source *file = r->d->in,
+           *own = r->d->in = source_of_formula(model->memory, context, text, file);
+    const span whole = {own->statements.data, own->statements.data + strlen(text)};
+    const int value = is_condition ? condition_node(r, whole) : formula_node(r, whole);
+    r->d->in = file;
+    return value;
 }
 
 static int resolve(resolver *r, const symbol *s) {
     const declarations *d = r->d;
     if (s == &d->t0)
-        return input_node(r, d->parameters.count + d->states.count + INPUT_T0,
-                          formula_node(r, s->formula));
+        return description_input(r->model, description_time_input(r->model, INPUT_T0),
+                                 formula_node(r, s->formula));
     if (s->kind == SYMBOL_PARAMETER)
-        return r->at_start ? input_node(r, s->index, formula_node(r, s->formula))
+        return r->at_start ? description_input(r->model, s->index, formula_node(r, s->formula))
                            : g_held(r->g, HELD_PARAMETER, s->index);
     if (s->kind == SYMBOL_STATE || s->kind == SYMBOL_ALGEBRAIC)
-        return r->at_start
-                   ? input_node(r, d->parameters.count + s->index, formula_node(r, s->initial))
-                   : g_state(r->g, s->index);
+        return r->at_start ? description_input(r->model, d->parameters.count + s->index,
+                                               formula_node(r, s->initial))
+                           : g_state(r->g, s->index);
     int value = formula_node(r, s->formula);
     if (s->kind == SYMBOL_DERIVED && !r->at_start && depends(r->g, value) & ON_PATH)
         source_fail(d->in, s->name.start,
@@ -290,12 +282,54 @@ static _Noreturn void fail_unknown_function(const declarations *d, span name) {
                 suggestion_text(d->in->memory, &near));
 }
 
+static int parse_name(parser *p, span name);
+
+static bool accept_start_mark(parser *p) {
+    const char *before = p->at;
+    if (accept(p, "(") && accept(p, "0") && accept(p, ")")) return true;
+    p->at = before;
+    return false;
+}
+
+static int start_value(parser *p, span name, int path) {
+    const int value = p->r->at_start ? path : description_start_value(p->r->model, path);
+    if (value == NO_NODE)
+        source_fail(
+            p->r->d->in, name.start,
+            "the start value of '%s' rests on an algebraic equation, and is not known in time",
+            span_text(p->r->d->in, name));
+    return value;
+}
+
+/* Another format's names may hold any character, so the longest that fits is taken. NO_NODE if none
+ * does. */
+static int parse_foreign_name(parser *p) {
+    const name_table *names = &p->r->model->names;
+    const span word = word_at(p->at);
+    span name = {p->at, p->end - p->at > LONGEST_NAME ? p->at + LONGEST_NAME : p->end};
+    for (; name.end >= word.end && span_length(name); name.end--) {
+        const size_t length = (size_t)span_length(name);
+        const int found = same(span_text(p->r->d->in, name), "t")
+                              ? names_find_exact(names, name.start, length)
+                              : names_find(names, name.start, length);
+        if (found < 0 || (is_name_char(*name.end) && is_name_char(name.end[-1]))) continue;
+        const int path = p->r->model->values.items[found].node;
+        p->at = name.end;
+        if (accept_start_mark(p)) return start_value(p, name, path);
+        if (peek(p) != '(') return path;
+        p->at = name.start;
+    }
+    return NO_NODE;
+}
+
 static int parse_call(parser *p, span name) {
     resolver *r = p->r;
     source *in = r->d->in;
     symbol *own = symbol_find(in, &r->d->functions, name);
     if (!own && span_is(name, "sum")) return parse_sum(p, name);
     if (!own && span_is(name, "shift")) return parse_shift(p);
+    if (!own && !r->foreign && symbol_find(in, &r->d->variables, name) && accept_start_mark(p))
+        return start_value(p, name, parse_name(p, name));
     const builtin *standard = own ? NULL : builtin_find(name);
     if (!own && !standard) fail_unknown_function(r->d, name);
     int wanted = standard                    ? standard->arguments
@@ -351,7 +385,8 @@ static int parse_name(parser *p, span name) {
         source_warn(d->in, name.start,
                     "XPPAUT would take this name for the function's argument; birk goes by the "
                     "exact spelling");
-    if (span_is(name, "t") && !declared) return time_node(r, name.start);
+    if ((span_is(name, "t") || (r->foreign && span_is(name, "time"))) && !declared)
+        return time_node(r, name.start);
     if (span_is(name, "pi") && !declared &&
         (*name.start == 'p' || !symbol_find(d->in, &d->variables, name)))
         return g_number(r->g, M_PI);
@@ -359,6 +394,7 @@ static int parse_name(parser *p, span name) {
     if (!s) s = symbol_find(d->in, &d->aux, name);
     if (!s) {
         suggestion near = suggestion_for(span_text(d->in, name));
+        names_offer(&r->model->names, &near);
         if (symbol_find(d->in, &d->functions, name) || builtin_find(name))
             source_fail(d->in, name.start, "'%s' is a function, and needs its arguments",
                         near.wrong);
@@ -387,6 +423,8 @@ static term parse_operand(parser *p) {
         return (term){g_number(p->r->g, value), LEVEL_OPERAND, false};
     }
     if (!span_length(name)) unexpected(p, "a number");
+    const int foreign = p->r->foreign ? parse_foreign_name(p) : NO_NODE;
+    if (foreign != NO_NODE) return (term){foreign, LEVEL_OPERAND, false};
     p->at = name.end;
     int node = span_is(name, "i") && peek(p) == '\'' ? parse_index(p, name)
                : peek(p) != '('                      ? parse_name(p, name)
@@ -427,17 +465,6 @@ static term parse_signed_power(parser *p) {
     return negative ? (term){g_neg(r->g, base.node), LEVEL_PRODUCT, false} : base;
 }
 
-static int truth(graph *g, int a) { return g_choose(g, a, g->one, g->zero); }
-static int build_or(graph *g, int a, int b) { return g_choose(g, a, g->one, truth(g, b)); }
-static int build_and(graph *g, int a, int b) { return g_choose(g, a, truth(g, b), g->zero); }
-static int build_at_most(graph *g, int a, int b) { return g_at_least(g, b, a); }
-static int build_less(graph *g, int a, int b) { return g_not(g, g_at_least(g, a, b)); }
-static int build_greater(graph *g, int a, int b) { return g_not(g, g_at_least(g, b, a)); }
-static int build_equal(graph *g, int a, int b) {
-    return g_mul(g, g_at_least(g, a, b), g_at_least(g, b, a));
-}
-static int build_unequal(graph *g, int a, int b) { return g_not(g, build_equal(g, a, b)); }
-
 static const struct binary_operator {
     const char *token;
     level binds;
@@ -447,14 +474,14 @@ static const struct binary_operator {
     {"-", LEVEL_SUM, g_sub},
     {"*", LEVEL_PRODUCT, g_mul},
     {"/", LEVEL_PRODUCT, g_div},
-    {"|", LEVEL_OR, build_or},
-    {"&", LEVEL_AND, build_and},
-    {"<=", LEVEL_COMPARISON, build_at_most},
+    {"|", LEVEL_OR, g_or},
+    {"&", LEVEL_AND, g_and},
+    {"<=", LEVEL_COMPARISON, g_at_most},
     {">=", LEVEL_COMPARISON, g_at_least},
-    {"==", LEVEL_COMPARISON, build_equal},
-    {"!=", LEVEL_COMPARISON, build_unequal},
-    {"<", LEVEL_COMPARISON, build_less},
-    {">", LEVEL_COMPARISON, build_greater},
+    {"==", LEVEL_COMPARISON, g_equal},
+    {"!=", LEVEL_COMPARISON, g_unequal},
+    {"<", LEVEL_COMPARISON, g_less},
+    {">", LEVEL_COMPARISON, g_greater},
 };
 
 static const struct binary_operator *accept_operator(parser *p, level lowest) {

@@ -1,6 +1,6 @@
 /* A plot's axis: its range, its place on the page and its ticks. */
-#ifndef BIRK_IO_AXIS_H
-#define BIRK_IO_AXIS_H
+#ifndef BIRK_PLOT_AXIS_H
+#define BIRK_PLOT_AXIS_H
 
 #include "base/text.h"
 

@@ -1,11 +1,12 @@
-#include "sweep/bins.h"
+#include "plot/bins.h"
 
 #include <math.h>
 
 #include "base/number.h"
 
-enum { PROBES = 20000 };
-
+static double drawn(const bins *b, double value) {
+    return b->mirrored ? -value : b->reciprocal ? 1000 / value : value;
+}
 static double scaled(const bins *b, double value) { return b->logarithmic ? log(value) : value; }
 static double unscaled(const bins *b, double value) { return b->logarithmic ? exp(value) : value; }
 
@@ -17,14 +18,18 @@ static void choose_scale(bins *b, const double *sorted, int count) {
                  logarithmic = log(median / first) / log(ratio);
     b->logarithmic = ratio > 0 && isfinite(ratio) && fmax(ratio, 1 / ratio) >= 10 && count > 2 &&
                      fabs(logarithmic - 0.5) < fabs(linear - 0.5);
-    b->mirrored = b->logarithmic && first < 0;
 }
 
-bins bins_of_values(arena *memory, const char *label, double *values, int count, int most) {
-    bins b = {.label = label};
+bins bins_of_values(arena *memory, const char *label, double *values, int count, int most,
+                    value_scale scale) {
+    bins b = {
+        .label = label, .logarithmic = scale == SCALE_LOG, .reciprocal = scale == SCALE_RECIPROCAL};
     numbers_sort(values, (size_t)count);
-    choose_scale(&b, values, count);
-    for (int k = 0; k < count; k++) values[k] = scaled(&b, b.mirrored ? -values[k] : values[k]);
+    if (scale == SCALE_AUTO) choose_scale(&b, values, count);
+    if (scale > SCALE_LINEAR && !(values[0] > 0 || values[count - 1] < 0))
+        bad_input("--plot: this scale cannot show %s, which reaches 0", label);
+    b.mirrored = b.logarithmic && values[0] < 0;
+    for (int k = 0; k < count; k++) values[k] = scaled(&b, drawn(&b, values[k]));
     numbers_sort(values, (size_t)count);
     for (int k = 0; k < count; k++)
         if (k == 0 || values[k] != values[b.count - 1]) values[b.count++] = values[k];
@@ -33,7 +38,7 @@ bins bins_of_values(arena *memory, const char *label, double *values, int count,
         for (b.count = 0; b.count < most; b.count++)
             values[b.count] = low + (b.count + 0.5) * width;
     }
-    if (b.mirrored) b.label = arena_printf(memory, "-%s", label);
+    b.label = arena_printf(memory, "%s%s", b.mirrored ? "-" : b.reciprocal ? "1000/" : "", label);
     b.centres = NEW(memory, double, b.count);
     b.edges = NEW(memory, double, b.count + 1);
     for (int k = 0; k < b.count; k++) {
@@ -46,34 +51,11 @@ bins bins_of_values(arena *memory, const char *label, double *values, int count,
     return b;
 }
 
-/* An axis is probed along itself, and anything else along the systems that differ in it. */
-bins bins_of_input(arena *memory, const space *all, int k, int most) {
-    const int from_table = all->table ? all->table->inputs.count : 0, axis = k - from_table;
-    const bool on_grid = axis >= 0 && axis < all->axes.count;
-    const int64_t period = on_grid    ? all->axes.items[axis].period
-                           : axis < 0 ? all->table_period
-                                      : 1;
-    const int64_t length = on_grid    ? all->axes.items[axis].values.count
-                           : axis < 0 ? all->count / period
-                                      : all->sampler.samples;
-    const int count = length < PROBES ? (int)length : PROBES;
-    double *values = NEW(memory, double, count);
-    cell *cells = NEW(memory, cell, space_width(all));
-    for (int j = 0; j < count; j++) {
-        space_fill(
-            all, (count > 1 ? llround((double)j * (double)(length - 1) / (count - 1)) : 0) * period,
-            1, cells);
-        values[j] = cells[k].real;
-    }
-    return bins_of_values(memory, model_input_name(memory, all->setup->model, all->inputs.items[k]),
-                          values, count, most);
-}
-
 int bins_find(const bins *b, double value) {
     int low = 0, high = b->count;
     while (high - low > 1) {
         int middle = (low + high) / 2;
-        *(b->edges[middle] <= (b->mirrored ? -value : value) ? &low : &high) = middle;
+        *(b->edges[middle] <= drawn(b, value) ? &low : &high) = middle;
     }
     return low;
 }

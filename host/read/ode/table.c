@@ -5,7 +5,7 @@
 
 #include "base/decoder.h"
 #include "base/number.h"
-#include "model/declarations.h"
+#include "read/ode/declarations.h"
 
 enum { MOST_KNOTS = 2000000 };
 

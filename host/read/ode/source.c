@@ -1,4 +1,4 @@
-#include "model/source.h"
+#include "read/ode/source.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -22,6 +22,12 @@ static const char *located(const source *in, int place, const char *message) {
     return arena_printf(in->memory, "%s:%d:%d: %s", in->name, line, column, message);
 }
 
+static source *holder_of(const source *in, const char *at) {
+    const bool inside =
+        (uintptr_t)at - (uintptr_t)in->statements.data < (uintptr_t)in->origins.count;
+    return inside || !in->outer ? (source *)in : in->outer;
+}
+
 static int place_of(const source *in, const char *at) {
     return in->origins.items[at - in->statements.data];
 }
@@ -34,7 +40,7 @@ void source_fail(const source *in, const char *at, const char *format, ...) {
     va_start(arguments, format);
     format_plainly(message, sizeof message, format, arguments);
     va_end(arguments);
-    bad_input("%s", located(in, place_of(in, at), message));
+    bad_input("%s%s", source_place(holder_of(in, at), at), message);
 }
 
 void source_refuse(const source *in, const char *at, const char *construct) {
@@ -51,7 +57,7 @@ static void warn_at(source *in, int place, const char *message) {
 }
 
 void source_warn(source *in, const char *at, const char *message) {
-    warn_at(in, place_of(in, at), message);
+    if (holder_of(in, at) == in) warn_at(in, place_of(in, at), message);
 }
 
 const char *source_place(const source *in, const char *at) {
@@ -295,7 +301,7 @@ static bool is_done(const char *first) {
     return span_is(word, "d") && !*after;
 }
 
-source *source_read(arena *memory, const char *name, const char *original) {
+static source *source_create(arena *memory, const char *name, const char *original) {
     source *in = NEW(memory, source, 1);
     size_t length = strlen(original);
     if (length > LARGEST_MODEL)
@@ -307,6 +313,19 @@ source *source_read(arena *memory, const char *name, const char *original) {
                    .warned = NEW(memory, bool, length + 1)};
     for (size_t k = 0; k <= length; k++)
         if (k == 0 || original[k - 1] == '\n') PUSH(memory, in->line_starts, (int)k);
+    return in;
+}
+
+source *source_of_formula(arena *memory, const char *name, const char *formula, source *outer) {
+    source *in = source_create(memory, arena_printf(memory, "%s '%.200s'", name, formula), formula);
+    for (size_t k = 0, length = strlen(formula); k <= length; k++)
+        append(memory, &in->statements, &in->origins, formula[k], (int)k);
+    in->outer = outer;
+    return in;
+}
+
+source *source_read(arena *memory, const char *name, const char *original) {
+    source *in = source_create(memory, name, original);
     line l = new_line(memory);
     for (const char *at = original; *at;) {
         at = read_line(in, at, &l);

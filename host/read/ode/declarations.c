@@ -1,11 +1,10 @@
-#include "model/declarations.h"
+#include "read/ode/declarations.h"
 
 #include <string.h>
 
 #include "base/number.h"
-#include "model/graph.h"
 
-enum { LONGEST_XPPAUT_NAME = 10, LONGEST_NAME = 200 };
+enum { LONGEST_XPPAUT_NAME = 10 };
 
 typedef struct {
     declarations *d;

@@ -1,4 +1,4 @@
-#include "io/axis.h"
+#include "plot/axis.h"
 
 #include <math.h>
 

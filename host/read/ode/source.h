@@ -1,13 +1,15 @@
 /* A model's text as statements: without comments, with continued lines joined and arrays expanded.
  * Every character remembers where it came from. */
-#ifndef BIRK_MODEL_SOURCE_H
-#define BIRK_MODEL_SOURCE_H
+#ifndef BIRK_READ_ODE_SOURCE_H
+#define BIRK_READ_ODE_SOURCE_H
 
 #include "base/text.h"
 
 enum { LARGEST_MODEL = 32 << 20, LARGEST_EXPANSION = 32 << 20, LONGEST_ARRAY = 100000 };
 
-typedef struct {
+typedef struct source source;
+struct source {
+    source *outer; /* holds what lies outside these statements; or NULL */
     arena *memory;
     const char *name, *original;
     text statements;  /* one after another, each ending in a NUL */
@@ -15,7 +17,7 @@ typedef struct {
     int_list line_starts;
     bool *warned; /* for each place in `original` */
     string_list warnings, cautions;
-} source;
+};
 
 /* A stretch of the statements. */
 typedef struct {
@@ -23,6 +25,9 @@ typedef struct {
 } span;
 
 source *source_read(arena *memory, const char *name, const char *original);
+
+/* One formula from an option, as it is. */
+source *source_of_formula(arena *memory, const char *name, const char *formula, source *outer);
 
 /* `at` points into the statements. */
 int source_line(const source *in, const char *at);

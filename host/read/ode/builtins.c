@@ -1,26 +1,14 @@
-#include "model/builtins.h"
+#include "read/ode/builtins.h"
 
-int g_at_least(graph *g, int a, int b) { return g_unary(g, OP_heav, g_sub(g, a, b)); }
-int g_not(graph *g, int a) { return g_choose(g, a, g->zero, g->one); }
-int g_min(graph *g, int a, int b) { return g_choose(g, g_at_least(g, a, b), b, a); }
-int g_max(graph *g, int a, int b) { return g_choose(g, g_at_least(g, a, b), a, b); }
-int g_sign(graph *g, int a) {
-    return g_sub(g, g_at_least(g, a, g->zero), g_at_least(g, g->zero, a));
-}
+#include "model/logic.h"
 
-static int build_abs(graph *g, const int *in) {
-    return g_choose(g, g_at_least(g, in[0], g->zero), in[0], g_neg(g, in[0]));
-}
+static int build_abs(graph *g, const int *in) { return g_abs(g, in[0]); }
 static int build_sign(graph *g, const int *in) { return g_sign(g, in[0]); }
 static int build_min(graph *g, const int *in) { return g_min(g, in[0], in[1]); }
 static int build_max(graph *g, const int *in) { return g_max(g, in[0], in[1]); }
 static int build_not(graph *g, const int *in) { return g_not(g, in[0]); }
-static int build_ceil(graph *g, const int *in) {
-    return g_neg(g, g_unary(g, OP_floor, g_neg(g, in[0])));
-}
-static int build_mod(graph *g, const int *in) {
-    return g_sub(g, in[0], g_mul(g, in[1], g_unary(g, OP_floor, g_div(g, in[0], in[1]))));
-}
+static int build_ceil(graph *g, const int *in) { return g_ceil(g, in[0]); }
+static int build_mod(graph *g, const int *in) { return g_mod(g, in[0], in[1]); }
 
 #define PLAIN(name, arguments, op) \
     { name, arguments, OP_##op, NULL, false }

@@ -1,4 +1,4 @@
-#include "solver/options.h"
+#include "base/options.h"
 
 #include <errno.h>
 #include <math.h>

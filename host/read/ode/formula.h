@@ -1,10 +1,10 @@
 /* From a formula's text to its node. Names are resolved on demand, so their order does not matter.
  */
-#ifndef BIRK_MODEL_FORMULA_H
-#define BIRK_MODEL_FORMULA_H
+#ifndef BIRK_READ_ODE_FORMULA_H
+#define BIRK_READ_ODE_FORMULA_H
 
-#include "model/declarations.h"
 #include "model/graph.h"
+#include "read/ode/declarations.h"
 
 typedef struct {
     int index;
@@ -15,24 +15,23 @@ typedef struct {
 
 typedef struct {
     declarations *d;
+    description *model;
     graph *g;
+    bool foreign; /* the names are the description's, as another reader gave them */
     /* At the start a parameter or state stands for its start value, in terms of the inputs. */
     bool at_start;
-    double_list defaults; /* for each input */
-    int_list flags;       /* for each input, the one that says whether it was given; or -1 */
+    LIST(const event *) events; /* what each of the description's was declared as */
     summation sum;
     int depth;
     long work; /* characters parsed, with every call of a function */
 } resolver;
 
-resolver resolver_create(declarations *d, graph *g);
-
 int formula_node(resolver *r, span formula);
 /* The same for a formula that must be a comparison. */
 int condition_node(resolver *r, span formula);
 int symbol_node(resolver *r, symbol *s, const char *used_at);
-/* The start value of input `index`: what the caller gives, or else `fallback`. */
-int input_node(resolver *r, int index, int fallback);
+/* A description's `formula`, where its `reader` is a resolver. */
+int formula_from_text(description *model, const char *context, const char *text, bool is_condition);
 /* Finds the errors in a function that may never be called. */
 void function_check(resolver *r, symbol *function);
 

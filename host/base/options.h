@@ -1,6 +1,6 @@
 /* The one table of options, which feeds the C API, Python, the help, the manual and completion. */
-#ifndef BIRK_SOLVER_OPTIONS_H
-#define BIRK_SOLVER_OPTIONS_H
+#ifndef BIRK_BASE_OPTIONS_H
+#define BIRK_BASE_OPTIONS_H
 
 #include "base/text.h"
 #include "birk/options.h"
@@ -64,7 +64,21 @@
     X(CHUNK, "chunk", "N", COUNT, "sweep",                                                        \
       "systems solved between writes (default: by time and memory)")                              \
     X(VERIFY, "verify", NULL, FLAG, "solver",                                                     \
-      "solve again, much tighter, and add error_estimate: the difference in tolerances")
+      "solve again, much tighter, and add error_estimate: the difference in tolerances")          \
+    X(PLOT_X, "plot-x", "auto|linear|log|reciprocal", CHOICE, "sweep",                            \
+      "the scale across; reciprocal draws 1000/x")                                                \
+    X(PLOT_Y, "plot-y", "auto|linear|log", CHOICE, "sweep", "the scale upward")                   \
+    X(COLUMNS, "columns", "A,B,...", TEXT, "solver",                                              \
+      "the results' columns: names, patterns such as X_*, or formulas")                           \
+    X(PHASE, "phase", "NAME", TEXT, "solver", "of a mechanism (default: the first ideal gas)")    \
+    X(REACTOR, "reactor", "constant-pressure|constant-volume", CHOICE, "solver",                  \
+      "for a mechanism (default constant-pressure)")                                              \
+    X(ISOTHERMAL, "isothermal", NULL, FLAG, "solver", "hold a mechanism's temperature")           \
+    X(MIXTURE, "mixture", "A:2,B:1", TEXT, "solver",                                              \
+      "a mechanism's start, by moles (default: the file's)")                                      \
+    X(FUEL, "fuel", "A:2,B:1", TEXT, "solver",                                                    \
+      "by moles; with --oxidizer and the input phi, in place of --mixture")                       \
+    X(OXIDIZER, "oxidizer", "A:2,B:1", TEXT, "solver", "by moles")
 
 #define OPTION_CODE(identifier, ...) OPTION_##identifier,
 typedef enum { OPTIONS(OPTION_CODE) OPTION_COUNT } option;

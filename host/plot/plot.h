@@ -1,6 +1,6 @@
 /* What a plot shows, in the units of its data. svg.c draws it. */
-#ifndef BIRK_IO_PLOT_H
-#define BIRK_IO_PLOT_H
+#ifndef BIRK_PLOT_PLOT_H
+#define BIRK_PLOT_PLOT_H
 
 #include "base/text.h"
 #include "birk/plot.h"

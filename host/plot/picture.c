@@ -1,0 +1,199 @@
+#include "plot/picture.h"
+
+#include <math.h>
+
+#include "birk/solver.h"
+#include "plot/plot.h"
+
+enum { MOST_TRAJECTORIES = 7, MOST_MARKED = 40, QUANTILE_POINTS = 201 };
+
+/* Arrays over the bins; not a number where nothing fell. */
+typedef struct {
+    double *lowest, *highest, *mean, *count;
+} gathering;
+
+struct picture {
+    arena *memory;
+    picture_plan plan;
+    bool *sampled;    /* for each bin: whether any system fell into it */
+    int trajectories; /* systems that are drawn each by itself */
+    gathering all[MOST_PANELS], each[MOST_PANELS][MOST_TRAJECTORIES];
+};
+
+static double *unknowns(arena *memory, int count) {
+    double *values = NEW(memory, double, count);
+    for (int k = 0; k < count; k++) values[k] = NAN;
+    return values;
+}
+
+static gathering gathering_create(arena *memory, int count) {
+    return (gathering){unknowns(memory, count), unknowns(memory, count), unknowns(memory, count),
+                       NEW(memory, double, count)};
+}
+
+static void gather(const gathering *g, int bin, double value) {
+    if (!isfinite(value)) return;
+    g->lowest[bin] = fmin(g->lowest[bin], value);
+    g->highest[bin] = fmax(g->highest[bin], value);
+    g->mean[bin] =
+        ++g->count[bin] == 1 ? value : g->mean[bin] + (value - g->mean[bin]) / g->count[bin];
+}
+
+picture *picture_create(arena *memory, picture_plan plan) {
+    picture *p = NEW(memory, picture, 1);
+    *p = (picture){.memory = memory, .plan = plan};
+    if (plan.kind == AGAINST_TIME)
+        p->trajectories = (int)fmin((double)(plan.end - plan.first), MOST_TRAJECTORIES);
+    p->sampled = NEW(memory, bool, p->plan.x.count * p->plan.y.count);
+    for (int k = 0; k < p->plan.columns.count; k++) {
+        p->all[k] = gathering_create(memory, p->plan.x.count * p->plan.y.count);
+        for (int j = 0; j < p->trajectories; j++)
+            p->each[k][j] = gathering_create(memory, p->plan.x.count);
+    }
+    return p;
+}
+
+/* They are spread evenly, from the first system to the last. */
+static int64_t trajectory_system(const picture *p, int j) {
+    const int64_t last = p->plan.end - p->plan.first - 1, gaps = p->trajectories - 1;
+    return p->plan.first + (j ? last / gaps * j + last % gaps * j / gaps : 0);
+}
+
+static void add_row(picture *p, const cell *row) {
+    const picture_plan *plan = &p->plan;
+    int bin = bins_find(&plan->x, row[plan->x_column].real);
+    if (plan->kind == OVER_TWO)
+        bin += plan->x.count * bins_find(&plan->y, row[plan->y_column].real);
+    p->sampled[bin] = true;
+    for (int k = 0; k < plan->columns.count; k++) {
+        const int column = plan->columns.items[k];
+        const bool is_count = column >= plan->status_column;
+        if (!is_count && plan->kind != AGAINST_TIME &&
+            row[plan->status_column].integer >= BIRK_STATUS_FIRST_FAILURE)
+            continue;
+        const double value = is_count ? (double)row[column].integer : row[column].real;
+        gather(&p->all[k], bin, value);
+        for (int j = 0; j < p->trajectories; j++)
+            if (row[0].integer == trajectory_system(p, j)) gather(&p->each[k][j], bin, value);
+    }
+}
+
+void picture_add(picture *p, const cell *rows, int64_t count) {
+    for (int64_t k = 0; k < count; k++) add_row(p, rows + k * p->plan.layout->columns.count);
+}
+
+/* Bins in which nothing fell are passed over. */
+static void add_series(const picture *p, birk_plot *plot, series s) {
+    double *x = NEW(p->memory, double, 3 * p->plan.x.count), *y = x + p->plan.x.count,
+           *upper = y + p->plan.x.count;
+    for (int k = 0; k < p->plan.x.count; k++) {
+        if (isnan(s.y[k])) continue;
+        x[s.count] = p->plan.x.centres[k];
+        upper[s.count] = s.upper ? s.upper[k] : 0;
+        y[s.count++] = s.y[k];
+    }
+    if (s.style == SERIES_LINE && s.count <= MOST_MARKED) s.style = SERIES_MARKED;
+    PUSH(p->memory, plot->series,
+         (series){s.label, s.style, s.colour, s.count, x, y, s.upper ? upper : NULL});
+}
+
+static bool wants_logarithm(const picture *p, const double *values, size_t count) {
+    return p->plan.y_scale == SCALE_AUTO ? suits_logarithm(values, count)
+                                         : p->plan.y_scale == SCALE_LOG;
+}
+
+static void scale_values(const picture *p, birk_plot *plot, const double *lowest,
+                         const double *highest) {
+    double range[] = {NAN, NAN};
+    for (int k = 0; k < p->plan.x.count; k++) {
+        range[0] = fmin(range[0], lowest[k]);
+        range[1] = fmax(range[1], highest[k]);
+    }
+    if (wants_logarithm(p, range, 2)) plot->scales |= BIRK_LOG_Y;
+}
+
+static void draw_rows(const picture *p, birk_plot *plot, int panel) {
+    const gathering *all = &p->all[panel];
+    const bool binned = p->plan.end - p->plan.first >
+                        (p->plan.kind == AGAINST_TIME ? p->trajectories : p->plan.x.count);
+    scale_values(p, plot, all->lowest, all->highest);
+    if (binned)
+        add_series(
+            p, plot,
+            (series){"minimum to maximum", SERIES_BAND, .y = all->lowest, .upper = all->highest});
+    if (p->plan.kind == AGAINST_ONE)
+        add_series(
+            p, plot,
+            (series){binned ? "mean in each bin" : "each system", SERIES_LINE, .y = all->mean});
+    for (int j = 0; j < p->trajectories; j++) {
+        const char *inputs = p->plan.describe(p->plan.user, trajectory_system(p, j));
+        add_series(
+            p, plot,
+            (series){*inputs ? inputs : "the system", SERIES_LINE, j, .y = p->each[panel][j].mean});
+    }
+}
+
+static void draw_bands(const picture *p, birk_plot *plot, int column) {
+    static const struct {
+        const char *label;
+        double tail;
+    } BANDS[] = {
+        {"minimum to maximum", 0}, {"5% to 95%", 0.05}, {"25% to 75%", 0.25}, {"median", 0.5}};
+    for (int band = 0; band < COUNT(BANDS); band++) {
+        const gathering g = gathering_create(p->memory, p->plan.x.count);
+        for (int64_t time = 0; time < p->plan.times; time++) {
+            const digest *d = p->plan.digest_of(p->plan.user, time, column);
+            const int bin = bins_find(&p->plan.x, p->plan.at[time]);
+            gather(&g, bin,
+                   band == 0 && d->count ? d->lowest : digest_quantile(d, BANDS[band].tail));
+            gather(&g, bin,
+                   band == 0 && d->count ? d->highest : digest_quantile(d, 1 - BANDS[band].tail));
+        }
+        if (band == 0) scale_values(p, plot, g.lowest, g.highest);
+        add_series(p, plot,
+                   band + 1 < COUNT(BANDS)
+                       ? (series){BANDS[band].label, SERIES_BAND, .y = g.lowest, .upper = g.highest}
+                       : (series){BANDS[band].label, SERIES_LINE, .y = g.mean});
+    }
+}
+
+static void draw_distribution(const picture *p, birk_plot *plot, const digest *d) {
+    double *x = NEW(p->memory, double, QUANTILE_POINTS),
+           *y = NEW(p->memory, double, QUANTILE_POINTS);
+    for (int k = 0; k < QUANTILE_POINTS; k++)
+        y[k] = digest_quantile(d, x[k] = (double)k / (QUANTILE_POINTS - 1));
+    plot->x_label = "share of the systems below";
+    plot->scales = wants_logarithm(p, y, QUANTILE_POINTS) ? BIRK_LOG_Y : 0;
+    PUSH(p->memory, plot->series,
+         (series){"quantiles", SERIES_LINE, 0, QUANTILE_POINTS, x, y, NULL});
+}
+
+static birk_plot *draw_panel(const picture *p, int panel) {
+    const picture_plan *plan = &p->plan;
+    const int column = plan->columns.items[panel];
+    const char *name = plan->layout->columns.items[column].name;
+    birk_plot *plot = plot_create(
+        p->memory, arena_printf(p->memory, "%s: %s", plan->title, name),
+        plan->x.label ? plan->x.label : "", plan->kind == OVER_TWO ? plan->y.label : name,
+        (plan->x.logarithmic ? BIRK_LOG_X : 0) | (plan->y.logarithmic ? BIRK_LOG_Y : 0));
+    const double *means = p->all[panel].mean;
+    if (plan->kind == DISTRIBUTION)
+        draw_distribution(p, plot, plan->digest_of(plan->user, 0, column));
+    else if (plan->digest_of)
+        draw_bands(p, plot, column);
+    else if (plan->kind == OVER_TWO)
+        plot->heat = (heat_map){
+            name,          plan->x.count,
+            plan->y.count, plan->x.edges,
+            plan->y.edges, means,
+            p->sampled,    suits_logarithm(means, (size_t)plan->x.count * (size_t)plan->y.count)};
+    else
+        draw_rows(p, plot, panel);
+    return plot;
+}
+
+void picture_save(const picture *p) {
+    birk_plot *panels[MOST_PANELS];
+    for (int k = 0; k < p->plan.columns.count; k++) panels[k] = draw_panel(p, k);
+    plots_save(p->memory, panels, p->plan.columns.count, p->plan.path);
+}

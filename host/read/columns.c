@@ -1,0 +1,143 @@
+/* --columns: names, patterns and formulas over a description's names. */
+#include <string.h>
+
+#include "model/model.h"
+#include "read/reader.h"
+
+typedef struct {
+    description *d;
+    name_table titles, inputs, states;
+} choice;
+
+static int find(const name_table *among, const char *name) {
+    return names_find(among, name, strlen(name));
+}
+static int find_exact(const name_table *among, const char *name) {
+    return names_find_exact(among, name, strlen(name));
+}
+
+/* Only * is special. */
+static bool matches(const char *pattern, const char *name) {
+    const char *star = NULL, *resume = name;
+    while (*name) {
+        if (*pattern == '*') {
+            star = pattern++;
+            resume = name;
+        } else if (*pattern == *name) {
+            pattern++, name++;
+        } else if (star) {
+            pattern = star + 1;
+            name = ++resume;
+        } else {
+            return false;
+        }
+    }
+    return !pattern[strspn(pattern, "*")];
+}
+
+/* A column that is asked for twice stands once, in its first place. */
+static bool is_new(choice *c, const char *title) {
+    if (find_exact(&c->titles, title) >= 0) return false;
+    names_add(c->d->memory, &c->titles, title);
+    return true;
+}
+
+/* The input whose value a node has throughout, or -1. */
+static int repeated_input(const choice *c, const char *title, int path) {
+    const description *d = c->d;
+    const node *n = node_at(d->g, path);
+    const size_t mark = ends_with(title, "(0)") ? strlen("(0)") : 0;
+    const int index = names_find(&c->inputs, title, strlen(title) - mark);
+    if (index < 0 || (bool)mark != d->inputs.items[index].is_start) return -1;
+    return mark || n->op != OP_held || d->held.items[n->index].fired == NO_NODE ? index : -1;
+}
+
+static void show_value(choice *c, const char *title, int path) {
+    description *d = c->d;
+    const node *n = node_at(d->g, path);
+    if (!is_new(c, title)) return;
+    if (n->op == OP_state && find(&c->states, title) == n->index) {
+        PUSH(d->memory, d->columns, (model_column){title, SHOWS_STATE, n->index, -1});
+        return;
+    }
+    description_show(d, title, path);
+    d->columns.items[d->columns.count - 1].input = repeated_input(c, title, path);
+}
+
+/* In a*b the star is a product. */
+static bool show_pattern(choice *c, const char *pattern) {
+    const char *star = strchr(pattern, '*');
+    const bool at_edge = *pattern == '*' || ends_with(pattern, "*");
+    bool found = false;
+    if (!star || (!at_edge && names_find(&c->d->names, pattern, (size_t)(star - pattern)) >= 0))
+        return false;
+    for (int k = 0; k < c->d->values.count; k++) {
+        if (!matches(pattern, c->d->names.names.items[k])) continue;
+        show_value(c, c->d->names.names.items[k], c->d->values.items[k].node);
+        found = true;
+    }
+    if (!found && at_edge) bad_input("--columns: no name matches '%s'", pattern);
+    return found;
+}
+
+static bool show_extremum(choice *c, const char *title) {
+    const size_t length = strlen(title), opening = strlen("max(");
+    const bool highest = starts_with(title, "max(");
+    if ((!highest && !starts_with(title, "min(")) || title[length - 1] != ')') return false;
+    const char *name = trimmed(c->d->memory, title + opening, length - opening - 1);
+    if (find(&c->d->names, name) < 0) return false;
+    const int state = find(&c->states, name);
+    if (state < 0)
+        bad_input("--columns: '%s': extrema are kept of the states alone, which 'birk check' lists",
+                  title);
+    if (is_new(c, title))
+        PUSH(c->d->memory, c->d->columns,
+             (model_column){title, highest ? SHOWS_HIGHEST : SHOWS_LOWEST, state, -1});
+    return true;
+}
+
+/* Some columns are always there, or come with their option. */
+static bool show_own(choice *c, const char *title) {
+    const char *name = title + strspn(title, "_");
+    for (int k = 0; k < OUTPUT_STATES; k++) {
+        if (!same(name, OWN_OUTPUTS[k])) continue;
+        if (is_new(c, title))
+            PUSH(c->d->memory, c->d->columns, (model_column){title, SHOWS_OWN, k, -1});
+        return true;
+    }
+    return same(name, "system") || same(name, "error_estimate");
+}
+
+static void show(choice *c, const char *title) {
+    description *d = c->d;
+    if (!*title) bad_input("--columns: a name is missing between two commas, or at an end");
+    if (find_exact(&d->names, title) < 0 && show_own(c, title)) return;
+    const int named = find(&d->names, title);
+    if (named >= 0)
+        show_value(c, title, d->values.items[named].node);
+    else if (!show_pattern(c, title) && !show_extremum(c, title))
+        show_value(c, title, d->formula(d, "--columns", title, false));
+}
+
+/* A species such as 1,3-C4H6 has commas of its own. */
+static const char *next_title(const choice *c, string_list parts, int *k) {
+    enum { MOST_COMMAS = 4 };
+    const char *joined = parts.items[*k];
+    for (int j = *k + 1; j < parts.count && j <= *k + MOST_COMMAS; j++) {
+        joined = arena_printf(c->d->memory, "%s,%s", joined, parts.items[j]);
+        if (find(&c->d->names, joined) < 0) continue;
+        *k = j + 1;
+        return joined;
+    }
+    return parts.items[(*k)++];
+}
+
+void choose_columns(description *d, const char *list) {
+    const string_list parts = split_outside_parentheses(d->memory, list);
+    choice c = {.d = d};
+    FOR_EACH (one, d->inputs) names_add(d->memory, &c.inputs, one->name);
+    FOR_EACH (one, d->states) names_add(d->memory, &c.states, one->name);
+    d->columns.count = d->aux.count = d->aux_names.count = 0;
+    for (int k = 0; k < parts.count;) show(&c, next_title(&c, parts, &k));
+    d->drawn = d->columns.count;
+}

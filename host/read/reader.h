@@ -1,0 +1,40 @@
+/* What a file format provides. */
+#ifndef BIRK_READ_READER_H
+#define BIRK_READ_READER_H
+
+#include "base/options.h"
+#include "model/description.h"
+
+/* A model's file. It never changes, and all models that come from it share it. */
+typedef struct {
+    const char *name, *text;
+    const char
+        *folder; /* of the files that it names: empty or ending in a slash; NULL refuses them */
+    const void *parsed;
+} document;
+
+typedef struct {
+    const birk_options *options;
+    string_list stops;
+    const bool *awake; /* for each input, whether to build it in though it is dormant; or NULL */
+} wishes;
+
+typedef struct {
+    const char *endings[3];
+    bool takes_reactor; /* the options of a mechanism */
+    /* The work that serves every description. May be NULL. */
+    const void *(*parse)(arena *memory, const document *file);
+    /* Appends to `identity` what it took from other files. */
+    description *(*describe)(arena *memory, const document *file, wishes asked, text *identity);
+} model_format;
+
+extern const model_format ODE_FORMAT;
+
+/* For a reader without formulas of its own: those of .ode files, over the description's names. Adds
+ * the conditions to stop at. */
+void adopt_formulas(description *d, string_list stops);
+
+/* Replaces the description's columns by those of --columns. */
+void choose_columns(description *d, const char *list);
+
+#endif

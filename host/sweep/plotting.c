@@ -1,0 +1,153 @@
+#include "sweep/plotting.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "plot/plot.h"
+
+enum { DEFAULT_PANELS = 4, LINE_BINS = 880, HEAT_BINS = 100, PROBES = 20000 };
+
+typedef struct {
+    arena *memory;
+    const birk_sweep *sweep;
+    summary *const *summary;
+} subject;
+
+static const char *describe(void *user, int64_t system) {
+    const subject *of = user;
+    return space_describe(of->memory, of->sweep->space, system);
+}
+
+static const digest *digest_of(void *user, int64_t time, int column) {
+    const subject *of = user;
+    return summary_result(*of->summary, time, column - of->sweep->time_column);
+}
+
+/* An axis is probed along itself, and anything else along the systems that differ in it. */
+static bins bins_of_input(arena *memory, const space *all, int k, int most, value_scale scale) {
+    const int from_table = all->table ? all->table->inputs.count : 0, axis = k - from_table;
+    const bool on_grid = axis >= 0 && axis < all->axes.count;
+    const int64_t period = on_grid    ? all->axes.items[axis].period
+                           : axis < 0 ? all->table_period
+                                      : 1;
+    const int64_t length = on_grid    ? all->axes.items[axis].values.count
+                           : axis < 0 ? all->count / period
+                                      : all->sampler.samples;
+    const int count = length < PROBES ? (int)length : PROBES;
+    double *values = NEW(memory, double, count);
+    cell *cells = NEW(memory, cell, space_width(all));
+    for (int j = 0; j < count; j++) {
+        space_fill(
+            all, (count > 1 ? llround((double)j * (double)(length - 1) / (count - 1)) : 0) * period,
+            1, cells);
+        values[j] = cells[k].real;
+    }
+    return bins_of_values(memory, model_input_name(memory, all->setup->model, all->inputs.items[k]),
+                          values, count, most, scale);
+}
+
+static int find_column(arena *memory, const birk_sweep *s, const char *name) {
+    suggestion near = suggestion_for(name);
+    for (int k = s->time_column; k < s->layout.columns.count; k++) {
+        if (same(name, s->layout.columns.items[k].name)) return k;
+        suggestion_offer(&near, s->layout.columns.items[k].name);
+    }
+    const char *cause = solver_why_not_shown(memory, s->solver, name);
+    if (cause) bad_input("--plot-column: %s", cause);
+    bad_input("--plot-column: the results have no column '%s'%s", name,
+              suggestion_text(memory, &near));
+}
+
+/* Where systems stop at an event, the time is the result that was asked for. */
+static int_list choose_columns(arena *memory, const birk_sweep *s, picture_kind kind) {
+    const birk_model *model = s->solver->setup->model;
+    const string_list names =
+        split_outside_parentheses(memory, option_text(s->options, OPTION_PLOT_COLUMN, ""));
+    int_list columns = {0};
+    if (!option_given(s->options, OPTION_PLOT_COLUMN)) {
+        const int first = s->time_column + (model->stops && kind != AGAINST_TIME ? 0 : 1);
+        for (int k = first; k < s->status_column && k <= s->time_column + model->drawn &&
+                            columns.count < DEFAULT_PANELS;
+             k++)
+            PUSH(memory, columns, k);
+        if (!columns.count) PUSH(memory, columns, s->time_column);
+        return columns;
+    }
+    if (names.count > MOST_PANELS)
+        bad_input("--plot-column: at most %d columns are drawn", MOST_PANELS);
+    for (int k = 0; k < names.count; k++) {
+        PUSH(memory, columns, find_column(memory, s, names.items[k]));
+        if (option_given(s->options, OPTION_SUMMARY) && columns.items[k] >= s->status_column)
+            bad_input("--plot-column: '%s' is not summarised", names.items[k]);
+    }
+    return columns;
+}
+
+static picture_kind kind_for(const birk_sweep *s) {
+    const int varied = s->space->inputs.count;
+    if (sweep_times(s) > 1) return AGAINST_TIME;
+    if (option_given(s->options, OPTION_SUMMARY)) return DISTRIBUTION;
+    if (varied != 1 && varied != 2)
+        bad_input("--plot draws against one or two varied names, and there are %d; add --at for "
+                  "trajectories, or --summary",
+                  varied);
+    return varied == 1 ? AGAINST_ONE : OVER_TWO;
+}
+
+static value_scale scale_of(const birk_sweep *s, option which) {
+    const char *name = option_text(s->options, which, "auto");
+    return same(name, "linear")       ? SCALE_LINEAR
+           : same(name, "log")        ? SCALE_LOG
+           : same(name, "reciprocal") ? SCALE_RECIPROCAL
+                                      : SCALE_AUTO;
+}
+
+static int input_column(arena *memory, const birk_sweep *s, int k) {
+    const int column = sweep_input_column(s, k);
+    if (column < 0)
+        bad_input("--plot draws against %s, so list it in --columns",
+                  model_input_name(memory, s->solver->setup->model, s->space->inputs.items[k]));
+    return column;
+}
+
+static void choose_axes(arena *memory, const birk_sweep *s, picture_plan *plan) {
+    const value_scale across = scale_of(s, OPTION_PLOT_X);
+    if (plan->kind == AGAINST_TIME) {
+        double *times = memcpy(NEW(memory, double, plan->times), plan->at,
+                               (size_t)plan->times * sizeof(double));
+        plan->x = bins_of_values(memory, "t", times, (int)plan->times, LINE_BINS, across);
+        plan->x_column = s->time_column;
+    } else if (plan->kind != DISTRIBUTION) {
+        plan->x = bins_of_input(memory, s->space, 0, plan->kind == OVER_TWO ? HEAT_BINS : LINE_BINS,
+                                across);
+        plan->x_column = input_column(memory, s, 0);
+    }
+    if (plan->kind != OVER_TWO) return;
+    plan->y = bins_of_input(memory, s->space, 1, HEAT_BINS, plan->y_scale);
+    plan->y_column = input_column(memory, s, 1);
+}
+
+picture *sweep_picture(arena *memory, const birk_sweep *s, summary *const *all) {
+    const char *name = s->solver->setup->model->name,
+               *path = option_text(s->options, OPTION_PLOT, "");
+    subject *of = NEW(memory, subject, 1);
+    *of = (subject){memory, s, all};
+    plot_check_path(memory, path);
+    picture_plan plan = {.kind = kind_for(s),
+                         .title = strrchr(name, '/') ? strrchr(name, '/') + 1 : name,
+                         .path = path,
+                         .layout = &s->layout,
+                         .status_column = s->status_column,
+                         .y.count = 1,
+                         .y_scale = scale_of(s, OPTION_PLOT_Y),
+                         .first = s->first,
+                         .end = s->end,
+                         .at = s->solver->setup->work.at,
+                         .times = sweep_times(s),
+                         .user = of,
+                         .describe = describe,
+                         .digest_of = option_given(s->options, OPTION_SUMMARY) ? digest_of : NULL};
+    plan.columns = choose_columns(memory, s, plan.kind);
+    choose_axes(memory, s, &plan);
+    return picture_create(memory, plan);
+}
