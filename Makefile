@@ -73,12 +73,13 @@ lint: all $(VENV)/with-test
 	$(VENV)/bin/mypy
 
 FUZZ_SECONDS ?= 120
+FUZZED := model mechanism table sweep
 fuzz:
 	@scripts/install-packages build test lint
 	CC=clang CXX=clang++ cmake -S . -B $(BUILD)/fuzz -DBIRK_CUDA=OFF -DBIRK_MPI=OFF -DBIRK_HDF5=OFF \
 		-DBIRK_SANITIZE=fuzzer-no-link,address,undefined -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-O1
-	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target fuzz-model fuzz-table fuzz-sweep
-	cd $(BUILD)/fuzz && for parser in model table sweep; do mkdir -p $$parser && \
+	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target $(FUZZED:%=fuzz-%)
+	cd $(BUILD)/fuzz && for parser in $(FUZZED); do mkdir -p $$parser && \
 		tests/fuzz-$$parser -max_total_time=$(FUZZ_SECONDS) -timeout=60 -verbosity=0 -print_funcs=0 -print_final_stats=1 \
 			$$parser $(abspath tests/fuzz/seeds)/$$parser || exit; done
 

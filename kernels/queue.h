@@ -115,7 +115,6 @@ KERNEL void start_systems(state *s, mask who) {
     set(who, &now->t0, s->result[times + INPUT_T0]);
     set(who, &now->t1, s->result[times + INPUT_T1]);
     set(who, &now->t, now->t0);
-    hoist_parameters(s);
     /* No guard can rise from a mode that is not a number: only events given a 0 fire at once. */
     EACH (k, SWITCHES) set(who, &s->held[HELD_MODES + k], NOT_A_NUMBER);
     copy_where(who, s->held + HELD_MODES + SWITCHES, s->result + times + INPUT_T1 + 1, EVENTS);
@@ -127,6 +126,7 @@ KERNEL void start_systems(state *s, mask who) {
         set(who, &s->highest[i], NOT_A_NUMBER);
     }
     set(who, &now->residual, -ONE);
+    hoist_parameters(s);
     end_system(s, who & ~is_finite(now->t1 - now->t0), STATUS_NOT_FINITE);
 }
 

@@ -8,3 +8,13 @@ target_link_libraries(split_chemistry PRIVATE birk::birk)
 
 add_executable(functions functions.cpp)
 target_link_libraries(functions PRIVATE birk::static)
+
+add_executable(flow_cells flow_cells.c)
+target_link_libraries(flow_cells PRIVATE birk::birk)
+
+find_package(CUDAToolkit QUIET)
+if(TARGET CUDA::cuda_driver)
+  add_executable(flow_cells_on_device flow_cells.c)
+  target_compile_definitions(flow_cells_on_device PRIVATE ON_DEVICE)
+  target_link_libraries(flow_cells_on_device PRIVATE birk::birk CUDA::cuda_driver)
+endif()

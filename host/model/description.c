@@ -21,10 +21,14 @@ void description_close_inputs(description *d) {
     }
 }
 
+int description_datum(description *d, double value) {
+    PUSH(d->memory, d->defaults, value);
+    return g_state(d->g, d->defaults.count - 1);
+}
+
 int description_any_given(description *d, int first, int count) {
     for (int k = first; k < first + count; k++) d->flags.items[k] = d->defaults.count;
-    PUSH(d->memory, d->defaults, 0);
-    return g_state(d->g, d->defaults.count - 1);
+    return description_datum(d, 0);
 }
 
 int description_input(description *d, int index, int fallback) {

@@ -119,6 +119,10 @@ int description_input(description *d, int index, int fallback);
 /* A node that is not 0 where any of these inputs is given. They must have numbers as defaults. */
 int description_any_given(description *d, int first, int count);
 
+/* A number for start values that stays out of the compiled code, which then serves other numbers
+ * too. */
+int description_datum(description *d, double value);
+
 /* Both return the node along the path. */
 int description_add_held(description *d, int start);
 /* The value that a node has at the start; NO_NODE if it rests on an algebraic state's guess. */

@@ -6,10 +6,11 @@
 
 #include "base/decoder.h"
 #include "base/embedded.h"
+#include "read/cantera/files.h"
 #include "read/ode/source.h"
 #include "read/reader.h"
 
-static const model_format *const FORMATS[] = {&ODE_FORMAT};
+static const model_format *const FORMATS[] = {&CANTERA_FORMAT};
 static const option REACTOR_OPTIONS[] = {OPTION_PHASE,   OPTION_REACTOR, OPTION_ISOTHERMAL,
                                          OPTION_MIXTURE, OPTION_FUEL,    OPTION_OXIDIZER};
 
@@ -53,6 +54,7 @@ static birk_code make_origin(const char *name, bool has_folder, const char *byte
     o->file = (document){
         arena_printf(memory, "%s", name), decode_all(memory, name, bytes, length).data,
         has_folder ? arena_copy(memory, name, slash ? (size_t)(slash + 1 - name) : 0) : NULL, NULL};
+    refuse_unconverted(memory, o->file.name, o->file.text);
     if (o->format->parse) o->file.parsed = o->format->parse(memory, &o->file);
     *made = o;
     return scope_keep(&here);
@@ -195,6 +197,7 @@ static const embedded_file *find_builtin(arena *memory, const char *name) {
 }
 
 static origin *find_origin(arena *memory, const char *name) {
+    if (format_of(name) == &CANTERA_FORMAT) name = find_mechanism(memory, name, "", "");
     if (!file_exists(name)) {
         const embedded_file *found = find_builtin(memory, name);
         return open_origin(memory, found->name, false, found->text, strlen(found->text));

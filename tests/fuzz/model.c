@@ -1,29 +1,6 @@
-/* libFuzzer: any text is a model or a clear error, and a model can take a few steps. */
-#include <stdlib.h>
-#include <string.h>
-
-#include "birk/birk.h"
+/* libFuzzer, on .ode files. */
+#include "reading.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
-    char *string = strndup((const char *)data, size), *description = NULL;
-    birk_model *model = NULL;
-    birk_options *options = NULL;
-    birk_solver *solver = NULL;
-    if (birk_model_parse(string, "/nowhere/fuzz.ode", &model) == BIRK_OK &&
-        birk_model_count(model, BIRK_STATES) < 30) {
-        birk_model_describe(model, &description);
-        birk_options_create(&options);
-        birk_options_set(options, "backend", "portable");
-        birk_options_set(options, "method", "implicit-euler");
-        birk_options_set(options, "max-steps", "30");
-        if (birk_solver_create(model, options, &solver) == BIRK_OK &&
-            birk_solver_run(solver, 1) != BIRK_OK)
-            abort();
-    }
-    birk_solver_free(solver);
-    birk_options_free(options);
-    birk_text_free(description);
-    birk_model_free(model);
-    free(string);
-    return 0;
+    return read_and_solve("/nowhere/fuzz.ode", data, size);
 }

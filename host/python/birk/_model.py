@@ -4,37 +4,69 @@ from __future__ import annotations
 
 import ctypes
 import os
+import re
+from collections.abc import Mapping
 from typing import Any
 
-from ._native import Handle, encode, lib
+from ._native import Handle, InputError, encode, lib
+from ._options import make_options
 
 _STATES, _PARAMETERS, _AUX, _WARNINGS = range(4)
+_OWN_OPTIONS = ("phase", "reactor", "isothermal", "mixture", "fuel", "oxidizer", "columns")
+
+
+def _name_for(text: str) -> str | None:
+    """A name for a model's text that tells its format; None if this is a name itself."""
+    if os.path.exists(text):
+        return None
+    if re.search(r"^phases *:", text, re.MULTILINE):
+        return "<text>.yaml"
+    return "<text>" if "=" in text else None
 
 
 class Model:
     """A built-in model's name, the path of a model file, or a model's text.
 
-    A string is taken as text if it has an equals sign and is not a file's name.
+    A string is taken as text if it has an equals sign, or a mechanism's key "phases", and is not a
+    file's name. The options are those that shape a model: `columns` and, for a mechanism, `phase`,
+    `reactor`, `isothermal`, `mixture`, `fuel` and `oxidizer`.
     """
 
-    def __init__(self, source: str | os.PathLike[str]) -> None:
-        if isinstance(source, str) and "=" in source and not os.path.exists(source):
-            self._parse(source, os.path.join(os.getcwd(), "<text>"))
+    def __init__(self, source: str | os.PathLike[str], **options: Any) -> None:
+        if others := options.keys() - set(_OWN_OPTIONS):
+            raise InputError(f"{min(others)} is not an option of a Model")
+        self._options = options
+        self._stops: tuple[str, ...] = ()
+        if isinstance(source, str) and (name := _name_for(source)):
+            self._parse(source, os.path.join(os.getcwd(), name))
         else:
-            self._handle = Handle(lib.birk_model_open, encode(source), free=lib.birk_model_free)
-            self._path = os.path.abspath(source) if os.path.exists(source) else os.fspath(source)
+            self._make(lib.birk_model_open_with, encode(source), make_options(options))
+            found = os.fsdecode(lib.birk_model_path(self._handle))
+            self._path = os.path.abspath(found) if os.path.exists(found) else found
+        self._source = self.text
+
+    def _make(self, function: Any, *arguments: Any) -> None:
+        self._handle = Handle(function, *arguments, free=lib.birk_model_free)
 
     def _parse(self, text: str, path: str) -> None:
         self._path = path
-        self._handle = Handle(
-            lib.birk_model_parse, encode(text), encode(path), free=lib.birk_model_free
-        )
+        settings = make_options(self._options)
+        self._make(lib.birk_model_parse_with, encode(text), encode(path), settings)
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"text": self.text, "path": self._path}
+        return {
+            "text": self._source,
+            "path": self._path,
+            "options": self._options,
+            "stops": self._stops,
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        self._source = state["text"]
+        self._options, self._stops = state.get("options", {}), state.get("stops", ())
         self._parse(state["text"], state["path"])
+        for condition in self._stops:
+            self._make(lib.birk_model_with_stop, self._handle, encode(condition))
 
     def __repr__(self) -> str:
         return f"<birk.Model {os.path.basename(self._path)}, {len(self.states)} states>"
@@ -61,7 +93,7 @@ class Model:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """The places that XPPAUT would read another way."""
+        """Doubtful places in the file, such as those that XPPAUT would read another way."""
         return self._items(_WARNINGS)
 
     def default(self, name: str) -> float:
@@ -73,16 +105,15 @@ class Model:
     def with_stop(self, condition: str) -> Model:
         """A copy whose systems stop as soon as a condition such as "T > 1500" holds."""
         copy = Model.__new__(Model)
-        copy._path = self._path
-        copy._handle = Handle(
-            lib.birk_model_with_stop, self._handle, encode(condition), free=lib.birk_model_free
-        )
+        vars(copy).update(vars(self), _stops=(*self._stops, condition))
+        copy._make(lib.birk_model_with_stop, self._handle, encode(condition))
         return copy
 
 
 ModelLike = Model | str | os.PathLike[str]
 
 
-def as_model(source: ModelLike, stop: str | None) -> Model:
-    model = source if isinstance(source, Model) else Model(source)
+def as_model(source: ModelLike, stop: str | None, options: Mapping[str, Any]) -> Model:
+    own = {name: options[name] for name in _OWN_OPTIONS if name in options}
+    model = source if isinstance(source, Model) else Model(source, **own)
     return model if stop is None else model.with_stop(stop)

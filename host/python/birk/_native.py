@@ -27,8 +27,9 @@ class InputError(BirkError, ValueError):
 
 # BIRK_NATIVE_DIR lets the package run from a source tree, on a build folder.
 FOLDER = Path(os.environ.get("BIRK_NATIVE_DIR") or Path(__file__).parent / "native")
-# The library looks there for NVIDIA's wheels.
-os.environ.setdefault("BIRK_PYTHON_PATH", ":".join(p for p in sys.path if Path(p, "nvidia").is_dir()))
+# The library looks there for NVIDIA's wheels and for Cantera's mechanisms.
+_HOMES = [p for p in sys.path if Path(p, "nvidia").is_dir() or Path(p, "cantera").is_dir()]
+os.environ.setdefault("BIRK_PYTHON_PATH", ":".join(_HOMES))
 lib = ctypes.CDLL(str(FOLDER / "libbirk.so"))
 
 Progress = ctypes.CFUNCTYPE(c_int, c_void_p, c_int64, c_int64)
@@ -67,8 +68,9 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "error_message": (c_char_p,),
     "text_free": (None, c_void_p),
     "status_name": (c_char_p, c_int64),
-    "model_open": (_CODE, c_char_p, _out),
-    "model_parse": (_CODE, c_char_p, c_char_p, _out),
+    "model_open_with": (_CODE, c_char_p, c_void_p, _out),
+    "model_parse_with": (_CODE, c_char_p, c_char_p, c_void_p, _out),
+    "model_path": (c_char_p, c_void_p),
     "model_with_stop": (_CODE, c_void_p, c_char_p, _out),
     "model_free": (None, c_void_p),
     "model_count": (c_size_t, c_void_p, c_int),
@@ -98,6 +100,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "sweep_create": (_CODE, c_void_p, c_void_p, _out),
     "sweep_free": (None, c_void_p),
     "sweep_vary": (_CODE, c_void_p, c_char_p, c_void_p, c_size_t, c_int),
+    "sweep_add_column": (_CODE, c_void_p, c_char_p, c_void_p, c_size_t),
     "sweep_vary_spec": (_CODE, c_void_p, c_char_p, c_char_p),
     "sweep_figure": (c_double, c_void_p, c_char_p),
     "sweep_on_progress": (None, c_void_p, Progress, c_void_p),

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._cantera import is_solution_array, solution_columns
 from ._native import Handle, InputError, encode, in_python, lib
 
 
@@ -26,8 +27,12 @@ def _spelt(value: Any) -> str:
     return ",".join(map(_spelt, value if np.ndim(value) == 1 else np.ravel(value)))
 
 
-def _settings(value: Any) -> Iterator[str]:
-    if isinstance(value, Mapping):
+def _settings(option: str, value: Any) -> Iterator[str]:
+    if isinstance(value, Mapping) and option in ("mixture", "fuel", "oxidizer"):
+        yield ",".join(f"{name}:{_spelt(item)}" for name, item in value.items())
+    elif option == "isothermal" and not value:
+        return
+    elif isinstance(value, Mapping):
         for name, item in value.items():
             yield _spelt(item) if name is None else f"{name}={_spelt(item)}"
     elif value is not None:
@@ -49,7 +54,7 @@ def make_options(options: Mapping[str, Any]) -> Handle:
             raise InputError(
                 f"{name}: expected one list, which all systems share, not shape {_shape(value)}"
             )
-        for setting in _settings(value):
+        for setting in _settings(name, value):
             lib.birk_options_set(handle, encode(name.replace("_", "-")), encode(setting))
     return handle
 
@@ -68,7 +73,9 @@ def as_column(name: str, values: Any) -> NDArray[np.float64]:
 
 
 def table_columns(table: Any) -> dict[str, Any]:
-    """The columns of a DataFrame, a mapping or a structured array."""
+    """The columns of a DataFrame, a mapping, a structured array or Cantera's SolutionArray."""
+    if is_solution_array(table):
+        return solution_columns(table)
     names = getattr(getattr(table, "dtype", None), "names", None)
     if names is None and not hasattr(table, "keys"):
         raise InputError("params must be a DataFrame, a mapping or a structured array")

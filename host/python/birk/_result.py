@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._cantera import solution_array
 from ._native import lib
 
 if TYPE_CHECKING:
@@ -79,6 +80,10 @@ class Result(Mapping[str, NDArray[Any]]):
         import pandas
 
         return pandas.DataFrame(self._columns, copy=False)
+
+    def to_solution_array(self, gas: Any) -> Any:
+        """A mechanism's rows as a SolutionArray of `gas`, with "t" and "status" as extras."""
+        return solution_array(gas, self, [self._own("t"), self._own("status")])
 
     def to_xarray(self) -> xarray.Dataset:
         """Over the dimension "system" and, with several output times, "t"."""

@@ -35,7 +35,7 @@ class Solver:
     """
 
     def __init__(self, model: ModelLike, *, stop: str | None = None, **options: Any) -> None:
-        self.model = as_model(model, stop)
+        self.model = as_model(model, stop, options)
         self.options = options
         self._prepare()
         pass_on_warnings(self.info["notes"])

@@ -26,6 +26,15 @@ def _add_axis(handle: Handle, name: str, values: Any, joined: bool) -> NDArray[n
     return column
 
 
+def _add_table(handle: Handle, table: Mapping[str, Any]) -> list[NDArray[np.float64] | None]:
+    if any(isinstance(values, str) for values in table.values()):
+        return [_add_axis(handle, *item, joined=k > 0) for k, item in enumerate(table.items())]
+    columns = {name: np.ascontiguousarray(as_column(name, table[name])) for name in table}
+    for name, column in columns.items():
+        lib.birk_sweep_add_column(handle, encode(name), column.ctypes.data, column.size)
+    return list(columns.values())
+
+
 def _collect(handle: Handle) -> dict[str, NDArray[Any]]:
     rows, count, is_integer = ctypes.c_size_t(), ctypes.c_size_t(), ctypes.c_int()
     lib.birk_sweep_layout(handle, ctypes.byref(rows), ctypes.byref(count))
@@ -62,13 +71,14 @@ def sweep(
 
     `vary` maps a parameter or start value to its values, or to a spec such as "log:1:100:50" or
     "normal:0:1"; several make a grid, the last varying fastest. `params` has one system a row: a
-    DataFrame, a mapping of columns, a structured array or a file. `keep` names columns of a table
-    in memory to carry through. The other options are the command line's, with underscores for
-    dashes: `method="nIRK4"`, `steps=15`, `rtol=1e-8`, `at=[0, 0.5, 1]`, `set={"mu": 10}`.
+    DataFrame, a mapping of columns, a structured array, Cantera's SolutionArray or a file. `keep`
+    names columns of a table in memory to carry through. The other options are the command line's,
+    with underscores for dashes:
+    `method="nIRK4"`, `steps=15`, `rtol=1e-8`, `at=[0, 0.5, 1]`, `set={"mu": 10}`.
 
     A system that fails raises nothing: see `Result.ok` and the column "status".
     """
-    loaded = as_model(model, stop)
+    loaded = as_model(model, stop, options)
     in_file = isinstance(params, str | os.PathLike)
     table = {} if params is None or in_file else table_columns(params)
     kept = [keep] if isinstance(keep, str) else list(keep)
@@ -82,14 +92,16 @@ def sweep(
     handle = Handle(
         lib.birk_sweep_create, loaded._handle, settings, free=lib.birk_sweep_free, needs=loaded
     )
-    arrays = [_add_axis(handle, *item, joined=k > 0) for k, item in enumerate(table.items())]
+    arrays = _add_table(handle, table)
     arrays += [_add_axis(handle, *item, joined=False) for item in (vary or {}).items()]
     columns = _collect(handle)
 
     solver = lib.birk_sweep_solver(handle)
     if labels:
         each = round(lib.birk_sweep_figure(handle, b"whole") / len(next(iter(labels.values()))))
-        columns = _with_labels(columns, labels, 1 + len(arrays), each)
+        time = [name for name in columns if name.lstrip("_") == "t"]
+        after = min(1 + len(arrays), list(columns).index(max(time, key=len)))
+        columns = _with_labels(columns, labels, after, each)
     result = Result(columns, lib.birk_solver_times(solver), describe(solver))
     pass_on_warnings(result.info["notes"])
     return result

@@ -1,0 +1,212 @@
+/* Rate constants and rates of progress, as Cantera's documentation defines them. */
+#include <math.h>
+
+#include "model/logic.h"
+#include "read/cantera/gas.h"
+
+static const double TINY = 1e-300, LARGEST_EXPONENT = 600;
+/* In kmol/m^3: some 600 molecules a cubic millimetre. */
+static const double TRACE = 1e-15;
+
+/* factor * exp(exponent). The reverse rate adds to the exponent, and so cannot be 0 times infinity.
+ */
+typedef struct {
+    int factor, exponent;
+} constant;
+
+static int at_least(graph *g, int a, double least) {
+    return g_select(g, a, g_number(g, least), g_number(g, least), a);
+}
+static int at_most(graph *g, int a, double most) {
+    return g_select(g, a, g_number(g, most), a, g_number(g, most));
+}
+static int safe_log(graph *g, int a) { return g_unary(g, OP_log, at_least(g, a, TINY)); }
+static int square(graph *g, int a) { return g_mul(g, a, a); }
+static int value_of(graph *g, constant k) {
+    return g_mul(g, k.factor, g_unary(g, OP_exp, k.exponent));
+}
+static int concentration(const gas *state, int k) {
+    return g_mul(state->g, state->density, state->specific[k]);
+}
+
+static constant arrhenius_rate(const gas *state, arrhenius rate) {
+    graph *g = state->g;
+    return (constant){g_number(g, rate.factor),
+                      g_sub(g, g_scaled(g, rate.power, state->log_temperature),
+                            g_scaled(g, rate.activation, state->coldness))};
+}
+
+static int third_bodies(const gas *state, const reaction *r) {
+    graph *g = state->g;
+    int sum = g_scaled(g, r->usual_efficiency, state->moles);
+    FOR_EACH (one, r->efficiencies)
+        sum = g_add(g, sum,
+                    g_scaled(g, one->amount - r->usual_efficiency, state->specific[one->index]));
+    return g_mul(g, state->density, sum);
+}
+
+/* factor * exp(-T / scale), which a scale of 0 turns off. */
+static int fading(const gas *state, double factor, double scale) {
+    graph *g = state->g;
+    return fabs(scale) < TINY
+               ? g->zero
+               : g_scaled(g, factor,
+                          g_unary(g, OP_exp, g_scaled(g, -1 / scale, state->temperature)));
+}
+
+static int rising(const gas *state, double activation) {
+    return g_unary(state->g, OP_exp, g_scaled(state->g, -activation, state->coldness));
+}
+
+static int centre_of(const gas *state, const reaction *r) {
+    graph *g = state->g;
+    const double *p = r->blending;
+    if (r->blend == BLEND_TSANG) return g_shifted(g, p[0], g_scaled(g, p[1], state->temperature));
+    return g_add(g, g_add(g, fading(state, 1 - p[0], p[1]), fading(state, p[0], p[2])),
+                 p[3] == 0 ? g->zero : rising(state, p[3]));
+}
+
+/* Both give ln F from log10 of the reduced pressure. */
+static int troe_blend(const gas *state, const reaction *r, int reduced) {
+    graph *g = state->g;
+    const int centre = safe_log(g, centre_of(state, r)), decades = g_scaled(g, M_LOG10E, centre);
+    const int offset = g_add(g, reduced, g_shifted(g, -0.4, g_scaled(g, -0.67, decades)));
+    const int width = square(
+        g, g_sub(g, g_shifted(g, 0.75, g_scaled(g, -1.27, decades)), g_scaled(g, 0.14, offset)));
+    return g_div(g, g_mul(g, centre, width), g_add(g, width, square(g, offset)));
+}
+
+static int sri_blend(const gas *state, const reaction *r, int reduced) {
+    graph *g = state->g;
+    const double *p = r->blending;
+    const int base = g_unary(
+        g, OP_log, g_add(g, g_scaled(g, p[0], rising(state, p[1])), fading(state, 1, p[2])));
+    return g_add(g, g_div(g, base, g_shifted(g, 1, square(g, reduced))),
+                 g_shifted(g, log(p[3]), g_scaled(g, p[4], state->log_temperature)));
+}
+
+static constant falloff_rate(const gas *state, const reaction *r) {
+    graph *g = state->g;
+    const arrhenius low = r->rates.items[0], high = r->rates.items[1];
+    if (low.factor == 0 || high.factor == 0) return (constant){g->zero, g->zero};
+    const arrhenius ratio = {low.factor / high.factor, low.power - high.power,
+                             low.activation - high.activation, 0};
+    const int reduced = g_mul(g, third_bodies(state, r), value_of(g, arrhenius_rate(state, ratio)));
+    constant k = arrhenius_rate(state, r->kind == RATE_FALLOFF ? high : low);
+    k.factor =
+        g_mul(g, k.factor,
+              g_div(g, r->kind == RATE_FALLOFF ? reduced : g->one, g_shifted(g, 1, reduced)));
+    if (r->blend == BLEND_LINDEMANN) return k;
+    k.exponent = g_add(g, k.exponent,
+                       (r->blend == BLEND_SRI ? sri_blend : troe_blend)(
+                           state, r, g_scaled(g, M_LOG10E, safe_log(g, reduced))));
+    return k;
+}
+
+/* ln k at the pressure of rates[*next]. Moves past all the rates of that pressure, which add up. */
+static int table_row(const gas *state, const reaction *r, int *next) {
+    graph *g = state->g;
+    const int start = *next;
+    const arrhenius first = r->rates.items[start];
+    int sum = g_number(g, TINY);
+    for (; *next < r->rates.count && r->rates.items[*next].pressure == first.pressure; ++*next)
+        sum = g_add(g, sum, value_of(g, arrhenius_rate(state, r->rates.items[*next])));
+    if (*next > start + 1 || first.factor <= 0) return g_unary(g, OP_log, sum);
+    return g_shifted(g, log(first.factor), arrhenius_rate(state, first).exponent);
+}
+
+static constant table_rate(const gas *state, const reaction *r) {
+    graph *g = state->g;
+    const int pressure = g_unary(g, OP_log, state->pressure);
+    int next = 0, below = table_row(state, r, &next), value = below;
+    while (next < r->rates.count) {
+        const double from = log(r->rates.items[next - 1].pressure),
+                     to = log(r->rates.items[next].pressure);
+        const int above = table_row(state, r, &next),
+                  along =
+                      at_most(g, g_scaled(g, 1 / (to - from), g_shifted(g, -from, pressure)), 1);
+        value = g_select(g, pressure, g_number(g, from), value,
+                         g_add(g, below, g_mul(g, along, g_sub(g, above, below))));
+        below = above;
+    }
+    return (constant){g->one, value};
+}
+
+/* The first polynomials of x, mapped from [from, to] onto [-1, 1]. */
+static const int *chebyshev_terms(graph *g, int x, double from, double to, int count) {
+    int *terms = NEW(g->memory, int, count + 1);
+    terms[0] = g->one;
+    terms[1] = g_shifted(g, -(from + to) / (to - from), g_scaled(g, 2 / (to - from), x));
+    for (int k = 2; k < count; k++)
+        terms[k] = g_sub(g, g_mul(g, g_scaled(g, 2, terms[1]), terms[k - 1]), terms[k - 2]);
+    return terms;
+}
+
+static constant chebyshev_rate(const gas *state, const chebyshev *fit) {
+    graph *g = state->g;
+    const int *by_temperature = chebyshev_terms(g, state->coldness, 1 / fit->temperatures[0],
+                                                1 / fit->temperatures[1], fit->rows),
+              *by_pressure =
+                  chebyshev_terms(g, g_unary(g, OP_log, state->pressure), log(fit->pressures[0]),
+                                  log(fit->pressures[1]), fit->columns);
+    int sum = g->zero;
+    for (int i = 0; i < fit->rows; i++) {
+        int row = g->zero;
+        for (int j = 0; j < fit->columns; j++)
+            row =
+                g_add(g, row,
+                      g_scaled(g, M_LN10 * fit->data.items[i * fit->columns + j], by_pressure[j]));
+        sum = g_add(g, sum, g_mul(g, row, by_temperature[i]));
+    }
+    return (constant){g->one, sum};
+}
+
+static constant forward_rate(const gas *state, const reaction *r) {
+    if (r->kind == RATE_PLOG) return table_rate(state, r);
+    if (r->kind == RATE_CHEBYSHEV) return chebyshev_rate(state, &r->fit);
+    if (r->kind != RATE_ARRHENIUS) return falloff_rate(state, r);
+    constant k = arrhenius_rate(state, r->rates.items[0]);
+    if (r->collider && k.factor != state->g->zero)
+        k.factor = g_mul(state->g, k.factor, third_bodies(state, r));
+    return k;
+}
+
+/* An order below 1 has no finite slope at 0, where a fuel that burns out ends up. So below a trace
+ * the power gives way to a line through 0. */
+static int to_the_order(graph *g, int amount, double order) {
+    const int power = g_binary(g, OP_pow, amount, g_number(g, order));
+    if (order >= 0 && order == floor(order)) return power;
+    if (order > 1) return g_select(g, amount, g->zero, g->zero, power);
+    return g_select(g, amount, g_number(g, TRACE), g_scaled(g, pow(TRACE, order - 1), amount),
+                    power);
+}
+
+static int mass_action(const gas *state, int exponent, share_list orders) {
+    int product = g_unary(state->g, OP_exp, exponent);
+    FOR_EACH (one, orders)
+        product = g_mul(state->g, product,
+                        to_the_order(state->g, concentration(state, one->index), one->amount));
+    return product;
+}
+
+static int total_potential(const gas *state, share_list all) {
+    int sum = state->g->zero;
+    FOR_EACH (one, all)
+        sum = g_add(state->g, sum, g_scaled(state->g, one->amount, state->potential[one->index]));
+    return sum;
+}
+
+int reaction_progress(const gas *state, const reaction *r) {
+    graph *g = state->g;
+    const constant k = forward_rate(state, r);
+    if (k.factor == g->zero) return g->zero;
+    int net = mass_action(state, k.exponent, r->orders);
+    if (r->reversible) {
+        const int change =
+            g_sub(g, total_potential(state, r->products), total_potential(state, r->reactants));
+        net = g_sub(g, net,
+                    mass_action(state, at_most(g, g_add(g, k.exponent, change), LARGEST_EXPONENT),
+                                r->products));
+    }
+    return g_mul(g, k.factor, net);
+}
