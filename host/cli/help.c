@@ -14,7 +14,8 @@ static const option ENVIRONMENT[] = {
     {"BIRK_CC", NULL, "the C compiler of the cpu back end (default: CC, cc, gcc or clang)"},
     {"BIRK_CFLAGS", NULL, "more flags for it"},
     {"BIRK_CACHE_DIR", NULL, "where compiled kernels are kept (default: ~/.cache/birk)"},
-    {"BIRK_MODULE_DIR", NULL, "where to look first for birk's HDF5, MPI and Thrust modules"},
+    {"BIRK_MODULE_DIR", NULL, "where to look first for birk's SBML, HDF5, MPI and Thrust modules"},
+    {"CANTERA_DATA", NULL, "folders, parted by colons, in which to look for mechanisms"},
 };
 
 static void print_entry(FILE *to, const char *term, const char *help) {
