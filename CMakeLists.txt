@@ -6,6 +6,7 @@ project(birk VERSION ${version} DESCRIPTION "Batched implicit Runge-Kutta integr
 
 option(BIRK_CUDA "Build the cuda back end if the CUDA Toolkit is found" ON)
 option(BIRK_THRUST "With CUDA, build the Thrust module if nvcc is found" ON)
+option(BIRK_SBML "Build the SBML reader if libSBML is found" ON)
 option(BIRK_HDF5 "Build the HDF5 writer if the library is found" ON)
 option(BIRK_MPI "Build the MPI module if the library is found" ON)
 option(BIRK_TESTS "Build the tests if Criterion is found" ON)

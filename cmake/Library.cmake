@@ -41,7 +41,7 @@ file(CONFIGURE OUTPUT generated/run_time_shape.h CONTENT "${fields}")
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS kernels/job.h)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR} host/*.c host/*.cpp)
-list(FILTER sources EXCLUDE REGEX "^host/cli/|_module\\.c$|/absent\\.c$")
+list(FILTER sources EXCLUDE REGEX "^host/cli/|_module\\.c(pp)?$|/absent\\.c$")
 if(BIRK_CUDA)
   find_package(CUDAToolkit 12 QUIET)
 endif()

@@ -2,11 +2,21 @@
 set(birk_modules "")
 
 macro(add_module name source)
-  add_library(birk-${name} MODULE ${source})
+  add_library(birk-${name} MODULE ${source} ${ARGN})
   set_target_properties(birk-${name} PROPERTIES PREFIX "")
   target_include_directories(birk-${name} PRIVATE include host)
   list(APPEND birk_modules ${PROJECT_BINARY_DIR}/birk-${name}.so)
 endmacro()
+
+find_library(BIRK_SBML_LIBRARY sbml)
+find_path(BIRK_SBML_HEADERS sbml/packages/comp/common/CompExtensionTypes.h)
+if(BIRK_SBML AND BIRK_SBML_LIBRARY AND BIRK_SBML_HEADERS)
+  add_module(sbml host/read/sbml/open_module.cpp host/read/sbml/copy_module.cpp)
+  target_include_directories(birk-sbml SYSTEM PRIVATE ${BIRK_SBML_HEADERS})
+  target_link_libraries(birk-sbml PRIVATE ${BIRK_SBML_LIBRARY} Threads::Threads)
+else()
+  message(STATUS "birk: no libSBML with its comp package, so no SBML models")
+endif()
 
 if(BIRK_HDF5)
   find_package(HDF5 QUIET COMPONENTS C HL)

@@ -28,7 +28,7 @@ typedef struct {
     description *(*describe)(arena *memory, const document *file, wishes asked, text *identity);
 } model_format;
 
-extern const model_format ODE_FORMAT, CANTERA_FORMAT;
+extern const model_format ODE_FORMAT, CANTERA_FORMAT, SBML_FORMAT;
 
 /* For a reader without formulas of its own: those of .ode files, over the description's names. Adds
  * the conditions to stop at. */

@@ -10,7 +10,7 @@
 #include "read/ode/source.h"
 #include "read/reader.h"
 
-static const model_format *const FORMATS[] = {&CANTERA_FORMAT};
+static const model_format *const FORMATS[] = {&CANTERA_FORMAT, &SBML_FORMAT};
 static const option REACTOR_OPTIONS[] = {OPTION_PHASE,   OPTION_REACTOR, OPTION_ISOTHERMAL,
                                          OPTION_MIXTURE, OPTION_FUEL,    OPTION_OXIDIZER};
 

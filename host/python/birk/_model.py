@@ -19,6 +19,8 @@ def _name_for(text: str) -> str | None:
     """A name for a model's text that tells its format; None if this is a name itself."""
     if os.path.exists(text):
         return None
+    if re.search(r"<(\w+:)?sbml\s", text):
+        return "<text>.xml"
     if re.search(r"^phases *:", text, re.MULTILINE):
         return "<text>.yaml"
     return "<text>" if "=" in text else None

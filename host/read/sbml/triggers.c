@@ -1,0 +1,81 @@
+/* One event: its guard, its actions, and the room for its instances. */
+#include <float.h>
+
+#include "model/logic.h"
+#include "read/sbml/events.h"
+
+/* The room for an event's instances, with a delay or a priority and without. */
+enum { MOST_WAITING = 16, MOST_AT_ONCE = 4 };
+
+/* Whether a value can differ between two instants. */
+static bool may_move(const symbols *s, int value) {
+    if (depends(s->g, value) & ON_PATH) return true;
+    arena *scratch = arena_child(s->memory);
+    const bool *needed = graph_reach(s->g, scratch, (int_list){&value, 1, 1});
+    bool moves = false;
+    for (int id = 0; id <= value; id++)
+        moves |= needed[id] && node_at(s->g, id)->op == OP_held &&
+                 s->d->held.items[node_at(s->g, id)->index].fired != NO_NODE;
+    arena_reset(scratch);
+    return moves;
+}
+
+static bool is_inequality(const math *m) {
+    return m->kind == MATH_OPERATOR && m->count == 2 &&
+           (same(m->name, "gt") || same(m->name, "geq") || same(m->name, "lt") ||
+            same(m->name, "leq"));
+}
+
+static int side_of(symbols *s, const element *event, int k) {
+    return formula_at(s, event, &event->formula->operands[k], ALONG_PATH);
+}
+
+static bool fires_once(symbols *s, const element *event) {
+    if (!is_inequality(event->formula)) return false;
+    const int left = side_of(s, event, 0), right = side_of(s, event, 1), time = g_time(s->g);
+    return (left == time && !may_move(s, right)) || (right == time && !may_move(s, left));
+}
+
+/* The guard is the trigger's truth, whose comparisons are switches of their own. But an event that
+ * may throw a body back from a stop gets the distance from it, so that the stepper sees the body
+ * sink. */
+static int guard_of(symbols *s, const sbml_event *e) {
+    graph *g = s->g;
+    const math *trigger = e->is->formula;
+    bool moves_a_state = false;
+    FOR_EACH (one, e->actions) moves_a_state |= one->target->role == ROLE_STATE;
+    if (!moves_a_state || e->delay != NO_NODE || !is_inequality(trigger) ||
+        depends(g, e->trigger) & ON_TIME || !(depends(g, e->trigger) & ON_STATE))
+        return g_sub(g, e->trigger, g_number(g, 0.5));
+    const int above = *trigger->name == 'g' ? 0 : 1,
+              distance = g_sub(g, side_of(s, e->is, above), side_of(s, e->is, 1 - above));
+    return ends_with(trigger->name, "eq") ? distance
+                                          : g_choose(g, distance, distance, g_number(g, -DBL_MIN));
+}
+
+static int optional_formula(symbols *s, const element *owner, const math *m) {
+    return m ? formula_at(s, owner, m, ALONG_PATH) : NO_NODE;
+}
+
+sbml_event read_event(symbols *s, const element *is, bool is_alone) {
+    sbml_event e = {is, g_truth(s->g, formula_at(s, is, is->formula, ALONG_PATH)),
+                    .delay = optional_formula(s, is, is->delay),
+                    .priority = optional_formula(s, is, is->priority)};
+    int width = 1;
+    if (e.delay == s->g->zero) e.delay = NO_NODE;
+    const bool waits = e.delay != NO_NODE || !is_alone;
+    FOR_PARTS(assignment, is) {
+        if (!assignment->formula) continue;
+        action one = {need_quantity(s, assignment, assignment->target),
+                      formula_at(s, assignment, assignment->formula, ALONG_PATH), 0};
+        if (waits && is->uses_trigger_values && may_move(s, one.value)) one.column = width++;
+        PUSH(s->memory, e.actions, one);
+    }
+    e.guard = guard_of(s, &e);
+    e.queue = pending_create(s->d,
+                             !waits || fires_once(s, is)          ? 1
+                             : is->priority || e.delay != NO_NODE ? MOST_WAITING
+                                                                  : MOST_AT_ONCE,
+                             width);
+    return e;
+}

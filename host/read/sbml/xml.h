@@ -1,0 +1,11 @@
+/* A look at a document before libSBML, which has no limits of its own, gets it. */
+#ifndef BIRK_READ_SBML_XML_H
+#define BIRK_READ_SBML_XML_H
+
+#include "base/text.h"
+
+/* Fails on entities, on a file that is cut short, and past the limits. Returns the text, which is
+ * UTF-8 by now, with a declaration that says so. */
+const char *xml_vetted(arena *memory, const char *name, const char *contents);
+
+#endif
