@@ -9,7 +9,7 @@ QUIET = $(if $(V),,>/dev/null)
 PYTHON = BIRK_NATIVE_DIR=$(abspath $(BUILD)) PYTHONPATH=$(abspath host/python) $(VENV)/bin/python
 SOURCES = $(shell git ls-files '*.c' '*.h' '*.cpp' '*.cu')
 
-.PHONY: all demo test test-python test-sanitizers test-install lint fuzz bench paper install packages clean
+.PHONY: all demo test test-sbml test-python test-sanitizers test-install lint fuzz bench paper install packages clean
 
 all: packages
 	@echo "Building birk in $(BUILD); the first time takes a few minutes."
@@ -48,6 +48,11 @@ $(VENV)/with-%: pyproject.toml
 test-python: all $(VENV)/with-test
 	BIRK_CACHE_DIR=$(abspath $(BUILD))/kernel-cache $(PYTHON) -m pytest
 
+SBML_LEAST ?= 1650
+test-sbml: all
+	@[ -n "$(SBML_SUITE)" ] || { echo "Give SBML_SUITE=FOLDER: the SBML Test Suite's semantic cases."; exit 2; }
+	python3 scripts/sbml-suite.py $(SBML_SUITE) --birk $(BUILD)/birk --least $(SBML_LEAST)
+
 test-install: all $(VENV)/with-test
 	tests/install/run $(BUILD) $(VENV)/bin/python
 
@@ -73,14 +78,14 @@ lint: all $(VENV)/with-test
 	$(VENV)/bin/mypy
 
 FUZZ_SECONDS ?= 120
-FUZZED := model mechanism table sweep
+FUZZED := model mechanism sbml table sweep
 fuzz:
 	@scripts/install-packages build test lint
 	CC=clang CXX=clang++ cmake -S . -B $(BUILD)/fuzz -DBIRK_CUDA=OFF -DBIRK_MPI=OFF -DBIRK_HDF5=OFF \
 		-DBIRK_SANITIZE=fuzzer-no-link,address,undefined -DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-O1
 	cmake --build $(BUILD)/fuzz --parallel $(JOBS) --target $(FUZZED:%=fuzz-%)
 	cd $(BUILD)/fuzz && for parser in $(FUZZED); do mkdir -p $$parser && \
-		tests/fuzz-$$parser -max_total_time=$(FUZZ_SECONDS) -timeout=60 -verbosity=0 -print_funcs=0 -print_final_stats=1 \
+		BIRK_MODULE_DIR=. tests/fuzz-$$parser -max_total_time=$(FUZZ_SECONDS) -timeout=60 -verbosity=0 -print_funcs=0 -print_final_stats=1 \
 			$$parser $(abspath tests/fuzz/seeds)/$$parser || exit; done
 
 bench: all $(VENV)/with-bench

@@ -7,10 +7,11 @@ if(BIRK_HAS_CUDA AND Python3_FOUND AND BIRK_LAPACK_LIBRARY)
 endif()
 
 if(CMAKE_C_COMPILER_ID MATCHES Clang)
-  foreach(parser model mechanism table sweep)
+  foreach(parser model mechanism sbml table sweep)
     add_executable(fuzz-${parser} EXCLUDE_FROM_ALL fuzz/${parser}.c)
     target_link_libraries(fuzz-${parser} PRIVATE birk_objects -fsanitize=fuzzer)
   endforeach()
+  add_dependencies(fuzz-sbml birk-sbml)
 endif()
 
 add_executable(races-solvers EXCLUDE_FROM_ALL races/solvers.c)
@@ -29,7 +30,7 @@ target_compile_definitions(test-support PUBLIC TEST_CACHE="${BIRK_TEST_CACHE}"
   SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
 
 file(GLOB sources CONFIGURE_DEPENDS *_test.c)
-add_executable(birk-tests EXCLUDE_FROM_ALL ${sources} progress.c)
+add_executable(birk-tests EXCLUDE_FROM_ALL ${sources} progress.c sbml_text.c)
 target_link_libraries(birk-tests PRIVATE test-support birk_objects)
 add_custom_target(tests DEPENDS birk-tests races-solvers birk birk_shared)
 

@@ -69,14 +69,17 @@ static bool has_floor(const graph *g, int root) {
     return false;
 }
 
-int guard_snapped(graph *g, int guard) {
-    arena *memory = g->memory;
+int rounding_noise(graph *g, int value) {
     int_list both = {0};
-    if (!has_floor(g, guard)) return guard;
-    PUSH(memory, both, guard);
+    PUSH(g->memory, both, value);
     append_sizes(g, &both);
-    const int noise = g_mul(g, both.items[1], g_number(g, 8 * DBL_EPSILON));
-    return g_choose(g, g_within(g, guard, noise), g->zero, guard);
+    return g_mul(g, both.items[1], g_number(g, 8 * DBL_EPSILON));
+}
+
+int guard_snapped(graph *g, int guard) {
+    return has_floor(g, guard)
+               ? g_choose(g, g_within(g, guard, rounding_noise(g, guard)), g->zero, guard)
+               : guard;
 }
 
 /* f does not give an algebraic state's rate. */

@@ -12,4 +12,7 @@ int guard_snapped(graph *g, int guard);
  * and PROGRAM_rates, and sets how many guards there are in `sizes`. */
 void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], shape *sizes);
 
+/* A bound on the rounding error of a value, from the sizes of its terms. */
+int rounding_noise(graph *g, int value);
+
 #endif

@@ -29,7 +29,7 @@ def _name_for(text: str) -> str | None:
 class Model:
     """A built-in model's name, the path of a model file, or a model's text.
 
-    A string is taken as text if it has an equals sign, or a mechanism's key "phases", and is not a
+    A string is taken as text if it has an equals sign or a mechanism's key "phases", and is not a
     file's name. The options are those that shape a model: `columns` and, for a mechanism, `phase`,
     `reactor`, `isothermal`, `mixture`, `fuel` and `oxidizer`.
     """

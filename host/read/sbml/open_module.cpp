@@ -22,6 +22,9 @@ bool matters(const SBMLError &error) {
                                           {99401, 99408}, {99701, 99702}};
     const unsigned id = error.getErrorId();
     const std::string &package = error.getPackage();
+    for (const char *drawing :
+         {"package 'layout", "package 'render", "Package layout", "Package render"})
+        if (error.getMessage().find(drawing) != std::string::npos) return false;
     for (const auto &range : IGNORED)
         if (id >= range[0] && id <= range[1]) return false;
     return error.getSeverity() >= LIBSBML_SEV_ERROR &&

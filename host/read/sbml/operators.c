@@ -1,9 +1,11 @@
 #include "read/sbml/operators.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "base/text.h"
 #include "model/logic.h"
+#include "model/switches.h"
 
 typedef int unary(graph *g, int a);
 typedef int binary(graph *g, int a, int b);
@@ -119,7 +121,16 @@ static int less(graph *g, int a, int b) {
                           : g_and(g, at_most(g, a, b), g_not(g, at_most(g, b, a)));
 }
 static int greater(graph *g, int a, int b) { return less(g, b, a); }
-static int equal(graph *g, int a, int b) { return g_mul(g, at_most(g, a, b), at_most(g, b, a)); }
+
+/* Values that move are equal within rounding, or a trigger such as time == 3 could be stepped over.
+ */
+static int equal(graph *g, int a, int b) {
+    if (!moves(g, a, b)) return g_mul(g, at_most(g, a, b), at_most(g, b, a));
+    const int difference = g_sub(g, a, b), noise = rounding_noise(g, difference);
+    const int slack = g_select(g, noise, g_number(g, DBL_MAX), noise, g->zero);
+    return g_mul(g, g_at_least(g, slack, difference), g_at_least(g, difference, g_neg(g, slack)));
+}
+
 static int unequal(graph *g, int a, int b) { return g_not(g, equal(g, a, b)); }
 
 /* How an operator takes its operands: just two; any number from `first` on; at least one; or each

@@ -36,21 +36,40 @@ static bool fires_once(symbols *s, const element *event) {
     return (left == time && !may_move(s, right)) || (right == time && !may_move(s, left));
 }
 
-/* The guard is the trigger's truth, whose comparisons are switches of their own. But an event that
- * may throw a body back from a stop gets the distance from it, so that the stepper sees the body
- * sink. */
+/* Whether the event may throw a body back from a stop: it sets a state, but none that it watches.
+ */
+static bool may_bounce(symbols *s, const sbml_event *e) {
+    if (e->delay != NO_NODE || !is_inequality(e->is->formula) ||
+        (depends(s->g, e->trigger) & ON_PATH) != ON_STATE)
+        return false;
+    int trigger = e->trigger;
+    const bool *watched = graph_reach(s->g, s->memory, (int_list){&trigger, 1, 1});
+    bool sets_a_state = false;
+    FOR_EACH (one, e->actions) {
+        if (one->target->role != ROLE_STATE) continue;
+        if (watched[stored_value(s, one->target, ALONG_PATH)]) return false;
+        sets_a_state = true;
+    }
+    return sets_a_state;
+}
+
+/* The guard is the trigger's truth, whose comparisons are switches of their own. But a bounce gets
+ * the distance from its stop, so that the stepper sees if the body sinks. */
 static int guard_of(symbols *s, const sbml_event *e) {
     graph *g = s->g;
     const math *trigger = e->is->formula;
-    bool moves_a_state = false;
-    FOR_EACH (one, e->actions) moves_a_state |= one->target->role == ROLE_STATE;
-    if (!moves_a_state || e->delay != NO_NODE || !is_inequality(trigger) ||
-        depends(g, e->trigger) & ON_TIME || !(depends(g, e->trigger) & ON_STATE))
-        return g_sub(g, e->trigger, g_number(g, 0.5));
+    if (!may_bounce(s, e)) return g_sub(g, e->trigger, g_number(g, 0.5));
     const int above = *trigger->name == 'g' ? 0 : 1,
               distance = g_sub(g, side_of(s, e->is, above), side_of(s, e->is, 1 - above));
     return ends_with(trigger->name, "eq") ? distance
                                           : g_choose(g, distance, distance, g_number(g, -DBL_MIN));
+}
+
+static bool equates_a_state(symbols *s, const element *event, const math *m) {
+    bool found = m->kind == MATH_OPERATOR && same(m->name, "eq") &&
+                 depends(s->g, formula_at(s, event, m, ALONG_PATH)) & ON_STATE;
+    for (int k = 0; k < m->count; k++) found = found || equates_a_state(s, event, &m->operands[k]);
+    return found;
 }
 
 static int optional_formula(symbols *s, const element *owner, const math *m) {
@@ -71,6 +90,10 @@ sbml_event read_event(symbols *s, const element *is, bool is_alone) {
         if (waits && is->uses_trigger_values && may_move(s, one.value)) one.column = width++;
         PUSH(s->memory, e.actions, one);
     }
+    if (equates_a_state(s, is, is->formula))
+        sbml_warn(s, is, true,
+                  "this trigger tests a state for equality, and may miss it in passing; use <geq> "
+                  "or <leq>");
     e.guard = guard_of(s, &e);
     e.queue = pending_create(s->d,
                              !waits || fires_once(s, is)          ? 1
