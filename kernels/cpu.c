@@ -6,7 +6,7 @@
 
 #include "state.h"
 
-#include "interpreter.h"
+#include "batches.h"
 #include "programs.h"
 
 #include "step.h"

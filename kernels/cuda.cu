@@ -14,7 +14,7 @@
 #endif
 #include "state.h"
 
-#include "interpreter.h"
+#include "batches.h"
 #include "programs.h"
 
 #include "step.h"

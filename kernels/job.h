@@ -26,6 +26,8 @@ enum {
     STATUS_AGAIN  /* the lane does so itself, with a smaller atol */
 };
 
+#define GREATER(a, b) ((a) > (b) ? (a) : (b))
+
 /* The operations of a model's formulas: X(name, operands). maths.h defines op_<name>. */
 /* clang-format off */
 #define OPERATIONS(X)                                                                              \
@@ -47,12 +49,25 @@ enum {
     OPERATIONS(OPERATION_CODE) OP_COUNT
 };
 
-/* One step of a program. `to` and the operands are registers, with these exceptions: the leaves'
- * `a` indexes their own array, OP_table reads numbers[b + register a], and OP_store writes out[to].
- */
-typedef struct {
-    int op, to, a, b, c;
-} instruction;
+/* A batch has an operation's form, or one of these, in which k is a number. */
+enum {
+    FORM_product_plus = OP_COUNT, /* a * b + c */
+    FORM_product_minus,           /* a * b - c */
+    FORM_minus_product,           /* c - a * b */
+    FORM_product_times,           /* a * b * c */
+    FORM_scaled,                  /* a * k */
+    FORM_scaled_plus,             /* a * k + b */
+    FORM_scaled_minus,            /* a * k - b */
+    FORM_scaled_times,            /* a * k * b */
+    FORM_product_scaled,          /* a * b * k */
+    FORM_affine                   /* a * k + k */
+};
+
+/* A batch is ints: these, then a row for each result, with its index, its operands' and its
+ * numbers'. Its places have two bits each for the results, a, b and c. Its length includes the
+ * heading. */
+enum { BATCH_FORM, BATCH_PLACES, BATCH_LENGTH, BATCH_ROWS };
+enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
 
 /* A model is these programs. Each maps (t, y, held) to an array: X(name). */
 #define PROGRAMS(X)                                                                             \
@@ -69,11 +84,10 @@ typedef struct {
 #define PROGRAM_CODE(name) PROGRAM_##name,
 enum { PROGRAMS(PROGRAM_CODE) PROGRAM_COUNT };
 
-/* One step of a planned LU factorisation or solve; lu_planned.h gives the meanings. */
-enum { LU_invert, LU_scale, LU_eliminate, LU_substitute, LU_divide };
-typedef struct {
-    int kind, to, a, b;
-} lu_op;
+/* A planned LU factorisation or solve is ints: for each target these, then the two factors of each
+ * of its products. lu_planned.h gives the meanings. */
+enum { LU_TARGET, LU_FINISH, LU_PIVOT, LU_PRODUCTS, LU_PAIRS };
+enum { LU_subtract, LU_scale, LU_invert };
 
 typedef struct {
     int row, column;
@@ -118,34 +132,34 @@ enum { FIRING_DONE, FIRING_STOPS, FIRING_GOES_ON, FIRING_OVERFLOWS, FIRING_IS_AM
 enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
 
 /* The sizes and features of a problem: constants in a specialised kernel. X(field, MACRO). */
-#define SHAPE(X)                                                                                  \
-    X(states, STATES)                                                                             \
-    X(algebraic, ALGEBRAIC) /* the last so many states have no derivative */                      \
-    X(parameters, PARAMETERS)                                                                     \
-    X(hoisted, HOISTED)                                                                           \
-    X(named, NAMED) /* inputs that the model names */                                             \
-    X(inputs, INPUTS)                                                                             \
-    X(aux, AUX)                                                                                   \
-    X(exact, EXACT)   /* 1 with an exact solution */                                              \
-    X(guards, GUARDS) /* floors, then other switches, then events */                              \
-    X(floors, FLOORS)                                                                             \
-    X(events, EVENTS)   /* the last so many guards */                                             \
-    X(cascade, CASCADE) /* further firings that one instant may take */                           \
-    X(poles, POLES)                                                                               \
-    X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */             \
-    X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                           \
-    X(registers, REGISTERS)           /* of the interpreter; 0 where the programs are compiled */ \
-    X(affine, AFFINE)                 /* 1 if the Jacobian is constant */                         \
-    X(autonomous, AUTONOMOUS)         /* 1 if t appears in no equation */                         \
-    X(pulses, PULSES)                                                                             \
-    X(stages, STAGES) /* the most of either scheme */                                             \
-    X(degree, DEGREE) /* of the first scheme's interpolant */                                     \
-    X(linear, LINEAR)                                                                             \
-    X(coupled, COUPLED) /* stages of a coupled scheme, else 0 */                                  \
-    X(adaptive, ADAPTIVE)                                                                         \
-    X(guided, GUIDED) /* 1 if a Radau IIA step goes ahead of the method's own */                  \
-    X(timed, TIMED)   /* 1 with output times */                                                   \
-    X(extrema, EXTREMA)                                                                           \
+#define SHAPE(X)                                                                              \
+    X(states, STATES)                                                                         \
+    X(algebraic, ALGEBRAIC) /* the last so many states have no derivative */                  \
+    X(parameters, PARAMETERS)                                                                 \
+    X(hoisted, HOISTED)                                                                       \
+    X(named, NAMED) /* inputs that the model names */                                         \
+    X(inputs, INPUTS)                                                                         \
+    X(aux, AUX)                                                                               \
+    X(exact, EXACT)   /* 1 with an exact solution */                                          \
+    X(guards, GUARDS) /* floors, then other switches, then events */                          \
+    X(floors, FLOORS)                                                                         \
+    X(events, EVENTS)   /* the last so many guards */                                         \
+    X(cascade, CASCADE) /* further firings that one instant may take */                       \
+    X(poles, POLES)                                                                           \
+    X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */         \
+    X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                       \
+    X(registers, REGISTERS)           /* of the batches; 0 where the programs are compiled */ \
+    X(affine, AFFINE)                 /* 1 if the Jacobian is constant */                     \
+    X(autonomous, AUTONOMOUS)         /* 1 if t appears in no equation */                     \
+    X(pulses, PULSES)                                                                         \
+    X(stages, STAGES) /* the most of either scheme */                                         \
+    X(degree, DEGREE) /* of the first scheme's interpolant */                                 \
+    X(linear, LINEAR)                                                                         \
+    X(coupled, COUPLED) /* stages of a coupled scheme, else 0 */                              \
+    X(adaptive, ADAPTIVE)                                                                     \
+    X(guided, GUIDED) /* 1 if a Radau IIA step goes ahead of the method's own */              \
+    X(timed, TIMED)   /* 1 with output times */                                               \
+    X(extrema, EXTREMA)                                                                       \
     X(measured, MEASURED) /* 1 to accumulate errors over the grid */
 
 #define SHAPE_FIELD(field, macro) int field;
@@ -204,11 +218,11 @@ typedef struct {
     int retries_only; /* pass over all systems but those with STATUS_RETRY */
 
     const double *numbers;
-    const instruction *code;
+    const int *code; /* the programs' batches */
     int code_start[PROGRAM_COUNT + 1];
     const position *positions; /* [entries] */
-    const lu_op *lu_ops;       /* the factorisation, then the solve */
-    int factor_ops, solve_ops;
+    const int *lu_table;       /* the factorisation, then the solve */
+    int solve_start, solve_end;
 } job;
 
 /* The phases of an attempted step, for a host that runs the linear algebra between them. */

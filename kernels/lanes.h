@@ -12,17 +12,19 @@
 #define KERNEL static __device__ __forceinline__
 #define OUTLINED static __device__ __noinline__
 #define CONSTANT static __device__ const
+#define INLINED KERNEL
 #define UNROLLED _Pragma("unroll")
 #define ROLLED _Pragma("unroll 1")
 #define fetch_add(counter, amount) atomicAdd(counter, (unsigned long long)(amount))
 #else
+#define INLINED static inline __attribute__((always_inline))
+#define OUTLINED static __attribute__((noinline, unused))
+#define CONSTANT static const
 #ifdef SPECIALISED
-#define KERNEL static inline __attribute__((always_inline))
+#define KERNEL INLINED
 #else
 #define KERNEL static inline
 #endif
-#define OUTLINED static __attribute__((noinline, unused))
-#define CONSTANT static const
 #if !defined(SPECIALISED)
 #define UNROLLED
 #elif defined(__clang__)

@@ -8,11 +8,17 @@
 
 #include "state.h"
 
-#define EACH_REAL(j) UNROLLED for (int j = 0; j < m->reals && j < blocks; j++)
-#define EACH_PAIR(j) UNROLLED for (int j = m->reals; j < blocks; j += 2)
+/* A scheme's matrices: so many stages, of which so many are real. */
+typedef struct {
+    int reals, stages;
+} blocking;
+
+#define EACH_REAL(j) UNROLLED for (int j = 0; j < m.reals && j < blocks; j++)
+#define EACH_PAIR(j) UNROLLED for (int j = m.reals; j < blocks; j += 2)
+#define EACH_BLOCK(j) UNROLLED for (int j = 0; j < blocks; j++)
 
 /* x *= a */
-KERNEL void multiply_blocks(const scheme *m, int blocks, vec x, vec a) {
+INLINED void multiply_blocks(blocking m, int blocks, real *x, vec a) {
     EACH_REAL (j) x[j] *= a[j];
     EACH_PAIR (j) {
         real re = x[j], im = x[j + 1], a_re = a[j], a_im = a[j + 1];
@@ -22,7 +28,7 @@ KERNEL void multiply_blocks(const scheme *m, int blocks, vec x, vec a) {
 }
 
 /* x -= a * b */
-KERNEL void subtract_blocks(const scheme *m, int blocks, vec x, vec a, vec b) {
+INLINED void subtract_blocks(blocking m, int blocks, real *x, vec a, vec b) {
     EACH_REAL (j) x[j] = madd(-a[j], b[j], x[j]);
     EACH_PAIR (j) {
         real a_re = a[j], a_im = a[j + 1], b_re = b[j], b_im = b[j + 1];
@@ -31,7 +37,7 @@ KERNEL void subtract_blocks(const scheme *m, int blocks, vec x, vec a, vec b) {
     }
 }
 
-KERNEL void invert_blocks(const scheme *m, int blocks, vec x) {
+INLINED void invert_blocks(blocking m, int blocks, real *x) {
     EACH_REAL (j) x[j] = 1.0 / x[j];
     EACH_PAIR (j) {
         real scale = 1.0 / madd(x[j], x[j], x[j + 1] * x[j + 1]);
@@ -41,23 +47,58 @@ KERNEL void invert_blocks(const scheme *m, int blocks, vec x) {
 }
 
 #define ENTRY(k) (s->factors + (k)*m->stages)
-#define UNKNOWN(i) (s->w + (i)*m->stages)
+#define BLOCKS_AT(array, k) ((array) + (k)*m.stages)
 
-/* A kernel that has its plan unrolled calls these with constants. */
-KERNEL void factor_step(state *s, const scheme *m, int kind, int to, int a, int b) {
-    if (kind == LU_eliminate)
-        subtract_blocks(m, m->stages, ENTRY(to), ENTRY(a), ENTRY(b));
-    else if (kind == LU_scale)
-        multiply_blocks(m, m->stages, ENTRY(to), ENTRY(a));
-    else
-        invert_blocks(m, m->stages, ENTRY(to));
+/* The factorisation and the solve do the same, to the entries or to the unknowns: `targets`. A
+ * target takes away its products, and is then finished. It stays in registers meanwhile. */
+INLINED void finish_target(state *s, blocking m, int blocks, real *x, vec target, int kind, int a) {
+    if (kind == LU_scale) multiply_blocks(m, blocks, x, BLOCKS_AT(s->factors, a));
+    if (kind == LU_invert) invert_blocks(m, blocks, x);
+    EACH_BLOCK(j) target[j] = x[j];
 }
 
-KERNEL void solve_step(state *s, const scheme *m, int blocks, int kind, int to, int a, int b) {
-    if (kind == LU_substitute)
-        subtract_blocks(m, blocks, UNKNOWN(to), ENTRY(a), UNKNOWN(b));
+/* A kernel that has its plan unrolled calls this with constants. */
+INLINED void lu_step(state *s, blocking m, int blocks, vec targets, int kind, int to, int a,
+                     int b) {
+    real x[MAX_STAGES];
+    EACH_BLOCK(j) x[j] = BLOCKS_AT(targets, to)[j];
+    if (kind == LU_subtract)
+        subtract_blocks(m, blocks, x, BLOCKS_AT(s->factors, a), BLOCKS_AT(targets, b));
+    finish_target(s, m, blocks, x, BLOCKS_AT(targets, to), kind, a);
+}
+
+INLINED void lu_steps(state *s, blocking m, int blocks, vec targets, const int *at,
+                      const int *end) {
+    const vec factors = s->factors;
+    while (at < end) {
+        const int *heading = at, *last = at + LU_PAIRS + 2 * at[LU_PRODUCTS];
+        real x[MAX_STAGES];
+        EACH_BLOCK(j) x[j] = BLOCKS_AT(targets, heading[LU_TARGET])[j];
+        ROLLED for (at += LU_PAIRS; at < last; at += 2)
+            subtract_blocks(m, blocks, x, BLOCKS_AT(factors, at[0]), BLOCKS_AT(targets, at[1]));
+        finish_target(s, m, blocks, x, BLOCKS_AT(targets, heading[LU_TARGET]), heading[LU_FINISH],
+                      heading[LU_PIVOT]);
+    }
+}
+
+/* Where the scheme is not a constant, Radau IIA's usual ones get loops of their own. */
+KERNEL void follow_plan(state *s, const scheme *m, int blocks, vec targets, const int *at,
+                        const int *end) {
+#if !defined(SPECIALISED) && !defined(__CUDACC__)
+    if (m->reals == 1 && blocks == 1)
+        lu_steps(s, (blocking){1, m->stages}, 1, targets, at, end);
+    else if (m->reals == 1 && blocks == 3)
+        lu_steps(s, (blocking){1, m->stages}, 3, targets, at, end);
+    else if (m->reals == 1 && blocks == 5)
+        lu_steps(s, (blocking){1, m->stages}, 5, targets, at, end);
+    else if (m->reals == 1 && blocks == 7)
+        lu_steps(s, (blocking){1, m->stages}, 7, targets, at, end);
     else
-        multiply_blocks(m, blocks, UNKNOWN(to), ENTRY(a));
+#endif
+    {
+        const blocking all = {m->reals, m->stages};
+        lu_steps(s, all, blocks, targets, at, end);
+    }
 }
 
 KERNEL void planned_assemble(state *s, const scheme *m) {
@@ -98,21 +139,22 @@ KERNEL mask has_bad_pivot(state *s, const scheme *m) {
 KERNEL void planned_factor(state *s, const scheme *m) {
     planned_assemble(s, m);
 #ifdef UNROLLED_FACTOR
+    const blocking all = {m->reals, m->stages};
     UNROLLED_FACTOR
 #else
-    for (const lu_op *op = s->work->lu_ops, *end = op + s->work->factor_ops; op < end; op++)
-        factor_step(s, m, op->kind, op->to, op->a, op->b);
+    follow_plan(s, m, m->stages, s->factors, s->work->lu_table,
+                s->work->lu_table + s->work->solve_start);
 #endif
     s->step.bad_pivot |= s->step.iterating & has_bad_pivot(s, m);
 }
 
 KERNEL void planned_solve(state *s, const scheme *m, int blocks) {
 #ifdef UNROLLED_SOLVE
+    const blocking all = {m->reals, m->stages};
     UNROLLED_SOLVE
 #else
-    const lu_op *op = s->work->lu_ops + s->work->factor_ops;
-    for (const lu_op *end = op + s->work->solve_ops; op < end; op++)
-        solve_step(s, m, blocks, op->kind, op->to, op->a, op->b);
+    follow_plan(s, m, blocks, s->w, s->work->lu_table + s->work->solve_start,
+                s->work->lu_table + s->work->solve_end);
 #endif
 }
 

@@ -5,8 +5,6 @@
 #include "job.h"
 #include "lanes.h"
 
-#define GREATER(a, b) ((a) > (b) ? (a) : (b))
-
 /* `held` has what is constant during a step: the parameters, then these. */
 #define HELD_HOISTED PARAMETERS
 #define HELD_MODES (HELD_HOISTED + HOISTED) /* each guard's floor, or its side: 1 if >= 0 */

@@ -19,7 +19,7 @@ enum {
     MOST_UNROLLED_LU = 500,      /* operations times stages */
     MOST_INLINED = 64,           /* instructions of a program that is copied to each of its calls */
     MOST_COMPILED_RHS = 12000,   /* on the CPU: it is run some 15 times a step */
-    MOST_COMPILED = 4000         /* instructions of a program; a longer one is interpreted */
+    MOST_COMPILED = 4000         /* instructions of a program; a longer one runs as batches */
 };
 
 static bool is_small(const problem *p, int most_unknowns) {
@@ -85,7 +85,7 @@ static void emit_scheme(text *out, const char *name, const scheme *m) {
 
 static void emit_lu_ops(text *out, const char *name, const char *call, const lu_op *ops,
                         int count) {
-    static const char *const KINDS[] = {"invert", "scale", "eliminate", "substitute", "divide"};
+    static const char *const KINDS[] = {"subtract", "scale", "invert"};
     text_printf(out, "#define %s", name);
     for (int k = 0; k < count; k++)
         text_printf(out, " \\\n    %s, LU_%s, %d, %d, %d);", call, KINDS[ops[k].kind], ops[k].to,
@@ -116,8 +116,9 @@ static void emit_problem(text *out, const problem *p, target where) {
         text_add(out, "#define IN_WORKSPACE\n");
     if (sizes.linear == LINEAR_LIBRARY) text_add(out, "#define STAGED\n");
     if (sizes.linear == LINEAR_PLANNED && plan->ops.count * sizes.stages <= MOST_UNROLLED_LU) {
-        emit_lu_ops(out, "UNROLLED_FACTOR", "factor_step(s, m", plan->ops.items, plan->factor_ops);
-        emit_lu_ops(out, "UNROLLED_SOLVE", "solve_step(s, m, blocks",
+        emit_lu_ops(out, "UNROLLED_FACTOR", "lu_step(s, all, m->stages, s->factors",
+                    plan->ops.items, plan->factor_ops);
+        emit_lu_ops(out, "UNROLLED_SOLVE", "lu_step(s, all, blocks, s->w",
                     plan->ops.items + plan->factor_ops, plan->ops.count - plan->factor_ops);
     }
 }
@@ -159,7 +160,7 @@ static void emit_instruction(text *out, const instruction *at, const double *num
 static void emit_program(text *out, const problem *p, int program, const char *name, target where) {
     const programs *all = &p->model->code;
     if (!is_compiled(p, program, where)) {
-        text_printf(out, "INTERPRETED(%s)\n", name);
+        text_printf(out, "BATCHED(%s)\n", name);
         return;
     }
     const instruction *first = all->instructions.items + all->start[program],

@@ -1,6 +1,8 @@
 /* Markowitz's rule: the next pivot is the one whose row and column could make the least fill. */
 #include "model/lu_plan.h"
 
+#include "model/lu_table.h"
+
 /* An entry off the diagonal, as its row or its column lists it. */
 typedef struct {
     int other, entry;
@@ -17,11 +19,13 @@ typedef struct {
     bool *eliminated;
     int *entry_in_row; /* of the row in hand, by column; else -1 */
     lu_plan plan;
+    int_list row_of; /* each entry */
 } planner;
 
 static void add_entry(planner *p, int row, int column, int entry) {
     PUSH(p->scratch, p->rows[row].links, (link){column, entry});
     PUSH(p->scratch, p->columns[column].links, (link){row, entry});
+    PUSH(p->scratch, p->row_of, row);
     p->rows[row].remaining++;
     p->columns[column].remaining++;
 }
@@ -62,7 +66,7 @@ static void eliminate_from_row(planner *p, int pivot, link below) {
         link right = p->rows[pivot].links.items[k];
         int target = p->entry_in_row[right.other];
         if (target < 0) add_entry(p, below.other, right.other, target = p->plan.entries++);
-        add_op(p, LU_eliminate, target, below.entry, right.entry);
+        add_op(p, LU_subtract, target, below.entry, right.entry);
     }
     mark_row(p, below.other, false);
 }
@@ -79,18 +83,21 @@ static void eliminate(planner *p, int pivot) {
         eliminate_from_row(p, pivot, p->columns[pivot].links.items[k]);
 }
 
-static void plan_solve(planner *p, const int *order) {
+/* Returns the operation at which it turns back. */
+static int plan_solve(planner *p, const int *order) {
     for (int k = 0; k < p->n; k++) {
         const line *l = &p->columns[order[k]];
         for (int j = 0; j < l->links.count; j++)
-            add_op(p, LU_substitute, l->links.items[j].other, l->links.items[j].entry, order[k]);
+            add_op(p, LU_subtract, l->links.items[j].other, l->links.items[j].entry, order[k]);
     }
+    const int backward = p->plan.ops.count;
     for (int k = p->n - 1; k >= 0; k--) {
         const line *u = &p->rows[order[k]];
         for (int j = u->links.count - 1; j >= 0; j--)
-            add_op(p, LU_substitute, order[k], u->links.items[j].entry, u->links.items[j].other);
-        add_op(p, LU_divide, order[k], order[k], 0);
+            add_op(p, LU_subtract, order[k], u->links.items[j].entry, u->links.items[j].other);
+        add_op(p, LU_scale, order[k], order[k], 0);
     }
+    return backward;
 }
 
 lu_plan lu_plan_create(arena *memory, int n, const position *positions, int count) {
@@ -102,15 +109,20 @@ lu_plan lu_plan_create(arena *memory, int n, const position *positions, int coun
                  NEW(scratch, line, n),
                  NEW(scratch, bool, n),
                  NEW(scratch, int, n),
-                 {.entries = count}};
+                 {.entries = count},
+                 {0}};
     int *order = NEW(scratch, int, n);
-    for (int k = 0; k < n; k++) p.entry_in_row[k] = -1;
+    for (int k = 0; k < n; k++) {
+        p.entry_in_row[k] = -1;
+        PUSH(scratch, p.row_of, k);
+    }
     for (int k = n; k < count; k++) add_entry(&p, positions[k].row, positions[k].column, k);
     for (int k = 0; k < n && p.plan.ops.count <= MOST_LU_OPS; k++)
         eliminate(&p, order[k] = cheapest_pivot(&p));
     p.plan.factor_ops = p.plan.ops.count;
     if (p.plan.ops.count <= MOST_LU_OPS) {
-        plan_solve(&p, order);
+        const int backward = plan_solve(&p, order);
+        lu_tabulate(kept, &p.plan, n, order, p.row_of.items, backward);
     } else {
         arena_reset(kept);
         p.plan = (lu_plan){.entries = count};

@@ -8,9 +8,16 @@
 /* Past this, the list of operations costs more than a dense LU saves. */
 enum { MOST_LU_OPS = 4000000 };
 
+/* target -= a * b, target *= a, or target = 1 / target. In the solve, `to` and `b` are unknowns. */
+typedef struct {
+    int kind, to, a, b;
+} lu_op;
+
 typedef struct {
     LIST(lu_op) ops; /* the factorisation's, then the solve's; none if there would be too many */
     int factor_ops;
+    int_list table; /* the same, by target; see job.h */
+    int solve_start;
     int entries; /* with the fill */
 } lu_plan;
 

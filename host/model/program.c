@@ -1,5 +1,7 @@
 #include "model/program.h"
 
+#include "model/schedule.h"
+
 typedef struct {
     graph *g;
     arena *memory;
@@ -95,7 +97,7 @@ static void compile_program(compiler *c, int_list outputs) {
         PUSH(c->memory, c->all->instructions,
              (instruction){OP_store, k, use(c, outputs.items[k]), 0, 0});
     }
-    if (c->registers > c->all->registers) c->all->registers = c->registers;
+    if (c->registers > c->all->variables) c->all->variables = c->registers;
 }
 
 programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUNT], shape *sizes) {
@@ -118,5 +120,6 @@ programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUN
         compile_program(&c, outputs[program]);
         all.start[program + 1] = all.instructions.count;
     }
+    schedule_batches(memory, &all);
     return all;
 }

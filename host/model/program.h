@@ -1,14 +1,23 @@
-/* From nodes to the instructions that are interpreted, or printed as source. */
+/* From nodes to the instructions that are printed as source, and to the same as batches. */
 #ifndef BIRK_MODEL_PROGRAM_H
 #define BIRK_MODEL_PROGRAM_H
 
 #include "model/graph.h"
 
+/* One step of a program. `to` and the operands are registers, with these exceptions: the leaves'
+ * `a` indexes their own array, OP_table reads numbers[b + register a], and OP_store writes out[to].
+ */
+typedef struct {
+    int op, to, a, b, c;
+} instruction;
+
 typedef struct {
     LIST(instruction) instructions;
-    int start[PROGRAM_COUNT + 1];
+    int start[PROGRAM_COUNT + 1], variables; /* the instructions' registers */
+    int_list batches;
+    int batch_start[PROGRAM_COUNT + 1], registers;
     double_list numbers; /* the tables, then the constants */
-    int table_length, registers;
+    int table_length;
 } programs;
 
 /* Fills in the outputs of PROGRAM_hoist, and sizes->hoisted. The result belongs to `memory`. */

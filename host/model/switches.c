@@ -107,7 +107,8 @@ static int_list find_switches(rewriting *w, shape *sizes) {
 
 void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], shape *sizes) {
     int_list roots = {0}, *rhs = &outputs[PROGRAM_rhs];
-    FOR_EACH (guard, events) PUSH(g->memory, roots, guard_snapped(g, *guard));
+    for (int k = 0; k < events.count; k++)
+        PUSH(g->memory, roots, guard_snapped(g, events.items[k]));
     FOR_EACH (rate, *rhs) PUSH(g->memory, roots, *rate);
     rewriting w = {g, g->nodes.count, graph_reach(g, g->memory, roots),
                    NEW(g->memory, int, g->nodes.count)};

@@ -222,12 +222,12 @@ static void adopt_model(setup *s, const birk_model *model) {
     s->start = NEW(s->memory, double, model_start_room(model));
     s->work.numbers = model->code.numbers.items;
     s->work.reference_pitch = (long long)s->work.steps * sizes->states;
-    s->work.code = model->code.instructions.items;
+    s->work.code = model->code.batches.items;
     s->work.positions = model->positions;
-    s->work.lu_ops = model->plan.ops.items;
-    s->work.factor_ops = model->plan.factor_ops;
-    s->work.solve_ops = model->plan.ops.count - model->plan.factor_ops;
-    memcpy(s->work.code_start, model->code.start, sizeof s->work.code_start);
+    s->work.lu_table = model->plan.table.items;
+    s->work.solve_start = model->plan.solve_start;
+    s->work.solve_end = model->plan.table.count;
+    memcpy(s->work.code_start, model->code.batch_start, sizeof s->work.code_start);
 }
 
 bool setup_complete(setup *s) {

@@ -19,13 +19,12 @@ static void copy_tables(arena *memory, engine *e, CUstream stream) {
     const device *d = e->device;
     e->tables.numbers = device_copy_of(memory, d, model->code.numbers.items,
                                        (size_t)model->code.numbers.count * sizeof(double), stream);
-    e->tables.code =
-        device_copy_of(memory, d, model->code.instructions.items,
-                       (size_t)model->code.instructions.count * sizeof(instruction), stream);
+    e->tables.code = device_copy_of(memory, d, model->code.batches.items,
+                                    (size_t)model->code.batches.count * sizeof(int), stream);
     e->tables.positions = device_copy_of(memory, d, model->positions,
                                          (size_t)model->sizes.entries * sizeof(position), stream);
-    e->tables.lu_ops = device_copy_of(memory, d, model->plan.ops.items,
-                                      (size_t)model->plan.ops.count * sizeof(lu_op), stream);
+    e->tables.lu_table = device_copy_of(memory, d, model->plan.table.items,
+                                        (size_t)model->plan.table.count * sizeof(int), stream);
 }
 
 engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code code,
@@ -140,7 +139,7 @@ void engine_begin(engine *e, const job *work, int64_t count) {
     e->work.numbers = e->tables.numbers;
     e->work.code = e->tables.code;
     e->work.positions = e->tables.positions;
-    e->work.lu_ops = e->tables.lu_ops;
+    e->work.lu_table = e->tables.lu_table;
     e->on.threads = count < e->slots ? (int)count : e->slots;
     if (!e->clean) {
         CU(cuMemsetD8Async, address_of(e->on.memory), 0, slots_size(e, e->slots), e->stream);

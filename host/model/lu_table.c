@@ -1,0 +1,65 @@
+#include "model/lu_table.h"
+
+typedef struct {
+    arena *memory;
+    lu_plan *plan;
+    const lu_op *ops;
+    int *first, *next; /* each target's operations, as a chain; -1 ends it */
+} tabulator;
+
+static tabulator chain_by_target(arena *memory, arena *scratch, lu_plan *plan, int from, int to) {
+    const tabulator t = {memory, plan, plan->ops.items + from, NEW(scratch, int, plan->entries),
+                         NEW(scratch, int, to - from)};
+    for (int k = 0; k < plan->entries; k++) t.first[k] = -1;
+    for (int k = to - from - 1; k >= 0; k--) {
+        t.next[k] = t.first[t.ops[k].to];
+        t.first[t.ops[k].to] = k;
+    }
+    return t;
+}
+
+static void write_target(const tabulator *t, int target) {
+    int_list *table = &t->plan->table;
+    const int head = table->count;
+    if (t->first[target] < 0) return;
+    for (int k = 0; k < LU_PAIRS; k++) PUSH(t->memory, *table, k == LU_TARGET ? target : 0);
+    for (int k = t->first[target]; k >= 0; k = t->next[k]) {
+        const lu_op op = t->ops[k];
+        table->items[head + LU_FINISH] = op.kind;
+        table->items[head + LU_PIVOT] = op.a;
+        if (op.kind != LU_subtract) continue;
+        table->items[head + LU_PRODUCTS]++;
+        PUSH(t->memory, *table, op.a);
+        PUSH(t->memory, *table, op.b);
+    }
+    t->first[target] = -1;
+}
+
+/* Row by row, so that a row's part of L stays in the cache. */
+static void tabulate_factors(const tabulator *t, const int_list *rows, int n, const int *order) {
+    for (int k = 0; k < n; k++)
+        FOR_EACH (entry, rows[order[k]]) write_target(t, *entry);
+}
+
+/* A row's entries: those of L as their pivots come, then the rest. */
+static int_list *list_rows(arena *scratch, const lu_plan *plan, int n, const int *row_of) {
+    int_list *rows = NEW(scratch, int_list, n);
+    for (int k = 0; k < plan->factor_ops; k++)
+        if (plan->ops.items[k].kind == LU_scale)
+            PUSH(scratch, rows[row_of[plan->ops.items[k].to]], plan->ops.items[k].to);
+    for (int entry = 0; entry < plan->entries; entry++) PUSH(scratch, rows[row_of[entry]], entry);
+    return rows;
+}
+
+void lu_tabulate(arena *memory, lu_plan *plan, int n, const int *order, const int *row_of,
+                 int backward) {
+    arena *scratch = arena_child(memory);
+    tabulator t = chain_by_target(memory, scratch, plan, 0, plan->factor_ops);
+    tabulate_factors(&t, list_rows(scratch, plan, n, row_of), n, order);
+    plan->solve_start = plan->table.count;
+    t = chain_by_target(memory, scratch, plan, plan->factor_ops, backward);
+    for (int k = 0; k < n; k++) write_target(&t, order[k]);
+    t = chain_by_target(memory, scratch, plan, backward, plan->ops.count);
+    for (int k = n - 1; k >= 0; k--) write_target(&t, order[k]);
+    arena_reset(scratch);
+}
