@@ -92,6 +92,8 @@ bench: all $(VENV)/with-bench
 	@scripts/install-packages bench
 	cmake --build $(BUILD) --target model-source calls
 	$(PYTHON) bench/speed.py
+	$(PYTHON) bench/chemistry.py
+	$(if $(BIOMODELS),$(PYTHON) bench/biology.py $(BIOMODELS),@echo "Skipped: SBML, which needs BIOMODELS=FOLDER.")
 	$(PYTHON) bench/command.py
 	$(PYTHON) bench/kernels.py
 	$(PYTHON) bench/feeding.py

@@ -5,6 +5,14 @@
 #include "base/text.h"
 #include "model/model.h"
 
+/* Which vector functions the CPU's kernels call. Both kinds follow the build, so that they agree.
+ */
+#ifdef __GLIBC__
+#define GLIBC_MINOR __GLIBC_MINOR__
+#else
+#define GLIBC_MINOR 0
+#endif
+
 typedef enum {
     SOLVER_SPARSE,
     SOLVER_DENSE,
@@ -26,6 +34,7 @@ typedef struct {
 typedef struct {
     int threads;
     const char *devices;
+    int64_t expected; /* systems over all runs, or 0 if that is not known */
 } placement;
 
 typedef struct {
@@ -57,9 +66,10 @@ struct backend {
      * the blocks that it insists on do not fit. */
     bool (*convey)(backend *self, request *r, const conveyor *line);
     const char *name, *hardware;
-    const char *note;   /* a warning, or NULL */
-    int threads, lanes; /* lanes: systems in flight over all threads */
-    int vector_width;   /* where that picks the maths functions; else 0 */
+    const char *note;      /* a warning, or NULL */
+    const char *late_note; /* the same from a run, until someone takes it */
+    int threads, lanes;    /* lanes: systems in flight over all threads */
+    int vector_width;      /* where that picks the maths functions; else 0 */
     bool is_device, simulated;
     double compile_seconds, kernel_seconds, copy_seconds;
 };
@@ -67,6 +77,8 @@ struct backend {
 /* The problem must outlive the back end. Fails with BIRK_ERROR_SYSTEM where it cannot work. */
 typedef backend *backend_factory(arena *memory, const problem *p, placement where);
 backend_factory cpu_backend, portable_backend, cuda_backend;
+/* cpu, with portable's kernel until its own is worth the wait. */
+backend_factory eager_cpu_backend;
 
 /* About how many operations an attempted step takes. */
 double problem_cost(const problem *p);

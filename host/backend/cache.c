@@ -134,6 +134,7 @@ cache_entry cache_get(arena *memory, const char *key, const char *ending, cache_
                      (unsigned long long)hash.low64, ending);
     if (entry.note) file_defer_removal(memory, entry.path);
     if (file_exists(entry.path) && load(memory, &entry, hash) == BIRK_OK) return entry;
+    if (!build) return (cache_entry){.note = entry.note};
     outcome made;
     outcome_record(&made, make_entry(memory, &entry, hash, build, context));
     if (compile_is_cancelled(BIRK_COMPILE_ENDS)) fail_cancelled();

@@ -20,7 +20,8 @@ typedef text cache_builder(arena *memory, const char *scratch, void *context);
  */
 bool compile_is_cancelled(birk_compile_phase phase);
 
-/* The entry's file lasts at least as long as `memory`. */
+/* The entry's file lasts at least as long as `memory`. Without a builder, one that is missing has
+ * no path. */
 cache_entry cache_get(arena *memory, const char *key, const char *ending, cache_builder *build,
                       void *context);
 

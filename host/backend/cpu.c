@@ -13,7 +13,7 @@
 
 #include "backend/cache.h"
 #include "backend/emit.h"
-#include "backend/threads.h"
+#include "backend/portable/widths.h"
 #include "base/file.h"
 #include "base/module.h"
 
@@ -126,26 +126,74 @@ static const char *cache_key(arena *memory, const build *b) {
 
 static void close_library(void *library) { dlclose(library); }
 
-backend *cpu_backend(arena *memory, const problem *p, placement where) {
-    const double start = seconds_now();
-    arena *scratch = arena_child(memory);
-    const char *more_flags = getenv("BIRK_CFLAGS");
-    build b = {find_compiler(scratch),
-               arena_printf(scratch, "%s %s", FLAGS, more_flags ? more_flags : ""),
-               kernel_source(scratch, p, TARGET_CPU)};
-    cache_entry entry = cache_get(scratch, cache_key(scratch, &b), ".so", compile, &b);
-    void *library = dlopen(entry.path, RTLD_NOW | RTLD_LOCAL);
+static cpu_kernel load_kernel(arena *memory, const char *path) {
+    void *library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!library) fail(BIRK_ERROR_SYSTEM, "cannot load the compiled kernel: %s", dlerror());
     arena_defer(memory, close_library, library);
-
     cpu_kernel kernel = {
         .bytes = *(const unsigned long long *)library_symbol(library, "birk_kernel_bytes"),
         .lanes = *(const int *)library_symbol(library, "birk_kernel_lanes")};
     LOAD_FUNCTION(kernel.run, library, "birk_kernel_run");
-    backend *made = threaded_backend(memory, "cpu", p, kernel, where.threads);
-    made->vector_width = kernel.lanes;
-    made->note = entry.note ? arena_printf(memory, "%s", entry.note) : NULL;
+    return kernel;
+}
+
+typedef struct {
+    arena *memory;
+    const problem *problem;
+    const char *compiler, *note;
+    backend *made;
+} kernel_order;
+
+/* Without a builder, a kernel that is not in the cache has no lanes. */
+static cpu_kernel obtain_kernel(kernel_order *order, cache_builder *builder) {
+    arena *scratch = arena_child(order->memory);
+    const char *more_flags = getenv("BIRK_CFLAGS");
+    build b = {order->compiler, arena_printf(scratch, "%s %s", FLAGS, more_flags ? more_flags : ""),
+               kernel_source(scratch, order->problem, TARGET_CPU)};
+    const cache_entry entry = cache_get(scratch, cache_key(scratch, &b), ".so", builder, &b);
+    cpu_kernel kernel = {0};
+    order->note = entry.note ? arena_printf(order->memory, "%s", entry.note) : NULL;
+    if (entry.path) kernel = load_kernel(order->memory, entry.path);
     arena_reset(scratch);
+    return kernel;
+}
+
+static backend *backend_with(kernel_order *order, cpu_kernel kernel, placement where) {
+    order->made = threaded_backend(order->memory, "cpu", order->problem, kernel, where);
+    order->made->vector_width = kernel.lanes;
+    order->made->note = order->note;
+    return order->made;
+}
+
+backend *cpu_backend(arena *memory, const problem *p, placement where) {
+    const double start = seconds_now();
+    kernel_order order = {memory, p, .compiler = find_compiler(memory)};
+    backend *made = backend_with(&order, obtain_kernel(&order, compile), where);
     made->compile_seconds = seconds_now() - start;
     return made;
+}
+
+static cpu_kernel compile_late(void *context) {
+    kernel_order *order = context;
+    const double start = seconds_now();
+    const cpu_kernel kernel = obtain_kernel(order, compile);
+    if (kernel.lanes != order->made->vector_width)
+        fail(BIRK_ERROR_SYSTEM, "%s compiles for another vector width", order->compiler);
+    order->made->compile_seconds = seconds_now() - start;
+    return kernel;
+}
+
+/* The two kernels have the same bits, but for one lane or with flags of the user's. And where f is
+ * too long to compile, they have about the same speed. */
+backend *eager_cpu_backend(arena *memory, const problem *p, placement where) {
+    if (p->sizes.linear != LINEAR_PLANNED || getenv("BIRK_CFLAGS"))
+        return cpu_backend(memory, p, where);
+    kernel_order *order = NEW(memory, kernel_order, 1);
+    *order = (kernel_order){memory, p, .compiler = find_compiler(memory)};
+    if (!is_compiled(p, PROGRAM_rhs, TARGET_CPU))
+        return backend_with(order, portable_kernel(p), where);
+    const cpu_kernel cached = obtain_kernel(order, NULL);
+    if (cached.lanes) return backend_with(order, cached, where);
+    threaded_offer(backend_with(order, portable_kernel(p), where), (upgrade){compile_late, order});
+    return order->made;
 }

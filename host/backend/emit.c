@@ -5,11 +5,6 @@
 
 #include "base/embedded.h"
 
-#ifdef __GLIBC__
-#include <gnu/libc-version.h>
-#include <stdlib.h>
-#endif
-
 /* A compiler's time grows faster than the code that it is given, so each of these bounds one part.
  */
 enum {
@@ -31,7 +26,7 @@ static bool is_small(const problem *p, int most_unknowns) {
            p->model->plan.ops.count * n->stages <= MOST_UNROLLED_LU;
 }
 
-static bool is_compiled(const problem *p, int program, target where) {
+bool is_compiled(const problem *p, int program, target where) {
     return program_length(&p->model->code, program) <=
            (program == PROGRAM_rhs && where == TARGET_CPU ? MOST_COMPILED_RHS : MOST_COMPILED);
 }
@@ -93,14 +88,6 @@ static void emit_lu_ops(text *out, const char *name, const char *call, const lu_
     text_add(out, "\n");
 }
 
-static long glibc_minor(void) {
-#ifdef __GLIBC__
-    return strtol(strchr(gnu_get_libc_version(), '.') + 1, NULL, 10);
-#else
-    return 0;
-#endif
-}
-
 #define EMIT_SIZE(field, macro) text_printf(out, "#define " #macro " %d\n", sizes.field);
 
 static void emit_problem(text *out, const problem *p, target where) {
@@ -108,7 +95,7 @@ static void emit_problem(text *out, const problem *p, target where) {
     shape sizes = p->sizes;
     sizes.registers = is_all_compiled(p, where) ? 0 : p->model->code.registers;
     SHAPE(EMIT_SIZE)
-    if (where == TARGET_CPU) text_printf(out, "#define GLIBC_MINOR %ld\n", glibc_minor());
+    if (where == TARGET_CPU) text_printf(out, "#define GLIBC_MINOR %d\n", GLIBC_MINOR);
     if (where == TARGET_CPU && sizes.linear != LINEAR_PLANNED) text_add(out, "#define ONE_LANE\n");
     if (where == TARGET_CPU ? is_small(p, MOST_UNROLLED_UNKNOWNS) : fits_in_registers(p))
         text_add(out, "#define SMALL\n");

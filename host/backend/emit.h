@@ -12,4 +12,7 @@ const char *kernel_source(arena *memory, const problem *p, target where);
 /* Whether a GPU thread holds the whole system in registers. */
 bool fits_in_registers(const problem *p);
 
+/* Or else it runs as batches. */
+bool is_compiled(const problem *p, int program, target where);
+
 #endif

@@ -2,6 +2,7 @@
 
 #include <math.h>
 #include <stdatomic.h>
+#include <stdio.h>
 
 #include "base/file.h"
 #include "base/pool.h"
@@ -11,77 +12,151 @@ static const double SLICE = 1e6;
 /* A thread claims at most this many systems at once, and so few that it comes back often. */
 enum { LARGEST_GRAIN = 256, CLAIMS_PER_THREAD = 64 };
 
+/* A compiler takes some seconds, and saves half to three quarters of the time that is left. */
+static const double SHORTEST_TRIAL = 0.05, WORTH_COMPILING = 3;
+
+typedef struct {
+    cpu_kernel kernel;
+    void **lanes; /* each thread's memory, made when first needed */
+} tier;
+
 typedef struct {
     backend base;
     const problem *problem;
-    cpu_kernel kernel;
+    tier tiers[2];
+    atomic_int newest; /* of those */
+    upgrade offer;
+    char trouble[MESSAGE_SIZE];
+    int64_t expected, solved; /* systems, over all runs */
+    double seconds, start;    /* of the earlier runs, and of this one */
     arena *memory;
     pool *pool;
-    void **lanes; /* each thread's memory, made when first needed */
-    int budget;
+    int budget, workers;
     request *request;
     atomic_bool cancelled;
     unsigned long long counters[COUNTER_COUNT];
 } threaded;
 
+static int64_t finished(threaded *self) {
+    return (int64_t)__atomic_load_n(&self->counters[COUNTER_FINISHED], __ATOMIC_RELAXED);
+}
+
 static void report(threaded *self) {
-    int64_t done = self->request->finished +
-                   (int64_t)__atomic_load_n(&self->counters[COUNTER_FINISHED], __ATOMIC_RELAXED);
-    if (!self->cancelled && watcher_cancels(self->request->watch, done, self->request->work.count))
+    if (!self->cancelled &&
+        watcher_cancels(self->request->watch, self->request->finished + finished(self),
+                        self->request->work.count))
         self->cancelled = true;
 }
 
-static void work_through(threaded *self, int worker, bool reports) {
-    for (int begins = 1;
-         !self->cancelled &&
-         self->kernel.run(&self->request->work, self->lanes[worker], begins, self->budget);
-         begins = 0)
-        if (reports) report(self);
+static void equip_workers(threaded *self, tier *t) {
+    if (!t->lanes) t->lanes = NEW(self->memory, void *, self->base.threads);
+    for (int k = 0; k < self->workers; k++) {
+        if (t->lanes[k]) continue;
+        t->lanes[k] = arena_alloc(self->memory, 1, t->kernel.bytes);
+        if (t->kernel.prepare) t->kernel.prepare(t->lanes[k], self->problem);
+    }
 }
 
-static void help(void *context, int worker) { work_through(context, worker + 1, false); }
+/* A caller who does not say how much is to come is taken to go on for as long again. */
+static bool is_worth_upgrading(threaded *self) {
+    const double seconds = self->seconds + seconds_now() - self->start,
+                 done = (double)(self->solved + finished(self));
+    const double left = (double)GREATER(self->expected, self->solved + self->request->work.count) -
+                        done - self->base.lanes;
+    if (!self->expected && self->seconds > WORTH_COMPILING) return true;
+    return seconds > SHORTEST_TRIAL && left * seconds > WORTH_COMPILING * (done + self->base.lanes);
+}
+
+static birk_code make_upgrade(threaded *self, upgrade offer) {
+    TRY(here);
+    self->tiers[1].kernel = offer.make(offer.context);
+    equip_workers(self, &self->tiers[1]);
+    self->newest = 1;
+    return scope_leave(&here);
+}
+
+/* The other threads go on meanwhile, and all do if it fails. */
+static void consider_upgrade(threaded *self) {
+    const upgrade offer = self->offer;
+    if (!offer.make || !is_worth_upgrading(self)) return;
+    self->offer.make = NULL;
+    const birk_code code = make_upgrade(self, offer);
+    if (code == BIRK_CANCELLED) self->cancelled = true;
+    if (code == BIRK_ERROR_SYSTEM)
+        snprintf(self->trouble, sizeof self->trouble, "went on with the slower portable kernel: %s",
+                 birk_error_message());
+    if (code == BIRK_ERROR_SYSTEM) self->base.late_note = self->trouble;
+}
+
+/* Once there is a newer kernel, this one is shown an empty queue, and ends the systems that it has.
+ * Returns whether that happened. */
+static bool work_on_tier(threaded *self, int index, int worker) {
+    const tier *t = &self->tiers[index];
+    job own = self->request->work;
+    unsigned long long closed[COUNTER_COUNT] = {[COUNTER_QUEUE] = (unsigned long long)own.count};
+    for (int begins = 1;
+         !self->cancelled && t->kernel.run(&own, t->lanes[worker], begins, self->budget);
+         begins = 0) {
+        if (worker == 0) report(self);
+        if (worker == 0) consider_upgrade(self);
+        if (self->newest > index) own.counters = closed;
+    }
+    if (own.counters != closed) return false;
+    for (int k = COUNTER_FINISHED; k <= COUNTER_RETRIES; k++)
+        __atomic_fetch_add(&self->counters[k], closed[k], __ATOMIC_RELAXED);
+    return true;
+}
+
+static void work_through(threaded *self, int worker) {
+    for (int index = self->newest; work_on_tier(self, index, worker);) index++;
+}
+
+static void help(void *context, int worker) { work_through(context, worker + 1); }
+
+static void open_run(threaded *self, request *r) {
+    const int lanes = self->tiers[0].kernel.lanes;
+    const int64_t groups = (r->work.count + lanes - 1) / lanes;
+    self->workers = groups < self->base.threads ? (int)groups : self->base.threads;
+    self->start = seconds_now();
+    self->request = r;
+    self->cancelled = false;
+    for (int k = 0; k < COUNTER_COUNT; k++) self->counters[k] = 0;
+    consider_upgrade(self);
+    equip_workers(self, &self->tiers[self->newest]);
+    r->work.counters = self->counters;
+    r->work.grain = (long long)fmin(1 + (double)r->work.count / (self->workers * CLAIMS_PER_THREAD),
+                                    LARGEST_GRAIN);
+}
 
 static void run(backend *base, request *r) {
     threaded *self = (threaded *)base;
-    const double start = seconds_now();
-    const int64_t groups = (r->work.count + self->kernel.lanes - 1) / self->kernel.lanes;
-    const int workers = groups < base->threads ? (int)groups : base->threads;
-    for (int k = 0; k < workers; k++) {
-        if (self->lanes[k]) continue;
-        self->lanes[k] = arena_alloc(self->memory, 1, self->kernel.bytes);
-        if (self->kernel.prepare) self->kernel.prepare(self->lanes[k], self->problem);
-    }
-    for (int k = 0; k < COUNTER_COUNT; k++) self->counters[k] = 0;
-    self->request = r;
-    self->cancelled = false;
-    r->work.counters = self->counters;
-    r->work.grain = workers == 1
-                        ? r->work.count
-                        : (long long)fmin(1 + (double)r->work.count / (workers * CLAIMS_PER_THREAD),
-                                          LARGEST_GRAIN);
-
-    if (workers > 1) pool_start(self->pool, workers - 1, help, self);
-    work_through(self, 0, true);
-    while (workers > 1 && !pool_wait(self->pool, r->watch->period)) report(self);
+    open_run(self, r);
+    if (self->workers > 1) pool_start(self->pool, self->workers - 1, help, self);
+    work_through(self, 0);
+    while (self->workers > 1 && !pool_wait(self->pool, r->watch->period)) report(self);
     if (self->cancelled) fail_cancelled();
-    r->finished += (int64_t)self->counters[COUNTER_FINISHED];
+    r->finished += finished(self);
     r->retries = (int64_t)self->counters[COUNTER_RETRIES];
-    base->kernel_seconds = seconds_now() - start;
+    base->kernel_seconds = seconds_now() - self->start;
+    self->seconds += base->kernel_seconds;
+    self->solved += r->work.count;
 }
 
+void threaded_offer(backend *base, upgrade faster) { ((threaded *)base)->offer = faster; }
+
 backend *threaded_backend(arena *memory, const char *name, const problem *p, cpu_kernel kernel,
-                          int threads) {
+                          placement where) {
     threaded *self = NEW(memory, threaded, 1);
     self->base = (backend){.run = run,
                            .name = name,
                            .hardware = processor_field(memory, "model name"),
-                           .threads = threads,
-                           .lanes = threads * kernel.lanes};
+                           .threads = where.threads,
+                           .lanes = where.threads * kernel.lanes};
     self->problem = p;
-    self->kernel = kernel;
+    self->tiers[0].kernel = kernel;
+    self->expected = where.expected;
     self->memory = memory;
-    self->pool = pool_create(memory, threads - 1);
-    self->lanes = NEW(memory, void *, threads);
+    self->pool = pool_create(memory, where.threads - 1);
     self->budget = 1 + (int)(SLICE / problem_cost(p));
     return &self->base;
 }

@@ -11,7 +11,16 @@ typedef struct {
     int lanes;
 } cpu_kernel;
 
+/* Makes a faster kernel with the same bits. It may take seconds, and fail. */
+typedef struct {
+    cpu_kernel (*make)(void *context);
+    void *context;
+} upgrade;
+
 backend *threaded_backend(arena *memory, const char *name, const problem *p, cpu_kernel kernel,
-                          int threads);
+                          placement where);
+
+/* The back end then changes over, between two systems, once its work looks long enough. */
+void threaded_offer(backend *base, upgrade faster);
 
 #endif

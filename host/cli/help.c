@@ -13,6 +13,8 @@ static const char EXIT_STATUS[] =
 static const option ENVIRONMENT[] = {
     {"BIRK_CC", NULL, "the C compiler of the cpu back end (default: CC, cc, gcc or clang)"},
     {"BIRK_CFLAGS", NULL, "more flags for it"},
+    {"BIRK_PORTABLE_LANES", NULL,
+     "the widest vector that the portable back end may use: 2, 4 or 8"},
     {"BIRK_CACHE_DIR", NULL, "where compiled kernels are kept (default: ~/.cache/birk)"},
     {"BIRK_MODULE_DIR", NULL, "where to look first for birk's SBML, HDF5, MPI and Thrust modules"},
     {"CANTERA_DATA", NULL, "folders, parted by colons, in which to look for mechanisms"},

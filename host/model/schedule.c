@@ -1,57 +1,45 @@
 #include "model/schedule.h"
 
-#include <stdlib.h>
-
 #include "model/fusion.h"
 
 /* Steps are sorted only within a stretch of so many. Longer ones give longer batches, but keep more
  * values alive than a cache holds. */
-enum { STRETCH = 4096 };
-
-typedef struct {
-    int level, form, places, step;
-} ticket;
-typedef LIST(ticket) ticket_list;
-
-static bool is_made(const step *s) {
-    return s->uses > 0 && s->place != IN_STATES && s->place != IN_HELD;
-}
-
-/* Each step goes as early as its operands allow. */
-static ticket_list issue_tickets(arena *scratch, step_list steps) {
-    int *level = NEW(scratch, int, steps.count), lowest = 1, highest = 0;
-    ticket_list tickets = {0};
-    for (int k = 0; k < steps.count; k++) {
-        const step *s = &steps.items[k];
-        if (!is_made(s)) continue;
-        if (tickets.count % STRETCH == 0) lowest = highest + 1;
-        ticket t = {lowest, s->form, s->place, k};
-        for (int j = 0; j < s->operands; j++) {
-            t.level = GREATER(t.level, level[s->in[j]] + 1);
-            t.places |= steps.items[s->in[j]].place << 2 * (j + 1);
-        }
-        level[k] = t.level;
-        highest = GREATER(highest, t.level);
-        PUSH(scratch, tickets, t);
-    }
-    return tickets;
-}
-
-static int compare_tickets(const void *first, const void *second) {
-    const ticket *a = first, *b = second;
-    return a->level != b->level     ? a->level - b->level
-           : a->form != b->form     ? a->form - b->form
-           : a->places != b->places ? a->places - b->places
-                                    : a->step - b->step;
-}
+enum { STRETCH = 8192, PLACINGS = 256, KINDS = (FORM_affine + 1) * PLACINGS };
 
 typedef struct {
     arena *memory, *scratch;
     int_list *table;
     step *steps;
+    int *waits;      /* for each step: how many of its operands are not yet made */
+    int_list *users; /* likewise, who waits for it */
+    bool *done;
+    int_list *ready; /* the steps that can go, by their kind: a form and its places */
+    int_list kinds;  /* that have any */
     int_list spare;
     int registers;
 } writer;
+
+static bool is_made(const step *s) {
+    return s->uses > 0 && s->place != IN_STATES && s->place != IN_HELD;
+}
+
+static void make_ready(writer *w, int index) {
+    const step *s = &w->steps[index];
+    int kind = s->form * PLACINGS + s->place;
+    for (int j = 0; j < s->operands; j++) kind += w->steps[s->in[j]].place << 2 * (j + 1);
+    if (w->ready[kind].count == 0) PUSH(w->scratch, w->kinds, kind);
+    PUSH(w->scratch, w->ready[kind], index);
+}
+
+static void admit(writer *w, int index) {
+    const step *s = &w->steps[index];
+    for (int j = 0; j < s->operands; j++) {
+        if (w->done[s->in[j]]) continue;
+        w->waits[index]++;
+        PUSH(w->scratch, w->users[s->in[j]], index);
+    }
+    if (w->waits[index] == 0) make_ready(w, index);
+}
 
 /* A register is free again after its last use, as a batch's rows run in order. */
 static void write_row(writer *w, step *s) {
@@ -69,21 +57,47 @@ static void write_row(writer *w, step *s) {
     w->table->items[row] = s->index;
 }
 
+/* The kind with the most steps goes first, while the others gather more. */
+static int take_fullest_kind(writer *w) {
+    int best = 0;
+    for (int k = 1; k < w->kinds.count; k++)
+        if (w->ready[w->kinds.items[k]].count > w->ready[w->kinds.items[best]].count) best = k;
+    const int kind = w->kinds.items[best];
+    w->kinds.items[best] = w->kinds.items[--w->kinds.count];
+    return kind;
+}
+
+static void write_batch(writer *w) {
+    const int kind = take_fullest_kind(w), head = w->table->count;
+    const int heading[] = {
+        [BATCH_FORM] = kind / PLACINGS, [BATCH_PLACES] = kind % PLACINGS, [BATCH_LENGTH] = 0};
+    const int_list rows = w->ready[kind];
+    w->ready[kind] = (int_list){0};
+    for (int k = 0; k < BATCH_ROWS; k++) PUSH(w->memory, *w->table, heading[k]);
+    FOR_EACH (row, rows) {
+        write_row(w, &w->steps[*row]);
+        w->done[*row] = true;
+        FOR_EACH (user, w->users[*row])
+            if (--w->waits[*user] == 0) make_ready(w, *user);
+    }
+    w->table->items[head + BATCH_LENGTH] = w->table->count - head;
+}
+
 static void schedule_program(arena *memory, arena *scratch, programs *all, int program) {
     const step_list steps = fuse_program(scratch, memory, all, program);
-    const ticket_list tickets = issue_tickets(scratch, steps);
-    writer w = {memory, scratch, &all->batches, .steps = steps.items};
-    int head = 0;
-    if (tickets.count) qsort(tickets.items, (size_t)tickets.count, sizeof(ticket), compare_tickets);
-    FOR_EACH (t, tickets) {
-        if (t == tickets.items || t->form != t[-1].form || t->places != t[-1].places) {
-            const int heading[] = {
-                [BATCH_FORM] = t->form, [BATCH_PLACES] = t->places, [BATCH_LENGTH] = 0};
-            head = all->batches.count;
-            for (int k = 0; k < BATCH_ROWS; k++) PUSH(memory, all->batches, heading[k]);
-        }
-        write_row(&w, &steps.items[t->step]);
-        all->batches.items[head + BATCH_LENGTH] = all->batches.count - head;
+    writer w = {memory,
+                scratch,
+                &all->batches,
+                steps.items,
+                NEW(scratch, int, steps.count),
+                NEW(scratch, int_list, steps.count),
+                NEW(scratch, bool, steps.count),
+                .ready = NEW(scratch, int_list, KINDS)};
+    for (int k = 0, admitted = 0; k < steps.count; k++) {
+        w.done[k] = !is_made(&steps.items[k]);
+        if (!w.done[k]) admit(&w, k);
+        admitted += !w.done[k];
+        while ((admitted % STRETCH == 0 || k == steps.count - 1) && w.kinds.count) write_batch(&w);
     }
     all->registers = GREATER(all->registers, w.registers);
 }
@@ -91,7 +105,7 @@ static void schedule_program(arena *memory, arena *scratch, programs *all, int p
 void schedule_batches(arena *memory, programs *all) {
     arena *scratch = arena_child(memory);
     for (int program = 0; program < PROGRAM_COUNT; program++) {
-        schedule_program(memory, scratch, all, program);
+        if (program_length(all, program)) schedule_program(memory, scratch, all, program);
         all->batch_start[program + 1] = all->batches.count;
         arena_reset(scratch);
     }

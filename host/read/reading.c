@@ -64,7 +64,8 @@ static birk_code make_origin(const char *name, bool has_folder, const char *byte
 static origin *open_origin(arena *memory, const char *name, bool has_folder, const char *bytes,
                            size_t length) {
     origin *o = NULL;
-    check(make_origin(name, has_folder, bytes, length, &o));
+    const birk_code code = make_origin(name, has_folder, bytes, length, &o);
+    if (!o) fail(code, "%s", arena_printf(memory, "%s", birk_error_message()));
     hold_origin(memory, o);
     return o;
 }

@@ -18,7 +18,7 @@ int solver_threads(const birk_solver *solver) {
 
 static placement placement_of(const birk_solver *solver) {
     return (placement){solver_threads(solver),
-                       option_text(solver->setup->options, OPTION_DEVICE, "0")};
+                       option_text(solver->setup->options, OPTION_DEVICE, "0"), solver->expected};
 }
 
 static birk_code try_backend(birk_solver *solver, backend_factory *factory, arena *memory) {
@@ -58,9 +58,11 @@ static void choose_backend(birk_solver *solver) {
                                         : ON_CUDA;
          !solver->main; k++) {
         arena *memory = arena_child(solver->backend_memory);
-        birk_code code = try_backend(solver, BACKENDS[k].factory, memory);
+        birk_code code = try_backend(
+            solver, wanted == ON_ANY && k == ON_CPU ? eager_cpu_backend : BACKENDS[k].factory,
+            memory);
         if (code != BIRK_ERROR_SYSTEM || wanted != ON_ANY || k == ON_PORTABLE) check(code);
-        if (code == BIRK_OK) break;
+        if (solver->main) break;
         text_printf(&solver->setup->notes, "not on %s: %s\n", BACKENDS[k].name,
                     birk_error_message());
         arena_reset(memory);
@@ -74,6 +76,7 @@ void solver_expect(birk_solver *solver, int64_t systems) {
     setup_complete(solver->setup);
     problem p = solver->setup->problem;
     p.sizes.linear = p.model->plan.ops.count && !p.sizes.coupled ? LINEAR_PLANNED : LINEAR_DENSE;
+    solver->expected = systems;
     solver->shuns_device =
         (double)systems < FEWEST_GPU_SYSTEMS || (double)systems * problem_cost(&p) < LEAST_GPU_WORK;
 }
@@ -178,6 +181,9 @@ void solver_retry(birk_solver *solver, request *r) {
 
 void solver_solve(birk_solver *solver, request *r) {
     solver->main->run(solver->main, r);
+    if (solver->main->late_note)
+        text_printf(&solver->setup->notes, "warning: %s\n", solver->main->late_note);
+    solver->main->late_note = NULL;
     solver_retry(solver, r);
 }
 

@@ -12,6 +12,7 @@ struct birk_solver {
     setup *setup;
     problem problem;
     backend_factory *factory;
+    int64_t expected;  /* systems; 0 if that is not known */
     bool shuns_device; /* `auto` leaves the GPU alone */
     arena *backend_memory;
     backend *main;

@@ -131,7 +131,7 @@ void sweep_lay_out(birk_sweep *s) {
     s->layout.label_width = s->space->labels && s->space->table ? s->space->table->widest_label : 0;
     s->time_column = s->layout.columns.count;
     s->reached_column = s->solver->problem.sizes.timed ? -1 : s->time_column;
-    for (int k = 0; k < s->outputs.count; k++) {
+    for (int k = 0; k < titles.count; k++) {
         const int output = s->outputs.items[k];
         if (output == OUTPUT_STATUS) s->status_column = s->layout.columns.count;
         if (output == solver_estimate_output(s->solver))

@@ -1,7 +1,7 @@
 /* A solver is prepared once for a model and its settings, then run on batch after batch of the
  * caller's arrays. After its first run, a run on the CPU allocates only for a larger batch whose
- * status is not bound or that is verified, for the first system that needs pivoting, and for the
- * first use of a rate multiplier. */
+ * status is not bound or that is verified, for the first system that needs pivoting, for the
+ * first use of a rate multiplier, and when the back end "auto" finds it worth compiling. */
 #ifndef BIRK_SOLVER_H
 #define BIRK_SOLVER_H
 

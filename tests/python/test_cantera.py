@@ -4,16 +4,17 @@ import json
 import pickle
 from pathlib import Path
 
+import birk
 import cantera as ct
 import numpy as np
 import pytest
 
-import birk
-
 ROOT = Path(__file__).parents[2]
 HYDROGEN = ROOT / "examples/hydrogen.yaml"
 EVERY_FEATURE = ROOT / "tests/reference/every-feature.yaml"
-IGNITIONS = list(map(json.loads, (ROOT / "tests/reference/ignition.jsonl").read_text().splitlines()))
+IGNITIONS = list(
+    map(json.loads, (ROOT / "tests/reference/ignition.jsonl").read_text().splitlines())
+)
 TIGHT = {"rtol": 1e-11, "atol": 1e-18}
 
 
@@ -32,10 +33,14 @@ def assert_agrees(result, gas, row=0):
     np.testing.assert_allclose(got, [gas.T, gas.P, *gas.X], rtol=1e-8, atol=1e-17)
 
 
-@pytest.mark.parametrize("row", IGNITIONS, ids=lambda r: f"{r['mechanism']}-{r['reactor']}-{r['T']}")
+@pytest.mark.parametrize(
+    "row", IGNITIONS, ids=lambda r: f"{r['mechanism']}-{r['reactor']}-{r['T']}"
+)
 def test_ignition(row):
     large = "hexane" in row["mechanism"]
-    model = birk.Model(row["mechanism"], phase=row["phase"], reactor=row["reactor"], mixture=row["X"])
+    model = birk.Model(
+        row["mechanism"], phase=row["phase"], reactor=row["reactor"], mixture=row["X"]
+    )
     options = {"set": {"T": row["T"], "P": row["P"]}, "backend": "portable"}
     options |= {"rtol": 1e-6, "atol": 1e-12} if large else {"rtol": 1e-8}
     bound = 1e-5 if large else 1e-6
@@ -72,7 +77,9 @@ def test_ratio_multipliers_and_derived_columns():
     gas.set_multiplier(2.5, 0)
     options = {"columns": ["T", "P", "X_*", "density", "heat_release", "Y_OH"], **TIGHT}
     vary = {"phi": [0.7], "r1": [2.5]}
-    result = birk.sweep(HYDROGEN, vary, fuel=fuel, oxidizer=air, t1=5e-5, backend="portable", **options)
+    result = birk.sweep(
+        HYDROGEN, vary, fuel=fuel, oxidizer=air, t1=5e-5, backend="portable", **options
+    )
     gas = advanced(gas, 5e-5)
     assert_agrees(result, gas)
     got = [result[name][0] for name in ("density", "heat_release", "Y_OH")]

@@ -59,7 +59,7 @@ def test_failures_are_statuses_and_errors_are_exceptions():
         (lambda: birk.sweep("kaps", {"nu": [1]}), "did you mean 'mu'"),
         (lambda: birk.sweep("kaps", {"mu": [1, np.nan]}), "value 1"),
         (lambda: birk.sweep("kaps", {"mu": ["x"]}), "not real numbers"),
-        (lambda: birk.sweep("kaps", rtoll=1), "did you mean '--rtol'"),
+        (lambda: birk.sweep("kaps", rtoll=1), "did you mean 'rtol'"),
         (lambda: birk.Solver("kaps").solve(mu=[1, 2], y1=[1, 2, 3]), "different lengths"),
         (lambda: birk.Solver("kaps", samples=3), "not of a Solver"),
         (lambda: birk.Model("y'=z"), ":1:4: unknown name 'z'"),

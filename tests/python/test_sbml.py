@@ -4,9 +4,8 @@ import pickle
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import numpy as np
-
 import birk
+import numpy as np
 
 DOSING = Path(__file__).parents[2] / "examples/dosing.xml"
 

@@ -4,11 +4,6 @@
 
 #include "backend/portable/widths.h"
 
-#ifdef __GLIBC__
-#define GLIBC_MINOR __GLIBC_MINOR__
-#else
-#define GLIBC_MINOR 0
-#endif
 #define IN_WORKSPACE
 #define ENTRY_FIELDS        \
     shape sizes;            \

@@ -1,13 +1,16 @@
 #include "read/cantera/entry.h"
 
 static entry inside(unit_system outer, const yaml *node) {
-    const yaml *block = node && node->kind == YAML_MAP ? yaml_find(node, "units") : NULL;
+    const yaml *block = node->kind == YAML_MAP ? yaml_find(node, "units") : NULL;
     return (entry){node, block ? units_with_block(outer, block) : outer};
 }
 
 entry entry_root(const yaml *root) { return inside(units_standard(), root); }
 
-entry entry_find(entry map, const char *key) { return inside(map.units, yaml_find(map.node, key)); }
+entry entry_find(entry map, const char *key) {
+    const yaml *found = yaml_find(map.node, key);
+    return found ? inside(map.units, found) : (entry){NULL, map.units};
+}
 
 entry entry_get(entry map, const char *key) {
     const entry found = entry_find(map, key);
@@ -53,11 +56,11 @@ double entry_number_or(entry map, const char *key, double fallback) {
 }
 
 static bool is_known(const char *const *keys, suggestion *near) {
-    for (; *keys; keys++) {
-        if (same(*keys, near->wrong)) return true;
-        suggestion_offer(near, *keys);
-    }
-    return same(near->wrong, "units") || same(near->wrong, "note");
+    for (const char *const *key = keys; *key; key++)
+        if (same(*key, near->wrong)) return true;
+    if (same(near->wrong, "units") || same(near->wrong, "note")) return true;
+    for (; *keys; keys++) suggestion_offer(near, *keys);
+    return false;
 }
 
 void entry_allow_only(arena *memory, entry map, const char *const *keys) {

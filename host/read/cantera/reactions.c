@@ -17,6 +17,13 @@ static const char *const KEYS[] = {"equation",
                                    "negative-A",
                                    "efficiencies",
                                    "default-efficiency",
+                                   "rate-constant",
+                                   "rate-constants",
+                                   "low-P-rate-constant",
+                                   "high-P-rate-constant",
+                                   "data",
+                                   "temperature-range",
+                                   "pressure-range",
                                    "Troe",
                                    "SRI",
                                    "Tsang",
@@ -27,7 +34,7 @@ typedef struct {
     arena *scratch;
     bool skips_species, skips_colliders;
     name_table signatures;
-    LIST(const yaml *) first_with; /* each signature */
+    const yaml **first_with; /* each signature */
     int seen;
 } reader;
 
@@ -186,14 +193,12 @@ static void check_duplicate(reader *in, const reaction *r, const yaml *from) {
                 r->collider ? r->collider : "");
     const int earlier = names_find_exact(&in->signatures, signature.data, signature.length);
     if (earlier < 0) {
-        names_add(in->scratch, &in->signatures, signature.data);
-        PUSH(in->scratch, in->first_with, from);
-    } else if (!yaml_flag(from, "duplicate") ||
-               !yaml_flag(in->first_with.items[earlier], "duplicate")) {
+        in->first_with[names_add(in->scratch, &in->signatures, signature.data)] = from;
+    } else if (!yaml_flag(from, "duplicate") || !yaml_flag(in->first_with[earlier], "duplicate")) {
         yaml_fail(
             from,
             "this reaction is also at %s:%d; if that is meant, mark both with 'duplicate: true'",
-            in->first_with.items[earlier]->file, in->first_with.items[earlier]->line);
+            in->first_with[earlier]->file, in->first_with[earlier]->line);
     }
 }
 
@@ -261,6 +266,7 @@ void read_reactions(mechanism *m, shelf *files, entry phase) {
     const yaml *list = yaml_find(phase.node, "reactions");
     reader in = {m, arena_child(m->memory),
                  .skips_colliders = yaml_flag(phase.node, "skip-undeclared-third-bodies")};
+    in.first_with = NEW(in.scratch, const yaml *, MOST_REACTIONS);
     if (has_kinetics(phase.node) && list && list->kind == YAML_LIST)
         add_sections(&in, files, list);
     else if (has_kinetics(phase.node))

@@ -57,7 +57,8 @@ static void read_constant_cp(arena *memory, species *s, entry thermo) {
 }
 
 static void read_thermo(mechanism *m, species *s, entry thermo) {
-    static const char *const KEYS[] = {"reference-pressure", NULL};
+    static const char *const KEYS[] = {"model", "temperature-ranges", "data", "reference-pressure",
+                                       NULL};
     const yaml *model = entry_get(thermo, "model").node;
     const entry pressure = entry_find(thermo, "reference-pressure");
     entry_warn_of_typos(m->memory, thermo, KEYS, &m->warnings);

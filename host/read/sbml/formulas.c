@@ -47,7 +47,7 @@ static int apply(const math_context *in, const math *m) {
     const bool own = m->kind == MATH_OPERATOR;
     if (own && same(m->name, "delay")) sbml_fail(in->s, in->owner, "delay() is not supported");
     if (own && same(m->name, "rateOf") && m->count == 1) return rate_of(in, m->operands);
-    int few[4], *operands = m->count <= COUNT(few) ? few : NEW(in->s->memory, int, m->count);
+    int few[4] = {0}, *operands = m->count <= COUNT(few) ? few : NEW(in->s->memory, int, m->count);
     for (int k = 0; k < m->count; k++) operands[k] = math_node(in, &m->operands[k]);
     const int result =
         own ? mathml_apply(in->s->g, m->name, operands, m->count) : call_function(in, m, operands);

@@ -40,7 +40,7 @@ quantity *find_quantity(const symbols *s, const element *in, const char *id) {
     if (part->kind == IS_PARAMETER && same(part->id, id))
         return find_quantity(s, NULL, local_id(s, in, id));
     const int found = names_find_exact(&s->ids, id, strlen(id));
-    return found < 0 ? NULL : s->all.items[found];
+    return found >= 0 && found < s->all.count ? s->all.items[found] : NULL;
 }
 
 quantity *need_quantity(const symbols *s, const element *in, const char *id) {

@@ -1,0 +1,88 @@
+"""biology.py FOLDER: the SBML models there of 30 species and more, beside libRoadRunner.
+
+A model runs to its last time in the table FOLDER/biomodels.csv (file,t,...), or else to 100.
+"""
+
+import csv
+import sys
+from pathlib import Path
+from statistics import geometric_mean
+from typing import Any
+
+import birk
+import numpy as np
+import roadrunner
+from race import Run, Values, best_times, fastest, print_heading, print_row, use_one_core
+
+SYSTEMS, TIMES, ERROR, FEWEST_SPECIES = 16, 101, 1e-5, 30
+
+
+def last_time(path: Path) -> float:
+    table = path.with_name("biomodels.csv")
+    rows = csv.DictReader(table.read_text().splitlines() if table.exists() else [])
+    return max((float(row["t"]) for row in rows if row["file"] == path.name), default=100)
+
+
+def compare(path: Path, peer: Any) -> float:
+    """Each global parameter that only sets a rate gets its own factor, from 1/2 to 2."""
+    model, end, species = birk.Model(path), last_time(path), peer.model.getFloatingSpeciesIds()
+    own = set(peer.model.getGlobalParameterIds()) - set(peer.getInitialAssignmentIds())
+    names = [name for name in model.parameters if name in own and name[0] in "kKV"]
+    factors = 2 ** np.random.default_rng(0).uniform(-1, 1, (len(names), SYSTEMS))
+    inputs = {name: model.default(name) * row for name, row in zip(names, factors, strict=True)}
+    columns = [f"amount({name})" for name in species]
+
+    def ours(backend: str, rtol: float, atol: float) -> Run:
+        options = {"at": f"lin:0:{end}:{TIMES}", "columns": columns, "threads": 1, "t1": end}
+        solver = birk.Solver(model, backend=backend, rtol=rtol, atol=atol or None, **options)
+
+        def run() -> Values:
+            result = solver.solve(inputs, t1=np.full(SYSTEMS, end))
+            return np.stack([result.by_time(name) for name in columns], axis=-1)
+
+        return run
+
+    def theirs(rtol: float, atol: float) -> Run:
+        def system(k: int) -> Values:
+            peer.resetAll()
+            peer.model.setGlobalParameterValues(places, np.array([inputs[n][k] for n in names]))
+            return np.array(peer.simulate(0, end, TIMES, species))
+
+        def run() -> Values:
+            peer.integrator.relative_tolerance, peer.integrator.absolute_tolerance = rtol, atol
+            return np.array([system(k) for k in range(SYSTEMS)])
+
+        return run
+
+    places = np.array([peer.model.getGlobalParameterIds().index(n) for n in names], np.int32)
+    wanted = ours("portable", 1e-11, 0)()
+    peaks = abs(wanted).max(axis=1, keepdims=True)
+    allowed = ERROR * (peaks + 1e-9 * peaks.max())
+
+    def is_right(values: Values) -> Any:
+        return (abs(values - wanted) <= allowed).all()
+
+    atols = [peaks.max() * share for share in (1e-8, 1e-11, 1e-14, 1e-17)]
+    runs = {"libRoadRunner": fastest([theirs], atols, is_right)}
+    for backend in ("cpu", "portable"):
+        ways = [lambda rtol, atol, b=backend: ours(b, rtol, atol)]
+        runs[backend] = fastest(ways, [0, *atols], is_right)
+    return print_row(f"{path.stem} | {len(species)}", best_times(runs), SYSTEMS)
+
+
+def main() -> None:
+    use_one_core()
+    roadrunner.Logger.disableLogging()
+    print_heading(
+        "Model", "Species", "libRoadRunner", "cpu", "portable", "x peer", "portable / cpu"
+    )
+    leads = []
+    for path in sorted(Path(sys.argv[1]).glob("*.xml")):
+        peer = roadrunner.RoadRunner(str(path))
+        if peer.model.getNumFloatingSpecies() >= FEWEST_SPECIES:
+            leads.append(compare(path, peer))
+    print(f"\nGeometric mean: {geometric_mean(x for x in leads if np.isfinite(x)):.1f}")
+
+
+if __name__ == "__main__":
+    main()
