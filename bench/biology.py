@@ -33,7 +33,7 @@ def compare(path: Path, peer: Any) -> float:
     columns = [f"amount({name})" for name in species]
 
     def ours(backend: str, rtol: float, atol: float) -> Run:
-        options = {"at": f"lin:0:{end}:{TIMES}", "columns": columns, "threads": 1, "t1": end}
+        options: dict[str, Any] = {"at": f"lin:0:{end}:{TIMES}", "columns": columns, "threads": 1}
         solver = birk.Solver(model, backend=backend, rtol=rtol, atol=atol or None, **options)
 
         def run() -> Values:
