@@ -36,7 +36,7 @@ KERNEL void weigh_by_end(state *s) {
     }
 }
 
-KERNEL real start_slope(state *s, int i) {
+INLINED real start_slope(state *s, int i) {
     real z[MAX_STAGES];
     gather_stages(FIRST, z, s->z, i);
     return combine(FIRST, EMPTY_SUM, FIRST->start_slope, z);
@@ -46,7 +46,7 @@ KERNEL real start_slope(state *s, int i) {
 #define FILTER_BLOCKS block_parts(FIRST, 0)
 #define FILTERED(i, part) s->w[(i)*FIRST->stages + (part)]
 
-KERNEL void form_defect(state *s) {
+INLINED void form_defect(state *s) {
     EACH (i, STATES) {
         FILTERED(i, 0) = i < DIFFERENTIAL ? madd(s->step.h, s->f0[i], -start_slope(s, i)) : ZERO;
         if (FILTER_BLOCKS == 2) FILTERED(i, 1) = ZERO;
@@ -101,7 +101,7 @@ KERNEL real filtered_error(state *s, real share) {
 
 /* The filter lets a stiff state take steps that its interpolant cannot follow. The jump in slope
  * from the last step shows that error; after a restart, the polynomial's last term bounds it. */
-KERNEL real interpolation_error(state *s, real share) {
+INLINED real interpolation_error(state *s, real share) {
     const double last_term = 1.0 / (double)(1LL << 2 * (DEGREE - 1));
     max_norm size = empty_norm();
     EACH (i, STATES) {
@@ -121,13 +121,14 @@ KERNEL void reject_as_too_long(state *s, mask who) {
 
 /* The first scheme's stages are solved, and with adaptive steps its defect is filtered. */
 KERNEL void judge_first_scheme(state *s) {
-    fit_interpolant(s);
+    BY_SCHEME(FIRST, fit_interpolant(s));
     if (!ADAPTIVE) return;
     weigh_by_end(s);
     if (LINEAR != LINEAR_PLANNED) keep_at_rest(s);
     real share = own_share(s);
     s->step.error = filtered_error(s, share);
-    if (INTERPOLATING) s->step.error = larger(interpolation_error(s, share), s->step.error);
+    if (INTERPOLATING)
+        BY_SCHEME(FIRST, s->step.error = larger(interpolation_error(s, share), s->step.error));
     reject_as_too_long(s, outruns_growth(s));
     if (GUIDED) {
         guess_stages(s, SECOND, s->step.converged, ZERO, ONE);

@@ -6,7 +6,7 @@
 
 #include "newton.h"
 
-KERNEL real fit_coefficient(state *s, const scheme *m, int i, int k) {
+INLINED real fit_coefficient(state *s, const scheme *m, int i, int k) {
     real z[MAX_STAGES];
     gather_stages(m, z, s->z, i);
     real sum = combine(m, EMPTY_SUM, m->fit[k], z);
@@ -14,7 +14,7 @@ KERNEL real fit_coefficient(state *s, const scheme *m, int i, int k) {
     return add_scaled(sum, m->fit[k][m->stages + 1], s->step.h * s->w[(i + 1) * m->stages - 1]);
 }
 
-KERNEL void fit_interpolant(state *s) {
+INLINED void fit_interpolant(state *s) {
     EACH (i, STATES) {
         real d[MAX_STAGES + 1];
         UNROLLED for (int k = 0; k < DEGREE; k++) d[k] = fit_coefficient(s, FIRST, i, k);
@@ -22,7 +22,7 @@ KERNEL void fit_interpolant(state *s) {
     }
 }
 
-KERNEL real increment_at(state *s, int i, real theta) {
+INLINED real increment_at(state *s, int i, real theta) {
     real value = s->fit[i * DEGREE + DEGREE - 1];
     UNROLLED for (int k = DEGREE - 1; k > 0; k--) value =
         madd(value, theta - FIRST->knots[k], s->fit[i * DEGREE + k - 1]);
@@ -34,7 +34,7 @@ typedef struct {
 } derivatives;
 
 /* With respect to theta. */
-KERNEL derivatives derivatives_at(state *s, int i, real theta) {
+INLINED derivatives derivatives_at(state *s, int i, real theta) {
     real value = s->fit[i * DEGREE + DEGREE - 1];
     derivatives d = {ZERO, ZERO};
     UNROLLED for (int k = DEGREE - 1; k > 0; k--) {
@@ -51,7 +51,7 @@ KERNEL derivatives derivatives_at(state *s, int i, real theta) {
 KERNEL real end_value(state *s, int i) { return s->y[i] + s->fit[i * DEGREE]; }
 
 /* Between ends that are not negative, a dip below 0 that is within the tolerance is levelled. */
-KERNEL real value_at(state *s, int i, real theta) {
+INLINED real value_at(state *s, int i, real theta) {
     real value = s->y[i] + increment_at(s, i, theta);
     if (!ADAPTIVE) return value;
     mask levelled = (smaller(s->y[i], end_value(s, i)) >= 0.0) & (value * s->weight[i] > -1.0);
@@ -60,12 +60,12 @@ KERNEL real value_at(state *s, int i, real theta) {
 
 /* Puts the state at theta into s->point and returns its time. */
 KERNEL real go_to(state *s, real theta) {
-    EACH (i, STATES) s->point[i] = value_at(s, i, theta);
+    BY_SCHEME(FIRST, EACH (i, STATES) s->point[i] = value_at(s, i, theta));
     return time_at(s, theta);
 }
 
 /* Reads m's stages off the interpolant, for a step from `anchor` that is `ratio` times as long. */
-KERNEL void guess_stages(state *s, const scheme *m, mask usable, real anchor, real ratio) {
+INLINED void guess_stages(state *s, const scheme *m, mask usable, real anchor, real ratio) {
     real theta[MAX_STAGES];
     EACH_STAGE (j, m) theta[j] = madd(splat(m->c[j]), ratio, anchor);
     EACH (i, STATES) {

@@ -35,7 +35,7 @@ enum {
     X(choose, 3) X(sqrt, 1) X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log10, 1) X(pow, 2)      \
     X(sin, 1) X(cos, 1) X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(atan2, 2) X(sinh, 1)          \
     X(cosh, 1) X(tanh, 1) X(erf, 1) X(erfc, 1) X(lgamma, 1) X(digamma, 1) X(besselj, 2)            \
-    X(bessely, 2) X(omega, 1) X(up_to, 2)
+    X(bessely, 2) X(omega, 1) X(up_to, 2) X(steady, 1)
 /* clang-format on */
 
 #define OPERATION_CODE(name, operands) OP_##name,
@@ -60,12 +60,14 @@ enum {
     FORM_scaled_minus,            /* a * k - b */
     FORM_scaled_times,            /* a * k * b */
     FORM_product_scaled,          /* a * b * k */
-    FORM_affine                   /* a * k + k */
+    FORM_affine,                  /* a * k + k */
+    FORM_sum                      /* plus n: k + a * k + a * k ..., with n terms from one place */
 };
+enum { MOST_TERMS = 8 };
 
-/* A batch is ints: these, then a row for each result, with its index, its operands' and its
- * numbers'. Its places have two bits each for the results, a, b and c. Its length includes the
- * heading. */
+/* A batch is ints: these, then a row for each result, with its index, its operands' and that of its
+ * first number. Indices are times 8, which spares the processor a shift. Its places have two bits
+ * each for the results, a, b and c. Its length includes the heading. */
 enum { BATCH_FORM, BATCH_PLACES, BATCH_LENGTH, BATCH_ROWS };
 enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
 
@@ -148,6 +150,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(poles, POLES)                                                                           \
     X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */         \
     X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                       \
+    X(corner, CORNER)                 /* the last so many pivots are a dense matrix */        \
     X(registers, REGISTERS)           /* of the batches; 0 where the programs are compiled */ \
     X(affine, AFFINE)                 /* 1 if the Jacobian is constant */                     \
     X(autonomous, AUTONOMOUS)         /* 1 if t appears in no equation */                     \
@@ -221,7 +224,7 @@ typedef struct {
     const int *code; /* the programs' batches */
     int code_start[PROGRAM_COUNT + 1];
     const position *positions; /* [entries] */
-    const int *lu_table;       /* the factorisation, then the solve */
+    const int *lu_table;       /* the factorisation, the solve, and the corner's entries */
     int solve_start, solve_end;
 } job;
 

@@ -15,17 +15,21 @@ KERNEL void evaluate_stage(state *s, const scheme *m, int j) {
     EACH (i, STATES) s->w[i * m->stages + j] = s->result[i];
 }
 
-/* start + row . x, over a scheme's stages. */
-KERNEL real combine(const scheme *m, real start, const double *row, const real *x) {
+/* start + row . x, over a scheme's stages. Only a compiler gains by looking for zeros. */
+INLINED real combine(const scheme *m, real start, const double *row, const real *x) {
+#ifdef SPECIALISED
     EACH_STAGE (k, m) start = add_scaled(start, row[k], x[k]);
+#else
+    EACH_STAGE (k, m) start = madd(splat(row[k]), x[k], start);
+#endif
     return start;
 }
 
-KERNEL void gather_stages(const scheme *m, real *to, vec from, int i) {
+INLINED void gather_stages(const scheme *m, real *to, vec from, int i) {
     EACH_STAGE (j, m) to[j] = from[i * m->stages + j];
 }
 
-KERNEL void state_residual(state *s, const scheme *m, int i) {
+INLINED void state_residual(state *s, const scheme *m, int i) {
     real f[MAX_STAGES], z[MAX_STAGES], r[MAX_STAGES];
     gather_stages(m, f, s->w, i);
     gather_stages(m, z, s->z, i);
@@ -49,10 +53,10 @@ KERNEL void form_residual(state *s, const scheme *m) {
 #else
     ROLLED for (int j = 0; j < m->stages; j++) evaluate_stage(s, m, j);
 #endif
-    EACH (i, STATES) state_residual(s, m, i);
+    BY_SCHEME(m, EACH (i, STATES) state_residual(s, m, i));
 }
 
-KERNEL void state_correction(state *s, const scheme *m, int i, real *correction) {
+INLINED void state_correction(state *s, const scheme *m, int i, real *correction) {
     real solved[MAX_STAGES];
     gather_stages(m, solved, s->w, i);
     EACH_STAGE (j, m)
@@ -63,7 +67,7 @@ KERNEL void state_correction(state *s, const scheme *m, int i, real *correction)
 
 /* Adaptive steps: stop once the error that is left is a small part of the tolerance, and give up
  * as soon as a shorter step looks cheaper. Norms and rates are squared. */
-KERNEL void update_to_tolerance(state *s, const scheme *m) {
+INLINED void update_to_tolerance(state *s, const scheme *m) {
     attempt *step = &s->step;
     max_norm size = empty_norm();
     EACH (i, STATES) {
@@ -141,7 +145,7 @@ KERNEL void apply_correction(state *s, const scheme *m) {
     s->step.round += one_if(s->step.iterating);
     s->now.iterations += one_if(s->step.iterating);
     if (ADAPTIVE)
-        update_to_tolerance(s, m);
+        BY_SCHEME(m, update_to_tolerance(s, m));
     else
         update_to_rounding(s, m);
     if (ALGEBRAIC) s->step.iterating &= ~s->now.settling;

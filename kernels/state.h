@@ -164,6 +164,25 @@ KERNEL void place_arrays(state *s, vec memory) {
 #endif
 #define EACH_STAGE(j, m) UNROLLED for (int j = 0; j < (m)->stages; j++)
 
+/* Where the scheme is no constant, the usual two get copies of a statement in which the compiler
+ * knows their sizes. What it calls must be INLINED. */
+#if defined(SPECIALISED) || defined(ONE_LANE)
+#define BY_SCHEME(m, ...) __VA_ARGS__
+#else
+#define IS_RADAU(m, n) \
+    ((m)->stages == (n) && (m)->reals == 1 && (m)->kind == SCHEME_TRANSFORMED && DEGREE == (n))
+#define BY_SCHEME(m, ...)            \
+    do {                             \
+        if (IS_RADAU(m, 3)) {        \
+            __VA_ARGS__;             \
+        } else if (IS_RADAU(m, 5)) { \
+            __VA_ARGS__;             \
+        } else {                     \
+            __VA_ARGS__;             \
+        }                            \
+    } while (0)
+#endif
+
 KERNEL void copy_where(mask m, vec to, vec from, int count) {
     EACH (i, count) to[i] = pick(m, from[i], to[i]);
 }

@@ -80,7 +80,8 @@ KERNEL void begin_step(state *s) {
     }
     if (ADAPTIVE) {
         weigh_by_start(s);
-        guess_stages(s, FIRST, now->guessing, now->fit_anchor, step->h / now->fit_h);
+        BY_SCHEME(FIRST,
+                  guess_stages(s, FIRST, now->guessing, now->fit_anchor, step->h / now->fit_h));
         if (any(now->delicate)) level_guess(s, FIRST, now->delicate);
     } else {
         EACH (k, STATES * FIRST->stages) s->z[k] = pick(now->guessing, s->z[k], ZERO);
@@ -112,17 +113,22 @@ KERNEL void evaluate_end(state *s) {
     s->now.met_undefined |= s->step.taking & s->step.not_finite;
 }
 
+INLINED void advance_states(state *s, mask who, real theta) {
+    const real rate = 1.0 / s->step.h;
+    EACH (i, STATES) {
+        if (INTERPOLATING) set(who, &s->slope[i], derivatives_at(s, i, ONE).first * rate);
+        set(who, &s->y[i], GUARDS ? value_at(s, i, theta) : end_value(s, i));
+        set(who, &s->f0[i], s->f1[i]);
+    }
+}
+
 /* Moves the lanes to theta, which is 1 unless a guard cut the step. */
 KERNEL void advance(state *s, mask who, mask cut, real theta) {
     progress *now = &s->now;
     real t = GUARDS ? time_at(s, theta) : s->step.t_end;
     if (TIMED) write_passed_rows(s, who, t);
     if (EXTREMA) track_extrema(s, who, theta);
-    EACH (i, STATES) {
-        if (INTERPOLATING) set(who, &s->slope[i], derivatives_at(s, i, ONE).first / s->step.h);
-        set(who, &s->y[i], GUARDS ? value_at(s, i, theta) : end_value(s, i));
-        set(who, &s->f0[i], s->f1[i]);
-    }
+    BY_SCHEME(FIRST, advance_states(s, who, theta));
     set(who, &now->t, t);
     set(who, &now->elapsed, madd(theta, s->step.h, now->elapsed));
     now->steps += one_if(who);
@@ -205,7 +211,7 @@ KERNEL void attempt_step(state *s) {
     begin_step(s);
     solve_stages(s, FIRST);
     if (ADAPTIVE) {
-        form_defect(s);
+        BY_SCHEME(FIRST, form_defect(s));
         solve_stage_matrices(s, FIRST, FILTER_BLOCKS);
         form_second_defect(s);
         solve_stage_matrices(s, FIRST, FILTER_BLOCKS);

@@ -55,6 +55,7 @@ static interval bound(const graph *g, const node *n, const interval *known) {
     case OP_mul: return n->in[0] == n->in[1] ? product(absolute(a), absolute(a)) : product(a, b);
     case OP_div: return product(a, reciprocal(b));
     case OP_neg: return negative(a);
+    case OP_steady: return a;
     case OP_choose: {
         const int operand = abs_operand(g, n);
         return operand == NO_NODE ? hull(b, known[n->in[2]]) : absolute(known[operand]);

@@ -209,4 +209,5 @@ void model_build(birk_model *model, description *d, bool outline) {
         model->plan =
             lu_plan_create(model->memory, sizes->states, model->positions, sizes->entries);
     sizes->factor_entries = model->plan.entries;
+    sizes->corner = model->plan.corner;
 }

@@ -6,7 +6,7 @@
 double operation_value(int op, const double operands[3]) {
     double registers[] = {operands[0], operands[1], operands[2]};
     const int one[] = {op, 0, BATCH_ROWS + 1, 0, 0,
-                       1,  2}; /* a batch ends with the row that passes its length */
+                       8,  16}; /* a batch ends with the row that passes its length */
     run_batches(one, one + BATCH_ROWS + 1, operands, registers, 0, registers, registers, registers);
     return registers[0];
 }

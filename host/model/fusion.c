@@ -1,18 +1,14 @@
 #include "model/fusion.h"
 
+#include "model/sums.h"
+
 #define OPERAND_COUNT(name, operands) [OP_##name] = (operands),
 static const int OPERANDS[OP_COUNT] = {[OP_table] = 1, [OP_store] = 1, OPERATIONS(OPERAND_COUNT)};
 
-typedef struct {
-    arena *memory;
-    programs *all;
-    step *steps;
-} fusion;
-
-static step step_of(const instruction *at, const int *in_register) {
+static step step_of(const programs *all, const instruction *at, const int *in_register) {
     const int registers[] = {at->a, at->b, at->c};
-    step made = {at->op, OPERANDS[at->op], .constants = at->op == OP_number || at->op == OP_table,
-                 .number = {at->op == OP_table ? at->b : at->a}};
+    step made = {at->op, OPERANDS[at->op], .constants = at->op == OP_number, .table = at->b};
+    if (at->op == OP_number) made.number[0] = all->numbers.items[at->a];
     for (int k = 0; k < made.operands && k < COUNT(registers); k++)
         made.in[k] = in_register[registers[k]];
     made.place = at->op == OP_state   ? IN_STATES
@@ -25,13 +21,13 @@ static step step_of(const instruction *at, const int *in_register) {
 }
 
 /* An output is made in its place, unless it lies elsewhere already. */
-static step_list list_steps(arena *scratch, const programs *all, int program) {
+static step_list list_steps(arena *memory, const programs *all, int program) {
     const instruction *first = all->instructions.items + all->start[program];
     const int count = program_length(all, program);
-    int *in_register = NEW(scratch, int, all->variables);
-    step *steps = NEW(scratch, step, count);
+    int *in_register = NEW(memory, int, all->variables);
+    step *steps = NEW(memory, step, count);
     for (int k = 0; k < count; k++) {
-        steps[k] = step_of(&first[k], in_register);
+        steps[k] = step_of(all, &first[k], in_register);
         for (int j = 0; j < steps[k].operands; j++) steps[steps[k].in[j]].uses++;
         if (first[k].op != OP_store) in_register[first[k].to] = k;
         if (first[k].op != OP_store || steps[steps[k].in[0]].place != IN_REGISTERS) continue;
@@ -42,51 +38,43 @@ static step_list list_steps(arena *scratch, const programs *all, int program) {
     return (step_list){steps, count, count};
 }
 
-static int constant(const fusion *f, double value) {
-    PUSH(f->memory, f->all->numbers, value);
-    return f->all->numbers.count - 1;
-}
-
-/* The step's own place among the numbers, or that of its opposite. */
-static int take_number(const fusion *f, step *number, bool negated) {
-    number->uses--;
-    return negated ? constant(f, -f->all->numbers.items[number->number[0]]) : number->number[0];
-}
-
 static void become(step *s, int form, int operands, const int in[3], int constants,
-                   const int number[2]) {
-    *s = (step){
-        form,     operands, {in[0], in[1], in[2]}, constants, {number[0], number[1]}, s->uses,
-        s->place, s->index};
+                   const double number[2]) {
+    *s = (step){form,
+                operands,
+                {in[0], in[1], in[2]},
+                constants,
+                {number[0], number[1]},
+                .uses = s->uses,
+                s->place,
+                s->index};
 }
 
-static bool is_inner(const step *s, int form) {
-    return s->form == form && s->uses == 1 && s->place == IN_REGISTERS;
-}
+static bool is_inner_of(const step *s, int form) { return s->form == form && is_inner(s); }
 
 /* Operand `side` of a sum, difference or product is a number. */
-static void absorb_number(const fusion *f, step *s, int side) {
+static void absorb_number(step *steps, step *s, int side) {
     const int other = s->in[1 - side];
-    step *inner = &f->steps[other];
-    const int number = take_number(f, &f->steps[s->in[side]], s->form == OP_sub && side == 1);
-    const double sign = s->form == OP_sub && side == 0 ? -1 : 1;
-    if (s->form == OP_mul && is_inner(inner, OP_mul)) {
-        become(s, FORM_product_scaled, 2, inner->in, 1, (int[2]){number});
+    step *inner = &steps[other], *given = &steps[s->in[side]];
+    const double number = s->form == OP_sub && side == 1 ? -given->number[0] : given->number[0],
+                 sign = s->form == OP_sub && side == 0 ? -1 : 1;
+    given->uses--;
+    if (s->form == OP_mul && is_inner_of(inner, OP_mul)) {
+        become(s, FORM_product_scaled, 2, inner->in, 1, (double[2]){number});
         inner->uses = 0;
     } else if (s->form == OP_mul) {
-        become(s, FORM_scaled, 1, (int[3]){other}, 1, (int[2]){number});
-    } else if (is_inner(inner, FORM_scaled)) {
-        become(s, FORM_affine, 1, inner->in, 2,
-               (int[2]){constant(f, sign * f->all->numbers.items[inner->number[0]]), number});
+        become(s, FORM_scaled, 1, (int[3]){other}, 1, (double[2]){number});
+    } else if (is_inner_of(inner, FORM_scaled)) {
+        become(s, FORM_affine, 1, inner->in, 2, (double[2]){sign * inner->number[0], number});
         inner->uses = 0;
     } else {
-        become(s, FORM_affine, 1, (int[3]){other}, 2, (int[2]){constant(f, sign), number});
+        become(s, FORM_affine, 1, (int[3]){other}, 2, (double[2]){sign, number});
     }
 }
 
 /* The same where it is a product that nothing else uses. */
-static void absorb_product(const fusion *f, step *s, int side) {
-    step *inner = &f->steps[s->in[side]];
+static void absorb_product(step *steps, step *s, int side) {
+    step *inner = &steps[s->in[side]];
     const int other = s->in[1 - side];
     const bool is_taken_away = s->form == OP_sub && side == 1;
     inner->uses = 0;
@@ -101,25 +89,25 @@ static void absorb_product(const fusion *f, step *s, int side) {
     const int form = s->form == OP_mul                    ? FORM_scaled_times
                      : s->form == OP_add || is_taken_away ? FORM_scaled_plus
                                                           : FORM_scaled_minus;
-    const int number =
-        is_taken_away ? constant(f, -f->all->numbers.items[inner->number[0]]) : inner->number[0];
-    become(s, form, 2, (int[3]){inner->in[0], other}, 1, (int[2]){number});
+    become(s, form, 2, (int[3]){inner->in[0], other}, 1,
+           (double[2]){is_taken_away ? -inner->number[0] : inner->number[0]});
 }
 
-static void fuse_step(const fusion *f, step *s) {
+static void fuse_step(step *steps, step *s) {
     for (int side = 1; side >= 0; side--)
-        if (s->form < OP_COUNT && f->steps[s->in[side]].form == OP_number)
-            absorb_number(f, s, side);
+        if (s->form < OP_COUNT && steps[s->in[side]].form == OP_number)
+            absorb_number(steps, s, side);
     for (int side = 1; side >= 0; side--)
-        if (s->form < OP_COUNT && (is_inner(&f->steps[s->in[side]], OP_mul) ||
-                                   is_inner(&f->steps[s->in[side]], FORM_scaled)))
-            absorb_product(f, s, side);
+        if (s->form < OP_COUNT && (is_inner_of(&steps[s->in[side]], OP_mul) ||
+                                   is_inner_of(&steps[s->in[side]], FORM_scaled)))
+            absorb_product(steps, s, side);
 }
 
-step_list fuse_program(arena *scratch, arena *memory, programs *all, int program) {
-    const step_list steps = list_steps(scratch, all, program);
-    const fusion f = {memory, all, steps.items};
-    FOR_EACH (s, steps)
-        if (s->form == OP_add || s->form == OP_sub || s->form == OP_mul) fuse_step(&f, s);
+step_list fuse_program(arena *memory, const programs *all, int program) {
+    const step_list steps = list_steps(memory, all, program);
+    FOR_EACH (s, steps) {
+        if (s->form == OP_add || s->form == OP_sub || s->form == OP_mul) fuse_step(steps.items, s);
+        lengthen_sum(steps.items, s);
+    }
     return steps;
 }

@@ -7,14 +7,18 @@
 /* A value, and how it is made. States and held values are not made: they lie in their place. */
 typedef struct {
     int form;
-    int operands, in[3];      /* earlier steps */
-    int constants, number[2]; /* places among the numbers */
+    int operands, in[MOST_TERMS]; /* earlier steps */
+    int constants;
+    double number[MOST_TERMS + 1];
+    int table; /* its place among the numbers */
     int uses;
     int place, index; /* a register's index is chosen later */
 } step;
 typedef LIST(step) step_list;
 
-/* A step with no uses is not needed. May add to the numbers, which belong to `memory`. */
-step_list fuse_program(arena *scratch, arena *memory, programs *all, int program);
+static inline bool is_inner(const step *s) { return s->uses == 1 && s->place == IN_REGISTERS; }
+
+/* A step with no uses is not needed. */
+step_list fuse_program(arena *memory, const programs *all, int program);
 
 #endif

@@ -134,11 +134,16 @@ int g_rebuild(graph *g, int id, const int in[3]) {
     return n->op == OP_table ? g_table(g, n->index, in[0]) : g_op(g, n->op, in[0], in[1], in[2]);
 }
 
+static int chain_of(graph *g, const int *terms, int count) {
+    int sum = terms[0];
+    for (int k = 1; k < count && k < MOST_TERMS; k++) sum = g_add(g, sum, terms[k]);
+    return sum;
+}
+
 int g_sum(graph *g, int_list terms) {
-    for (; terms.count > 1; terms.count = (terms.count + 1) / 2)
-        for (int k = 0; k < terms.count; k += 2)
-            terms.items[k / 2] =
-                k + 1 < terms.count ? g_add(g, terms.items[k], terms.items[k + 1]) : terms.items[k];
+    for (; terms.count > 1; terms.count = (terms.count + MOST_TERMS - 1) / MOST_TERMS)
+        for (int k = 0; k < terms.count; k += MOST_TERMS)
+            terms.items[k / MOST_TERMS] = chain_of(g, terms.items + k, terms.count - k);
     return terms.count ? terms.items[0] : g->zero;
 }
 

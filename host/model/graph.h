@@ -68,11 +68,18 @@ static inline int g_choose(graph *g, int condition, int a, int b) {
     return g_op(g, OP_choose, condition, a, b);
 }
 
+/* The same value, without a derivative. The Jacobian only steers Newton's iteration, so a factor
+ * that changes little may be left out of it. */
+static inline int g_steady(graph *g, int a) {
+    return depends(g, a) & ON_STATE ? g_unary(g, OP_steady, a) : a;
+}
+
 /* 1 where |a| <= radius. Like OP_up_to, it is no switch. */
 static inline int g_within(graph *g, int a, int radius) {
     return g_binary(g, OP_up_to, g_unary(g, OP_abs, a), radius);
 }
-/* The sum as a balanced tree, whose derivatives and dependencies are short. Uses up the list. */
+/* The sum as a tree of short chains, whose derivatives and dependencies are short. Uses up the
+ * list. */
 int g_sum(graph *g, int_list terms);
 
 /* The a of a choice that spells abs(a), or NO_NODE. */

@@ -37,7 +37,7 @@ static int slope(graph *g, int op, int self, int a) {
     case OP_erfc: return g_neg(g, slope(g, OP_erf, self, a));
     case OP_lgamma: return g_unary(g, OP_digamma, a);
     case OP_omega: return g_div(g, self, g_add(g, one, self));
-    default: return g->zero; /* heav, floor, up_to and a table's entry are piecewise constant */
+    default: return g->zero; /* steady, and what is piecewise constant */
     }
 }
 

@@ -1,7 +1,13 @@
 /* Markowitz's rule: the next pivot is the one whose row and column could make the least fill. */
 #include "model/lu_plan.h"
 
+#include <stdlib.h>
+
 #include "model/lu_table.h"
+
+/* What is left of the matrix is taken for dense once it is this full. */
+static const double FULL = 0.8;
+enum { SMALLEST_CORNER = 12 };
 
 /* An entry off the diagonal, as its row or its column lists it. */
 typedef struct {
@@ -19,13 +25,14 @@ typedef struct {
     bool *eliminated;
     int *entry_in_row; /* of the row in hand, by column; else -1 */
     lu_plan plan;
-    int_list row_of; /* each entry */
+    int_list row_of, column_of; /* each entry */
 } planner;
 
 static void add_entry(planner *p, int row, int column, int entry) {
     PUSH(p->scratch, p->rows[row].links, (link){column, entry});
     PUSH(p->scratch, p->columns[column].links, (link){row, entry});
     PUSH(p->scratch, p->row_of, row);
+    PUSH(p->scratch, p->column_of, column);
     p->rows[row].remaining++;
     p->columns[column].remaining++;
 }
@@ -83,8 +90,31 @@ static void eliminate(planner *p, int pivot) {
         eliminate_from_row(p, pivot, p->columns[pivot].links.items[k]);
 }
 
-/* Returns the operation at which it turns back. */
-static int plan_solve(planner *p, const int *order) {
+static bool is_nearly_full(const planner *p, int size) {
+    double entries = 0;
+    for (int k = 0; k < p->n; k++) entries += p->eliminated[k] ? 0 : (double)p->rows[k].remaining;
+    return size >= SMALLEST_CORNER && size % 2 == 0 && entries >= FULL * size * (size - 1);
+}
+
+static void fill_corner(planner *p, int size) {
+    p->plan.corner = size;
+    p->plan.corner_ops = p->plan.ops.count;
+    for (int row = 0; row < p->n; row++) {
+        if (p->eliminated[row]) continue;
+        mark_row(p, row, true);
+        for (int column = 0; column < p->n; column++)
+            if (!p->eliminated[column] && p->entry_in_row[column] < 0)
+                add_entry(p, row, column, p->plan.entries++);
+        mark_row(p, row, false);
+    }
+}
+
+static int by_rank(const void *a, const void *b, void *rank) {
+    return ((int *)rank)[((const link *)a)->other] - ((int *)rank)[((const link *)b)->other];
+}
+
+/* Returns the operation at which it turns back. Each unknown takes the others as they come. */
+static int plan_solve(planner *p, const int *order, int *rank) {
     for (int k = 0; k < p->n; k++) {
         const line *l = &p->columns[order[k]];
         for (int j = 0; j < l->links.count; j++)
@@ -93,6 +123,8 @@ static int plan_solve(planner *p, const int *order) {
     const int backward = p->plan.ops.count;
     for (int k = p->n - 1; k >= 0; k--) {
         const line *u = &p->rows[order[k]];
+        if (u->links.count)
+            qsort_r(u->links.items, (size_t)u->links.count, sizeof(link), by_rank, rank);
         for (int j = u->links.count - 1; j >= 0; j--)
             add_op(p, LU_subtract, order[k], u->links.items[j].entry, u->links.items[j].other);
         add_op(p, LU_scale, order[k], order[k], 0);
@@ -109,20 +141,24 @@ lu_plan lu_plan_create(arena *memory, int n, const position *positions, int coun
                  NEW(scratch, line, n),
                  NEW(scratch, bool, n),
                  NEW(scratch, int, n),
-                 {.entries = count},
-                 {0}};
-    int *order = NEW(scratch, int, n);
+                 .plan = {.entries = count}};
+    int *order = NEW(scratch, int, n), *rank = NEW(scratch, int, n);
     for (int k = 0; k < n; k++) {
         p.entry_in_row[k] = -1;
         PUSH(scratch, p.row_of, k);
+        PUSH(scratch, p.column_of, k);
     }
     for (int k = n; k < count; k++) add_entry(&p, positions[k].row, positions[k].column, k);
-    for (int k = 0; k < n && p.plan.ops.count <= MOST_LU_OPS; k++)
+    for (int k = 0; k < n && p.plan.ops.count <= MOST_LU_OPS; k++) {
+        if (!p.plan.corner && is_nearly_full(&p, n - k)) fill_corner(&p, n - k);
         eliminate(&p, order[k] = cheapest_pivot(&p));
+        rank[order[k]] = k;
+    }
     p.plan.factor_ops = p.plan.ops.count;
     if (p.plan.ops.count <= MOST_LU_OPS) {
-        const int backward = plan_solve(&p, order);
-        lu_tabulate(kept, &p.plan, n, order, p.row_of.items, backward);
+        const int backward = plan_solve(&p, order, rank);
+        lu_tabulate(kept, &p.plan,
+                    (lu_shape){n, order, rank, p.row_of.items, p.column_of.items, backward});
     } else {
         arena_reset(kept);
         p.plan = (lu_plan){.entries = count};

@@ -17,8 +17,9 @@ typedef struct {
     LIST(lu_op) ops; /* the factorisation's, then the solve's; none if there would be too many */
     int factor_ops;
     int_list table; /* the same, by target; see job.h */
-    int solve_start;
-    int entries; /* with the fill */
+    int solve_start, solve_end;
+    int corner, corner_ops; /* its size, and the operation at which it starts */
+    int entries;            /* with the fill */
 } lu_plan;
 
 /* The first n positions are the diagonal. */

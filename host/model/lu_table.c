@@ -51,15 +51,28 @@ static int_list *list_rows(arena *scratch, const lu_plan *plan, int n, const int
     return rows;
 }
 
-void lu_tabulate(arena *memory, lu_plan *plan, int n, const int *order, const int *row_of,
-                 int backward) {
+static void tabulate_corner(arena *memory, lu_plan *plan, lu_shape of) {
+    const int size = plan->corner, skipped = of.n - size;
+    for (int k = 0; k < size * size; k++) PUSH(memory, plan->table, 0);
+    for (int entry = 0; entry < plan->entries; entry++) {
+        const int row = of.rank[of.row_of[entry]] - skipped,
+                  column = of.rank[of.column_of[entry]] - skipped;
+        if (row >= 0 && column >= 0)
+            plan->table.items[plan->solve_end + row * size + column] = entry;
+    }
+}
+
+void lu_tabulate(arena *memory, lu_plan *plan, lu_shape of) {
     arena *scratch = arena_child(memory);
-    tabulator t = chain_by_target(memory, scratch, plan, 0, plan->factor_ops);
-    tabulate_factors(&t, list_rows(scratch, plan, n, row_of), n, order);
+    tabulator t = chain_by_target(memory, scratch, plan, 0,
+                                  plan->corner ? plan->corner_ops : plan->factor_ops);
+    tabulate_factors(&t, list_rows(scratch, plan, of.n, of.row_of), of.n, of.order);
     plan->solve_start = plan->table.count;
-    t = chain_by_target(memory, scratch, plan, plan->factor_ops, backward);
-    for (int k = 0; k < n; k++) write_target(&t, order[k]);
-    t = chain_by_target(memory, scratch, plan, backward, plan->ops.count);
-    for (int k = n - 1; k >= 0; k--) write_target(&t, order[k]);
+    t = chain_by_target(memory, scratch, plan, plan->factor_ops, of.backward);
+    for (int k = 0; k < of.n; k++) write_target(&t, of.order[k]);
+    t = chain_by_target(memory, scratch, plan, of.backward, plan->ops.count);
+    for (int k = of.n - 1; k >= 0; k--) write_target(&t, of.order[k]);
+    plan->solve_end = plan->table.count;
+    tabulate_corner(memory, plan, of);
     arena_reset(scratch);
 }

@@ -5,9 +5,13 @@
 
 #include "model/lu_plan.h"
 
-/* Fills in the table. `order` has the n pivots, `row_of` each entry's row, and `backward` is the
- * operation at which the solve turns back. */
-void lu_tabulate(arena *memory, lu_plan *plan, int n, const int *order, const int *row_of,
-                 int backward);
+typedef struct {
+    int n;
+    const int *order, *rank;       /* the pivots, and each state's place among them */
+    const int *row_of, *column_of; /* each entry */
+    int backward;                  /* the operation at which the solve turns back */
+} lu_shape;
+
+void lu_tabulate(arena *memory, lu_plan *plan, lu_shape of);
 
 #endif

@@ -4,11 +4,15 @@
 
 /* Steps are sorted only within a stretch of so many. Longer ones give longer batches, but keep more
  * values alive than a cache holds. */
-enum { STRETCH = 8192, PLACINGS = 256, KINDS = (FORM_affine + 1) * PLACINGS };
+#include <stdlib.h>
+#define STRETCH stretch
+static int stretch;
+enum { PLACINGS = 256, KINDS = (FORM_sum + MOST_TERMS + 1) * PLACINGS };
 
 typedef struct {
     arena *memory, *scratch;
     int_list *table;
+    double_list *numbers;
     step *steps;
     int *waits;      /* for each step: how many of its operands are not yet made */
     int_list *users; /* likewise, who waits for it */
@@ -26,7 +30,7 @@ static bool is_made(const step *s) {
 static void make_ready(writer *w, int index) {
     const step *s = &w->steps[index];
     int kind = s->form * PLACINGS + s->place;
-    for (int j = 0; j < s->operands; j++) kind += w->steps[s->in[j]].place << 2 * (j + 1);
+    for (int j = 0; j < s->operands && j < 3; j++) kind += w->steps[s->in[j]].place << 2 * (j + 1);
     if (w->ready[kind].count == 0) PUSH(w->scratch, w->kinds, kind);
     PUSH(w->scratch, w->ready[kind], index);
 }
@@ -47,14 +51,16 @@ static void write_row(writer *w, step *s) {
     PUSH(w->memory, *w->table, 0);
     for (int j = 0; j < s->operands; j++) {
         step *operand = &w->steps[s->in[j]];
-        PUSH(w->memory, *w->table, operand->index);
+        PUSH(w->memory, *w->table, 8 * operand->index);
         if (--operand->uses == 0 && operand->place == IN_REGISTERS)
             PUSH(w->scratch, w->spare, operand->index);
     }
-    for (int j = 0; j < s->constants; j++) PUSH(w->memory, *w->table, s->number[j]);
+    if (s->form == OP_table) PUSH(w->memory, *w->table, 8 * s->table);
+    if (s->constants) PUSH(w->memory, *w->table, 8 * w->numbers->count);
+    for (int j = 0; j < s->constants; j++) PUSH(w->memory, *w->numbers, s->number[j]);
     if (s->place == IN_REGISTERS)
         s->index = w->spare.count ? w->spare.items[--w->spare.count] : w->registers++;
-    w->table->items[row] = s->index;
+    w->table->items[row] = 8 * s->index;
 }
 
 /* The kind with the most steps goes first, while the others gather more. */
@@ -84,10 +90,11 @@ static void write_batch(writer *w) {
 }
 
 static void schedule_program(arena *memory, arena *scratch, programs *all, int program) {
-    const step_list steps = fuse_program(scratch, memory, all, program);
+    const step_list steps = fuse_program(scratch, all, program);
     writer w = {memory,
                 scratch,
                 &all->batches,
+                &all->numbers,
                 steps.items,
                 NEW(scratch, int, steps.count),
                 NEW(scratch, int_list, steps.count),
@@ -103,10 +110,26 @@ static void schedule_program(arena *memory, arena *scratch, programs *all, int p
 }
 
 void schedule_batches(arena *memory, programs *all) {
+    stretch = getenv("ST") ? atoi(getenv("ST")) : 8192;
     arena *scratch = arena_child(memory);
     for (int program = 0; program < PROGRAM_COUNT; program++) {
         if (program_length(all, program)) schedule_program(memory, scratch, all, program);
         all->batch_start[program + 1] = all->batches.count;
+        if (getenv("SHOW") && program_length(all, program) > 100) {
+            int c[80] = {0}, nb = 0;
+            for (int *at = all->batches.items + all->batch_start[program];
+                 at < all->batches.items + all->batches.count; at += at[BATCH_LENGTH]) {
+                c[at[0]] += at[BATCH_LENGTH] - 3;
+                nb++;
+            }
+            __builtin_printf("program %d len %d batches %d ints %d regs %d:", program,
+                             program_length(all, program), nb,
+                             all->batch_start[program + 1] - all->batch_start[program],
+                             all->registers);
+            for (int k = 0; k < 80; k++)
+                if (c[k] > 40) __builtin_printf(" %d:%d", k, c[k]);
+            __builtin_printf("\n");
+        }
         arena_reset(scratch);
     }
 }

@@ -76,6 +76,7 @@ static void make_dense(birk_model *model) {
     for (int offset = 0; offset < n; offset++)
         for (int row = 0; row < n; row++) *next++ = (position){row, (row + offset) % n};
     model->sizes.entries = model->sizes.factor_entries = n * n;
+    model->sizes.corner = 0;
     model->plan = (lu_plan){.entries = n * n};
 }
 

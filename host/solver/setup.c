@@ -226,7 +226,7 @@ static void adopt_model(setup *s, const birk_model *model) {
     s->work.positions = model->positions;
     s->work.lu_table = model->plan.table.items;
     s->work.solve_start = model->plan.solve_start;
-    s->work.solve_end = model->plan.table.count;
+    s->work.solve_end = model->plan.solve_end;
     memcpy(s->work.code_start, model->code.batch_start, sizeof s->work.code_start);
 }
 

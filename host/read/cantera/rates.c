@@ -1,32 +1,18 @@
-/* Rate constants and rates of progress, as Cantera's documentation defines them. */
+/* Rate constants, as Cantera's documentation defines them. */
 #include <math.h>
 
 #include "model/logic.h"
 #include "read/cantera/gas.h"
 
-static const double TINY = 1e-300, LARGEST_EXPONENT = 600;
-/* In kmol/m^3: some 600 molecules a cubic millimetre. */
-static const double TRACE = 1e-15;
-
-/* factor * exp(exponent). The reverse rate adds to the exponent, and so cannot be 0 times infinity.
- */
-typedef struct {
-    int factor, exponent;
-} constant;
+static const double TINY = 1e-300;
 
 static int at_least(graph *g, int a, double least) {
     return g_select(g, a, g_number(g, least), g_number(g, least), a);
-}
-static int at_most(graph *g, int a, double most) {
-    return g_select(g, a, g_number(g, most), a, g_number(g, most));
 }
 static int safe_log(graph *g, int a) { return g_unary(g, OP_log, at_least(g, a, TINY)); }
 static int square(graph *g, int a) { return g_mul(g, a, a); }
 static int value_of(graph *g, constant k) {
     return g_mul(g, k.factor, g_unary(g, OP_exp, k.exponent));
-}
-static int concentration(const gas *state, int k) {
-    return g_mul(state->g, state->density, state->specific[k]);
 }
 
 static constant arrhenius_rate(const gas *state, arrhenius rate) {
@@ -36,13 +22,16 @@ static constant arrhenius_rate(const gas *state, arrhenius rate) {
                             g_scaled(g, rate.activation, state->coldness))};
 }
 
+/* Where all the gas collides, no single species changes this much. */
 static int third_bodies(const gas *state, const reaction *r) {
     graph *g = state->g;
-    int sum = g_scaled(g, r->usual_efficiency, state->moles);
+    int sum = g->zero;
     FOR_EACH (one, r->efficiencies)
         sum = g_add(g, sum,
                     g_scaled(g, one->amount - r->usual_efficiency, state->specific[one->index]));
-    return g_mul(g, state->density, sum);
+    const int all =
+        g_mul(g, state->density, g_add(g, sum, g_scaled(g, r->usual_efficiency, state->moles)));
+    return r->usual_efficiency > 0 ? g_steady(g, all) : all;
 }
 
 /* factor * exp(-T / scale), which a scale of 0 turns off. */
@@ -97,9 +86,9 @@ static constant falloff_rate(const gas *state, const reaction *r) {
         g_mul(g, k.factor,
               g_div(g, r->kind == RATE_FALLOFF ? reduced : g->one, g_shifted(g, 1, reduced)));
     if (r->blend == BLEND_LINDEMANN) return k;
-    k.exponent = g_add(g, k.exponent,
-                       (r->blend == BLEND_SRI ? sri_blend : troe_blend)(
-                           state, r, g_scaled(g, M_LOG10E, safe_log(g, reduced))));
+    const int blend = (r->blend == BLEND_SRI ? sri_blend : troe_blend)(
+        state, r, g_scaled(g, M_LOG10E, safe_log(g, reduced)));
+    k.exponent = g_add(g, k.exponent, g_steady(g, blend));
     return k;
 }
 
@@ -124,7 +113,7 @@ static constant table_rate(const gas *state, const reaction *r) {
                      to = log(r->rates.items[next].pressure);
         const int above = table_row(state, r, &next),
                   along =
-                      at_most(g, g_scaled(g, 1 / (to - from), g_shifted(g, -from, pressure)), 1);
+                      g_capped(g, g_scaled(g, 1 / (to - from), g_shifted(g, -from, pressure)), 1);
         value = g_select(g, pressure, g_number(g, from), value,
                          g_add(g, below, g_mul(g, along, g_sub(g, above, below))));
         below = above;
@@ -161,7 +150,7 @@ static constant chebyshev_rate(const gas *state, const chebyshev *fit) {
     return (constant){g->one, sum};
 }
 
-static constant forward_rate(const gas *state, const reaction *r) {
+constant forward_rate(const gas *state, const reaction *r) {
     if (r->kind == RATE_PLOG) return table_rate(state, r);
     if (r->kind == RATE_CHEBYSHEV) return chebyshev_rate(state, &r->fit);
     if (r->kind != RATE_ARRHENIUS) return falloff_rate(state, r);
@@ -169,44 +158,4 @@ static constant forward_rate(const gas *state, const reaction *r) {
     if (r->collider && k.factor != state->g->zero)
         k.factor = g_mul(state->g, k.factor, third_bodies(state, r));
     return k;
-}
-
-/* An order below 1 has no finite slope at 0, where a fuel that burns out ends up. So below a trace
- * the power gives way to a line through 0. */
-static int to_the_order(graph *g, int amount, double order) {
-    const int power = g_binary(g, OP_pow, amount, g_number(g, order));
-    if (order >= 0 && order == floor(order)) return power;
-    if (order > 1) return g_select(g, amount, g->zero, g->zero, power);
-    return g_select(g, amount, g_number(g, TRACE), g_scaled(g, pow(TRACE, order - 1), amount),
-                    power);
-}
-
-static int mass_action(const gas *state, int exponent, share_list orders) {
-    int product = g_unary(state->g, OP_exp, exponent);
-    FOR_EACH (one, orders)
-        product = g_mul(state->g, product,
-                        to_the_order(state->g, concentration(state, one->index), one->amount));
-    return product;
-}
-
-static int total_potential(const gas *state, share_list all) {
-    int sum = state->g->zero;
-    FOR_EACH (one, all)
-        sum = g_add(state->g, sum, g_scaled(state->g, one->amount, state->potential[one->index]));
-    return sum;
-}
-
-int reaction_progress(const gas *state, const reaction *r) {
-    graph *g = state->g;
-    const constant k = forward_rate(state, r);
-    if (k.factor == g->zero) return g->zero;
-    int net = mass_action(state, k.exponent, r->orders);
-    if (r->reversible) {
-        const int change =
-            g_sub(g, total_potential(state, r->products), total_potential(state, r->reactants));
-        net = g_sub(g, net,
-                    mass_action(state, at_most(g, g_add(g, k.exponent, change), LARGEST_EXPONENT),
-                                r->products));
-    }
-    return g_mul(g, k.factor, net);
 }

@@ -33,11 +33,13 @@ static void add_states(reactor *r) {
     state->temperature = r->isothermal ? description_add_held(d, r->start.temperature)
                                        : add_state(d, "T", r->start.temperature);
     state->specific = NEW(d->memory, int, state->m->species.count);
+    state->fractions = NEW(d->memory, int, state->m->species.count);
     r->first_species = d->states.count;
-    for (int k = 0; k < state->m->species.count; k++)
+    for (int k = 0; k < state->m->species.count; k++) {
+        state->fractions[k] = add_state(d, species_title(r, 'Y', k), r->start.mass_fractions[k]);
         state->specific[k] =
-            g_scaled(g, 1 / state->m->species.items[k].weight,
-                     add_state(d, species_title(r, 'Y', k), r->start.mass_fractions[k]));
+            g_scaled(g, 1 / state->m->species.items[k].weight, state->fractions[k]);
+    }
     state->moles = add_state(d, "moles", r->start.moles);
     const int volume = g_mul(g, g_scaled(g, GAS_CONSTANT, state->temperature),
                              state->moles); /* times the pressure */
@@ -54,7 +56,7 @@ static int progress_of(reactor *r, int k) {
     return g_mul(r->d->g, multiplier, progress);
 }
 
-/* For each species, and then for their total, in kmol/m^3/s. */
+/* For each species, and then for their total, in kmol/kg/s. */
 static const int *production_rates(reactor *r) {
     const mechanism *m = r->state.m;
     graph *g = r->d->g;
@@ -89,20 +91,19 @@ static int add_rates(reactor *r) {
     const gas *state = &r->state;
     graph *g = state->g;
     model_state *states = r->d->states.items;
-    const int count = state->m->species.count, *production = production_rates(r),
-              volume = g_div(g, g->one, state->density);
+    const int count = state->m->species.count, *production = production_rates(r);
     for (int k = 0; k <= count; k++)
         if (production[k] != g->zero)
-            states[r->first_species + k].rate = g_mul(
-                g, volume,
-                g_scaled(g, k < count ? state->m->species.items[k].weight : 1, production[k]));
+            states[r->first_species + k].rate =
+                g_scaled(g, k < count ? state->m->species.items[k].weight : 1, production[k]);
     const int absorbed = weighted_sum(state, state->enthalpy, production),
-              capacity = weighted_sum(state, state->capacity, state->specific);
+              capacity = g_steady(g, weighted_sum(state, state->capacity, state->specific));
     const int heating =
         r->rigid ? g_div(g, g_sub(g, production[count], absorbed), g_sub(g, capacity, state->moles))
                  : g_div(g, g_neg(g, absorbed), capacity);
-    if (!r->isothermal) states[0].rate = g_mul(g, g_mul(g, state->temperature, volume), heating);
-    return g_mul(g, g_scaled(g, -GAS_CONSTANT, state->temperature), absorbed);
+    if (!r->isothermal) states[0].rate = g_mul(g, state->temperature, heating);
+    return g_mul(g, g_mul(g, state->density, g_scaled(g, -GAS_CONSTANT, state->temperature)),
+                 absorbed);
 }
 
 static void show(description *d, const char *name, int path) {
@@ -119,7 +120,7 @@ static void add_names(reactor *r, int heat_release, bool by_ratio) {
         show(d, species_title(r, 'X', k),
              g_mul(d->g, state->specific[k], g_div(d->g, d->g->one, state->moles)));
     for (int k = 0; k < state->m->species.count; k++)
-        description_name(d, species_title(r, 'Y', k), g_state(d->g, r->first_species + k), NULL);
+        description_name(d, species_title(r, 'Y', k), state->fractions[k], NULL);
     description_name(d, "density", state->density, NULL);
     description_offer(d, "density", state->density);
     description_name(d, "heat_release", heat_release, DERIVED);

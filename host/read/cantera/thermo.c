@@ -4,60 +4,65 @@
 #include "model/logic.h"
 #include "read/cantera/gas.h"
 
-/* What each coefficient multiplies. */
+/* A property is a sum of 1, T^-2, T^-1, ln T / T, ln T, and T to T^4, each with its factor. */
+enum { BY_ONE, BY_COLDER, BY_COLD, BY_LOG_COLD, BY_LOG, BY_POWER, TERMS = BY_POWER + 4 };
 typedef struct {
-    int of[NASA_TERMS];
-} basis;
+    double of[TERMS];
+} series;
+typedef series property(const species *s, const double *a);
 
-static int combine(graph *g, const thermo_range *range, const basis *terms) {
-    int sum = g->zero;
-    for (int k = 0; k < NASA_TERMS; k++)
-        if (terms->of[k] != g->zero) sum = g_add(g, sum, g_scaled(g, range->a[k], terms->of[k]));
+static series capacity(const species *s, const double *a) {
+    (void)s;
+    return (series){{a[2], a[0], a[1], 0, 0, a[3], a[4], a[5], a[6]}};
+}
+
+static series enthalpy(const species *s, const double *a) {
+    (void)s;
+    return (series){{a[2], -a[0], a[7], a[1], 0, a[3] / 2, a[4] / 3, a[5] / 4, a[6] / 5}};
+}
+
+static series potential(const species *s, const double *a) {
+    const double standard = log(GAS_CONSTANT / (s->reference_pressure * s->weight));
+    series whole = {{a[2] - a[8] + standard, -a[0] / 2, a[7] + a[1], a[1], 1 - a[2], -a[3] / 2,
+                     -a[4] / 6, -a[5] / 12, -a[6] / 20}};
+    for (int k = 0; k < TERMS; k++) whole.of[k] /= 2;
+    return whole;
+}
+
+static int series_at(graph *g, series factors, int temperature) {
+    const int cold = g_div(g, g->one, temperature), logarithm = g_unary(g, OP_log, temperature);
+    int terms[TERMS] = {g->one,    g_mul(g, cold, cold), cold, g_mul(g, logarithm, cold),
+                        logarithm, temperature},
+        sum = g->zero;
+    for (int k = BY_POWER + 1; k < TERMS; k++) terms[k] = g_mul(g, terms[k - 1], temperature);
+    for (int k = 0; k < TERMS; k++) sum = g_add(g, sum, g_scaled(g, factors.of[k], terms[k]));
     return sum;
 }
 
 /* The outer ranges go on beyond their ends. */
-static int property(const gas *state, const species *s, const basis *terms) {
-    graph *g = state->g;
-    int value = combine(g, &s->ranges.items[s->ranges.count - 1], terms);
+static int property_at(graph *g, property *of, const species *s, int temperature) {
+    int value = series_at(g, of(s, s->ranges.items[s->ranges.count - 1].a), temperature);
     for (int k = s->ranges.count - 2; k >= 0; k--)
-        value = g_select(g, state->temperature, g_number(g, s->ranges.items[k].up_to),
-                         combine(g, &s->ranges.items[k], terms), value);
+        value = g_select(g, temperature, g_number(g, s->ranges.items[k].up_to),
+                         series_at(g, of(s, s->ranges.items[k].a), temperature), value);
     return value;
-}
-
-static void make_bases(const gas *state, basis *capacity, basis *enthalpy, basis *gibbs) {
-    graph *g = state->g;
-    const int cold = state->coldness, colder = g_mul(g, cold, cold),
-              logarithm = state->log_temperature;
-    basis entropy = {{g_scaled(g, -0.5, colder), g_neg(g, cold), logarithm, [7] = g->zero, g->one}};
-    *capacity = (basis){{colder, cold, g->one, [7] = g->zero, g->zero}};
-    *enthalpy = (basis){{g_neg(g, colder), g_mul(g, logarithm, cold), g->one, [7] = cold, g->zero}};
-    for (int power = 1; power <= 4; power++) {
-        const int term = capacity->of[2 + power] =
-            g_mul(g, capacity->of[1 + power], state->temperature);
-        enthalpy->of[2 + power] = g_scaled(g, 1.0 / (power + 1), term);
-        entropy.of[2 + power] = g_scaled(g, 1.0 / power, term);
-    }
-    for (int k = 0; k < NASA_TERMS; k++) gibbs->of[k] = g_sub(g, enthalpy->of[k], entropy.of[k]);
 }
 
 void gas_add_thermo(gas *state) {
     graph *g = state->g;
-    const int count = state->m->species.count;
-    basis capacity, enthalpy, gibbs;
-    state->log_temperature = g_unary(g, OP_log, state->temperature);
-    state->coldness = g_div(g, g->one, state->temperature);
+    const int count = state->m->species.count, temperature = state->temperature;
+    state->log_temperature = g_unary(g, OP_log, temperature);
+    state->coldness = g_div(g, g->one, temperature);
     state->capacity = NEW(g->memory, int, count);
     state->enthalpy = NEW(g->memory, int, count);
     state->potential = NEW(g->memory, int, count);
-    make_bases(state, &capacity, &enthalpy, &gibbs);
+    state->cold_potential = NEW(g->memory, double, count);
     for (int k = 0; k < count; k++) {
         const species *s = &state->m->species.items[k];
-        state->capacity[k] = property(state, s, &capacity);
-        state->enthalpy[k] = property(state, s, &enthalpy);
-        state->potential[k] =
-            g_add(g, property(state, s, &gibbs),
-                  g_shifted(g, log(GAS_CONSTANT / s->reference_pressure), state->log_temperature));
+        const int cold = property_at(g, potential, s, g_number(g, COLDEST));
+        state->capacity[k] = property_at(g, capacity, s, temperature);
+        state->enthalpy[k] = property_at(g, enthalpy, s, temperature);
+        state->potential[k] = property_at(g, potential, s, temperature);
+        state->cold_potential[k] = node_at(g, cold)->value;
     }
 }

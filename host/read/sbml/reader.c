@@ -1,4 +1,6 @@
 /* An SBML model's description: its inputs, states, names and columns. */
+#include <math.h>
+
 #include "model/scale.h"
 #include "read/sbml/algebra.h"
 #include "read/sbml/events.h"
@@ -38,19 +40,30 @@ static void add_states(symbols *s, role which) {
     }
 }
 
+/* A plain number that no one has given is built in, and takes no memory of any system's. */
+static void hold(symbols *s, quantity *q, const bool *awake) {
+    description *d = s->d;
+    const int start = stored_value(s, q, AT_START);
+    if (!can_change(q) && !(awake && awake[q->input]) && start == g_state(s->g, q->input) &&
+        isfinite(d->defaults.items[q->input])) {
+        d->inputs.items[q->input].dormant = true;
+        q->constant = g_number(s->g, d->defaults.items[q->input]);
+        return;
+    }
+    q->slot = d->held.count;
+    description_add_held(d, start);
+}
+
 /* The stepper needs a state, if only one that stays 0. */
-static void add_storage(symbols *s) {
+static void add_storage(symbols *s, const bool *awake) {
     description *d = s->d;
     d->constraint_places = NEW(s->memory, const char *, s->all.count);
     add_states(s, ROLE_STATE);
     if (d->states.count == 0)
         PUSH(s->memory, d->states, (model_state){"(none)", s->g->zero, s->g->zero, 0});
     add_states(s, ROLE_IMPLICIT);
-    FOR_EACH (q, s->all) {
-        if ((*q)->role != ROLE_HELD) continue;
-        (*q)->slot = d->held.count;
-        description_add_held(d, stored_value(s, *q, AT_START));
-    }
+    FOR_EACH (q, s->all)
+        if ((*q)->role == ROLE_HELD) hold(s, *q, awake);
 }
 
 static void add_equations(symbols *s) {
@@ -110,7 +123,7 @@ static description *describe(arena *memory, const document *file, wishes asked, 
     text_add(identity, loaded->others);
     match_algebraic_rules(s);
     add_inputs(s);
-    add_storage(s);
+    add_storage(s, asked.awake);
     add_equations(s);
     add_names(s);
     add_columns(s);

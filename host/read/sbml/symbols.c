@@ -66,6 +66,7 @@ static void declare(symbols *s, const element *is, const char *id, role how) {
                     is,
                     how == ROLE_ASSIGNED ? is : NULL,
                     .role = how,
+                    .constant = NO_NODE,
                     .value = {NO_NODE, NO_NODE},
                     .rate = {NO_NODE, NO_NODE}};
     names_add(s->memory, &s->ids, id);

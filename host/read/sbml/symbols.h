@@ -32,6 +32,7 @@ struct quantity {
     const element *is, *rule, *initial;
     role role;
     bool has_event;
+    int constant; /* its number, if no one has given it and nothing changes it; else NO_NODE */
     quantity *compartment; /* of a species */
     LIST(participation) reactions;
     int input, slot; /* its places among the inputs, and the states or held values */

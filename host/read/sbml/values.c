@@ -26,6 +26,7 @@ static int value_in_file(symbols *s, quantity *q) {
 }
 
 int stored_value(symbols *s, quantity *q, moment when) {
+    if (when == ALONG_PATH && q->constant != NO_NODE) return q->constant;
     if (when == ALONG_PATH)
         return q->role == ROLE_HELD ? g_held(s->g, HELD_PARAMETER, q->slot)
                                     : g_state(s->g, q->slot);
