@@ -11,7 +11,7 @@
 #ifdef __CUDACC__
 #define ITEM(array, k) (array)[(unsigned)at[k] / 8]
 #else
-#define ITEM(array, k) (*(real *)((char *)(array) + (size_t)(unsigned)at[k] * LANES))
+#define ITEM(array, k) (*(real *)((char *)(array) + (unsigned)at[k] * (long long)LANES))
 #endif
 #define NUMBERS(k) ((const double *)((const char *)numbers + (unsigned)at[k]))
 #define A ITEM(a, 1)

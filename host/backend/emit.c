@@ -13,7 +13,7 @@ enum {
     MOST_REGISTER_GUARDS = 6,    /* each takes ten numbers while it is sampled */
     MOST_UNROLLED_LU = 500,      /* operations times stages */
     MOST_INLINED = 64,           /* instructions of a program that is copied to each of its calls */
-    MOST_COMPILED_RHS = 12000,   /* on the CPU: it is run some 15 times a step */
+    MOST_COMPILED_RHS = 25000,   /* on the CPU: it is run some 15 times a step */
     MOST_COMPILED = 4000         /* instructions of a program; a longer one runs as batches */
 };
 
