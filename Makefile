@@ -9,7 +9,7 @@ QUIET = $(if $(V),,>/dev/null)
 PYTHON = BIRK_NATIVE_DIR=$(abspath $(BUILD)) PYTHONPATH=$(abspath host/python) $(VENV)/bin/python
 SOURCES = $(shell git ls-files '*.c' '*.h' '*.cpp' '*.cu')
 
-.PHONY: all demo test test-sbml test-python test-sanitizers test-install lint fuzz bench paper install packages clean
+.PHONY: all demo test test-kernels test-programs test-sbml test-python test-sanitizers test-install lint fuzz bench paper install packages clean
 
 all: packages
 	@echo "Building birk in $(BUILD); the first time takes a few minutes."
@@ -23,12 +23,18 @@ demo: all
 	$(BUILD)/birk sweep prothero-robinson --vary lambda=log:-1:-1e6:1000000 -o $(BUILD)/pr.npy
 	$(BUILD)/birk sweep kaps --vary mu=log:10:1e5:5 --method nIRK4 --steps 15
 
-test:
+test: test-programs
+	tests/run $(BUILD) --filter '!(kernels)/*'
+	@echo "Skipped: the tests that compile many kernels. 'make test-kernels' runs them."
+
+test-kernels: test-programs
+	tests/run $(BUILD) --filter 'kernels/*'
+
+test-programs:
 	@scripts/install-packages build optional test
 	@$(MAKE) all
 	@cmake --build $(BUILD) --parallel $(JOBS) --target tests $(QUIET)
 	@[ ! -x $(BUILD)/with-cuda-standin ] || $(MAKE) $(BUILD)/cuda-12
-	tests/run $(BUILD)
 
 # The older generation's compiler, for the tests that choose between the two. They skip without it.
 $(BUILD)/cuda-12:

@@ -90,11 +90,25 @@ KERNEL void solve_dense_blocks(state *s, const scheme *m, int blocks) {
 }
 #endif
 
+/* A constant Jacobian's factors serve for as long as the step stays. Any other's would cost more
+ * iterations than they save. A GPU's do not outlast a launch. */
+#ifdef __CUDACC__
+KERNEL mask needs_factors(state *s) { return s->step.iterating; }
+KERNEL void note_factors(state *s, mask who, real h) { (void)s, (void)who, (void)h; }
+#else
+KERNEL mask needs_factors(state *s) {
+    return s->step.iterating & (AFFINE && !GUIDED ? s->step.h != s->now.factored_h : ALL);
+}
+KERNEL void note_factors(state *s, mask who, real h) {
+    if (AFFINE) set(who, &s->now.factored_h, h);
+}
+#endif
+
 /* The transformed schemes take one Jacobian for all stages: that of the first guess's middle
  * stage, which is about twice as near to the others as the step's start is. */
 KERNEL void factor_stage_matrices(state *s, const scheme *m) {
-    if (m->kind == SCHEME_EXPLICIT) return;
-    s->now.factorisations += one_if(s->step.iterating);
+    if (m->kind == SCHEME_EXPLICIT || (AFFINE && !any(needs_factors(s)))) return;
+    s->now.factorisations += one_if(needs_factors(s));
     if (m->kind == SCHEME_TRANSFORMED) evaluate_jacobian(s, m, m->stages / 2);
     if (LINEAR == LINEAR_PLANNED) planned_factor(s, m);
 #if LANES == 1
@@ -103,6 +117,7 @@ KERNEL void factor_stage_matrices(state *s, const scheme *m) {
     else
         factor_dense_blocks(s, m);
 #endif
+    note_factors(s, ALL, pick(s->step.bad_pivot, NOT_A_NUMBER, s->step.h));
     s->step.iterating &= ~s->step.bad_pivot;
     /* A wild guess gives a wild Jacobian, which says nothing against the plan. */
     s->now.bad_pivots += one_if(s->step.bad_pivot & ~s->now.guessing);

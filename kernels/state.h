@@ -79,6 +79,9 @@ typedef struct {
     real fit_h;    /* the length of the attempt that `fit` describes */
     real residual; /* while settling: the best squared residual so far; -1 before the first time */
     real steps;
+#ifndef __CUDACC__
+    real factored_h; /* the step that a constant Jacobian's factors are for */
+#endif
     real grid; /* fixed steps: grid points passed */
 
     whole system; /* its place in the job's columns */

@@ -15,6 +15,7 @@ KERNEL void restart(state *s) {
     progress *now = &s->now;
     mask who = now->restarting & now->live, changed = NONE;
     now->restarting = NONE;
+    note_factors(s, who, NOT_A_NUMBER);
     mask stop = GUARDS ? cross_guards(s, who, &changed) : NONE;
     who &= now->live;
     if (ALGEBRAIC) {

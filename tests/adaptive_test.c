@@ -33,7 +33,7 @@ EVERY_BACKEND(adaptive, solves_the_test_set) {
             check_problem(backend, wanted, PROBLEMS[k], pow(10, -digits));
 }
 
-Test(adaptive, solves_the_ring_modulator) {
+COMPILING(adaptive, solves_the_ring_modulator) {
     check_problem("cpu", csv_parse(reference_file("test-set.csv")), "ringmod", 1e-8);
 }
 

@@ -49,7 +49,7 @@ static bool have_decayed(const parcel *all, int calls) {
     return good;
 }
 
-EVERY_BACKEND(api, runs_in_place_again_and_again) {
+EVERY_BACKEND_ALWAYS(api, runs_in_place_again_and_again) {
     parcel all[SYSTEMS];
     birk_model *model = decay();
     birk_solver *solver = solver_for(model, format("backend %s", backend));

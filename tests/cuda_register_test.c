@@ -18,17 +18,17 @@ static void check_architectures(const char *words, int stack) {
     }
 }
 
-Test(registers, hold_prothero_robinson) {
+COMPILING(registers, hold_prothero_robinson) {
     check_architectures("prothero-robinson", 40);
     check_architectures("prothero-robinson --method radau-iia-3", 40);
 }
 
-Test(registers, hold_kaps) {
+COMPILING(registers, hold_kaps) {
     check_architectures("kaps --at 0.5,1 --set mu=10 --atol 1e-9", 0);
     check_architectures("kaps --method radau-iia-3", 0);
 }
 
-Test(registers, hold_rober) {
+COMPILING(registers, hold_rober) {
     check_architectures("$EXAMPLES/rober.ode", 0);
     check_architectures("$EXAMPLES/rober.ode --method radau-iia-3", 0);
 }
@@ -37,6 +37,6 @@ Test(registers, hold_rober_with_output_times_and_a_stop) {
     check_architectures("$EXAMPLES/rober.ode --at 1,2 --stop 'y1<0.5'", 0);
 }
 
-Test(registers, hold_a_model_with_switches) {
+COMPILING(registers, hold_a_model_with_switches) {
     check_architectures(write_file("m.ode", "par k=1\nx'=heav(t-1)*heav(2-t)-k*x\ny'=k*x-y"), 0);
 }

@@ -95,7 +95,7 @@ Test(context, is_made_once_for_all_solvers) {
     cr_expect_eq(reported(run.err, "contexts="), 1, "%s", run.err);
 }
 
-Test(selftest, finds_a_broken_gpu) {
+COMPILING(selftest, finds_a_broken_gpu) {
     need_standin();
     finished run = shell("BIRK_STANDIN_SPOIL_REDUCTION=1 birk selftest --backend cuda");
     cr_expect(run.status == 1 && strstr(run.out, " 1 failed"), "%s", run.out);

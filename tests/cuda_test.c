@@ -62,7 +62,7 @@ Test(cuda, reports_device_failures_and_keeps_the_earlier_file) {
     cr_expect_str_eq(read_file("o.csv"), "earlier");
 }
 
-Test(cuda, chooses_the_library_for_large_full_systems) {
+COMPILING(cuda, chooses_the_library_for_large_full_systems) {
     need_backend("cuda");
     write_file("full.ode", "s0=0\ns[1..50]=s[j-1]+x[j]\nx[1..50]'=1-x[j]-s50/50");
     HAS(shell("birk kernel full.ode --show report").out, "linear: cublas");
@@ -90,7 +90,7 @@ Test(cuda, bench_never_times_the_stand_in) {
               !*csv_text(rows, 3, "total_s"));
 }
 
-Test(selftest, passes) {
+COMPILING(selftest, passes) {
     finished run = shell("birk selftest");
     cr_expect_eq(run.status, 0, "%s", run.out);
     HAS(run.out, " 0 failed");

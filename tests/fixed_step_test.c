@@ -96,3 +96,11 @@ Test(fixed_steps, give_output_on_and_between_grid_points) {
         for (int row = 0; row < 31; row++) cr_expect_lt(csv_number(rows, row, "error"), 1e-7);
     }
 }
+
+/* The event changes the Jacobian. */
+EVERY_BACKEND(fixed_steps, keep_a_constant_jacobians_factors) {
+    const csv rows = sweep(backend, "par k=1\ny'=-k*y\ninit y=1\nglobal 1 t-1 {k=2}",
+                           "--t1 2 --steps 64 --stats");
+    NEAR(csv_number(rows, 0, "y"), exp(-3), 1e-9);
+    cr_expect(same(backend, "cuda") || csv_number(rows, 0, "factorisations") <= 4);
+}

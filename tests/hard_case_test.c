@@ -73,7 +73,7 @@ Test(hard_cases, end_in_a_status) {
                    format("birk check %s", write_file("m.ode", "x'=z\nsolv z\n0=x-t")));
 }
 
-EVERY_BACKEND(events, stop_a_system_and_tell_the_time) {
+EVERY_BACKEND_ALWAYS(events, stop_a_system_and_tell_the_time) {
     csv rows = sweep(backend, "par k=1\ny'=k*y\ninit y=1",
                      TIGHT "--vary k=0.1,2 --vary y=1,5 --t1 3 --stop 'y > 4'");
     cr_expect(same(csv_text(rows, 0, "status"), "ok") &&

@@ -10,7 +10,7 @@ static void expect_same_row(csv a, int in_a, csv b, int in_b) {
         cr_expect_str_eq(a.rows.items[in_a].items[k], b.rows.items[in_b].items[k]);
 }
 
-EVERY_BACKEND(independence, of_threads_chunks_and_neighbours) {
+EVERY_BACKEND_ALWAYS(independence, of_threads_chunks_and_neighbours) {
     static const char *const WAYS[] = {"--threads 1", "--threads 3", "--chunk 1",
                                        "--chunk 7 --threads 2"};
     const char *grid =
@@ -76,7 +76,7 @@ EVERY_BACKEND(linear_solvers, agree_with_the_cpu) {
     }
 }
 
-Test(vectors, of_every_width_agree) {
+COMPILING(vectors, of_every_width_agree) {
 #ifdef __x86_64__
     static const char *const FLAGS[] = {"-mno-avx512f", "-mno-avx"};
     const char *command = "birk sweep $EXAMPLES/neuron.ode --vary current=lin:0:20:11 --t1 2 "
@@ -101,7 +101,7 @@ Test(vectors, have_an_exp_within_one_unit_over_its_whole_range) {
     }
 }
 
-Test(vectors, compile_with_clang_here_and_for_neon) {
+COMPILING(vectors, compile_with_clang_here_and_for_neon) {
     if (shell("clang --version").status != 0) cr_skip_test("clang is missing");
     cr_expect_lt(
         csv_number(csv_parse(shell("BIRK_CC=clang birk sweep prothero-robinson --backend cpu").out),

@@ -37,7 +37,7 @@ Test(mechanism, advances_a_flow_codes_cells) {
     HAS(out, "cell 7: T = 2957.04 K, P = 215883 Pa");
 }
 
-Test(mechanism, advances_cells_in_a_devices_memory) {
+COMPILING(mechanism, advances_cells_in_a_devices_memory) {
     need_backend("cuda");
     const finished run = shell(BUILD_FOLDER "/tests/flow-cells-on-device $EXAMPLES/hydrogen.yaml");
     cr_expect(strstr(run.out, "cell 7: T = 2957.04 K, P = 215883 Pa"), "%s%s", run.out, run.err);

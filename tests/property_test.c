@@ -143,7 +143,7 @@ EVERY_BACKEND(property, compiled_models_match_interpreted_ones) {
  * other. So one long step shows any fault in the plan undamped. */
 Test(property, the_planned_lu_matches_a_pivoted_one) {
     for (int trial = 0; trial < 60; trial++) {
-        const int states = 1 + random_below(30);
+        const int states = 1 + random_below(40);
         const double density = random_unit() * random_unit();
         text model = text_create(memory());
         for (int i = 0; i < states; i++) {

@@ -19,17 +19,23 @@ void need_backend(const char *backend);
 void need_standin(void);
 void need_file(const char *path, const char *why);
 
-/* Defines a test for each back end, whose body follows and sees `backend`. */
-#define ON_BACKEND(suite, name, which) \
-    Test(suite, name##_on_##which) {   \
-        need_backend(#which);          \
-        suite##_##name(#which);        \
+/* A test that compiles many kernels. `make test` leaves those to `make test-kernels`. */
+#define COMPILING(suite, name) Test(kernels, suite##_##name)
+
+/* Both define a test for each back end, whose body follows and sees `backend`. With the second,
+ * `make test` runs all three. */
+#define ON_BACKEND(kind, suite, name, which) \
+    kind(suite, name##_on_##which) {         \
+        need_backend(#which);                \
+        suite##_##name(#which);              \
     }
-#define EVERY_BACKEND(suite, name)                   \
+#define ON_BACKENDS(kind, suite, name)               \
     static void suite##_##name(const char *backend); \
-    ON_BACKEND(suite, name, portable)                \
-    ON_BACKEND(suite, name, cpu)                     \
-    ON_BACKEND(suite, name, cuda) static void suite##_##name(const char *backend)
+    ON_BACKEND(Test, suite, name, portable)          \
+    ON_BACKEND(kind, suite, name, cpu)               \
+    ON_BACKEND(kind, suite, name, cuda) static void suite##_##name(const char *backend)
+#define EVERY_BACKEND(suite, name) ON_BACKENDS(COMPILING, suite, name)
+#define EVERY_BACKEND_ALWAYS(suite, name) ON_BACKENDS(Test, suite, name)
 
 static inline bool is_portable(const char *backend) { return same(backend, "portable"); }
 

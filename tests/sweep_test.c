@@ -140,7 +140,7 @@ Test(sampling, has_the_stated_moments) {
 }
 
 /* a runs over -101, -100, ..., and the first system fails. */
-EVERY_BACKEND(summary, matches_the_rows) {
+EVERY_BACKEND_ALWAYS(summary, matches_the_rows) {
     for (int count = 1001; count <= 30001; count += 29000) {
         csv rows =
             sweep(backend, COPY,

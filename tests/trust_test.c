@@ -27,7 +27,7 @@ Test(trust, holds_with_row_exchanges_and_other_methods) {
     "d=x-y\nx'=-0.01*(x+y)+500*d*(1-d^2)\ny'=-0.01*(x+y)-500*d*(1-d^2)\naux gap=d\ninit " \
     "x=5+1e-9,y=5"
 
-Test(trust, holds_with_the_librarys_lu) {
+COMPILING(trust, holds_with_the_librarys_lu) {
     need_backend("cuda");
     NEAR(csv_number(sweep("cuda", HIDDEN_MODE, "--t1 100 --linear cublas"), 0, "gap"), 1, 1e-5);
     NEAR(csv_number(sweep("cuda", HIDDEN_MODE, "--t1 100 --linear cusolver"), 0, "gap"), 1, 1e-5);

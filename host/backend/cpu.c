@@ -183,6 +183,12 @@ static cpu_kernel compile_late(void *context) {
     return kernel;
 }
 
+/* A small model compiles in 2 s, and then takes a third of the time. gcc needs a further 2 s for
+ * each thousand instructions of f, and the gain falls to a quarter. */
+static double seconds_worth_compiling(const problem *p) {
+    return 3 + 6e-3 * program_length(&p->model->code, PROGRAM_rhs);
+}
+
 /* The two kernels have the same bits, but for one lane or with flags of the user's. And where f is
  * too long to compile, they have about the same speed. */
 backend *eager_cpu_backend(arena *memory, const problem *p, placement where) {
@@ -194,6 +200,7 @@ backend *eager_cpu_backend(arena *memory, const problem *p, placement where) {
         return backend_with(order, portable_kernel(p), where);
     const cpu_kernel cached = obtain_kernel(order, NULL);
     if (cached.lanes) return backend_with(order, cached, where);
-    threaded_offer(backend_with(order, portable_kernel(p), where), (upgrade){compile_late, order});
+    threaded_offer(backend_with(order, portable_kernel(p), where),
+                   (upgrade){compile_late, order, seconds_worth_compiling(p)});
     return order->made;
 }

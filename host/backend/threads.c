@@ -12,8 +12,8 @@ static const double SLICE = 1e6;
 /* A thread claims at most this many systems at once, and so few that it comes back often. */
 enum { LARGEST_GRAIN = 256, CLAIMS_PER_THREAD = 64 };
 
-/* A compiler takes some seconds, and saves half to three quarters of the time that is left. */
-static const double SHORTEST_TRIAL = 0.05, WORTH_COMPILING = 3;
+/* Seconds of work, before they tell how long the rest will take. */
+static const double SHORTEST_TRIAL = 0.05;
 
 typedef struct {
     cpu_kernel kernel;
@@ -63,8 +63,9 @@ static bool is_worth_upgrading(threaded *self) {
                  done = (double)(self->solved + finished(self));
     const double left = (double)GREATER(self->expected, self->solved + self->request->work.count) -
                         done - self->base.lanes;
-    if (!self->expected && self->seconds > WORTH_COMPILING) return true;
-    return seconds > SHORTEST_TRIAL && left * seconds > WORTH_COMPILING * (done + self->base.lanes);
+    if (!self->expected && self->seconds > self->offer.worth) return true;
+    return seconds > SHORTEST_TRIAL &&
+           left * seconds > self->offer.worth * (done + self->base.lanes);
 }
 
 static birk_code make_upgrade(threaded *self, upgrade offer) {

@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     cpu_kernel (*make)(void *context);
     void *context;
+    double worth; /* seconds of work that pay for it */
 } upgrade;
 
 backend *threaded_backend(arena *memory, const char *name, const problem *p, cpu_kernel kernel,

@@ -4,10 +4,7 @@
 
 /* Steps are sorted only within a stretch of so many. Longer ones give longer batches, but keep more
  * values alive than a cache holds. */
-#include <stdlib.h>
-#define STRETCH stretch
-static int stretch;
-enum { PLACINGS = 256, KINDS = (FORM_sum + MOST_TERMS + 1) * PLACINGS };
+enum { STRETCH = 8192, PLACINGS = 256, KINDS = (FORM_sum + MOST_TERMS + 1) * PLACINGS };
 
 typedef struct {
     arena *memory, *scratch;
@@ -110,26 +107,10 @@ static void schedule_program(arena *memory, arena *scratch, programs *all, int p
 }
 
 void schedule_batches(arena *memory, programs *all) {
-    stretch = getenv("ST") ? atoi(getenv("ST")) : 8192;
     arena *scratch = arena_child(memory);
     for (int program = 0; program < PROGRAM_COUNT; program++) {
         if (program_length(all, program)) schedule_program(memory, scratch, all, program);
         all->batch_start[program + 1] = all->batches.count;
-        if (getenv("SHOW") && program_length(all, program) > 100) {
-            int c[80] = {0}, nb = 0;
-            for (int *at = all->batches.items + all->batch_start[program];
-                 at < all->batches.items + all->batches.count; at += at[BATCH_LENGTH]) {
-                c[at[0]] += at[BATCH_LENGTH] - 3;
-                nb++;
-            }
-            __builtin_printf("program %d len %d batches %d ints %d regs %d:", program,
-                             program_length(all, program), nb,
-                             all->batch_start[program + 1] - all->batch_start[program],
-                             all->registers);
-            for (int k = 0; k < 80; k++)
-                if (c[k] > 40) __builtin_printf(" %d:%d", k, c[k]);
-            __builtin_printf("\n");
-        }
         arena_reset(scratch);
     }
 }

@@ -14,9 +14,14 @@ static const double DEFAULT_RTOL = 1e-6, DEFAULT_ATOL = 1e-10, DEFAULT_MAX_STEPS
 /* Unknowns of the one matrix that the general path factors, and of that used as a fallback. */
 enum { LARGEST_COUPLED = 4000, LARGEST_COUPLED_FALLBACK = 400 };
 
-/* More stages pay off as the tolerance tightens. Near these limits, neighbouring counts take
- * about the same time for the same error; see docs/methods.md. */
-static int radau_stages_for(double rtol) { return rtol >= 2e-5 ? 3 : rtol >= 2e-10 ? 5 : 7; }
+/* More stages pay off as the tolerance tightens. Near these limits, neighbouring counts take about
+ * the same time for the same error; see docs/methods.md. They pay sooner in a large system, whose f
+ * and LU outweigh what couples the stages, and more so if its interpolant is used. */
+static int radau_stages_for(const shape *sizes, double rtol) {
+    enum { LARGE = 30 };
+    const double loosest = sizes->states < LARGE ? 2e-5 : sizes->timed ? 5e-4 : 6e-5;
+    return rtol >= loosest ? 3 : rtol >= 2e-10 ? 5 : 7;
+}
 
 static const birk_tableau *radau(arena *memory, int stages) {
     return tableau_by_name(memory, arena_printf(memory, "radau-iia-%d", stages));
@@ -29,7 +34,8 @@ static const birk_tableau *choose_method(arena *memory, const setup *s) {
     if (!nodes && option_given(s->options, OPTION_RULE)) bad_input("--rule needs --nodes");
     if (nodes) return tableau_by_nodes(memory, nodes, option_text(s->options, OPTION_RULE, NULL));
     if (!alike(name, "auto")) return tableau_by_name(memory, name);
-    return radau(memory, s->problem.sizes.adaptive ? radau_stages_for(s->work.rtol) : 3);
+    return radau(memory,
+                 s->problem.sizes.adaptive ? radau_stages_for(&s->problem.sizes, s->work.rtol) : 3);
 }
 
 static void vet_method(arena *memory, setup *s) {
