@@ -40,13 +40,23 @@ static void add_states(symbols *s, role which) {
     }
 }
 
-/* A plain number that no one has given is built in, and takes no memory of any system's. */
-static void hold(symbols *s, quantity *q, const bool *awake) {
+/* Ties between priorities are refused where they are certain, which built-in numbers would make
+ * them before anyone could give others. */
+static bool has_priorities(const symbols *s) {
+    FOR_PARTS(one, s->model)
+    if (one->kind == IS_EVENT && one->priority) return true;
+    return false;
+}
+
+/* A plain number that no one has given is built in, and takes no memory of any system's. Without
+ * `awake`, it is not yet known what will be given. */
+static void hold(symbols *s, quantity *q, bool may_build_in, const bool *awake) {
     description *d = s->d;
     const int start = stored_value(s, q, AT_START);
-    if (!can_change(q) && !(awake && awake[q->input]) && start == g_state(s->g, q->input) &&
-        isfinite(d->defaults.items[q->input])) {
-        d->inputs.items[q->input].dormant = true;
+    const bool dormant = may_build_in && !can_change(q) && !(awake && awake[q->input]) &&
+                         start == g_state(s->g, q->input) && isfinite(d->defaults.items[q->input]);
+    d->inputs.items[q->input].dormant = dormant;
+    if (dormant && awake) {
         q->constant = g_number(s->g, d->defaults.items[q->input]);
         return;
     }
@@ -62,8 +72,9 @@ static void add_storage(symbols *s, const bool *awake) {
     if (d->states.count == 0)
         PUSH(s->memory, d->states, (model_state){"(none)", s->g->zero, s->g->zero, 0});
     add_states(s, ROLE_IMPLICIT);
+    const bool may_build_in = !has_priorities(s);
     FOR_EACH (q, s->all)
-        if ((*q)->role == ROLE_HELD) hold(s, *q, awake);
+        if ((*q)->role == ROLE_HELD) hold(s, *q, may_build_in, awake);
 }
 
 static void add_equations(symbols *s) {
