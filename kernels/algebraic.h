@@ -29,7 +29,8 @@ KERNEL void continue_settling(state *s, mask who) {
     mask solved = who & ~s->step.bad_pivot & ~s->step.not_finite;
     mask done = solved & (norm_value(size) < NEWTON_GOAL * NEWTON_GOAL);
     mask better = done | (solved & (residual < now->residual));
-    for (int i = DIFFERENTIAL; i < STATES; i++) {
+    EACH (k, ALGEBRAIC) {
+        const int i = DIFFERENTIAL + k;
         set(who, &s->slope[i], pick(better, s->z[(i + 1) * FIRST->stages - 1], 0.5 * s->slope[i]));
         set(who, &s->y[i], s->y[i] + pick(better, s->slope[i], -s->slope[i]));
     }

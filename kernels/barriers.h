@@ -23,7 +23,7 @@ KERNEL void find_overshoots(state *s, mask asking) {
             freed |= crosses;
             held |= is_held(s, i);
         }
-        asking &= freed & held;
+        asking &= team_any(freed) & team_any(held);
     }
 }
 
@@ -32,7 +32,7 @@ KERNEL void find_overshoots(state *s, mask asking) {
 KERNEL void hold_above_zero(state *s, mask who) {
     mask fallen = NONE;
     EACH (i, DIFFERENTIAL) fallen |= falls_below_zero(s, i);
-    if (!any(who &= fallen)) return;
+    if (!any(who &= team_any(fallen))) return;
     find_overshoots(s, who);
     EACH (i, DIFFERENTIAL) {
         mask held = who & is_held(s, i);
@@ -42,6 +42,7 @@ KERNEL void hold_above_zero(state *s, mask who) {
         set(held, &s->step.error, larger(scaled * scaled, s->step.error));
         set(held, &s->fit[i * DEGREE], above - s->y[i]);
     }
+    s->step.error = team_largest(s->step.error);
 }
 
 /* Within a step at the limit of resolution, f stays as it is only if a numerator vanishes too. */
@@ -55,7 +56,8 @@ KERNEL mask is_removable(state *s) {
             change * s->weight[i] * magnitude(s->now.t1 - s->now.t0) > s->now.caution;
         changed |= large & matters;
     }
-    return ~changed & (~moved | (magnitude(s->step.h) <= POLE_SHARE * magnitude(s->now.elapsed)));
+    return ~team_any(changed) &
+           (~team_any(moved) | (magnitude(s->step.h) <= POLE_SHARE * magnitude(s->now.elapsed)));
 }
 
 /* Rejects a step in which a denominator changes its sign. A solution may rest closer to a pole than
@@ -65,11 +67,12 @@ KERNEL void stop_at_poles(state *s, mask who) {
     model_poles(s, s->now.t, s->y, s->poles);
     model_poles(s, s->step.t_end, s->point, s->result);
     EACH (k, POLES) jumped |= who & (s->poles[k] * s->result[k] < 0.0);
+    jumped = team_any(jumped);
     set(who & ~jumped, &s->now.caution, larger(s->now.caution * CAUTION_FADING, ONE));
     if (!any(jumped)) return;
     reject_as_too_long(s, jumped & ~is_removable(s));
     EACH (i, STATES) far |= magnitude(s->fit[i * DEGREE]) * s->weight[i] > CAUTION_RANGE;
-    set(jumped & ~far, &s->now.caution,
+    set(jumped & ~team_any(far), &s->now.caution,
         smaller(s->now.caution * CAUTION_RISE, splat(GREATER(s->work->rtol / POLE_SHARE, 1.0))));
 }
 

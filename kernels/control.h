@@ -159,6 +159,7 @@ KERNEL real first_step(state *s) {
     real span = magnitude(s->now.t1 - s->now.t0), rate = ZERO;
     EACH (i, DIFFERENTIAL)
         rate = larger(magnitude(s->f0[i]) / tolerance_of(s, i, magnitude(s->y[i])), rate);
+    rate = team_largest(rate);
     real share = rough_exp2(rough_log2(splat(s->work->rtol)) * (1.0 / (FIRST->stages + 1)));
     real h = larger(share / (rate * s->work->rtol), splat(SMALLEST_TOLERANCE));
     const double most = GUARDS       ? FIRST_STEP_GUARDED

@@ -54,7 +54,7 @@ SHARED mask probe_guards(state *s, real theta) {
     model_guards(s, go_to(s, theta), s->point, s->result);
     mask left = NONE;
     EACH (k, GUARDS) left |= has_left(s, k, s->result[k]);
-    return left;
+    return team_any(left);
 }
 
 /* Returns the first sampled theta at which a guard has left its mode, or 2. */
@@ -90,7 +90,7 @@ KERNEL real guard_error(state *s) {
         worst = larger(scaled * scaled, worst);
     }
     real smallest = magnitude(s->now.t1 - s->now.t0) * GUARD_SMALLEST_STEP;
-    return pick(magnitude(s->step.h) > smallest, worst, ZERO);
+    return pick(magnitude(s->step.h) > smallest, team_largest(worst), ZERO);
 }
 
 /* Golden-section search for guard k's least margin around sample `at`. Lowers `first` to any theta
@@ -125,7 +125,7 @@ KERNEL mask find_dips(state *s, mask who) {
     mask some = NONE;
     EACH (k, GUARDS) {
         real found = ZERO;
-        EACH (start, GUARD_SAMPLES - 2) {
+        ALONG (start, GUARD_SAMPLES - 2) {
             const int at = start + 1;
             real before = margin(s, k, SAMPLE(k, at - 1)), here = margin(s, k, SAMPLE(k, at)),
                  after = margin(s, k, SAMPLE(k, at + 1));
@@ -136,7 +136,7 @@ KERNEL mask find_dips(state *s, mask who) {
         s->dips[k] = found;
         some |= found > 0.0;
     }
-    return who & some;
+    return who & team_any(some);
 }
 
 KERNEL real search_dips(state *s, mask who, real first) {
@@ -168,25 +168,29 @@ KERNEL real locate_crossing(state *s, mask who, real far) {
     return far;
 }
 
+KERNEL void set_loose(state *s, mask who, real loose) {
+    ONCE set(who, &s->held[HELD_LOOSE], loose);
+}
+
 /* Returns the theta at which the attempt must be cut, or 2. May raise the attempt's error. */
 KERNEL real watch_guards(state *s, mask who) {
     real loose = s->held[HELD_LOOSE];
-    s->held[HELD_LOOSE] = ZERO;
+    set_loose(s, ALL, ZERO);
     real first = sample_guards(s);
     if (ADAPTIVE) set(who, &s->step.error, larger(guard_error(s), s->step.error));
     who &= s->step.error <= 1.0;
     first = search_dips(s, who, first);
     first = locate_crossing(s, who & (first <= 1.0), first);
-    s->held[HELD_LOOSE] = loose;
+    set_loose(s, ALL, loose);
     return pick(who, first, splat(2.0));
 }
 
 /* Gives every guard the mode of the present state, and flags the events whose guards rose. */
 KERNEL mask read_modes(state *s, mask who, mask *changed) {
     mask fired = NONE;
-    set(who, &s->held[HELD_LOOSE], ONE);
+    set_loose(s, who, ONE);
     model_guards(s, s->now.t, s->y, s->result);
-    set(who, &s->held[HELD_LOOSE], ZERO);
+    set_loose(s, who, ZERO);
     EACH (k, GUARDS) {
         *changed |= who & has_left(s, k, s->result[k]);
         real mode = mode_of(s, k, s->result[k]);
@@ -197,7 +201,8 @@ KERNEL mask read_modes(state *s, mask who, mask *changed) {
         }
         set(who, &s->held[HELD_MODES + k], mode);
     }
-    return fired;
+    *changed = team_any(*changed);
+    return team_any(fired);
 }
 
 KERNEL void hoist_parameters(state *s) {
@@ -214,34 +219,44 @@ KERNEL mask is_past_stop(state *s, int k) {
 KERNEL mask is_rebounding(state *s) {
     mask some = NONE;
     EACH (k, EVENTS) some |= s->rebounding[k] > 0.0;
-    return some;
+    return team_any(some);
 }
 
 /* An event that halts its guard or turns it back is a stop, such as a floor. It fires again only
- * once the guard has been below 0, which a rebound smaller than the rounding never is. */
+ * once the guard has been below 0, which a rebound smaller than the rounding never is. One that
+ * fired while its guard was falling did so by rounding alone, and has turned it the wrong way. */
+#define REBOUND_IN_DOUBT 2.0
+
 KERNEL void note_rebounds(state *s, mask who) {
     if (!any(who &= is_rebounding(s))) return;
     model_guards(s, s->now.t, s->y, s->result);
     EACH (k, EVENTS)
         set(who & (is_past_stop(s, k) | (s->result[SWITCHES + k] < 0.0)), &s->rebounding[k], ZERO);
     model_rates(s, s->now.t, s->y, s->result);
-    EACH (k, EVENTS) set(who & unless(s->result[k] * direction(s) <= 0.0), &s->rebounding[k], ZERO);
+    EACH (k, EVENTS)
+        set(who & unless(s->result[k] * direction(s) <= 0.0) &
+                (s->rebounding[k] < REBOUND_IN_DOUBT),
+            &s->rebounding[k], ZERO);
 }
 
 KERNEL void end_if_sinking(state *s, mask who, real theta) {
     if (!any(who &= is_rebounding(s))) return;
     probe_guards(s, theta);
-    EACH (k, EVENTS)
-        end_system(s, who & (s->rebounding[k] > 0.0) & is_past_stop(s, k), STATUS_CHATTERING);
+    mask sinking = NONE;
+    EACH (k, EVENTS) sinking |= (s->rebounding[k] > 0.0) & is_past_stop(s, k);
+    end_system(s, who & team_any(sinking), STATUS_CHATTERING);
 }
 
 KERNEL void fire_events(state *s, mask who) {
+    model_rates(s, s->now.t, s->y, s->result);
+    EACH (k, EVENTS)
+        set(s->held[HELD_FIRED + k] > 0.0, &s->rebounding[k],
+            pick(s->result[k] * direction(s) < 0.0, splat(REBOUND_IN_DOUBT), ONE));
     model_fire(s, s->now.t, s->y, s->result);
     EACH (i, ADAPTIVE * STATES)
         set(who & (s->result[i] != s->y[i]), &s->trough[i], magnitude(s->result[i]));
     copy_where(who, s->y, s->result, STATES);
     copy_where(who, s->held, s->result + STATES, PARAMETERS);
-    EACH (k, EVENTS) set(s->held[HELD_FIRED + k] > 0.0, &s->rebounding[k], ONE);
 }
 
 /* Takes up the new modes and fires events, and then those that their resets set off. Returns the

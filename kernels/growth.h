@@ -46,7 +46,7 @@ KERNEL mask is_delicate(state *s) {
         faint |= is_faint(s, i, smaller(s->trough[i], magnitude(end_value(s, i))));
         least = smaller(magnitude(s->travel[i]) * s->weight[i], least);
     }
-    return s->step.converged & (faint | (least * s->work->motion_share < 1.0));
+    return s->step.converged & team_any(faint | (least * s->work->motion_share < 1.0));
 }
 
 /* A state's travel is negative once it is watched. */
@@ -77,6 +77,7 @@ KERNEL real growth_weight(state *s, int i, double share) {
 KERNEL void keep_at_rest(state *s) {
     real largest = ZERO;
     EACH (i, STATES) largest = larger(magnitude(s->fit[i * DEGREE]), largest);
+    largest = team_largest(largest);
     EACH (i, DIFFERENTIAL) {
         real move = magnitude(s->fit[i * DEGREE]);
         mask noise = (s->y[i] == 0.0) & (s->f0[i] == 0.0) & (move * s->weight[i] < 1.0) &
@@ -101,7 +102,7 @@ KERNEL mask negative_pivots_are_sure(state *s) {
     evaluate_jacobian(s, FIRST, FIRST->stages / 2);
     EACH (i, STATES)
         doubtful |= (INVERSE_PIVOT(i, 0) < 0.0) & ~has_sure_sign(s, i, INVERSE_PIVOT(i, 0));
-    return ~doubtful;
+    return ~team_any(doubtful);
 }
 
 /* An odd number of negative pivots makes the determinant negative, which takes a real mode beyond
@@ -110,7 +111,7 @@ KERNEL mask negative_pivots_are_sure(state *s) {
 KERNEL mask planned_signs_show_growth(state *s) {
     real least = ZERO;
     EACH (i, STATES) least = smaller(INVERSE_PIVOT(i, 0), least);
-    if (!any(least < 0.0)) return NONE;
+    if (!any(team_any(least < 0.0))) return NONE;
     mask odd = NONE, moving = NONE, inhibited = NONE;
     EACH (i, STATES) {
         mask negative = (INVERSE_PIVOT(i, 0) < 0.0) & ~is_resting(s, i);
@@ -118,7 +119,8 @@ KERNEL mask planned_signs_show_growth(state *s) {
         moving |= negative & is_moving(s, i);
         inhibited |= HAS_PAIR ? negative & (pivot_twist(s, i) > 0.0) : negative;
     }
-    mask growing = s->step.converged & moving & ((FIRST->reals ? odd : NONE) | ~inhibited);
+    mask growing = s->step.converged & team_any(moving) &
+                   ((FIRST->reals ? team_odd(odd) : NONE) | ~team_any(inhibited));
     return any(growing) ? growing & negative_pivots_are_sure(s) : NONE;
 }
 
@@ -133,7 +135,7 @@ KERNEL mask determinant_shows_growth(state *s) {
         doubtful |= ~has_sure_sign(s, i, inverse) | (is_resting(s, i) & (s->y[i] == 0.0)) |
                     (is_resting(s, i) & (s->jacobian[i] * s->step.h > 0.0));
     }
-    return negative & moving & ~doubtful;
+    return team_odd(negative) & team_any(moving) & ~team_any(doubtful);
 }
 #endif
 

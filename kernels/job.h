@@ -3,9 +3,9 @@
 #define BIRK_KERNELS_JOB_H
 
 enum {
-    MAX_STAGES = 17,     /* a tableau's 16, and one that the host may append */
-    GUARD_SAMPLES = 9,   /* points of each step at which the guards are looked at */
-    WORKSPACE_WIDTH = 32 /* GPU threads whose arrays are interleaved: one warp */
+    MAX_STAGES = 17,   /* a tableau's 16, and one that the host may append */
+    GUARD_SAMPLES = 9, /* points of each step at which the guards are looked at */
+    WARP = 32          /* GPU threads in lock step, whose arrays are interleaved */
 };
 
 /* How a system ended. The values are those of birk_status. */
@@ -91,6 +91,11 @@ enum { PROGRAMS(PROGRAM_CODE) PROGRAM_COUNT };
 enum { LU_TARGET, LU_FINISH, LU_PIVOT, LU_PRODUCTS, LU_PAIRS };
 enum { LU_subtract, LU_scale, LU_invert };
 
+/* A team takes its programs and its LU in levels, with a barrier after each. A level is ints: its
+ * count of records, then where in the table each starts; a count of 0 ends the list. An LU's
+ * records are as above. A program's are a form and one row, all of whose places are the registers.
+ */
+
 typedef struct {
     int row, column;
 } position;
@@ -150,6 +155,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(poles, POLES)                                                                           \
     X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */         \
     X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                       \
+    X(team, TEAM)                     /* GPU threads that share a system, or 0 */             \
     X(corner, CORNER)                 /* the last so many pivots are a dense matrix */        \
     X(registers, REGISTERS)           /* of the batches; 0 where the programs are compiled */ \
     X(affine, AFFINE)                 /* 1 if the Jacobian is constant */                     \
@@ -223,9 +229,9 @@ typedef struct {
     const double *numbers;
     const int *code; /* the programs' batches */
     int code_start[PROGRAM_COUNT + 1];
-    const position *positions; /* [entries] */
-    const int *lu_table;       /* the factorisation, the solve, and the corner's entries */
-    int solve_start, solve_end;
+    const position *positions;  /* [entries] */
+    const int *lu_table;        /* the factorisation, the solve, and the corner's entries */
+    int solve_start, solve_end; /* for a team: where the two lists of levels start */
 } job;
 
 /* The phases of an attempted step, for a host that runs the linear algebra between them. */
@@ -252,9 +258,9 @@ typedef struct {
     double *vectors;      /* staged: [slot][stage][PITCH(n)] */
     const int *exchanges; /* staged: the first block's row exchanges, from 1, by thread */
     int exchange_pitch;   /* ints for each of those */
-    int threads;
-    int budget;        /* fused: attempts before the launch returns */
-    int phase, second; /* staged: what to do, and 1 for the second scheme */
+    int threads;          /* or teams */
+    int budget;           /* fused: attempts before the launch returns */
+    int phase, second;    /* staged: what to do, and 1 for the second scheme */
 } launch;
 
 /* Starts each row of some systems with the system's number and a copy of its inputs. */

@@ -1,4 +1,4 @@
-/* The lane type, and every difference between the CPU and the GPU.
+/* The lane type, and with team.h every difference between the CPU and the GPU.
  *
  * A `real` holds one number for each of LANES independent systems: a SIMD vector, or one double.
  * Comparisons give a `mask`; combine masks with & | ~ and read them only through pick() and any().
@@ -37,7 +37,7 @@
 #endif
 
 /* One copy of the code for all calls, but for a state in registers, which has no address. */
-#if defined(__CUDACC__) && defined(SMALL)
+#if defined(__CUDACC__) && (defined(SMALL) || defined(IN_TEAM))
 #define SHARED KERNEL
 #else
 #define SHARED OUTLINED
@@ -146,13 +146,13 @@ KERNEL real larger(real a, real b) { return pick(a > b, a, b); }
 KERNEL real smaller(real a, real b) { return pick(a < b, a, b); }
 #endif
 
-/* An array of reals. In the GPU's workspace a warp's arrays are interleaved, so that its threads
- * read neighbouring addresses. */
-#if defined(__CUDACC__) && defined(IN_WORKSPACE)
+/* An array of reals. In the GPU's workspace the arrays of a warp's lone threads are interleaved, so
+ * that they read neighbouring addresses. */
+#if defined(__CUDACC__) && defined(IN_WORKSPACE) && !defined(IN_TEAM)
 struct vec {
     double *first;
-    __device__ double &operator[](long long i) const { return first[i * WORKSPACE_WIDTH]; }
-    __device__ vec operator+(long long i) const { return vec{first + i * WORKSPACE_WIDTH}; }
+    __device__ double &operator[](long long i) const { return first[i * WARP]; }
+    __device__ vec operator+(long long i) const { return vec{first + i * WARP}; }
 };
 #else
 typedef real *vec;
@@ -169,6 +169,12 @@ struct coarse {
 };
 KERNEL void set(mask m, coarse *x, real value) { *x = pick(m, value, *x); }
 
+struct coarse_vec {
+    vec cells;
+    __device__ void operator=(vec place) { cells = place; }
+    __device__ coarse &operator[](long long i) const { return *(coarse *)&cells[i]; }
+};
+
 /* A count that stays below 2^32, likewise. */
 struct whole {
     unsigned value;
@@ -180,7 +186,7 @@ KERNEL void set(mask m, whole *x, real value) {
     if (m & 1) *x = value;
 }
 #else
-typedef real coarse, whole;
+typedef real coarse, whole, *coarse_vec;
 #endif
 
 #define ZERO splat(0.0)

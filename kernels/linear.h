@@ -5,10 +5,14 @@
 
 #include "lu_planned.h"
 
+KERNEL real stage_time(const state *s, const scheme *m, int j) {
+    return m->c[j] == 1.0 ? s->step.t_end : madd(splat(m->c[j]), s->step.h, s->now.t);
+}
+
 /* Puts stage j's state into s->point and returns its time. */
 KERNEL real go_to_stage(state *s, const scheme *m, int j) {
     EACH (i, STATES) s->point[i] = s->y[i] + s->z[i * m->stages + j];
-    return m->c[j] == 1.0 ? s->step.t_end : madd(splat(m->c[j]), s->step.h, s->now.t);
+    return stage_time(s, m, j);
 }
 
 /* An entry that is not finite, like the slope of sqrt at 0, counts as 0. The Jacobian only steers
@@ -41,14 +45,14 @@ KERNEL mask was_exchanged(state *s, int i) { return s->pivots[i] != i; }
 KERNEL void assemble_block(state *s, const scheme *m, int j) {
     const int parts = block_parts(m, j);
     matrix a = BLOCK_MATRIX(j);
-    for (long long k = 0; k < (long long)STATES * STATES * parts; k++) a[k] = 0.0;
-    for (int k = 0; k < ENTRIES; k++) {
-        position at = s->work->positions[k];
-        a[((long long)at.column * STATES + at.row) * parts] = -(s->step.h * s->jacobian[k]);
+    EACH (k, STATES * STATES * parts) a[k] = 0.0;
+    EACH (k, ENTRIES) {
+        const position at = s->work->positions[k];
+        const int place = (at.column * STATES + at.row) * parts;
+        a[place] = -(s->step.h * s->jacobian[k]);
+        for (int part = 0; part < parts && k < DIFFERENTIAL; part++)
+            a[place + part] += m->shift[j + part];
     }
-    for (long long i = 0; i < DIFFERENTIAL; i++)
-        for (int part = 0; part < parts; part++)
-            a[(i * STATES + i) * parts + part] += m->shift[j + part];
 }
 
 /* I - h (a x J), with each stage's own Jacobian. */

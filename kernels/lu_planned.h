@@ -7,25 +7,58 @@
 
 #define ENTRY(k) (s->factors + (k)*m->stages)
 
-/* Where the scheme is not a constant, Radau IIA's usual ones get loops of their own. */
-KERNEL void follow_plan(state *s, const scheme *m, int blocks, vec targets, const int *at,
+#ifdef IN_TEAM
+KERNEL void follow_levels(state *s, const scheme *m, int blocks, vec targets, int start) {
+    const blocking all = {m->reals, m->stages};
+    const int *table = s->work->lu_table, *level = table + start;
+    ROLLED for (int records; (records = *level++); level += records, team_wait()) {
+        ROLLED for (int k = team_rank(); k < records; k += TEAM)
+            lu_record(s, all, blocks, targets, table + level[k]);
+    }
+}
+
+KERNEL void factor_by_table(state *s, const scheme *m) {
+    follow_levels(s, m, m->stages, s->factors, s->work->solve_start);
+}
+KERNEL void solve_by_table(state *s, const scheme *m, int blocks) {
+    follow_levels(s, m, blocks, s->w, s->work->solve_end);
+}
+#else
+INLINED void lu_records(state *s, blocking m, int blocks, vec targets, const int *at,
                         const int *end) {
-#if !defined(SPECIALISED) && !defined(__CUDACC__)
+    while (at < end) at = lu_record(s, m, blocks, targets, at);
+}
+
+/* Where the scheme is not a constant, Radau IIA's usual ones get loops of their own. */
+KERNEL void follow_plan(state *s, const scheme *m, int blocks, vec targets, int from, int to) {
+    const int *at = s->work->lu_table + from, *end = s->work->lu_table + to;
+#ifndef SPECIALISED
     if (m->reals == 1 && blocks == 1)
-        lu_steps(s, (blocking){1, m->stages}, 1, targets, at, end);
+        lu_records(s, (blocking){1, m->stages}, 1, targets, at, end);
     else if (m->reals == 1 && blocks == 3)
-        lu_steps(s, (blocking){1, m->stages}, 3, targets, at, end);
+        lu_records(s, (blocking){1, m->stages}, 3, targets, at, end);
     else if (m->reals == 1 && blocks == 5)
-        lu_steps(s, (blocking){1, m->stages}, 5, targets, at, end);
+        lu_records(s, (blocking){1, m->stages}, 5, targets, at, end);
     else if (m->reals == 1 && blocks == 7)
-        lu_steps(s, (blocking){1, m->stages}, 7, targets, at, end);
+        lu_records(s, (blocking){1, m->stages}, 7, targets, at, end);
     else
 #endif
     {
         const blocking all = {m->reals, m->stages};
-        lu_steps(s, all, blocks, targets, at, end);
+        lu_records(s, all, blocks, targets, at, end);
     }
 }
+
+KERNEL void factor_by_table(state *s, const scheme *m) {
+    follow_plan(s, m, m->stages, s->factors, 0, s->work->solve_start);
+    if (CORNER)
+        factor_corner(s->factors, s->work->lu_table + s->work->solve_end, CORNER, m->reals,
+                      m->stages);
+}
+KERNEL void solve_by_table(state *s, const scheme *m, int blocks) {
+    follow_plan(s, m, blocks, s->w, s->work->solve_start, s->work->solve_end);
+}
+#endif
 
 INLINED void planned_assemble(state *s, const scheme *m) {
     EACH (k, FACTOR_ENTRIES) {
@@ -59,7 +92,7 @@ INLINED mask has_bad_pivot(state *s, const scheme *m) {
         most = larger(high * (i < DIFFERENTIAL ? ONE : own), most);
         least = smaller(low * own, least);
     }
-    return ~(is_finite(probe) & (most < PIVOT_RANGE) & (least > 1.0 / PIVOT_RANGE));
+    return team_any(~(is_finite(probe) & (most < PIVOT_RANGE) & (least > 1.0 / PIVOT_RANGE)));
 }
 
 KERNEL void planned_factor(state *s, const scheme *m) {
@@ -68,11 +101,7 @@ KERNEL void planned_factor(state *s, const scheme *m) {
     const blocking all = {m->reals, m->stages};
     UNROLLED_FACTOR
 #else
-    follow_plan(s, m, m->stages, s->factors, s->work->lu_table,
-                s->work->lu_table + s->work->solve_start);
-    if (CORNER)
-        factor_corner(s->factors, s->work->lu_table + s->work->solve_end, CORNER, m->reals,
-                      m->stages);
+    factor_by_table(s, m);
 #endif
     BY_SCHEME(m, s->step.bad_pivot |= s->step.iterating & has_bad_pivot(s, m));
 }
@@ -82,8 +111,7 @@ KERNEL void planned_solve(state *s, const scheme *m, int blocks) {
     const blocking all = {m->reals, m->stages};
     UNROLLED_SOLVE
 #else
-    follow_plan(s, m, blocks, s->w, s->work->lu_table + s->work->solve_start,
-                s->work->lu_table + s->work->solve_end);
+    solve_by_table(s, m, blocks);
 #endif
 }
 

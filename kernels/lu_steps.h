@@ -66,18 +66,16 @@ INLINED void lu_step(state *s, blocking m, int blocks, vec targets, int kind, in
     finish_target(s, m, blocks, x, BLOCKS_AT(targets, m, to), kind, a);
 }
 
-INLINED void lu_steps(state *s, blocking m, int blocks, vec targets, const int *at,
-                      const int *end) {
-    const vec factors = s->factors;
-    while (at < end) {
-        const int *heading = at, *last = at + LU_PAIRS + 2 * at[LU_PRODUCTS];
-        real x[MAX_STAGES];
-        EACH_BLOCK(j) x[j] = BLOCKS_AT(targets, m, heading[LU_TARGET])[j];
-        ROLLED for (at += LU_PAIRS; at < last; at += 2) subtract_blocks(
-            m, blocks, x, BLOCKS_AT(factors, m, at[0]), BLOCKS_AT(targets, m, at[1]));
-        finish_target(s, m, blocks, x, BLOCKS_AT(targets, m, heading[LU_TARGET]),
-                      heading[LU_FINISH], heading[LU_PIVOT]);
-    }
+/* Returns the next record. */
+INLINED const int *lu_record(state *s, blocking m, int blocks, vec targets, const int *heading) {
+    const vec factors = s->factors, target = BLOCKS_AT(targets, m, heading[LU_TARGET]);
+    const int *at = heading + LU_PAIRS, *last = at + 2 * heading[LU_PRODUCTS];
+    real x[MAX_STAGES];
+    EACH_BLOCK(j) x[j] = target[j];
+    ROLLED for (; at < last; at += 2)
+        subtract_blocks(m, blocks, x, BLOCKS_AT(factors, m, at[0]), BLOCKS_AT(targets, m, at[1]));
+    finish_target(s, m, blocks, x, target, heading[LU_FINISH], heading[LU_PIVOT]);
+    return last;
 }
 
 #endif

@@ -47,12 +47,21 @@ INLINED void state_residual(state *s, const scheme *m, int i) {
             m->kind == SCHEME_COUPLED ? r[j] : combine(m, EMPTY_SUM, m->to_blocks[j], r);
 }
 
-KERNEL void form_residual(state *s, const scheme *m) {
-#ifdef SMALL
+KERNEL void evaluate_stages(state *s, const scheme *m) {
+#if defined(IN_TEAM)
+    EACH (k, (STATES + 1) * m->stages)
+        s->point[k] = k < STATES * m->stages ? s->y[k / m->stages] + s->z[k]
+                                             : stage_time(s, m, k - STATES * m->stages);
+    copies_of_rhs(s, m->stages, s->point, s->w);
+#elif defined(SMALL)
     EACH_STAGE (j, m) evaluate_stage(s, m, j);
 #else
     ROLLED for (int j = 0; j < m->stages; j++) evaluate_stage(s, m, j);
 #endif
+}
+
+KERNEL void form_residual(state *s, const scheme *m) {
+    evaluate_stages(s, m);
     BY_SCHEME(m, EACH (i, STATES) state_residual(s, m, i));
 }
 
@@ -109,6 +118,7 @@ KERNEL real relative_correction(state *s, const scheme *m) {
         }
         largest = larger(sizes[i], largest);
     }
+    largest = team_largest(largest);
     max_norm size = empty_norm();
     EACH (i, STATES) {
         real weight = 1.0 / (sizes[i] +

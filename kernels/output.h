@@ -22,10 +22,14 @@ KERNEL void put(const state *s, int output, long long row, double value) {
         *(double *)(to.base + row * to.stride) = value;
 }
 
+KERNEL void put_once(const state *s, int output, long long row, double value) {
+    if (is_leader()) put(s, output, row, value);
+}
+
 /* The squared distance of y from the exact solution, which is in s->result after the aux values. */
 KERNEL real squared_error(state *s, vec y) {
     real sum = ZERO;
-    EACH (i, STATES) sum = madd(y[i] - s->result[AUX + i], y[i] - s->result[AUX + i], sum);
+    ALONG (i, STATES) sum = madd(y[i] - s->result[AUX + i], y[i] - s->result[AUX + i], sum);
     return sum;
 }
 
@@ -35,10 +39,10 @@ KERNEL void write_row(state *s, mask who, real t) {
     real error = EXACT ? op_sqrt(squared_error(s, s->point)) : ZERO;
     EACH_LANE (lane, who) {
         long long row = row_index(s, lane, LANE(s->now.row, lane));
-        put(s, OUTPUT_TIME, row, LANE(t, lane));
+        put_once(s, OUTPUT_TIME, row, LANE(t, lane));
         EACH (i, STATES) put(s, OUTPUT_STATES + i, row, LANE(s->point[i], lane));
         EACH (i, AUX) put(s, OUTPUT_AUX + i, row, LANE(s->result[i], lane));
-        if (EXACT) put(s, OUTPUT_ERROR, row, LANE(error, lane));
+        if (EXACT) put_once(s, OUTPUT_ERROR, row, LANE(error, lane));
     }
     if (TIMED) s->now.row += one_if(who);
 }
@@ -55,10 +59,9 @@ KERNEL real next_output_time(const state *s, mask who) {
 KERNEL void write_unreached_row(state *s, mask who, real t) {
     EACH_LANE (lane, who) {
         long long row = row_index(s, lane, LANE(s->now.row, lane));
-        put(s, OUTPUT_TIME, row, LANE(t, lane));
-        put(s, OUTPUT_ERROR, row, LANE(NOT_A_NUMBER, lane));
-        for (int i = 0; i < STATES + AUX; i++)
-            put(s, OUTPUT_STATES + i, row, LANE(NOT_A_NUMBER, lane));
+        put_once(s, OUTPUT_TIME, row, LANE(t, lane));
+        put_once(s, OUTPUT_ERROR, row, LANE(NOT_A_NUMBER, lane));
+        EACH (i, STATES + AUX) put(s, OUTPUT_STATES + i, row, LANE(NOT_A_NUMBER, lane));
     }
     s->now.row += one_if(who);
 }
@@ -132,14 +135,16 @@ KERNEL void measure_error(state *s, mask who) {
             EACH (i, STATES) LANE(s->result[AUX + i], lane) = s->work->reference[at + i];
         }
     real square = squared_error(s, s->y), exact = ZERO;
-    EACH (i, STATES) exact = madd(s->result[AUX + i], s->result[AUX + i], exact);
+    ALONG (i, STATES) exact = madd(s->result[AUX + i], s->result[AUX + i], exact);
     vec sums = s->sums;
-    set(who, &sums[SUM_LARGEST], larger(sums[SUM_LARGEST], square));
-    set(who, &sums[SUM_PLAIN], sums[SUM_PLAIN] + op_sqrt(square));
-    set(who, &sums[SUM_SQUARES], sums[SUM_SQUARES] + square);
-    set(who, &sums[SUM_LARGEST_EXACT], larger(sums[SUM_LARGEST_EXACT], exact));
-    set(who, &sums[SUM_SQUARES_EXACT], sums[SUM_SQUARES_EXACT] + exact);
-    set(who, &sums[SUM_LAST], op_sqrt(square));
+    ONCE {
+        set(who, &sums[SUM_LARGEST], larger(sums[SUM_LARGEST], square));
+        set(who, &sums[SUM_PLAIN], sums[SUM_PLAIN] + op_sqrt(square));
+        set(who, &sums[SUM_SQUARES], sums[SUM_SQUARES] + square);
+        set(who, &sums[SUM_LARGEST_EXACT], larger(sums[SUM_LARGEST_EXACT], exact));
+        set(who, &sums[SUM_SQUARES_EXACT], sums[SUM_SQUARES_EXACT] + exact);
+        set(who, &sums[SUM_LAST], op_sqrt(square));
+    }
 }
 
 /* The seven measures of Mizerova and Tvrda's section 4. A run that did not finish has none. */
@@ -154,21 +159,21 @@ KERNEL void write_measures(state *s, int lane, long long row) {
                         total};
     mask whole = (s->now.status == (double)STATUS_OK) & (total >= 0.0);
     UNROLLED for (int k = 0; k < 7; k++)
-        put(s, OUTPUT_MEASURES + k, row, LANE(pick(whole, measures[k], NOT_A_NUMBER), lane));
+        put_once(s, OUTPUT_MEASURES + k, row, LANE(pick(whole, measures[k], NOT_A_NUMBER), lane));
 }
 
 /* The columns that describe a whole run repeat in each of its rows. */
 KERNEL void write_outcome(state *s, int lane, long long row) {
     const progress *now = &s->now;
-    put(s, OUTPUT_STATUS, row, LANE(now->status, lane));
-    put(s, OUTPUT_STEPS, row, LANE(now->steps, lane));
-    put(s, OUTPUT_REJECTED, row, LANE(now->rejected, lane));
-    put(s, OUTPUT_ITERATIONS, row, LANE(now->iterations, lane));
-    put(s, OUTPUT_FACTORISATIONS, row, LANE(now->factorisations, lane));
-    put(s, OUTPUT_END_TIME, row, LANE(now->t, lane));
-    put(s, OUTPUT_T0, row, LANE(now->t0, lane));
-    put(s, OUTPUT_T1, row, LANE(now->t1, lane));
-    put(s, OUTPUT_NEXT_STEP, row, LANE(magnitude(now->h), lane));
+    put_once(s, OUTPUT_STATUS, row, LANE(now->status, lane));
+    put_once(s, OUTPUT_STEPS, row, LANE(now->steps, lane));
+    put_once(s, OUTPUT_REJECTED, row, LANE(now->rejected, lane));
+    put_once(s, OUTPUT_ITERATIONS, row, LANE(now->iterations, lane));
+    put_once(s, OUTPUT_FACTORISATIONS, row, LANE(now->factorisations, lane));
+    put_once(s, OUTPUT_END_TIME, row, LANE(now->t, lane));
+    put_once(s, OUTPUT_T0, row, LANE(now->t0, lane));
+    put_once(s, OUTPUT_T1, row, LANE(now->t1, lane));
+    put_once(s, OUTPUT_NEXT_STEP, row, LANE(magnitude(now->h), lane));
     EACH (i, EXTREMA * STATES) {
         put(s, OUTPUT_LOWEST + i, row, LANE(s->lowest[i], lane));
         put(s, OUTPUT_HIGHEST + i, row, LANE(s->highest[i], lane));
@@ -179,7 +184,7 @@ KERNEL void write_outcome(state *s, int lane, long long row) {
 /* A system that will be run again writes only its status: an output may lie on its inputs. */
 KERNEL void write_results(state *s, mask who) {
     mask again = who & (s->now.status == (double)STATUS_RETRY);
-    EACH_LANE (lane, again) put(s, OUTPUT_STATUS, row_index(s, lane, 0), STATUS_RETRY);
+    EACH_LANE (lane, again) put_once(s, OUTPUT_STATUS, row_index(s, lane, 0), STATUS_RETRY);
     who &= ~again;
     if (TIMED) {
         write_present_rows(s, who & (s->now.status <= (double)STATUS_STOPPED));

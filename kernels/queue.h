@@ -5,6 +5,10 @@
 #include "events.h"
 #include "output.h"
 
+KERNEL void count_up(const state *s, long long counter, long long amount) {
+    if (is_leader()) fetch_add(s->work->counters + counter, amount);
+}
+
 KERNEL int is_wanted(const state *s, long long system) {
     column status = s->work->outputs[OUTPUT_STATUS];
     return !s->work->retries_only ||
@@ -13,21 +17,27 @@ KERNEL int is_wanted(const state *s, long long system) {
 }
 
 #ifdef __CUDACC__
-/* Returns the next system's place, or -1 when the job has no more. */
-KERNEL long long take_system(state *s) {
+KERNEL long long claim_system(const state *s) {
     const job *work = s->work;
     for (long long k;
          (k = (long long)fetch_add(work->counters + COUNTER_QUEUE, 1)) < work->count;) {
         k += work->first < work->ring - k ? work->first : work->first - work->ring;
         if (is_wanted(s, k)) return k;
     }
-    s->exhausted = 1;
     return -1;
+}
+
+/* Returns the next system's place, or -1 when the job has no more. */
+KERNEL long long take_system(state *s) {
+    long long place = is_leader() ? claim_system(s) : -1;
+    if (TEAM) place = (long long)team_largest((double)place);
+    s->exhausted = place < 0;
+    return place;
 }
 
 KERNEL void tally(const state *s, int kind) {
     long long block = (long long)(s->now.system / s->work->block);
-    fetch_add(s->work->counters + COUNTER_COUNT + block * TALLY_COUNT + kind, 1);
+    count_up(s, COUNTER_COUNT + block * TALLY_COUNT + kind, 1);
 }
 
 /* Spares the host a look at each row. */
@@ -142,7 +152,7 @@ KERNEL int refill_lanes(state *s) {
         s->now.loaded &= ~ended;
         EACH_LANE (lane, ended) {
             if (LANE(s->now.status, lane) == STATUS_RETRY)
-                fetch_add(s->work->counters + COUNTER_RETRIES, 1);
+                count_up(s, COUNTER_RETRIES, 1);
             else
                 finished++;
         }

@@ -7,9 +7,9 @@
 
 /* Moves the first `blocks` stages between s->w and the library's vectors. */
 KERNEL void exchange_vectors(state *s, const scheme *m, int blocks, bool sending) {
-    for (int j = 0; j < blocks; j += block_parts(m, j)) {
-        const int parts = block_parts(m, j);
-        for (int i = 0; i < STATES; i++) {
+    EACH (i, STATES) {
+        for (int j = 0; j < blocks; j += block_parts(m, j)) {
+            const int parts = block_parts(m, j);
             for (int part = 0; part < parts; part++) {
                 double &theirs = s->vectors[j * PITCH(STATES) + i * parts + part];
                 double &ours = s->w[i * m->stages + j + part];
@@ -58,7 +58,7 @@ KERNEL int work_on(state *s, const launch &on) {
         return 1;
     default:
         if (any(s->now.loaded)) finish_step(s);
-        if (refill_lanes(s)) fetch_add(s->work->counters + COUNTER_FINISHED, 1);
+        if (refill_lanes(s)) count_up(s, COUNTER_FINISHED, 1);
         return any(s->now.loaded);
     }
 }

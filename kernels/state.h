@@ -2,74 +2,8 @@
 #ifndef BIRK_KERNELS_STATE_H
 #define BIRK_KERNELS_STATE_H
 
-#include "job.h"
-#include "lanes.h"
-
-/* `held` has what is constant during a step: the parameters, then these. */
-#define HELD_HOISTED PARAMETERS
-#define HELD_MODES (HELD_HOISTED + HOISTED) /* each guard's floor, or its side: 1 if >= 0 */
-#define HELD_FIRED (HELD_MODES + GUARDS)    /* 1 for each event that fires now */
-#define HELD_LOOSE (HELD_FIRED + EVENTS)    /* 1 to let switches follow their arguments */
-#define HELD (HELD_LOOSE + (GUARDS > 0))
-
-#define SWITCHES (GUARDS - EVENTS)
-#define DIFFERENTIAL (STATES - ALGEBRAIC)
-
-/* Whether values between steps are used, and so need error control of their own. */
-#define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || GUARDS > 0))
-
-#define SQUARED(n) ((long long)(n) * (n))
-#define PLANNED_REALS (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES : 0)
-#define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
-#define RESULT_REALS                                               \
-    GREATER(GREATER(PARAMETERS + STATES + 2 + EVENTS, 2 * GUARDS), \
-            GREATER(GREATER(HOISTED, POLES), AUX + STATES))
-#define KEEPS_SLOPE (INTERPOLATING || ALGEBRAIC)
-
-enum {
-    SUM_LARGEST,
-    SUM_PLAIN,
-    SUM_SQUARES,
-    SUM_LARGEST_EXACT,
-    SUM_SQUARES_EXACT,
-    SUM_LAST,
-    SUM_COUNT
-};
-
-/* clang-format off */
-/* Arrays that outlive an attempt: X(name, length). Those with stages are indexed [state][stage]. */
-#define LASTING_ARRAYS(X)                                                                          \
-    X(y, STATES)                                                                                   \
-    X(f0, STATES)                  /* f(t, y) */                                                   \
-    X(held, HELD)                                                                                  \
-    X(fit, STATES * DEGREE)        /* the last attempt's interpolant */                            \
-    X(slope, KEEPS_SLOPE * STATES) /* the last step's final y'; while settling, the last move */   \
-    X(lowest, EXTREMA * STATES)                                                                    \
-    X(highest, EXTREMA * STATES)                                                                   \
-    X(sums, MEASURED * SUM_COUNT)
-
-/* The same, of coarse numbers. */
-#define COARSE_ARRAYS(X)                                                                           \
-    X(weight, ADAPTIVE * STATES)   /* 1 / tolerance */                                             \
-    X(atol, ADAPTIVE * STATES)     /* in this run of the system */                                 \
-    X(trough, ADAPTIVE * STATES)   /* the least |y| since the state was last fed */                \
-    X(travel, ADAPTIVE * STATES)   /* the length of its path since the restart */                  \
-    X(rebounding, EVENTS)          /* 1 while an event's guard lies where the event turned it */
-
-#define ATTEMPT_ARRAYS(X)                                                                          \
-    X(z, STATES * STAGES)          /* the stage increments; lasting with fixed steps */            \
-    X(w, STATES * STAGES)          /* F, then the residual, then the correction */                 \
-    X(point, GREATER(INPUTS, STATES))/* a program's y */                                             \
-    X(result, RESULT_REALS)        /* and its output */                                            \
-    X(f1, STATES)                  /* the filtered defect, then f at the attempt's end */          \
-    X(jacobian, ENTRIES)                                                                           \
-    X(factors, LINEAR == LINEAR_DENSE ? DENSE_REALS : PLANNED_REALS)                               \
-    X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                        \
-    X(samples, GUARDS * (GUARD_SAMPLES + 1)) /* for each guard: its values, then its size */       \
-    X(dips, GUARDS)                                                                                \
-    X(poles, POLES)                /* at the attempt's start */                                    \
-    X(registers, REGISTERS)
-/* clang-format on */
+#include "arrays.h"
+#include "team.h"
 
 typedef struct {
     /* t = origin + elapsed, where origin is the start or the last switch. Steps far below t's
@@ -118,7 +52,7 @@ typedef struct {
 
 #ifdef IN_WORKSPACE
 #define ARRAY_MEMBER(name, length) vec name;
-#define COARSE_MEMBER(name, length) vec name;
+#define COARSE_MEMBER(name, length) coarse_vec name;
 #else
 #define ARRAY_MEMBER(name, length) real name[GREATER(length, 1)];
 #define COARSE_MEMBER(name, length) coarse name[GREATER(length, 1)];
@@ -146,25 +80,13 @@ typedef struct {
 
 KERNEL long long workspace_length(const state *s) {
     long long total = 0;
-    LASTING_ARRAYS(ARRAY_LENGTH)
-    COARSE_ARRAYS(ARRAY_LENGTH)
-    ATTEMPT_ARRAYS(ARRAY_LENGTH)
+    ALL_ARRAYS(ARRAY_LENGTH)
     return total;
 }
 
-KERNEL void place_arrays(state *s, vec memory) {
-    LASTING_ARRAYS(ARRAY_PLACE)
-    COARSE_ARRAYS(ARRAY_PLACE)
-    ATTEMPT_ARRAYS(ARRAY_PLACE)
-}
+KERNEL void place_arrays(state *s, vec memory) { ALL_ARRAYS(ARRAY_PLACE) }
 #endif
 
-/* Small systems are unrolled throughout, so that their arrays can live in registers. */
-#ifdef SMALL
-#define EACH(i, count) UNROLLED for (int i = 0; i < (count); i++)
-#else
-#define EACH(i, count) ROLLED for (int i = 0; i < (count); i++)
-#endif
 #define EACH_STAGE(j, m) UNROLLED for (int j = 0; j < (m)->stages; j++)
 
 /* Where the scheme is no constant, the usual two get copies of a statement in which the compiler
@@ -193,7 +115,7 @@ KERNEL void copy_where(mask m, vec to, vec from, int count) {
 KERNEL mask all_finite(vec x, int count) {
     real probe = ZERO;
     EACH (i, count) probe = madd(x[i], ZERO, probe);
-    return probe == 0.0;
+    return team_nan(probe) == 0.0;
 }
 
 /* sum + factor * x. A factor known to be zero costs nothing, and does not let a NaN in. */
@@ -215,9 +137,9 @@ KERNEL max_norm empty_norm(void) {
 }
 KERNEL void include(max_norm *n, real square) {
     n->largest = larger(square, n->largest);
-    n->probe += square;
+    n->probe = madd(square, ZERO, n->probe);
 }
-KERNEL real norm_value(max_norm n) { return madd(n.probe, ZERO, n.largest); }
+KERNEL real norm_value(max_norm n) { return team_largest(n.largest) + team_nan(n.probe); }
 
 KERNEL void end_system(state *s, mask who, int status) {
     who &= s->now.live;

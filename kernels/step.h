@@ -199,7 +199,7 @@ KERNEL void finish_step(state *s) {
     set(step->taking, &now->misses, pick(accepted, ZERO, now->misses + 1.0));
     if (GUARDS) {
         /* A branch may be undefined past its switch: let the switches go until the next one. */
-        set(step->taking & step->not_finite, &s->held[HELD_LOOSE], ONE);
+        set_loose(s, step->taking & step->not_finite, ONE);
         count_stalls(s, accepted, cut, theta);
     }
     end_system(s, accepted & ~cut & (ADAPTIVE ? now->t == now->t1 : now->grid >= s->work->steps),
@@ -230,7 +230,7 @@ KERNEL int run_lanes(state *s, int budget) {
         if (budget == 0 || !any(s->now.loaded)) break;
         attempt_step(s);
     }
-    if (finished) fetch_add(s->work->counters + COUNTER_FINISHED, finished);
+    if (finished) count_up(s, COUNTER_FINISHED, finished);
     return any(s->now.loaded);
 }
 

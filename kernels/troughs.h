@@ -39,7 +39,7 @@ KERNEL void find_unfed(state *s, mask who) {
             cleared |= fed;
             left |= (UNFED(i) > 0.0) & has_risen(s, i, s->atol[i]);
         }
-        asking &= cleared & left;
+        asking &= team_any(cleared) & team_any(left);
     }
 }
 
@@ -71,7 +71,7 @@ KERNEL mask needs_examining(state *s, mask who) {
         risen |= has_risen(s, i, s->atol[i]);
         extinct |= is_extinct(s, i);
     }
-    if (!any(who & extinct)) return who & risen;
+    if (!any(who & team_any(extinct))) return who & team_any(risen);
     EACH (i, STATES) s->point[i] = end_value(s, i);
     model_jacobian(s, s->step.t_end, s->point, s->jacobian);
     EACH (i, DIFFERENTIAL) {
@@ -79,7 +79,7 @@ KERNEL mask needs_examining(state *s, mask who) {
         set(regrows, &s->trough[i], splat(STIFLED));
         risen |= regrows;
     }
-    return who & risen;
+    return who & team_any(risen);
 }
 
 KERNEL void examine(state *s, mask who) {
@@ -91,7 +91,7 @@ KERNEL void examine(state *s, mask who) {
         wrong |= culprit;
         exhausted |= culprit & (s->atol[i] <= SMALLEST_TOLERANCE);
     }
-    if (any(wrong)) run_again(s, wrong, exhausted);
+    if (any(wrong = team_any(wrong))) run_again(s, wrong, team_any(exhausted));
 }
 
 /* Keeps the accounts of an accepted attempt, at whose end f is s->f1. It goes up to theta. */

@@ -2,7 +2,8 @@ set(BIRK_TEST_CACHE ${PROJECT_BINARY_DIR}/kernel-cache CACHE PATH "Where the tes
 
 find_package(Python3 QUIET COMPONENTS Interpreter)
 find_library(BIRK_LAPACK_LIBRARY lapack)
-if(BIRK_HAS_CUDA AND Python3_FOUND AND BIRK_LAPACK_LIBRARY)
+find_library(BIRK_CONTEXT_LIBRARY boost_context)
+if(BIRK_HAS_CUDA AND Python3_FOUND AND BIRK_LAPACK_LIBRARY AND BIRK_CONTEXT_LIBRARY)
   add_subdirectory(standin)
 endif()
 
@@ -35,7 +36,7 @@ target_link_libraries(birk-tests PRIVATE test-support birk_objects)
 add_custom_target(tests DEPENDS birk-tests races-solvers birk birk_shared)
 
 if(TARGET standin-cuda)
-  add_executable(standin-tests EXCLUDE_FROM_ALL standin/faults_test.c)
+  add_executable(standin-tests EXCLUDE_FROM_ALL standin/faults_test.c standin/teams_test.c)
   target_link_libraries(standin-tests PRIVATE test-support birk_objects standin-cuda)
   add_dependencies(tests standin-tests)
 endif()

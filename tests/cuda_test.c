@@ -64,7 +64,7 @@ Test(cuda, reports_device_failures_and_keeps_the_earlier_file) {
 
 COMPILING(cuda, chooses_the_library_for_large_full_systems) {
     need_backend("cuda");
-    write_file("full.ode", "s0=0\ns[1..50]=s[j-1]+x[j]\nx[1..50]'=1-x[j]-s50/50");
+    write_file("full.ode", "s0=0\ns[1..70]=s[j-1]+x[j]\nx[1..70]'=1-x[j]-s70/70");
     HAS(shell("birk kernel full.ode --show report").out, "linear: cublas");
     NEAR(csv_number(birk("sweep full.ode --backend cuda --t1 1"), 0, "x7"), (1 - exp(-2)) / 2,
          1e-6);
@@ -82,7 +82,8 @@ Test(cuda, gives_each_rank_its_own_device) {
 Test(cuda, bench_never_times_the_stand_in) {
     need_standin();
     csv rows = birk("bench --sizes 1,32 --format csv");
-    cr_assert_eq(rows.rows.count, 4);
+    cr_assert_eq(rows.rows.count, 6);
+    cr_expect(same(csv_text(rows, 3, "layout"), "thread") && same(csv_text(rows, 5, "layout"), "team") && csv_number(rows, 5, "error") == csv_number(rows, 3, "error"));
     cr_expect(csv_number(rows, 1, "systems_per_second") > 0 &&
               same(csv_text(rows, 3, "backend"), "stand-in") &&
               csv_number(rows, 3, "error") < 1e-5);

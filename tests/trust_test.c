@@ -135,3 +135,11 @@ Test(verify, keeps_its_count_over_a_restart) {
     HAS(run.err, "resumed");
     HAS(run.err, "40 of 40 systems are over");
 }
+
+/* The last impacts are smaller than the interpolant's rounding. */
+Test(trust, lets_no_ball_through_the_floor) {
+    const csv rows = sweep("portable", "h'=v\nv'=-9.8\ninit h=1\nglobal -1 h {v=-e*v}\npar e=0.5",
+                           "--t1 20 --vary e=lin:0.001:0.9:2000");
+    for (int k = 0; k < rows.rows.count; k++)
+        cr_assert_str_eq(csv_text(rows, k, "status"), "chattering", "row %d", k);
+}

@@ -7,6 +7,8 @@
 
 const char *const LINEAR_NAMES[] = {"sparse", "dense", "cublas", "cusolver", "auto"};
 
+const char *const LAYOUT_NAMES[] = {"thread", "team", "auto"};
+
 bool watcher_cancels(watcher *w, int64_t done, int64_t total) {
     if (!w->callback) return false;
     double now = seconds_now();

@@ -23,12 +23,19 @@ typedef enum {
 /* As the option "linear" spells them. */
 extern const char *const LINEAR_NAMES[SOLVER_AUTO + 1];
 
+typedef enum { LAYOUT_THREAD, LAYOUT_TEAM, LAYOUT_AUTO } gpu_layout;
+extern const char *const LAYOUT_NAMES[LAYOUT_AUTO + 1];
+
+typedef struct team_plan team_plan;
+
 /* All that a kernel is specialised to. */
 typedef struct {
     const birk_model *model;
     shape sizes;
     scheme first, second;
     linear_solver linear;
+    gpu_layout layout;     /* as asked for */
+    const team_plan *team; /* with sizes.team */
 } problem;
 
 typedef struct {
@@ -66,6 +73,7 @@ struct backend {
      * the blocks that it insists on do not fit. */
     bool (*convey)(backend *self, request *r, const conveyor *line);
     const char *name, *hardware;
+    const char *layout;    /* on a GPU */
     const char *note;      /* a warning, or NULL */
     const char *late_note; /* the same from a run, until someone takes it */
     int threads, lanes;    /* lanes: systems in flight over all threads */

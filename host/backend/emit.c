@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "backend/team.h"
 #include "base/embedded.h"
 
 /* A compiler's time grows faster than the code that it is given, so each of these bounds one part.
@@ -27,6 +28,7 @@ static bool is_small(const problem *p, int most_unknowns) {
 }
 
 bool is_compiled(const problem *p, int program, target where) {
+    if (p->team) return is_compiled_for_team(p, program);
     return program_length(&p->model->code, program) <=
            (program == PROGRAM_rhs && where == TARGET_CPU ? MOST_COMPILED_RHS : MOST_COMPILED);
 }
@@ -38,8 +40,8 @@ static bool is_all_compiled(const problem *p, target where) {
 }
 
 bool fits_in_registers(const problem *p) {
-    return is_small(p, MOST_REGISTER_UNKNOWNS) && p->sizes.guards <= MOST_REGISTER_GUARDS &&
-           is_all_compiled(p, TARGET_GPU);
+    return !p->team && is_small(p, MOST_REGISTER_UNKNOWNS) &&
+           p->sizes.guards <= MOST_REGISTER_GUARDS && is_all_compiled(p, TARGET_GPU);
 }
 
 static void emit_number(text *out, double value) {
@@ -90,11 +92,21 @@ static void emit_lu_ops(text *out, const char *name, const char *call, const lu_
 
 #define EMIT_SIZE(field, macro) text_printf(out, "#define " #macro " %d\n", sizes.field);
 
+static void emit_team(text *out, const team_plan *team) {
+    text_printf(out, "#define IN_TEAM\n#define TEAM_REALS %d\n", team->reals);
+    FOR_EACH (one, team->arrays)
+        text_printf(out, "#define SHARED_AT_%s %d\n", one->name, one->place);
+}
+
 static void emit_problem(text *out, const problem *p, target where) {
     const lu_plan *plan = &p->model->plan;
     shape sizes = p->sizes;
-    sizes.registers = is_all_compiled(p, where) ? 0 : p->model->code.registers;
+    if (!p->team) sizes.registers = is_all_compiled(p, where) ? 0 : p->model->code.registers;
     SHAPE(EMIT_SIZE)
+    if (p->team) emit_team(out, p->team);
+    if (!is_all_compiled(p, where))
+        text_printf(out, "#define USED_FORMS %#llxULL\n",
+                    (unsigned long long)(p->team ? p->team->code.forms : p->model->code.forms));
     if (where == TARGET_CPU) text_printf(out, "#define GLIBC_MINOR %d\n", GLIBC_MINOR);
     if (where == TARGET_CPU && sizes.linear != LINEAR_PLANNED) text_add(out, "#define ONE_LANE\n");
     if (where == TARGET_CPU ? is_small(p, MOST_UNROLLED_UNKNOWNS) : fits_in_registers(p))
@@ -102,7 +114,8 @@ static void emit_problem(text *out, const problem *p, target where) {
     else if (where == TARGET_GPU)
         text_add(out, "#define IN_WORKSPACE\n");
     if (sizes.linear == LINEAR_LIBRARY) text_add(out, "#define STAGED\n");
-    if (sizes.linear == LINEAR_PLANNED && plan->ops.count * sizes.stages <= MOST_UNROLLED_LU) {
+    if (!p->team && sizes.linear == LINEAR_PLANNED &&
+        plan->ops.count * sizes.stages <= MOST_UNROLLED_LU) {
         emit_lu_ops(out, "UNROLLED_FACTOR", "lu_step(s, all, m->stages, s->factors",
                     plan->ops.items, plan->factor_ops);
         emit_lu_ops(out, "UNROLLED_SOLVE", "lu_step(s, all, blocks, s->w",
@@ -122,18 +135,22 @@ static void emit_constant(text *out, double value) {
 
 #define OPERATION_ROW(name, operands) [OP_##name] = {#name, operands},
 
-static void emit_instruction(text *out, const instruction *at, const double *numbers) {
+static void emit_instruction(text *out, const instruction *at, const double *numbers,
+                             const char *pitch) {
     static const struct {
         const char *name;
         int operands;
     } CALLS[OP_COUNT] = {OPERATIONS(OPERATION_ROW)};
-    text_printf(out, at->op == OP_store ? "    out[%d] = " : "    r%d = ", at->to);
+    if (at->op == OP_store)
+        text_printf(out, "    out[%d%s] = ", at->to, pitch);
+    else
+        text_printf(out, "    r%d = ", at->to);
     switch (at->op) {
     case OP_number: emit_constant(out, numbers[at->a]); break;
     case OP_time: text_add(out, "t"); break;
-    case OP_state: text_printf(out, "y[%d]", at->a); break;
-    case OP_held: text_printf(out, "s->held[%d]", at->a); break;
-    case OP_table: text_printf(out, "op_table(s->work->numbers + %d, r%d)", at->b, at->a); break;
+    case OP_state: text_printf(out, "y[%d%s]", at->a, pitch); break;
+    case OP_held: text_printf(out, "held[%d]", at->a); break;
+    case OP_table: text_printf(out, "op_table(numbers + %d, r%d)", at->b, at->a); break;
     case OP_store: text_printf(out, "r%d", at->a); break;
     default:
         text_printf(out, "op_%s(r%d", CALLS[at->op].name, at->a);
@@ -152,16 +169,27 @@ static void emit_program(text *out, const problem *p, int program, const char *n
     }
     const instruction *first = all->instructions.items + all->start[program],
                       *end = first + program_length(all, program);
-    bool inlined = end - first <= MOST_INLINED || (where == TARGET_GPU && fits_in_registers(p));
-    text_printf(out, "%s void model_%s(state *s, real t, vec y, vec out) {\n",
-                inlined ? "KERNEL" : "OUTLINED", name);
+    const bool inlined =
+        end - first <= MOST_INLINED || (where == TARGET_GPU && fits_in_registers(p));
+    if (p->team)
+        text_printf(out,
+                    "KERNEL void program_%s(const double *numbers, vec held, real t, vec y, vec "
+                    "out, int copies) {\n",
+                    name);
+    else
+        text_printf(
+            out,
+            "%s void model_%s(state *s, real t, vec y, vec out) {\n"
+            "    const double *numbers = s->work->numbers;\n    const vec held = s->held;\n",
+            inlined ? "KERNEL" : "OUTLINED", name);
     int declared = 0;
     for (const instruction *at = first; at < end; at++) {
         if (at->op != OP_store && at->to == declared)
             text_printf(out, "    real r%d;\n", declared++);
-        emit_instruction(out, at, all->numbers.items);
+        emit_instruction(out, at, all->numbers.items, p->team ? " * copies" : "");
     }
     text_add(out, "}\n");
+    if (p->team) text_printf(out, "COMPILED(%s)\n", name);
 }
 
 #define EMIT_PROGRAM(name) emit_program(out, p, PROGRAM_##name, #name, where);

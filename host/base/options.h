@@ -50,6 +50,8 @@
       "CUDA devices: 0,1 or all (default 0); any:K is device K modulo their number")              \
     X(LINEAR, "linear", "auto|sparse|dense|cublas|cusolver", CHOICE, "solver",                    \
       "the LU factorisation (default auto)")                                                      \
+    X(LAYOUT, "layout", "auto|thread|team", CHOICE, "solver",                                     \
+      "on a GPU: one thread, or a team, for each system (default auto)")                          \
     X(OUTPUT, "output", "FILE", TEXT, "sweep",                                                    \
       ".csv, .npy or .h5 (default: CSV on standard output)")                                      \
     X(STATS, "stats", NULL, FLAG, "sweep",                                                        \

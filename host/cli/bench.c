@@ -10,7 +10,7 @@
 
 #include "cli.h"
 
-enum { CPU, GPU, SIDES, DISTINCT = 256, LEAST_REPEATS = 2, MOST_REPEATS = 200 };
+enum { CPU, GPU, GPU_TEAMS, SIDES, DISTINCT = 256, LEAST_REPEATS = 2, MOST_REPEATS = 200 };
 static const double REPEAT_SECONDS = 0.2, LONGEST_SECONDS = 20, LARGEST_BATCH_BYTES = 4e9;
 
 typedef struct {
@@ -88,21 +88,31 @@ static birk_code open_solver(const bench *b, const char *except, const argument 
     return code;
 }
 
+/* Both layouts, unless one is asked for. Row exchanges have only the first. */
+static void open_gpu_sides(bench *b) {
+    const char *asked = given(b->call, "layout", NULL), *layouts[] = {asked ? asked : "thread", "team"};
+    for (int k = 0; k < (asked ? 1 : COUNT(layouts)); k++) {
+        side *s = &b->sides[GPU + k];
+        if (k && strcmp(birk_solver_info(b->sides[GPU].solver, "linear"), "dense") == 0) return;
+        if (open_solver(b, "layout", (argument[]){{"backend", "cuda"}, {"layout", layouts[k]}, {0}}, &s->solver) != BIRK_OK) {
+            fprintf(stderr, "birk: no GPU is measured%s: %s\n", k ? " in teams" : "", birk_error_message());
+            return;
+        }
+        s->simulated = birk_solver_figure(s->solver, "simulated") > 0;
+    }
+}
+
 static void open_sides(bench *b) {
     const char *backend = "cpu";
-    if (open_solver(b, "device linear", (argument[]){{"backend", backend}, {0}},
+    if (open_solver(b, "device linear layout", (argument[]){{"backend", backend}, {0}},
                     &b->sides[CPU].solver) != BIRK_OK)
-        require(open_solver(b, "device linear",
+        require(open_solver(b, "device linear layout",
                             (argument[]){{"backend", backend = "portable"}, {0}},
                             &b->sides[CPU].solver));
-    if (open_solver(b, "", (argument[]){{"backend", "cuda"}, {0}}, &b->sides[GPU].solver) !=
-        BIRK_OK)
-        fprintf(stderr, "birk: no GPU is measured: %s\n", birk_error_message());
-    else
-        b->sides[GPU].simulated = birk_solver_figure(b->sides[GPU].solver, "simulated") > 0;
+    open_gpu_sides(b);
     birk_solver *tight = NULL;
     require(open_solver(
-        b, "device linear method steps atol",
+        b, "device linear layout method steps atol",
         (argument[]){{"backend", backend}, {"rtol", "1e-13"}, {"atol", "1e-19"}, {0}}, &tight));
     require(birk_solver_run(tight, DISTINCT));
     b->reference = memcpy(allocate(DISTINCT * b->states, sizeof(double)), b->results,
@@ -162,15 +172,20 @@ static const char *side_name(const side *s) {
     return s->simulated ? "stand-in" : birk_solver_info(s->solver, "backend");
 }
 
+static const char *layout_of(const side *s) {
+    const char *layout = birk_solver_info(s->solver, "layout");
+    return layout ? layout : "";
+}
+
 static const char *figure(double value, bool csv) {
     return isnan(value) ? (csv ? "" : "-") : csv ? number_text(value) : formatted("%.3g", value);
 }
 
 static void print_table(FILE *to, const bench *b, bool csv) {
     const char *form =
-        csv ? "%s,%s,%s,%s,%s,%s,%s,%s,%s\n" : "%-9s %9s %18s %9s %9s %9s %9s %9s %6s\n";
+        csv ? "%s,%s,%s,%s,%s,%s,%s,%s,%s,%s\n" : "%-9s %9s %18s %9s %9s %9s %9s %9s %6s %s\n";
     fprintf(to, form, "backend", "systems", "systems_per_second", "compile_s", "copy_s", "kernel_s",
-            "total_s", "error", "failed");
+            "total_s", "error", "failed", "layout");
     for (const side *s = b->sides; s < b->sides + SIDES; s++) {
         for (size_t k = 0; k < s->measured; k++) {
             const timing *t = &s->timings[k];
@@ -178,9 +193,17 @@ static void print_table(FILE *to, const bench *b, bool csv) {
                     figure(b->sizes[k] / t->total, csv),
                     figure(birk_solver_figure(s->solver, "compile_seconds"), csv),
                     figure(t->copy, csv), figure(t->kernel, csv), figure(t->total, csv),
-                    figure(t->error, csv), formatted("%zu", t->failed));
+                    figure(t->error, csv), formatted("%zu", t->failed), layout_of(s));
         }
     }
+}
+
+/* In the faster layout. */
+static double gpu_total(const bench *b, size_t k) {
+    double least = INFINITY;
+    for (const side *s = b->sides + GPU; s < b->sides + SIDES; s++)
+        if (k < s->measured) least = fmin(least, s->timings[k].total);
+    return least;
 }
 
 /* The smallest size from which on the GPU stays ahead. */
@@ -189,9 +212,10 @@ static const char *break_even(const bench *b) {
     if (!gpu->solver || gpu->simulated)
         return gpu->solver ? "not measured: the device is a stand-in, not a GPU, so it is not timed"
                            : "not measured: there is no GPU";
-    const size_t both = cpu->measured < gpu->measured ? cpu->measured : gpu->measured;
+    size_t both = cpu->measured;
+    while (both > 0 && isinf(gpu_total(b, both - 1))) both--;
     size_t k = both;
-    while (k > 0 && gpu->timings[k - 1].total < cpu->timings[k - 1].total) k--;
+    while (k > 0 && gpu_total(b, k - 1) < cpu->timings[k - 1].total) k--;
     if (k == both) return "the CPU is ahead at the largest size measured";
     return k ? formatted("between %.0f and %.0f systems", b->sizes[k - 1], b->sizes[k])
              : "the GPU is ahead at every size measured";
@@ -205,7 +229,7 @@ static void draw(const bench *b, const char *path) {
     for (const side *s = b->sides; s < b->sides + SIDES && s->solver && !s->simulated; s++) {
         for (size_t k = 0; k < s->measured; k++) rates[k] = b->sizes[k] / s->timings[k].total;
         require(birk_plot_add(
-            plot, formatted("%s: %s", side_name(s), birk_solver_info(s->solver, "hardware")),
+            plot, formatted("%s%s%s: %s", side_name(s), *layout_of(s) ? ", " : "", layout_of(s), birk_solver_info(s->solver, "hardware")),
             BIRK_MARKED_LINE, b->sizes, rates, s->measured));
     }
     require(birk_plot_save(plot, path));
@@ -218,9 +242,9 @@ static void report(const bench *b) {
     FILE *words = csv ? stderr : stdout;
     print_environment(words);
     for (const side *s = b->sides; s < b->sides + SIDES && s->solver; s++)
-        fprintf(words, "%s: %s on %s, %.0f lanes\n", side_name(s),
+        fprintf(words, "%s: %s on %s, %.0f lanes%s\n", side_name(s),
                 birk_solver_info(s->solver, "method"), birk_solver_info(s->solver, "hardware"),
-                birk_solver_figure(s->solver, "lanes"));
+                birk_solver_figure(s->solver, "lanes"), strcmp(layout_of(s), "team") == 0 ? " of a team each" : "");
     print_table(stdout, b, csv);
     fprintf(words, "break-even: %s\n", break_even(b));
     if (!path) return;
@@ -236,7 +260,7 @@ static bool is_gpu_wrong(const bench *b) {
     for (int k = 0; k < SIDES; k++)
         for (size_t j = 0; j < b->sides[k].measured; j++)
             worst[k] = fmax(worst[k], b->sides[k].timings[j].error);
-    return worst[GPU] > MARGIN * worst[CPU] + FLOOR;
+    return fmax(worst[GPU], worst[GPU_TEAMS]) > MARGIN * worst[CPU] + FLOOR;
 }
 
 static int run(const invocation *call) {
@@ -270,7 +294,7 @@ const command BENCH = {
     "bench",
     "[MODEL]",
     "Compare the GPU with the CPU over batch sizes (default model: kaps)",
-    "set method steps rtol atol t0 t1 threads device linear " REACTOR_OPTIONS,
+    "set method steps rtol atol t0 t1 threads device linear layout " REACTOR_OPTIONS,
     (const option[]){
         {"sizes", "SPEC",
          "the batch sizes (default: decades up to a million, while a run takes under 20 s)"},

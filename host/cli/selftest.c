@@ -1,4 +1,4 @@
-/* birk selftest: every back end and linear solver, against exact solutions and against the CPU. */
+/* birk selftest: every back end, linear solver and layout, against exact solutions and against the CPU. */
 #include <string.h>
 
 #include "trials.h"
@@ -15,6 +15,9 @@
     "par p=1\nx'=p*x+2*y\ny'=p*y-3*x\ninit x=1,y=1\nexact x=(3-p)/((1-p)^2+6)\nexact " \
     "y=(-2-p)/((1-p)^2+6)\n@ total=1"
 
+/* Large enough for a team to be a whole block. Each state follows the one before, with no error. */
+#define LONG_CHAIN "par p=1\nx0=sin(t)\nx[1..200]'=p*(x[j-1]-x[j])+cos(t)\ny'=p*(x200-y)+cos(t)\nexact x[1..200]=sin(t)\nexact y=sin(t)\n@ total=0.1"
+
 static const trial TRIALS[] = {
     {"Kaps, output times", KAPS, {{"at", "0.1,0.5,1"}}, 1, 1e6, 2e-6, 1e-6, .run = try_solver},
     {"Prothero-Robinson, nIRK4",
@@ -26,6 +29,7 @@ static const trial TRIALS[] = {
      1e-11,
      .run = try_solver},
     {"a pulse and a constraint", PULSE, {{0}}, 1e-3, 1, 1e-7, 1e-7, .run = try_solver},
+    {"a chain of 200 states", LONG_CHAIN, {{"steps", "1"}}, 1, 10, 1e-5, 1e-11, .sparse_only = true, .run = try_solver},
     {"a retry with pivoting",
      ZERO_PIVOT,
      {{"method", "implicit-euler"}, {"steps", "1"}},
@@ -58,8 +62,8 @@ static const trial TRIALS[] = {
 };
 
 static const path PATHS[] = {
-    {"portable", "sparse"}, {"portable", "dense"}, {"cpu", "sparse"},  {"cpu", "dense"},
-    {"cuda", "sparse"},     {"cuda", "dense"},     {"cuda", "cublas"}, {"cuda", "cusolver"},
+    {"portable", "sparse", NULL}, {"portable", "dense", NULL}, {"cpu", "sparse", NULL},  {"cpu", "dense", NULL},
+    {"cuda", "sparse", "thread"}, {"cuda", "sparse", "team"}, {"cuda", "dense", "thread"}, {"cuda", "cublas", "team"}, {"cuda", "cusolver", "team"},
 };
 
 /* What is not installed is skipped, unless it was asked for. A GPU that cannot be used at all, as
@@ -78,7 +82,7 @@ typedef enum { PASSED, FAILED, SKIPPED, VERDICTS } verdict;
 
 static verdict judge(const invocation *call, const trial *t, const path *on, bool may_skip) {
     bool passed = false;
-    printf("%-26s %-8s %-8s ", t->name, on->backend, on->linear);
+    printf("%-26s %-8s %-8s %-6s ", t->name, on->backend, on->linear, on->layout ? on->layout : "");
     const birk_code code = t->run(call, t, on, &passed);
     if (code == BIRK_OK) return passed ? PASSED : FAILED;
     if (code == BIRK_CANCELLED) require(code);
@@ -110,7 +114,7 @@ static int run(const invocation *call) {
 const command SELFTEST = {
     "selftest",
     NULL,
-    "Check each back end and linear solver against exact solutions and the CPU",
+    "Check each back end, linear solver and layout against exact solutions and the CPU",
     "backend device threads",
     NULL,
     "",

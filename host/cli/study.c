@@ -8,14 +8,14 @@ const char *const MEASURE_NAMES[MEASURES] = {"e_a", "e_r", "e_2", "e_r2",
                                              "e_b", "e_m", "e_n", "e_x"};
 
 static const char SWEEP_ONLY[] = "vary params decimal encoding";
-static const char NOT_FOR_REFERENCE[] = "vary params decimal encoding nodes rule linear";
+static const char NOT_FOR_REFERENCE[] = "vary params decimal encoding nodes rule linear layout";
 /* Steps times states, below which compiling for each method would take longer than the study. */
 static const double PORTABLE_WORK = 3e6;
 static const double MOST_SYSTEMS = 1e6, MOST_REFERENCE_VALUES = 2.5e8;
 
 /* A sweep that gives up after one step lists the systems' inputs. */
 static void list_systems(study *s) {
-    birk_options *options = shared_options(s->call, "backend device linear nodes rule");
+    birk_options *options = shared_options(s->call, "backend device linear layout nodes rule");
     birk_sweep *sweep = NULL;
     size_t columns = 0;
     require(birk_options_set(options, "backend", "portable"));
@@ -46,7 +46,7 @@ static birk_solver *make_solver(const study *s, const char *except, const argume
     for (size_t k = 0; k < s->step_count; k++)
         work += s->steps[k] * (double)s->systems * (double)state_count(s);
     if (work < PORTABLE_WORK && !given(s->call, "backend", NULL) &&
-        !given(s->call, "device", NULL) && strncmp(given(s->call, "linear", ""), "cu", 2) != 0)
+        !given(s->call, "device", NULL) && !given(s->call, "layout", NULL) && strncmp(given(s->call, "linear", ""), "cu", 2) != 0)
         require(birk_options_set(options, "backend", "portable"));
     for (int k = 0; k < count; k++)
         if (settings[k].value)
@@ -75,7 +75,7 @@ typedef struct {
 static intervals find_intervals(const study *s) {
     intervals all = {allocate(s->systems, sizeof(double)), allocate(s->systems, sizeof(double)),
                      false};
-    birk_solver *solver = make_solver(s, "vary params decimal encoding nodes rule linear device",
+    birk_solver *solver = make_solver(s, "vary params decimal encoding nodes rule linear layout device",
                                       (argument[]){{"backend", "portable"}, {"max-steps", "1"}}, 2);
     bind_inputs(s, solver, 0);
     require(birk_solver_bind_output(solver, "_t0", all.t0, sizeof(double)));

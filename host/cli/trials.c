@@ -8,7 +8,7 @@
  * make several blocks on a GPU. A summary's quantiles are exact only for a few. */
 enum { DISTINCT = 70, FILLS = 3, SUMMARISED = 2000 };
 
-static const path REFERENCE = {"portable", "sparse"};
+static const path REFERENCE = {"portable", "sparse", NULL};
 
 typedef struct {
     size_t systems, rows;
@@ -22,6 +22,7 @@ static birk_options *options_for(const invocation *call, const trial *t, const p
         shared_options(call, strcmp(on->backend, "cuda") == 0 ? "backend" : "backend device");
     require(birk_options_set(options, "backend", on->backend));
     require(birk_options_set(options, "linear", on->linear));
+    if (on->layout) require(birk_options_set(options, "layout", on->layout));
     for (const argument *a = t->settings; a < t->settings + COUNT(t->settings) && a->name; a++)
         require(birk_options_set(options, a->name, a->value));
     if (t->summarises) require(birk_options_set(options, "summary", NULL));

@@ -5,7 +5,7 @@
 #include "cli.h"
 
 typedef struct {
-    const char *backend, *linear;
+    const char *backend, *linear, *layout; /* the last on a GPU alone */
 } path;
 
 typedef struct trial trial;

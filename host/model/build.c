@@ -207,7 +207,7 @@ void model_build(birk_model *model, description *d, bool outline) {
     arena_reset(d->memory);
     if (!outline)
         model->plan =
-            lu_plan_create(model->memory, sizes->states, model->positions, sizes->entries);
+            lu_plan_create(model->memory, sizes->states, model->positions, sizes->entries, 0);
     sizes->factor_entries = model->plan.entries;
     sizes->corner = model->plan.corner;
 }

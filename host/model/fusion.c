@@ -21,7 +21,7 @@ static step step_of(const programs *all, const instruction *at, const int *in_re
 }
 
 /* An output is made in its place, unless it lies elsewhere already. */
-static step_list list_steps(arena *memory, const programs *all, int program) {
+static step_list list_steps(arena *memory, const programs *all, int program, bool in_place) {
     const instruction *first = all->instructions.items + all->start[program];
     const int count = program_length(all, program);
     int *in_register = NEW(memory, int, all->variables);
@@ -30,7 +30,9 @@ static step_list list_steps(arena *memory, const programs *all, int program) {
         steps[k] = step_of(all, &first[k], in_register);
         for (int j = 0; j < steps[k].operands; j++) steps[steps[k].in[j]].uses++;
         if (first[k].op != OP_store) in_register[first[k].to] = k;
-        if (first[k].op != OP_store || steps[steps[k].in[0]].place != IN_REGISTERS) continue;
+        if (!in_place && first[k].op != OP_store) steps[k].place = IN_REGISTERS;
+        if (!in_place || first[k].op != OP_store || steps[steps[k].in[0]].place != IN_REGISTERS)
+            continue;
         steps[steps[k].in[0]].place = IN_OUTPUTS;
         steps[steps[k].in[0]].index = first[k].to;
         steps[k].uses = 0;
@@ -103,11 +105,17 @@ static void fuse_step(step *steps, step *s) {
             absorb_product(steps, s, side);
 }
 
-step_list fuse_program(arena *memory, const programs *all, int program) {
-    const step_list steps = list_steps(memory, all, program);
+step_list fuse_program(arena *memory, const programs *all, int program, bool in_place) {
+    const step_list steps = list_steps(memory, all, program, in_place);
     FOR_EACH (s, steps) {
         if (s->form == OP_add || s->form == OP_sub || s->form == OP_mul) fuse_step(steps.items, s);
         lengthen_sum(steps.items, s);
     }
     return steps;
+}
+
+void write_numbers(arena *memory, const step *s, int_list *row, double_list *numbers) {
+    if (s->form == OP_table) PUSH(memory, *row, 8 * s->table);
+    if (s->constants) PUSH(memory, *row, 8 * numbers->count);
+    for (int j = 0; j < s->constants; j++) PUSH(memory, *numbers, s->number[j]);
 }

@@ -18,7 +18,11 @@ typedef LIST(step) step_list;
 
 static inline bool is_inner(const step *s) { return s->uses == 1 && s->place == IN_REGISTERS; }
 
-/* A step with no uses is not needed. */
-step_list fuse_program(arena *memory, const programs *all, int program);
+/* A step with no uses is not needed. Unless `in_place`, states and held values are loaded into
+ * registers, and outputs stored from there. */
+step_list fuse_program(arena *memory, const programs *all, int program, bool in_place);
+
+/* Ends a step's row. */
+void write_numbers(arena *memory, const step *s, int_list *row, double_list *numbers);
 
 #endif

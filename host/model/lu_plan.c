@@ -23,6 +23,8 @@ typedef struct {
     int n;
     line *rows, *columns;
     bool *eliminated;
+    int *depth;        /* of the chain of pivots that each must wait for */
+    long patience;     /* the fill that a link of that chain counts as */
     int *entry_in_row; /* of the row in hand, by column; else -1 */
     lu_plan plan;
     int_list row_of, column_of; /* each entry */
@@ -37,14 +39,20 @@ static void add_entry(planner *p, int row, int column, int entry) {
     p->columns[column].remaining++;
 }
 
+static long price_of(const planner *p, int k) {
+    return p->rows[k].remaining * p->columns[k].remaining + p->patience * p->depth[k];
+}
+
 static int cheapest_pivot(const planner *p) {
     int best = -1;
     for (int k = 0; k < p->n; k++)
-        if (!p->eliminated[k] &&
-            (best < 0 || p->rows[k].remaining * p->columns[k].remaining <
-                             p->rows[best].remaining * p->columns[best].remaining))
-            best = k;
+        if (!p->eliminated[k] && (best < 0 || price_of(p, k) < price_of(p, best))) best = k;
     return best;
+}
+
+static void wait_for(planner *p, int pivot, const line *l) {
+    FOR_EACH (one, l->links)
+        p->depth[one->other] = GREATER(p->depth[one->other], p->depth[pivot] + 1);
 }
 
 static void drop_eliminated(const planner *p, line *l) {
@@ -83,6 +91,8 @@ static void eliminate(planner *p, int pivot) {
     p->eliminated[pivot] = true;
     drop_eliminated(p, &p->rows[pivot]);
     drop_eliminated(p, &p->columns[pivot]);
+    wait_for(p, pivot, &p->rows[pivot]);
+    wait_for(p, pivot, &p->columns[pivot]);
     add_op(p, LU_invert, pivot, 0, 0);
     for (int k = 0; k < p->rows[pivot].links.count; k++)
         p->columns[p->rows[pivot].links.items[k].other].remaining--;
@@ -132,7 +142,7 @@ static int plan_solve(planner *p, const int *order, int *rank) {
     return backward;
 }
 
-lu_plan lu_plan_create(arena *memory, int n, const position *positions, int count) {
+lu_plan lu_plan_create(arena *memory, int n, const position *positions, int count, int patience) {
     arena *scratch = arena_child(memory), *kept = arena_child(memory);
     planner p = {kept,
                  scratch,
@@ -140,6 +150,8 @@ lu_plan lu_plan_create(arena *memory, int n, const position *positions, int coun
                  NEW(scratch, line, n),
                  NEW(scratch, line, n),
                  NEW(scratch, bool, n),
+                 NEW(scratch, int, n),
+                 patience,
                  NEW(scratch, int, n),
                  .plan = {.entries = count}};
     int *order = NEW(scratch, int, n), *rank = NEW(scratch, int, n);

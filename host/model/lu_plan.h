@@ -22,7 +22,8 @@ typedef struct {
     int entries;            /* with the fill */
 } lu_plan;
 
-/* The first n positions are the diagonal. */
-lu_plan lu_plan_create(arena *memory, int n, const position *positions, int count);
+/* The first n positions are the diagonal. A `patience` above 0 accepts so much more fill for each
+ * pivot less to wait for, which on a band amounts to cyclic reduction. */
+lu_plan lu_plan_create(arena *memory, int n, const position *positions, int count, int patience);
 
 #endif

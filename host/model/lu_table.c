@@ -18,20 +18,25 @@ static tabulator chain_by_target(arena *memory, arena *scratch, lu_plan *plan, i
     return t;
 }
 
+int lu_record_begin(arena *memory, int_list *table, int target) {
+    for (int k = 0; k < LU_PAIRS; k++) PUSH(memory, *table, k == LU_TARGET ? target : 0);
+    return table->count - LU_PAIRS;
+}
+
+void lu_record_add(arena *memory, int_list *table, int head, lu_op op) {
+    table->items[head + LU_FINISH] = op.kind;
+    table->items[head + LU_PIVOT] = op.a;
+    if (op.kind != LU_subtract) return;
+    table->items[head + LU_PRODUCTS]++;
+    PUSH(memory, *table, op.a);
+    PUSH(memory, *table, op.b);
+}
+
 static void write_target(const tabulator *t, int target) {
-    int_list *table = &t->plan->table;
-    const int head = table->count;
     if (t->first[target] < 0) return;
-    for (int k = 0; k < LU_PAIRS; k++) PUSH(t->memory, *table, k == LU_TARGET ? target : 0);
-    for (int k = t->first[target]; k >= 0; k = t->next[k]) {
-        const lu_op op = t->ops[k];
-        table->items[head + LU_FINISH] = op.kind;
-        table->items[head + LU_PIVOT] = op.a;
-        if (op.kind != LU_subtract) continue;
-        table->items[head + LU_PRODUCTS]++;
-        PUSH(t->memory, *table, op.a);
-        PUSH(t->memory, *table, op.b);
-    }
+    const int head = lu_record_begin(t->memory, &t->plan->table, target);
+    for (int k = t->first[target]; k >= 0; k = t->next[k])
+        lu_record_add(t->memory, &t->plan->table, head, t->ops[k]);
     t->first[target] = -1;
 }
 

@@ -12,6 +12,10 @@ typedef struct {
     int backward;                  /* the operation at which the solve turns back */
 } lu_shape;
 
+/* Starts a target's record, and returns its place. */
+int lu_record_begin(arena *memory, int_list *table, int target);
+void lu_record_add(arena *memory, int_list *table, int head, lu_op op);
+
 void lu_tabulate(arena *memory, lu_plan *plan, lu_shape of);
 
 #endif

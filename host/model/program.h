@@ -2,7 +2,11 @@
 #ifndef BIRK_MODEL_PROGRAM_H
 #define BIRK_MODEL_PROGRAM_H
 
+#include <stdint.h>
+
 #include "model/graph.h"
+
+_Static_assert(FORM_sum + MOST_TERMS < 64, "a set of forms is one word");
 
 /* One step of a program. `to` and the operands are registers, with these exceptions: the leaves'
  * `a` indexes their own array, OP_table reads numbers[b + register a], and OP_store writes out[to].
@@ -16,6 +20,7 @@ typedef struct {
     int start[PROGRAM_COUNT + 1], variables; /* the instructions' registers */
     int_list batches;
     int batch_start[PROGRAM_COUNT + 1], registers;
+    uint64_t forms;      /* a bit for each that the batches use */
     double_list numbers; /* the tables, then the constants */
     int table_length;
 } programs;

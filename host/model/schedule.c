@@ -52,9 +52,7 @@ static void write_row(writer *w, step *s) {
         if (--operand->uses == 0 && operand->place == IN_REGISTERS)
             PUSH(w->scratch, w->spare, operand->index);
     }
-    if (s->form == OP_table) PUSH(w->memory, *w->table, 8 * s->table);
-    if (s->constants) PUSH(w->memory, *w->table, 8 * w->numbers->count);
-    for (int j = 0; j < s->constants; j++) PUSH(w->memory, *w->numbers, s->number[j]);
+    write_numbers(w->memory, s, w->table, w->numbers);
     if (s->place == IN_REGISTERS)
         s->index = w->spare.count ? w->spare.items[--w->spare.count] : w->registers++;
     w->table->items[row] = 8 * s->index;
@@ -87,7 +85,7 @@ static void write_batch(writer *w) {
 }
 
 static void schedule_program(arena *memory, arena *scratch, programs *all, int program) {
-    const step_list steps = fuse_program(scratch, all, program);
+    const step_list steps = fuse_program(scratch, all, program, true);
     writer w = {memory,
                 scratch,
                 &all->batches,
@@ -110,6 +108,9 @@ void schedule_batches(arena *memory, programs *all) {
     arena *scratch = arena_child(memory);
     for (int program = 0; program < PROGRAM_COUNT; program++) {
         if (program_length(all, program)) schedule_program(memory, scratch, all, program);
+        for (int at = all->batch_start[program]; at < all->batches.count;
+             at += all->batches.items[at + BATCH_LENGTH])
+            all->forms |= 1ULL << all->batches.items[at + BATCH_FORM];
         all->batch_start[program + 1] = all->batches.count;
         arena_reset(scratch);
     }

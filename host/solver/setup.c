@@ -264,6 +264,8 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
         bad_input("--measure needs --steps: the errors are taken over its grid");
     while (!same(LINEAR_NAMES[s->linear], option_text(s->options, OPTION_LINEAR, "auto")))
         s->linear++;
+    while (!same(LAYOUT_NAMES[s->problem.layout], option_text(s->options, OPTION_LAYOUT, "auto")))
+        s->problem.layout++;
     read_inputs(memory, s);
     s->work.atol = read_atol(memory, s);
     if (sizes->timed) read_times(memory, s);
@@ -273,10 +275,9 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     return s;
 }
 
-/* On the GPU one thread factors a system's matrices, which suits them while that is little work.
- * Large and nearly full ones go to a library, which puts many threads on each. */
+/* On the GPU a nearly full matrix goes to a library once its factors outgrow shared memory. */
 static linear_solver automatic_linear(const problem *p, bool on_gpu) {
-    enum { SMALLEST_FOR_CUBLAS = 48, SMALLEST_FOR_CUSOLVER = 1024 };
+    enum { SMALLEST_FOR_CUBLAS = 64, SMALLEST_FOR_CUSOLVER = 1024 };
     const double n = p->sizes.states;
     const lu_plan *plan = &p->model->plan;
     bool nearly_full = !plan->ops.count || plan->factor_ops > n * n * n / 12;
@@ -296,6 +297,13 @@ problem setup_problem(const setup *s, bool on_gpu) {
     const char *name = LINEAR_NAMES[p.linear];
     if (p.sizes.linear == LINEAR_LIBRARY && !on_gpu)
         bad_input("--linear %s needs --backend cuda; on the CPU choose sparse or dense", name);
+    if (p.layout != LAYOUT_AUTO && !on_gpu)
+        bad_input("--layout %s needs --backend cuda", LAYOUT_NAMES[p.layout]);
+    if (p.layout == LAYOUT_TEAM && p.sizes.linear == LINEAR_DENSE)
+        bad_input("--layout team: one thread factors a matrix with row exchanges, which %s; use "
+                  "--layout thread",
+                  s->linear == SOLVER_DENSE ? "--linear dense asks for"
+                                            : "this model and method need");
     if (p.sizes.coupled && p.sizes.linear != LINEAR_DENSE)
         bad_input("--linear %s: %s cannot be diagonalised, and needs --linear dense", name,
                   s->method->name);
@@ -323,6 +331,7 @@ bool has_sturdier(const problem *first) {
 
 problem sturdier_problem(arena *memory, const setup *s, const problem *first) {
     problem p = *first;
+    p.layout = LAYOUT_AUTO;
     if (falls_back_to_coupled(first)) scheme_derive(memory, s->method, true, &p.first);
     size_for_schemes(&p);
     p.linear = SOLVER_DENSE;

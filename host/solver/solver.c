@@ -41,6 +41,7 @@ static int wanted_backend(const setup *s) {
     int wanted = 0;
     while (wanted < ON_ANY && !same(name, BACKENDS[wanted].name)) wanted++;
     if (wanted == ON_ANY && (s->linear == SOLVER_CUBLAS || s->linear == SOLVER_CUSOLVER ||
+                             s->problem.layout != LAYOUT_AUTO ||
                              !starts_with(option_text(s->options, OPTION_DEVICE, "any:"), "any:")))
         wanted = ON_CUDA;
     if (s->model->functions.rhs && wanted < ON_PORTABLE)
@@ -241,6 +242,7 @@ const char *birk_solver_info(const birk_solver *solver, const char *key) {
     if (!solver->main) return NULL;
     if (same(key, "backend")) return solver->main->name;
     if (same(key, "linear")) return LINEAR_NAMES[solver->problem.linear];
+    if (same(key, "layout")) return solver->main->layout;
     return same(key, "hardware") ? solver->main->hardware : NULL;
 }
 

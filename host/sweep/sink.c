@@ -65,7 +65,7 @@ static const char *deciding_options(arena *memory, const birk_options *o) {
         [OPTION_THREADS] = true, [OPTION_CHUNK] = true,  [OPTION_RESUME] = true,
         [OPTION_DEVICE] = true,  [OPTION_OUTPUT] = true, [OPTION_BACKEND] = true,
         [OPTION_PARAMS] = true,  [OPTION_PLOT] = true,   [OPTION_PLOT_COLUMN] = true,
-        [OPTION_PLOT_X] = true,  [OPTION_PLOT_Y] = true};
+        [OPTION_PLOT_X] = true,  [OPTION_PLOT_Y] = true, [OPTION_LAYOUT] = true};
     text all = text_create(memory);
     for (int which = 0; which < OPTION_COUNT; which++)
         for (int k = 0; !INCIDENTAL[which] && k < o->values[which].count; k++)

@@ -1,5 +1,5 @@
 # Never installed. The translator's files are hashed into the names of the modules that it caches.
-set(translator ptx_to_c.py ptx_ops.py ptx_order.py kernel_runtime.h kernel_abi.h)
+set(translator ptx_to_c.py ptx_meetings.py ptx_ops.py ptx_order.py kernel_runtime.h kernel_abi.h)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${translator})
 set(hashes "")
 foreach(file IN LISTS translator)
@@ -8,11 +8,12 @@ foreach(file IN LISTS translator)
 endforeach()
 string(MD5 hash ${hashes})
 
-add_library(standin-cuda SHARED context.c launch.c memory.c module.c pretend.c stream.c)
+add_library(standin-cuda SHARED
+  block.c context.c fibers.cpp launch.c meetings.c memory.c module.c pretend.c shared.c stream.c)
 set_target_properties(standin-cuda PROPERTIES OUTPUT_NAME cuda SOVERSION 1)
 target_include_directories(standin-cuda PUBLIC . ${PROJECT_SOURCE_DIR}/host ${PROJECT_SOURCE_DIR}/kernels)
 target_include_directories(standin-cuda SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
-target_link_libraries(standin-cuda PRIVATE Threads::Threads ${CMAKE_DL_LIBS} m)
+target_link_libraries(standin-cuda PRIVATE ${BIRK_CONTEXT_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS} m)
 target_compile_definitions(standin-cuda PRIVATE
   PYTHON="${Python3_EXECUTABLE}" COMPILER="${CMAKE_C_COMPILER}" TRANSLATOR_HASH="${hash}"
   SOURCES="${CMAKE_CURRENT_SOURCE_DIR}" CACHE="${BIRK_TEST_CACHE}"

@@ -31,17 +31,20 @@ pose standin_pose(void) {
     static const struct {
         const char *name;
         pose like;
-    } KNOWN[] = {{"", {80, 2, 64, CUDA_VERSION, 2e9}},
-                 {"V100", {70, 80, 256, CUDA_VERSION, 16e9}},
-                 {"A100", {80, 108, 256, CUDA_VERSION, 40e9}},
-                 {"H100", {90, 132, 256, CUDA_VERSION, 80e9}}};
+    } KNOWN[] = {{"", {80, 2, 64, CUDA_VERSION, 2e9, 163 << 10}},
+                 {"V100", {70, 80, 256, CUDA_VERSION, 16e9, 96 << 10}},
+                 {"A100", {80, 108, 256, CUDA_VERSION, 40e9, 163 << 10}},
+                 {"H100", {90, 132, 256, CUDA_VERSION, 80e9, 227 << 10}}};
     const char *name = getenv("BIRK_STANDIN_GPU");
     pose p = KNOWN[0].like;
     for (size_t k = 0; name && k < sizeof KNOWN / sizeof *KNOWN; k++)
         if (strcmp(name, KNOWN[k].name) == 0) p = KNOWN[k].like;
     return (pose){(int)standin_setting("ARCHITECTURE", p.capability),
-                  (int)standin_setting("MULTIPROCESSORS", p.multiprocessors), p.threads,
-                  (int)standin_setting("DRIVER", p.driver), standin_setting("MEMORY", p.memory)};
+                  (int)standin_setting("MULTIPROCESSORS", p.multiprocessors),
+                  p.threads,
+                  (int)standin_setting("DRIVER", p.driver),
+                  standin_setting("MEMORY", p.memory),
+                  (int)standin_setting("SHARED", p.shared)};
 }
 
 int standin_device(void) {
@@ -83,7 +86,12 @@ __attribute__((destructor)) static void report_counts(void) {
                                         "second_device_launches",
                                         "contexts",
                                         "allocations",
-                                        "allocated"};
+                                        "allocated",
+                                        "table_bytes",
+                                        "shared_bytes",
+                                        "warp_fp64",
+                                        "barriers",
+                                        "team_launches"};
     for (int k = 0; k < COUNT_KINDS && standin_setting("REPORT", 0) != 0; k++)
         fprintf(stderr, "stand-in: %s=%llu\n", NAMES[k], (unsigned long long)counters[k]);
     if (standin_setting("REPORT", 0) != 0) standin_report_pretence();
@@ -148,6 +156,9 @@ CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice
         *value = standin_pose().capability % 10;
         break;
     case CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT: *value = standin_pose().multiprocessors; break;
+    case CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK_OPTIN:
+        *value = standin_pose().shared;
+        break;
     default: return CUDA_ERROR_NOT_SUPPORTED;
     }
     return known(device);

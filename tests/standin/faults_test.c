@@ -74,7 +74,7 @@ Test(standin, hides_device_memory_from_the_host, .signal = SIGSEGV) {
 Test(standin, refuses_an_unknown_opcode) {
     CUmodule other = NULL;
     cr_assert(freopen("translator.log", "w", stderr));
-    cr_expect_eq(cuModuleLoadData(&other, ".visible .entry k()\n{\nbar.sync 0;\nret;\n}\n"),
+    cr_expect_eq(cuModuleLoadData(&other, ".visible .entry k()\n{\npmevent 1;\nret;\n}\n"),
                  CUDA_ERROR_INVALID_PTX);
 }
 

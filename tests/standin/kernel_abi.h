@@ -7,19 +7,36 @@
 
 enum { MOST_ARGUMENTS = 8 };
 
+/* Shared memory's addresses start here among the generic ones. No host address is so high. */
+#define SHARED_WINDOW 0xf000000000000000ULL
+
 /* A variable, or a kernel. A module's list ends with one without a name. */
 typedef struct {
     const char *name;
     void *address;
     size_t size;
     void (*enter)(char **arguments);
+    int meets; /* its threads wait for each other */
     size_t argument_sizes[MOST_ARGUMENTS + 1];
 } symbol;
+
+/* Only the first two order accesses to memory. */
+typedef enum { MEET_BLOCK, MEET_WARP, MEET_VOTE, MEET_SHUFFLE } meeting_kind;
+
+typedef struct {
+    int site; /* of the instruction */
+    meeting_kind kind;
+    uint32_t members; /* of the warp */
+    uint32_t value, source;
+} meeting;
 
 typedef struct {
     uint32_t thread, threads, block;
     /* Where an access really goes. Does not return if it is illegal. */
-    char *(*reach)(uint64_t address, size_t size);
+    char *(*reach)(uint64_t address, size_t size, int writes);
+    /* Waits for the others. Returns how many of a block's values are not 0, a warp's as a bit each,
+     * or the value of the lane `source`. */
+    uint32_t (*meet)(meeting m);
     /* Only in a module that was compiled for counting. */
     void (*enter_block)(int rank, int again_rank, int instructions, int fp64);
 } running_thread;

@@ -17,8 +17,22 @@ typedef __int128 wide;
 extern _Thread_local running_thread standin_running __attribute__((tls_model("global-dynamic")));
 #define run (&standin_running)
 
-static __attribute__((noinline)) char *reach(uint64_t address, size_t size) {
-    return run->reach(address, size);
+static __attribute__((noinline)) char *reach(uint64_t address, size_t size, int writes) {
+    return run->reach(address, size, writes);
+}
+
+static __attribute__((noinline)) u32 meet(int site, meeting_kind kind, u32 members, u32 value,
+                                          u32 source) {
+    return run->meet((meeting){site, kind, members, value, source});
+}
+
+/* The lane that a shuffle reads; -1 where that is out of range. */
+static inline int shuffled_lane(int butterfly, u32 operand, u32 control) {
+    const u32 lane = run->thread % 32, segment = control >> 8 & 31,
+              last = (lane & segment) | (control & 31 & ~segment),
+              source =
+                  butterfly ? lane ^ (operand & 31) : (lane & segment) | (operand & 31 & ~segment);
+    return source <= last ? (int)source : -1;
 }
 
 #ifdef COUNTING

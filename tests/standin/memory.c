@@ -15,6 +15,7 @@ static const uint64_t REGION = 1ULL << 37;
 static struct {
     char *addresses, *bytes;
     uint64_t *ends; /* for each page: the offset at which its allocation ends, or 0 */
+    bool *written;  /* for the last page of each allocation */
     uint64_t next, used;
 } devices[MOST_DEVICES];
 static struct {
@@ -32,6 +33,7 @@ __attribute__((constructor)) static void reserve_regions(void) {
         devices[k].addresses = reserve(REGION, PROT_NONE);
         devices[k].bytes = reserve(REGION, PROT_READ | PROT_WRITE);
         devices[k].ends = reserve(REGION / PAGE * sizeof(uint64_t), PROT_READ | PROT_WRITE);
+        devices[k].written = reserve(REGION / PAGE + 1, PROT_READ | PROT_WRITE);
         devices[k].next = PAGE;
     }
 }
@@ -44,6 +46,12 @@ void *standin_reach(uint64_t address, size_t size) {
     return offset < REGION && offset + size <= devices[d].ends[offset / PAGE]
                ? devices[d].bytes + offset
                : NULL;
+}
+
+bool standin_is_written(uint64_t address, bool writes) {
+    const int d = standin_device();
+    const uint64_t end = devices[d].ends[(address - (uintptr_t)devices[d].addresses) / PAGE];
+    return devices[d].written[end / PAGE] |= writes;
 }
 
 CUresult cuDeviceTotalMem(size_t *bytes, CUdevice device) {

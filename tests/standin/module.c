@@ -89,7 +89,7 @@ static void *translate(const char *ptx, size_t size, bool counting) {
 CUresult cuModuleLoadData(CUmodule *module, const void *image) {
     static long long slot_length = 64;
     static const symbol SKIPPED[] = {
-        {"birk_slot_length", &slot_length, sizeof slot_length, NULL, {0}}, {0}};
+        {"birk_slot_length", &slot_length, sizeof slot_length, NULL, 0, {0}}, {0}};
     PASS_ON(standin_state());
     size_t size = 0;
     const char *ptx = find_ptx(image, &size);
@@ -132,7 +132,8 @@ CUresult cuModuleGetFunction(CUfunction *function, CUmodule module, const char *
     if ((entry && !entry->enter) || module->function_count == MOST_FUNCTIONS)
         return CUDA_ERROR_NOT_FOUND;
     *function = &module->functions[module->function_count++];
-    **function = (struct CUfunc_st){module, entry, strcmp(name, "birk_kernel") == 0};
+    **function =
+        (struct CUfunc_st){module, entry, strcmp(name, "birk_kernel") == 0, USUAL_SHARED_BYTES};
     return standin_state();
 }
 

@@ -3,7 +3,7 @@
 
 #include "standin.h"
 
-enum { MOST_FUNCTIONS = 8 };
+enum { MOST_FUNCTIONS = 8, USUAL_SHARED_BYTES = 48 << 10 };
 
 struct CUmod_st {
     struct CUmod_st *next;
@@ -15,6 +15,7 @@ struct CUmod_st {
         CUmodule module;
         const symbol *entry; /* NULL while kernels are skipped */
         bool steps;          /* it is birk's stepper */
+        int most_shared;     /* bytes that a launch may ask for */
     } functions[MOST_FUNCTIONS];
     int function_count;
 };

@@ -11,7 +11,7 @@ COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": "
 COMPARISONS |= {"lo": "<", "ls": "<=", "hi": ">", "hs": ">="}
 ROUNDINGS = {"rni": "rint", "rzi": "trunc", "rmi": "floor", "rpi": "ceil"}
 MODIFIERS = {"rn", "ftz", "approx", "lo", "hi", "wide", "cc", "uni", "nc", "to", "v2", "v4"}
-MODIFIERS |= {"global", "local", "param", "const", "add", "NaN", *ROUNDINGS}
+MODIFIERS |= {"global", "local", "shared", "param", "const", "add", "NaN", *ROUNDINGS}
 TYPE = re.compile(r"[bsuf](8|16|32|64)|pred")
 
 
@@ -57,12 +57,14 @@ def elements(word):
     return [part.strip() for part in word.strip("{}").split(",")]
 
 
-def address(word, flags, count, kind):
+def address(word, flags, count, kind, writes):
     base, _, offset = word.strip("[]").partition("+")
     place = f"{raw(base)} + {offset or 0}"
     if {"param", "local"} & flags:
         return f"(char *)({place})"
-    return f"reach({place}, {count * size(kind)})"
+    if "shared" in flags:
+        place = f"SHARED_WINDOW + (u32)({place})"
+    return f"reach({place}, {count * size(kind)}, {int(writes)})"
 
 
 def transfer(op, flags, kind, operands):
@@ -73,9 +75,8 @@ def transfer(op, flags, kind, operands):
         for k, part in enumerate(parts)
         if part != "_"
     ]
-    return (
-        f"{{ {cell} *p = ({cell} *){address(where, flags, len(parts), kind)}; {''.join(moves)} }}"
-    )
+    place = address(where, flags, len(parts), kind, op == "st")
+    return f"{{ {cell} *p = ({cell} *){place}; {''.join(moves)} }}"
 
 
 def move(kind, target, source):
@@ -141,7 +142,7 @@ def integer(op, flags, kind, args, operands):
         return f"{op}({', '.join(map(raw, operands))}, {int(kind[0] == 's')})"
     if op == "clz":
         return f"{args[0]} ? __builtin_clzll({args[0]}) - {64 - 8 * size(kind)} : {8 * size(kind)}"
-    unary = {"neg": "-{}", "not": "~{}", "abs": "llabs({})"}
+    unary = {"neg": "-{}", "not": "~{}", "abs": "llabs({})", "popc": "__builtin_popcountll({})"}
     return unary[op].format(*args) if op in unary else f" {INFIX[op]} ".join(args)
 
 
@@ -149,6 +150,8 @@ def compute(op, words, flags, kinds, operands):
     target, *sources = operands
     kind = kinds[-1]
     args = [value(word, kind) for word in sources if word[0] != "["]
+    if op == "cvta" and "shared" in flags:
+        return assign(target, f"{args[0]} {'-' if 'to' in flags else '+'} SHARED_WINDOW", kind)
     if op in ("mov", "cvta"):
         return move(kind, target, sources[0])
     if op == "setp" and len(sources) == 2:
@@ -158,7 +161,7 @@ def compute(op, words, flags, kinds, operands):
     if op == "cvt":
         return assign(target, convert(flags, *kinds, sources[0]), kinds[0])
     if op == "atom" and "add" in flags:
-        cell = f"({kind} *){address(sources[0], flags, 1, kind)}"
+        cell = f"({kind} *){address(sources[0], flags, 1, kind, True)}"
         return assign(target, f"__atomic_fetch_add({cell}, {args[0]}, __ATOMIC_RELAXED)", kind)
     if kind[0] == "f":
         return assign(target, floating(op, flags, kind, args), kind)

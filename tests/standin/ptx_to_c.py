@@ -4,6 +4,7 @@ import re
 import sys
 from pathlib import Path
 
+from ptx_meetings import is_meeting, meeting
 from ptx_ops import Unsupported, fp64_operations, name, size, statement
 from ptx_order import ranks
 
@@ -53,7 +54,7 @@ def read_body(ptx, at):
         else:
             guard, opcode, rest = re.match(r"(?:@(\S+)\s+)?(\S+)\s*(.*)", text, re.S).groups()
             operands = [word.strip() for word in OPERAND.findall(rest)]
-            line = statement(opcode, operands)
+            line = (meeting if is_meeting(opcode) else statement)(opcode, operands)
             test = guard and f"{'!' * guard.startswith('!')}{name(guard.lstrip('!'))}"
             block.lines.append(f"if ({test}) {{ {line} }}" if guard else line)
             block.instructions += 1
@@ -61,16 +62,18 @@ def read_body(ptx, at):
             if opcode.startswith(("bra", "ret")):
                 block.target, block.falls_through = (operands or [None])[0], bool(guard)
                 blocks.append(Block())
+            elif is_meeting(opcode) or opcode.startswith("call"):
+                blocks.append(Block())
     return blocks
 
 
-def body_text(blocks, is_kernel):
+def body_text(blocks, first_rank):
     index = {block.label: k for k, block in enumerate(blocks)}
     successors = [
         ([index[b.target]] if b.target else []) + [k + 1] * (b.falls_through and b != blocks[-1])
         for k, b in enumerate(blocks)
     ]
-    rank = ranks(successors) if is_kernel else {}
+    rank = {place: first_rank + k for place, k in ranks(successors).items()}
     lines = ["{ uint64_t carry = 0;"]
     for k, block in enumerate(blocks):
         places = f"{rank.get(k, -1)}, {rank.get(('again', k), -1)}"
@@ -90,20 +93,23 @@ def translate(ptx):
             f"static _Alignas(16) {cell} {name(variable)}[{count or 1}] = {{{values or 0}}};"
         )
         symbols.append(f'{{"{variable}", {name(variable)}, sizeof {name(variable)}}}')
-    for found in FUNCTION.finditer(ptx):
+    for variable in re.findall(r"^\.extern \.shared .* ([\w$]+)\[\];", ptx, re.M):
+        out.append(f"#define {name(variable)} 0")
+    for order, found in enumerate(FUNCTION.finditer(ptx)):
         kind, result, function, parameters, ending = found.groups()
         declared = re.findall(rf"\.param\s+{VARIABLE}", f"{result or ''} {parameters or ''}")
         names = [f"char *{name(parameter)}" for _, parameter, _ in declared]
         out.append(f"static void {name(function)}({', '.join(names) or 'void'})")
-        out.append(
-            ";" if ending == ";" else body_text(read_body(ptx, found.end()), kind == "entry")
-        )
+        # A function comes before those that call it, so threads within it go first.
+        body = ";" if ending == ";" else body_text(read_body(ptx, found.end()), order << 20)
+        out.append(body)
         if kind == "entry":
             arguments = ", ".join(f"arguments[{k}]" for k in range(len(declared)))
             sizes = ", ".join(str(byte_size(cell, count)) for cell, _, count in declared)
             out.append(f"static void enter_{function}(char **arguments) {{")
             out.append(f"{function}({arguments}); }}")
-            symbols.append(f'{{"{function}", 0, 0, enter_{function}, {{{sizes}}}}}')
+            meets = int("meet(" in body)
+            symbols.append(f'{{"{function}", 0, 0, enter_{function}, {meets}, {{{sizes}}}}}')
     return "\n".join([*out, f"const symbol standin_symbols[] = {{{', '.join(symbols)}, {{0}}}};\n"])
 
 

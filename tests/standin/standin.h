@@ -13,7 +13,7 @@
 
 #include "kernel_abi.h"
 
-enum { MOST_DEVICES = 8 };
+enum { MOST_DEVICES = 8, MOST_THREADS = 1024 };
 
 /* BIRK_STANDIN_<name> as a number. */
 double standin_setting(const char *name, double fallback);
@@ -23,13 +23,14 @@ typedef struct {
     int capability, multiprocessors, threads; /* resident on each multiprocessor */
     int driver;
     double memory;
+    int shared; /* bytes that a block may have */
 } pose;
 pose standin_pose(void);
 /* Whether kernels and large copies are left out, so that only the host's work takes time. */
 static inline bool standin_skips(void) { return standin_setting("SKIP", 0) != 0; }
 
 /* In place of birk's stepper, see pretend.c. Its parameters are a job and a launch. */
-void standin_pretend(const void *work, const void *on);
+void standin_pretend(const void *work, const void *on, bool in_teams);
 /* Milliseconds on the current device's clock. */
 double standin_clock(void);
 void standin_report_pretence(void);
@@ -44,6 +45,8 @@ CUresult standin_fault(CUresult result, const char *format, ...)
 
 /* Where the current device's bytes really are; NULL unless one allocation holds them all. */
 void *standin_reach(uint64_t address, size_t size);
+/* Notes a kernel's access. False while none has written to that allocation, as for a table. */
+bool standin_is_written(uint64_t address, bool writes);
 bool standin_is_pinned(const void *pointer, size_t size);
 void *standin_variable(uint64_t address, size_t size);
 
@@ -66,6 +69,11 @@ typedef enum {
     COUNT_CONTEXTS,
     COUNT_ALLOCATIONS,
     COUNT_ALLOCATED,
+    COUNT_TABLE_BYTES,
+    COUNT_SHARED_BYTES,
+    COUNT_WARP_FP64,
+    COUNT_BARRIERS,
+    COUNT_TEAM_LAUNCHES,
     COUNT_KINDS
 } counter;
 /* Adds to a counter, and returns its total. */

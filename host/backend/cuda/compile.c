@@ -48,8 +48,7 @@ static text compile(arena *memory, const char *scratch, void *context) {
     return entry;
 }
 
-/* The newest architecture that NVRTC knows and the device can run. */
-static int supported_capability(arena *memory, const toolkit *tools, int capability) {
+int supported_capability(arena *memory, const toolkit *tools, int capability) {
     int count = 0, best = 0;
     LIBRARY(tools, nvrtcGetNumSupportedArchs, &count);
     int *known = NEW(memory, int, count + 1);
@@ -86,47 +85,6 @@ gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_pt
     size_t skip = strlen(entry.content.data) + 1, size = entry.content.length - skip;
     return (gpu_code){memcpy(NEW(memory, char, size + 1), entry.content.data + skip, size), size,
                       entry.content.data, entry.note};
-}
-
-/* The number that ends at `label` in ptxas's account of the kernel itself. */
-static long figure_before(const char *report, const char *label) {
-    const char *kernel = strstr(report, "Function properties for birk_kernel"),
-               *at = kernel ? strstr(kernel, label) : NULL;
-    if (!at) fail(BIRK_ERROR_SYSTEM, "ptxas did not report '%s'; it said: %s", label, report);
-    while (is_digit(at[-1])) at--;
-    return strtol(at, NULL, 10);
-}
-
-static void describe_resources(text *out, const problem *p, int capability) {
-    gpu_code code = gpu_compile(out->memory, p, capability, false);
-    text_printf(out, "architecture: sm_%d\nlinear: %s\narrays: %s\ncubin: %zu bytes\n", capability,
-                LINEAR_NAMES[p->linear], fits_in_registers(p) ? "registers" : "workspace",
-                code.size);
-    text_printf(out, "registers: %ld\nstack: %ld bytes\n", figure_before(code.report, " registers"),
-                figure_before(code.report, " bytes stack frame"));
-    text_printf(out, "spill stores: %ld bytes\nspill loads: %ld bytes\n",
-                figure_before(code.report, " bytes spill stores"),
-                figure_before(code.report, " bytes spill loads"));
-}
-
-void cuda_describe_kernel(text *out, const problem *p, const char *architecture, const char *what) {
-    char *end = NULL;
-    long capability = starts_with(architecture, "sm_") ? strtol(architecture + 3, &end, 10) : 0;
-    if (capability <= 0 || capability > 9999 || *end)
-        bad_input("--arch: '%s' is not an architecture like sm_80", architecture);
-    if (same(what, "source")) {
-        text_add(out, kernel_source(out->memory, p, TARGET_GPU));
-        return;
-    }
-    if (!same(what, "ptx") && !same(what, "report"))
-        bad_input("'%s' is not source, ptx or report", what);
-    if (supported_capability(out->memory, toolkit_for(LIBRARY_NVRTC, (int)capability),
-                             (int)capability) != capability)
-        bad_input("--arch: this NVRTC does not know %s", architecture);
-    if (same(what, "ptx"))
-        text_add(out, gpu_compile(out->memory, p, (int)capability, true).image);
-    else
-        describe_resources(out, p, (int)capability);
 }
 
 static birk_code name_compiler(text *out, int capability) {

@@ -3,6 +3,7 @@
 #define BIRK_BACKEND_CUDA_COMPILE_H
 
 #include "backend/backend.h"
+#include "backend/cuda/toolkit.h"
 
 typedef struct {
     const char *image; /* a CUBIN, or PTX for a device that is newer than NVRTC */
@@ -13,6 +14,9 @@ typedef struct {
 
 /* `capability` is 80 for sm_80. */
 gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_ptx);
+
+/* The newest architecture that this NVRTC knows and the device can run. */
+int supported_capability(arena *memory, const toolkit *tools, int capability);
 
 /* Which NVRTC would serve such a device, or why none. */
 void gpu_describe_compiler(text *out, int capability);

@@ -9,7 +9,8 @@ typedef struct {
     CUcontext context;
     const char *name;
     int capability, multiprocessors;
-    int process; /* a forked child must not touch it */
+    int shared_bytes; /* the most that a block may have */
+    int process;      /* a forked child must not touch it */
 } device;
 
 /* The ordinals that "0,1", "all" or "any:3" stand for. */

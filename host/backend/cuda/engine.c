@@ -1,6 +1,9 @@
 #include "backend/cuda/engine.h"
 
 #include <math.h>
+#include <string.h>
+
+#include "backend/team.h"
 
 enum { BLOCK_THREADS = 64, STAMP_THREADS = 256, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
 
@@ -14,17 +17,43 @@ static size_t counters_size(double blocks) {
     return (COUNTER_COUNT + TALLY_COUNT * (size_t)blocks) * sizeof(unsigned long long);
 }
 
-static void copy_tables(arena *memory, engine *e, CUstream stream) {
+static const int *copy_ints(arena *memory, const engine *e, int_list ints) {
+    return device_copy_of(memory, e->device, ints.items, (size_t)ints.count * sizeof(int),
+                          e->stream);
+}
+
+static void copy_tables(arena *memory, engine *e) {
     const birk_model *model = e->problem->model;
-    const device *d = e->device;
-    e->tables.numbers = device_copy_of(memory, d, model->code.numbers.items,
-                                       (size_t)model->code.numbers.count * sizeof(double), stream);
-    e->tables.code = device_copy_of(memory, d, model->code.batches.items,
-                                    (size_t)model->code.batches.count * sizeof(int), stream);
-    e->tables.positions = device_copy_of(memory, d, model->positions,
-                                         (size_t)model->sizes.entries * sizeof(position), stream);
-    e->tables.lu_table = device_copy_of(memory, d, model->plan.table.items,
-                                        (size_t)model->plan.table.count * sizeof(int), stream);
+    const team_plan *team = e->problem->team;
+    const double_list numbers = team ? team->code.numbers : model->code.numbers;
+    e->tables = (job){
+        .numbers = device_copy_of(memory, e->device, numbers.items,
+                                  (size_t)numbers.count * sizeof(double), e->stream),
+        .code = copy_ints(memory, e, team ? team->code.table.ints : model->code.batches),
+        .positions = device_copy_of(memory, e->device, model->positions,
+                                    (size_t)model->sizes.entries * sizeof(position), e->stream),
+        .lu_table = copy_ints(memory, e, team ? team->lu.ints : model->plan.table),
+        .solve_start = team ? team->factor_start : model->plan.solve_start,
+        .solve_end = team ? team->solve_start : model->plan.solve_end};
+    for (int k = 0; k < PROGRAM_COUNT; k++)
+        e->tables.code_start[k] = team ? team->code.start[k] : model->code.batch_start[k];
+    e->tables.code_start[PROGRAM_COUNT] = model->code.batches.count;
+}
+
+static void shape_blocks(engine *e) {
+    const team_plan *team = e->problem->team;
+    int blocks = 0;
+    e->per_block = team ? team->per_block : BLOCK_THREADS;
+    e->block_threads = team ? team->per_block * e->problem->sizes.team : BLOCK_THREADS;
+    e->shared_bytes = team ? team->per_block * team->reals * (int)sizeof(double) : 0;
+    if (team)
+        CU(cuFuncSetAttribute, e->kernel, CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES,
+           e->shared_bytes);
+    CU(cuOccupancyMaxActiveBlocksPerMultiprocessor, &blocks, e->kernel, e->block_threads,
+       (size_t)e->shared_bytes);
+    e->most_slots = e->problem->linear == SOLVER_CUSOLVER
+                        ? MOST_CUSOLVER_SLOTS
+                        : (blocks ? blocks : 1) * e->per_block * e->device->multiprocessors;
 }
 
 engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code code,
@@ -37,28 +66,24 @@ engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code
     CU(cuModuleGetFunction, &e->kernel, e->module, "birk_kernel");
     CU(cuModuleGetFunction, &e->stamper, e->module, "birk_stamp");
     CUstream stream = e->stream = device_stream(memory, d);
-    copy_tables(memory, e, stream);
+    copy_tables(memory, e);
     e->counters = pinned_try_alloc(memory, d, counters_size(MOST_BLOCKS));
     if (!e->counters) fail(BIRK_ERROR_SYSTEM, "the host is out of pinned memory");
     if (p->sizes.linear == LINEAR_LIBRARY) e->lu = library_lu_create(memory, d, p);
 
     CUdeviceptr length_address = 0;
     long long length = 0;
-    int blocks = 0;
     CU(cuModuleGetGlobal, &length_address, NULL, e->module, "birk_slot_length");
     device_get(&length, on_device(length_address), sizeof length, stream);
-    CU(cuOccupancyMaxActiveBlocksPerMultiprocessor, &blocks, e->kernel, BLOCK_THREADS, 0);
     e->slot_bytes = (size_t)length * sizeof(double);
-    e->most_slots = p->linear == SOLVER_CUSOLVER
-                        ? MOST_CUSOLVER_SLOTS
-                        : (blocks ? blocks : 1) * BLOCK_THREADS * d->multiprocessors;
+    shape_blocks(e);
     e->budget = 1 + (int)(FIRST_LAUNCH_COST / problem_cost(p));
     e->slot_memory = arena_child(memory);
     return e;
 }
 
 static size_t slots_size(const engine *e, int slots) {
-    return ((size_t)slots + WORKSPACE_WIDTH - 1) / WORKSPACE_WIDTH * WORKSPACE_WIDTH *
+    return (e->problem->team ? (size_t)slots : ((size_t)slots + WARP - 1) / WARP * WARP) *
            e->slot_bytes;
 }
 
@@ -102,8 +127,8 @@ static void launch_phase(engine *e, int phase, int second) {
     void *arguments[] = {&e->work, &e->on};
     CU(cuMemsetD8Async, address_of(e->work.counters + COUNTER_BUSY), 0, sizeof *e->counters,
        e->stream);
-    CU(cuLaunchKernel, e->kernel, (unsigned)(e->on.threads + BLOCK_THREADS - 1) / BLOCK_THREADS, 1,
-       1, BLOCK_THREADS, 1, 1, 0, e->stream, arguments, NULL);
+    CU(cuLaunchKernel, e->kernel, (unsigned)((e->on.threads + e->per_block - 1) / e->per_block), 1,
+       1, (unsigned)e->block_threads, 1, 1, (unsigned)e->shared_bytes, e->stream, arguments, NULL);
 }
 
 /* Waits for the launches so far, and returns how many of the last one's threads want more. */
@@ -140,6 +165,9 @@ void engine_begin(engine *e, const job *work, int64_t count) {
     e->work.code = e->tables.code;
     e->work.positions = e->tables.positions;
     e->work.lu_table = e->tables.lu_table;
+    e->work.solve_start = e->tables.solve_start;
+    e->work.solve_end = e->tables.solve_end;
+    memcpy(e->work.code_start, e->tables.code_start, sizeof e->work.code_start);
     e->on.threads = count < e->slots ? (int)count : e->slots;
     if (!e->clean) {
         CU(cuMemsetD8Async, address_of(e->on.memory), 0, slots_size(e, e->slots), e->stream);
@@ -174,7 +202,7 @@ void engine_stamp(engine *e, stamp all) {
 /* Once the queue is empty, the systems that are left lie scattered over the warps. */
 static bool compact(engine *e, int busy) {
     bool worthwhile = e->lu ? 8 * busy <= 7 * e->on.threads
-                            : 4 * busy <= 3 * e->on.threads && e->on.threads > WORKSPACE_WIDTH;
+                            : 4 * busy <= 3 * e->on.threads && e->on.threads > WARP;
     if (!e->thrust || !worthwhile) return false;
     const char *failure =
         e->thrust->compact(e->on.busy + e->slots, e->on.busy, &e->on.threads, e->stream);

@@ -18,7 +18,8 @@ typedef struct {
     library_lu *lu;             /* or NULL: the kernel is fused */
     CUmodule module;
     CUfunction kernel, stamper;
-    job tables; /* the model's, on the device */
+    job tables;                                 /* the model's, on the device */
+    int per_block, block_threads, shared_bytes; /* a block's systems, and what they take */
     int most_slots;
     size_t slot_bytes;
 

@@ -4,7 +4,9 @@
 #include <math.h>
 #include <string.h>
 
+#include "backend/cuda/layout.h"
 #include "backend/cuda/toolkit.h"
+#include "backend/team.h"
 #include "base/file.h"
 #include "base/module.h"
 
@@ -15,7 +17,7 @@ static void set_up(void *context) {
     gpu *g = context;
     g->feeder.queue = &g->all->queue;
     g->feeder.ring = ring_create(
-        g->memory, engine_create(g->memory, g->device, g->all->problem, g->code, g->thrust));
+        g->memory, engine_create(g->memory, g->device, &g->laid_out, g->code, g->thrust));
 }
 
 static void feed(void *context) {
@@ -128,9 +130,8 @@ static int64_t usual_block(const gpus *self) {
     return (int64_t)ceil(fmin(BLOCK_BYTES / each, even));
 }
 
-static bool convey(backend *base, request *r, const conveyor *line) {
-    gpus *self = (gpus *)base;
-    open_queue(self, r, line);
+static bool begin_conveying(gpus *self, const conveyor *line) {
+    const backend *base = &self->base;
     self->block = line->block ? line->block : usual_block(self);
     if (!line->insists && self->block > share_of(self)) self->block = share_of(self);
     for (; !reserve_all(self); self->block /= 2) {
@@ -142,8 +143,21 @@ static bool convey(backend *base, request *r, const conveyor *line) {
     }
     for (int k = 0; k < base->threads; k++)
         device_call(self->each[k].device, begin, &self->each[k]);
+    return true;
+}
+
+/* A change of layout that failed may have left a device without one. */
+bool gpus_run(gpus *self, request *r, const conveyor *line) {
+    gpus_adopt(self, self->size);
+    open_queue(self, r, line);
+    if (line && !begin_conveying(self, line)) return false;
     work_through(self);
     return true;
+}
+
+static bool convey(backend *base, request *r, const conveyor *line) {
+    reconsider_layout((gpus *)base, r, line);
+    return gpus_run((gpus *)base, r, line);
 }
 
 static void wait_for_stream(void *stream) { CU(cuStreamSynchronize, stream); }
@@ -161,8 +175,7 @@ static void run(backend *base, request *r) {
     if ((double)r->work.count > MOST_PLACES)
         bad_input("a run on the device takes at most %.0f systems", MOST_PLACES);
     device_call(self->each->device, wait_for_stream, r->stream);
-    open_queue(self, r, NULL);
-    work_through(self);
+    convey(base, r, NULL);
 }
 
 /* The module holds the runtime and the code of the toolkit that built it. */
@@ -173,44 +186,69 @@ static const thrust_calls *thrust_for(arena *memory, const device *d) {
     return module ? library_symbol(module, "birk_thrust") : NULL;
 }
 
+/* All that can fail for want of a compiler comes before the old layout is given up. */
+static void lay_out(gpus *self, gpu *g, int size) {
+    arena *memory = arena_child(self->memory), *old = g->memory;
+    const double start = seconds_now();
+    const problem laid_out = sized_layout(memory, self->problem, size, g->device->shared_bytes);
+    g->code = gpu_compile(memory, &laid_out, g->device->capability, false);
+    self->base.compile_seconds += seconds_now() - start;
+    if (old) arena_reset(old);
+    g->memory = memory;
+    g->laid_out = laid_out;
+    g->feeder.ring = NULL;
+    device_call(g->device, set_up, g);
+    if (g->code.note) self->base.note = arena_printf(self->memory, "%s", g->code.note);
+}
+
+void gpus_adopt(gpus *self, int size) {
+    int lanes = 0;
+    for (gpu *g = self->each; g < self->each + self->base.threads; g++) {
+        if (!g->feeder.ring || g->laid_out.sizes.team != size) lay_out(self, g, size);
+        lanes += g->feeder.ring->engine->most_slots;
+    }
+    self->size = size;
+    self->base.lanes = lanes;
+    self->base.layout = LAYOUT_NAMES[size ? LAYOUT_TEAM : LAYOUT_THREAD];
+}
+
 static void open_gpu(gpus *self, gpu *g, int ordinal) {
     g->all = self;
-    g->device = device_open(g->memory, ordinal);
-    g->thrust = thrust_for(g->memory, g->device);
-    const double start = seconds_now();
-    g->code = gpu_compile(g->memory, self->problem, g->device->capability, false);
-    self->base.compile_seconds += seconds_now() - start;
-    device_call(g->device, set_up, g);
-    self->base.lanes += g->feeder.ring->engine->most_slots;
+    g->device = device_open(self->memory, ordinal);
+    g->thrust = thrust_for(self->memory, g->device);
     if (!g->thrust)
         self->base.note =
             "birk-thrust.so is missing, or built for a newer driver or device, so unfinished "
             "systems are not compacted and summaries are made on the host";
-    if (g->code.note) self->base.note = g->code.note;
 }
 
 backend *cuda_backend(arena *memory, const problem *p, placement where) {
     int_list ordinals = devices_parse(memory, where.devices);
     gpus *self = NEW(memory, gpus, 1);
     text names = text_create(memory);
+    problem *reordered = NEW(memory, problem, 1);
+    *reordered = problem_for_gpu(memory, p);
     *self = (gpus){
         .base = {.run = run,
                  .convey = convey,
                  .name = "cuda",
                  .threads = ordinals.count,
                  .is_device = true},
-        .problem = p,
+        .memory = memory,
+        .problem = reordered,
+        .expected = where.expected,
+        .no_outputs = NEW(memory, column, problem_outputs(p)),
         .each = NEW(memory, gpu, ordinals.count),
         .run_memory = arena_child(memory),
         .cells = NEW(memory, int, p->sizes.inputs + problem_outputs(p)),
         .queue = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, .devices = ordinals.count}};
     for (int k = 0; k < ordinals.count; k++) {
-        self->each[k].memory = arena_child(memory);
         open_gpu(self, &self->each[k], ordinals.items[k]);
         text_printf(&names, "%s%s", k ? ", " : "", self->each[k].device->name);
     }
     self->base.hardware = names.data;
     self->base.simulated = strstr(names.data, "stand-in") != NULL;
+    gpus_adopt(self, first_layout(self));
     self->pool = pool_create(memory, ordinals.count);
     return &self->base;
 }

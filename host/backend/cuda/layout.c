@@ -1,0 +1,122 @@
+#include "backend/cuda/layout.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+#include "backend/cache.h"
+#include "backend/emit.h"
+#include "backend/team.h"
+
+enum {
+    FEWEST_UNKNOWNS = 24, /* states times stages, below which no team can win */
+    TRIAL_ATTEMPTS = 16,
+    TRIAL_SYSTEMS = 512 /* for each multiprocessor, which they fill in any layout */
+};
+/* Operations an attempt, summed over the systems. They take some 20 s on a large GPU, which is
+ * about what compiling the other candidates does. */
+static const double LONG_RUN = 2e11;
+
+problem sized_layout(arena *memory, const problem *p, int size, int shared_bytes) {
+    return size ? problem_for_team(memory, p, size, shared_bytes) : *p;
+}
+
+problem suggested_layout(arena *memory, const problem *p, int shared_bytes) {
+    const bool teams = p->layout == LAYOUT_AUTO
+                           ? p->sizes.linear != LINEAR_DENSE && !fits_in_registers(p)
+                           : p->layout == LAYOUT_TEAM;
+    return teams ? problem_for_team(memory, p, 0, shared_bytes) : *p;
+}
+
+static bool has_choice(const problem *p) {
+    return p->layout != LAYOUT_THREAD && p->sizes.linear == LINEAR_PLANNED &&
+           p->sizes.states * p->sizes.stages >= FEWEST_UNKNOWNS;
+}
+
+static text keep_size(arena *memory, const char *scratch, void *size) {
+    (void)scratch;
+    text kept = text_create(memory);
+    text_printf(&kept, "%d\n", *(int *)size);
+    return kept;
+}
+
+/* The remembered size, or -1. A `winner` is remembered if there is none. */
+static int remembered(gpus *self, int *winner) {
+    arena *scratch = arena_child(self->run_memory);
+    const problem *p = self->problem;
+    const char *key = arena_printf(scratch, "%s %s %d %d\n%s", self->base.hardware,
+                                   LAYOUT_NAMES[p->layout], p->model->code.batches.count,
+                                   p->model->plan.ops.count, kernel_source(scratch, p, TARGET_GPU));
+    const cache_entry entry = cache_get(scratch, key, ".layout", winner ? keep_size : NULL, winner);
+    const int size = entry.path ? (int)strtol(entry.content.data, NULL, 10) : -1;
+    arena_reset(scratch);
+    return size;
+}
+
+int first_layout(gpus *self) {
+    const int size = has_choice(self->problem) ? remembered(self, NULL) : -1;
+    self->settled = size >= 0 || !has_choice(self->problem);
+    return size >= 0
+               ? size
+               : suggested_layout(self->run_memory, self->problem, self->each->device->shared_bytes)
+                     .sizes.team;
+}
+
+static void drop(void *user, parcel *solved) { (void)user, (void)solved; }
+
+static int only_cancels(void *user, int64_t done, int64_t total) {
+    const request *r = user;
+    (void)done, (void)total;
+    return r->watch->callback(r->watch->user, r->finished, r->work.count);
+}
+
+/* The first attempts of the first systems, whose results go nowhere. A first launch is short and
+ * finds the device cold, so the second run counts. */
+static double time_trial(gpus *self, const request *r, const conveyor *line, int64_t count) {
+    watcher watch = {r->watch->callback ? only_cancels : NULL, (void *)r, r->watch->period, 0};
+    conveyor muted = line ? *line : (conveyor){0};
+    muted.take = drop;
+    muted.block = muted.insists = muted.wants_rows = false;
+    for (int round = 0; round < 2; round++) {
+        request trial = *r;
+        trial.watch = &watch;
+        trial.work.count = count;
+        trial.work.max_steps = TRIAL_ATTEMPTS;
+        trial.work.steps = fmin(trial.work.steps, TRIAL_ATTEMPTS);
+        if (!line) trial.work.outputs = self->no_outputs;
+        gpus_run(self, &trial, line ? &muted : NULL);
+    }
+    return self->base.kernel_seconds;
+}
+
+static int fastest_layout(gpus *self, const request *r, const conveyor *line, int64_t count) {
+    const int team = problem_for_team(self->run_memory, self->problem, 0,
+                                      self->each->device->shared_bytes)
+                         .sizes.team,
+              candidates[] = {self->size, self->size ? 0 : team, team / 2, 2 * team};
+    int best = self->size;
+    double least = INFINITY;
+    for (int k = 0; k < COUNT(candidates); k++) {
+        const int size = candidates[k];
+        if (size ? size < SMALLEST_TEAM || size > LARGEST_TEAM
+                 : self->problem->layout == LAYOUT_TEAM)
+            continue;
+        gpus_adopt(self, size);
+        const double seconds = time_trial(self, r, line, count);
+        if (seconds < least) best = size;
+        least = fmin(least, seconds);
+    }
+    return best;
+}
+
+void reconsider_layout(gpus *self, const request *r, const conveyor *line) {
+    const int64_t count =
+        (int64_t)TRIAL_SYSTEMS * self->each->device->multiprocessors * self->base.threads;
+    self->asked += r->work.count;
+    if (self->settled || r->work.retries_only || r->work.count < count ||
+        fmax((double)self->expected, (double)self->asked) * problem_cost(self->problem) < LONG_RUN)
+        return;
+    self->settled = true;
+    int winner = fastest_layout(self, r, line, count);
+    gpus_adopt(self, winner);
+    remembered(self, &winner);
+}

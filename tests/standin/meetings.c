@@ -1,0 +1,59 @@
+#include "meetings.h"
+
+#include "job.h"
+
+/* Hardware would let a thread that has ended, or that waits at another such instruction, pass for
+ * one that has come. birk does not count on that. */
+static bool has_come(const lane *l, meeting to) {
+    return l->doing == WAITING && l->at.site == to.site && l->at.members == to.members;
+}
+
+static bool is_complete(const lane *warp, unsigned count, meeting m) {
+    for (unsigned k = 0; k < WARP; k++)
+        if (m.members >> k & 1 &&
+            (k >= count || !has_come(&warp[k], m) ||
+             (m.kind == MEET_SHUFFLE && !(m.members >> warp[k].at.source & 1))))
+            return false;
+    return true;
+}
+
+static void answer(lane *warp, meeting m) {
+    uint32_t votes = 0;
+    for (unsigned k = 0; k < WARP; k++)
+        if (m.members >> k & 1) votes |= (uint32_t)(warp[k].at.value != 0) << k;
+    for (unsigned k = 0; k < WARP; k++) {
+        if (!(m.members >> k & 1)) continue;
+        warp[k].answer = m.kind == MEET_SHUFFLE ? warp[warp[k].at.source].at.value : votes;
+        warp[k].doing = RUNNING;
+    }
+}
+
+bool release_warp(lane *lanes, unsigned first, unsigned count, shared_memory *shared) {
+    bool released = false;
+    for (unsigned k = 0; k < count; k++) {
+        const meeting m = lanes[first + k].at;
+        if (lanes[first + k].doing != WAITING || m.kind == MEET_BLOCK ||
+            (m.members & -m.members) != 1U << k || !is_complete(lanes + first, count, m))
+            continue;
+        answer(lanes + first, m);
+        if (m.kind == MEET_WARP) shared_order(shared, first, m.members);
+        standin_count(COUNT_BARRIERS, m.kind == MEET_WARP);
+        released = true;
+    }
+    return released;
+}
+
+bool release_block(lane *lanes, unsigned count, shared_memory *shared) {
+    uint32_t total = 0;
+    for (unsigned k = 0; k < count; k++) {
+        if (lanes[k].at.kind != MEET_BLOCK || !has_come(&lanes[k], lanes->at)) return false;
+        total += lanes[k].at.value != 0;
+    }
+    for (unsigned k = 0; k < count; k++) {
+        lanes[k].answer = total;
+        lanes[k].doing = RUNNING;
+    }
+    shared_order(shared, 0, 0);
+    standin_count(COUNT_BARRIERS, 1);
+    return true;
+}

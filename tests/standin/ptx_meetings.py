@@ -1,0 +1,41 @@
+"""The PTX instructions at which threads wait for each other."""
+
+import itertools
+
+from ptx_ops import Unsupported, assign, name, raw, value
+
+SITES = itertools.count(1)
+VOTES = {"ballot": "{}", "any": "{} != 0", "all": "{} == (u32){}"}
+
+
+def is_meeting(opcode):
+    return opcode.startswith(("bar.", "barrier.", "vote.", "shfl."))
+
+
+def meet(kind, members="0", given="0", source="0"):
+    return f"meet({next(SITES)}, MEET_{kind}, {members}, {given}, {source})"
+
+
+def shuffle(mode, target, given, lane, control, members):
+    lanes = f"shuffled_lane({int(mode == 'bfly')}, {raw(lane)}, {raw(control)})"
+    result, _, in_range = target.partition("|")
+    taken = meet("SHUFFLE", raw(members), raw(given), "source < 0 ? run->thread % 32 : source")
+    flag = f"{name(in_range)} = source >= 0;" if in_range else ""
+    return f"{{ int source = {lanes}; {assign(result, taken, 'b32')} {flag} }}"
+
+
+def meeting(opcode, operands):
+    """Of a block's barriers there is only the first, and for all of its threads."""
+    match [word for word in opcode.split(".") if word not in ("aligned", "cta")], operands:
+        case ["bar" | "barrier", "sync"], ["0"]:
+            return f"{meet('BLOCK')};"
+        case ["bar" | "barrier", "red", "popc", "u32"], [target, "0", given]:
+            return assign(target, meet("BLOCK", given=value(given, "pred")), "u32")
+        case ["bar", "warp", "sync"], [members]:
+            return f"{meet('WARP', raw(members))};"
+        case ["vote", "sync", mode, kind], [target, given, members] if mode in VOTES:
+            votes = meet("VOTE", raw(members), value(given, "pred"))
+            return assign(target, VOTES[mode].format(votes, raw(members)), kind)
+        case ["shfl", "sync", "bfly" | "idx" as mode, "b32"], _:
+            return shuffle(mode, *operands)
+    raise Unsupported(f"unknown PTX instruction: {opcode} {', '.join(operands)}")

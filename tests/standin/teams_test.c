@@ -1,0 +1,96 @@
+/* The stand-in runs threads that share memory, and catches their faults. */
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "standin.h"
+#include "support.h"
+
+enum { THREADS = 64 };
+
+/* A body finds its thread in %r0, its own word of shared memory at %r1 and its neighbour's at %r2. It
+ * leaves its result in %r3. */
+static const char KERNEL[] =
+    ".version 8.0\n.target sm_80\n.address_size 64\n.extern .shared .align 4 .b8 words[];\n"
+    ".visible .entry k(.param .u64 out)\n{\n.reg .b32 %%r<5>;\n.reg .b64 %%rd<3>;\n.reg .pred %%p<2>;\n"
+    "mov.u32 %%r0, %%tid.x;\nshl.b32 %%r1, %%r0, 2;\nxor.b32 %%r2, %%r1, 4;\nmov.u32 %%r3, 0;\n"
+    "setp.lt.u32 %%p0, %%r0, 5;\nld.param.u64 %%rd0, [out];\n%s\n"
+    "mul.wide.u32 %%rd1, %%r0, 4;\nadd.s64 %%rd2, %%rd0, %%rd1;\nst.global.u32 [%%rd2], %%r3;\nret;\n}\n";
+
+#define WRITE "st.shared.u32 [%r1], %r0;\n"
+#define READ "ld.shared.u32 %r3, [%r2];\n"
+#define SUCCEEDS(call) cr_assert_eq(call, CUDA_SUCCESS)
+
+static int results[THREADS + 1];
+
+/* Returns what the stand-in complained of. */
+static const char *run(const char *body) {
+    CUcontext context = NULL;
+    CUmodule module = NULL;
+    CUfunction kernel = NULL;
+    CUdeviceptr out = 0;
+    need_standin();
+    unsetenv("BIRK_STANDIN_QUIET");
+    cr_assert(freopen("faults.log", "w", stderr));
+    SUCCEEDS(cuInit(0));
+    SUCCEEDS(cuDevicePrimaryCtxRetain(&context, 0));
+    SUCCEEDS(cuCtxPushCurrent(context));
+    SUCCEEDS(cuModuleLoadData(&module, format(KERNEL, body)));
+    SUCCEEDS(cuModuleGetFunction(&kernel, module, "k"));
+    SUCCEEDS(cuMemAlloc(&out, sizeof results));
+    SUCCEEDS(cuLaunchKernel(kernel, 1, 1, 1, THREADS, 1, 1, THREADS * sizeof(int), NULL, (void *[]){&out}, NULL));
+    SUCCEEDS(cuMemcpyDtoHAsync(results, out, sizeof results, NULL));
+    const bool failed = cuStreamSynchronize(NULL) != CUDA_SUCCESS;
+    fflush(stderr);
+    cr_expect_eq(failed, *read_file("faults.log") != 0);
+    return read_file("faults.log");
+}
+
+Test(standin_teams, pass_values_over_either_barrier) {
+    cr_expect_str_eq(run(WRITE "bar.sync 0;\n" READ), "");
+    cr_expect_eq(results[40], 41);
+    cr_expect_str_eq(run(WRITE "bar.warp.sync -1;\n" READ), "");
+    cr_expect_eq(results[7], 6);
+}
+
+Test(standin_teams, shuffle_and_vote) {
+    run("shfl.sync.bfly.b32 %r3|%p1, %r0, 8, 31, -1;");
+    cr_expect(results[3] == 11 && results[60] == 52);
+    run("vote.sync.ballot.b32 %r3, %p0, -1;");
+    cr_expect(results[20] == 31 && results[40] == 0);
+    run("bar.red.popc.u32 %r3, 0, %p0;");
+    cr_expect_eq(results[63], 5);
+}
+
+Test(standin_teams, go_in_several_orders) {
+    int tickets[3];
+    for (int order = 0; order < COUNT(tickets); order++) {
+        setenv("BIRK_STANDIN_ORDER", format("%d", order), 1);
+        run("atom.global.add.u32 %r3, [%rd0+256], 1;");
+        tickets[order] = results[1] - results[0];
+    }
+    cr_expect(tickets[0] == 1 && tickets[1] == -1 && abs(tickets[2]) > 1);
+}
+
+Test(standin_teams, catch_a_read_that_races_with_a_write) {
+    HAS(run(WRITE "bar.sync 0;\n" READ WRITE), "a race");
+}
+
+Test(standin_teams, catch_a_barrier_that_leaves_out_the_other_warp) {
+    HAS(run(WRITE "bar.warp.sync -1;\nld.shared.u32 %r3, [words];"), "a race");
+}
+
+Test(standin_teams, take_no_shuffle_for_a_barrier) {
+    HAS(run(WRITE "shfl.sync.bfly.b32 %r3, %r0, 1, 31, -1;\n" READ), "a race");
+}
+
+Test(standin_teams, catch_a_read_of_what_was_never_written) {
+    HAS(run("@%p0 " WRITE "bar.sync 0;\n" READ), "never written");
+}
+
+Test(standin_teams, catch_a_barrier_that_not_all_reach) {
+    HAS(run("@%p0 bar.sync 0;"), "not all reach");
+}
+
+Test(standin_teams, catch_a_vote_that_not_all_reach) {
+    HAS(run("@%p0 vote.sync.any.pred %p1, %p0, -1;"), "not all reach");
+}

@@ -1,0 +1,111 @@
+/* Teams of GPU threads have the bits of a lone one. On the stand-in each run is also checked for
+ * races, in several orders of the threads. */
+#include "cases.h"
+
+/* A chain with a pole, a floor, a switch, an event that resets it, and a stop. */
+#define CHAIN                                                                                       \
+    "par k=1,dose=2\nx0=heav(sin(3*t))+flr(t)/4\nx[1..17]'=k*(x[j-1]-x[j])*[j]-x[j]/(0.5+x[j])\n" \
+    "init x3=1\nglobal 1 t-1.5 {x2=x2+dose}\nstop when x4>0.9\naux sum=x1+x17\n"
+
+static const char *expect_same_bits(const char *settings, const char *words) {
+    const finished run =
+        shell("birk sweep %s --stats --layout thread > a; BIRK_STANDIN_REPORT=1 %s birk sweep %s "
+              "--stats --layout team > b; grep -qE 'ok|stopped' a && cmp a b",
+              words, settings, words);
+    cr_expect_eq(run.status, 0, "%s %s: %s%s", settings, words, run.out, run.err);
+    return run.err;
+}
+
+#define CHAIN_SWEEP "m.ode --vary k=log:0.3:30:5 --vary dose=1,9 --at 0.5,1.5,2.5 --extrema --rtol 1e-4 --t1 3"
+
+/* More systems than teams, and more attempts than a launch has. */
+Test(teams, have_the_bits_of_one_thread) {
+    need_standin();
+    write_file("m.ode", CHAIN);
+    cr_expect_gt(reported(expect_same_bits("", CHAIN_SWEEP), "team_launches="), 2);
+}
+
+COMPILING(teams, of_a_whole_block_leave_in_device_memory_what_does_not_fit) {
+    need_standin();
+    write_file("m.ode", CHAIN);
+    const char *all = expect_same_bits("BIRK_STANDIN_SHARED=12000", CHAIN_SWEEP),
+               *part = expect_same_bits("BIRK_STANDIN_SHARED=4000", CHAIN_SWEEP);
+    cr_expect_gt(reported(part, " bytes="), 10 * reported(all, " bytes="));
+}
+
+COMPILING(teams, serve_every_kind_of_method_and_model) {
+    static const char *const RUNS[] = {
+        "$EXAMPLES/hires.ode --vary kp=100,200,300 --max-steps 45",
+        "$EXAMPLES/rober_dae.ode --vary k1=log:0.01:1:20 --t1 10",
+        "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --method nIRK4 --rtol 1e-4",
+        "kaps --vary mu=log:1:1e4:9 --steps 40 --method gauss-2 --measure",
+        "$EXAMPLES/bruss50.ode --vary b=2,3 --t1 1 --rtol 1e-4",
+        "$EXAMPLES/dosing.xml --vary dose=100,200 --t1 20",
+        "$EXAMPLES/hydrogen.yaml --vary T=1000,1400 --t1 1 --stop 'T > T(0)+400' --rtol 1e-3",
+        "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --rtol 1e-3 --linear cublas",
+        "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --rtol 1e-3 --linear cusolver"};
+    need_backend("cuda");
+    for (int k = 0; k < COUNT(RUNS); k++) expect_same_bits("", RUNS[k]);
+}
+
+COMPILING(teams, end_no_wrong_answer_as_ok) {
+    need_backend("cuda");
+    check_cases("silent-errors.jsonl", "cuda", "--layout team", 1e-3, 1e-6);
+}
+
+COMPILING(teams, move_a_twentieth_of_the_bytes) {
+    const char *command = "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/pollu.ode --vary k1=lin:0.2:0.5:8 --layout";
+    need_standin();
+    cr_expect_lt(reported(shell("%s team", command).err, " bytes="),
+                 0.05 * reported(shell("%s thread", command).err, " bytes="));
+}
+
+COMPILING(teams, do_not_spill) {
+    static const char *const MODELS[] = {"hires.ode", "pollu.ode", "bruss50.ode", "hydrogen.yaml"};
+    static const int ARCHITECTURES[] = {75, 80, 89, 90, 120};
+    need_backend("cuda");
+    for (int k = 0; k < COUNT(MODELS) * COUNT(ARCHITECTURES); k++) {
+        const finished run = shell("birk kernel $EXAMPLES/%s --layout team --arch sm_%d --show report",
+                                   MODELS[k % COUNT(MODELS)], ARCHITECTURES[k / COUNT(MODELS)]);
+        if (strstr(run.err, "does not know sm_120")) cr_skip_test("sm_120 needs CUDA 12.8");
+        cr_expect(reported(run.out, "spill stores: ") + reported(run.out, "spill loads: ") == 0, "%s", run.out);
+    }
+}
+
+/* In the order of least fill, a band of 100 states takes some 200 levels. */
+COMPILING(teams, take_a_band_in_few_levels) {
+    need_backend("cuda");
+    cr_expect_lt(reported(shell("birk kernel $EXAMPLES/bruss50.ode --show report").out, "levels: "), 50);
+}
+
+Test(teams, are_refused_where_they_cannot_work) {
+    expect_refusal(2, "needs --backend cuda", "birk sweep kaps --layout team --backend cpu");
+    expect_refusal(2, "use --layout thread", "birk sweep kaps --layout team --linear dense");
+}
+
+/* A small part of a sweep that is long enough to be worth timing. */
+#define LONG_SWEEP "birk sweep m.ode --backend cuda --vary k=lin:1:2:1e9 --t1 0.01 --shard 0/800000 "
+#define DECAYS "par k=1\nx0=1\nx[1..9]'=k*(x[j-1]-x[j])\n"
+
+static double share_of_teams(const char *pace, const char *cache) {
+    const char *said = shell("BIRK_STANDIN_SKIP=1 BIRK_STANDIN_ATTEMPTS=80 BIRK_STANDIN_REPORT=1 BIRK_STANDIN_TEAM_PACE=%s "
+                             "BIRK_CACHE_DIR=$PWD/%s " LONG_SWEEP "-o o.npy", pace, cache).err;
+    return reported(said, "team_launches=") / reported(said, " launches=");
+}
+
+COMPILING(layout, is_timed_on_a_long_run_and_remembered) {
+    need_standin();
+    write_file("m.ode", DECAYS);
+    const double timing = share_of_teams("100", "slow");
+    cr_expect(timing > 0 && timing < 1, "%g", timing);
+    cr_expect_eq(share_of_teams("0.01", "slow"), 0);
+    share_of_teams("0.01", "fast");
+    cr_expect_gt(share_of_teams("100", "fast"), 0);
+}
+
+COMPILING(layout, changes_no_result_by_being_timed) {
+    need_standin();
+    write_file("m.ode", DECAYS);
+    const finished run = shell("BIRK_CACHE_DIR=$PWD/cache " LONG_SWEEP "-o a.npy && " LONG_SWEEP "--layout thread -o b.npy && cmp a.npy b.npy && ls cache");
+    cr_expect(run.status == 0 && strstr(run.out, ".layout"), "%s%s", run.out, run.err);
+}
