@@ -12,9 +12,9 @@ from typing import Any
 import birk
 import numpy as np
 import roadrunner
-from race import Run, Values, best_times, fastest, print_heading, print_row, use_one_core
+from race import Run, Values, best_times, fastest, print_heading, print_row, race, use_one_core
 
-SYSTEMS, TIMES, ERROR, FEWEST_SPECIES = 16, 101, 1e-5, 30
+SYSTEMS, TIMES, ERROR, FEWEST_SPECIES = 32, 101, 1e-5, 30
 
 
 def last_time(path: Path) -> float:
@@ -23,7 +23,7 @@ def last_time(path: Path) -> float:
     return max((float(row["t"]) for row in rows if row["file"] == path.name), default=100)
 
 
-def compare(path: Path, peer: Any) -> float:
+def compare(path: Path, peer: Any) -> tuple[float, float]:
     """Each global parameter that only sets a rate gets its own factor, from 1/2 to 2."""
     model, end, species = birk.Model(path), last_time(path), peer.model.getFloatingSpeciesIds()
     own = set(peer.model.getGlobalParameterIds()) - set(peer.getInitialAssignmentIds())
@@ -59,29 +59,25 @@ def compare(path: Path, peer: Any) -> float:
     peaks = abs(wanted).max(axis=1, keepdims=True)
     allowed = ERROR * (peaks + 1e-9 * peaks.max())
 
-    def is_right(values: Values) -> Any:
-        return (abs(values - wanted) <= allowed).all()
+    def excess(values: Values) -> float:
+        return float(np.max(abs(values - wanted) / allowed))
 
-    atols = [peaks.max() * share for share in (1e-8, 1e-11, 1e-14, 1e-17)]
-    runs = {"libRoadRunner": fastest([theirs], atols, is_right)}
-    for backend in ("cpu", "portable"):
-        ways = [lambda rtol, atol, b=backend: ours(b, rtol, atol)]
-        runs[backend] = fastest(ways, [0, *atols], is_right)
+    atols = [peaks.max() * share for share in (1e-6, 1e-8, 1e-10, 1e-12, 1e-15)]
+    runs = {"libRoadRunner": fastest([theirs], atols, excess)} | race(ours, [0, *atols], excess)
     return print_row(f"{path.stem} | {len(species)}", best_times(runs), SYSTEMS)
 
 
 def main() -> None:
     use_one_core()
     roadrunner.Logger.disableLogging()
-    print_heading(
-        "Model", "Species", "libRoadRunner", "cpu", "portable", "x peer", "portable / cpu"
-    )
+    print_heading("Model", "Species", peer="libRoadRunner")
     leads = []
     for path in sorted(Path(sys.argv[1]).glob("*.xml")):
         peer = roadrunner.RoadRunner(str(path))
         if peer.model.getNumFloatingSpecies() >= FEWEST_SPECIES:
             leads.append(compare(path, peer))
-    print(f"\nGeometric mean: {geometric_mean(x for x in leads if np.isfinite(x)):.1f}")
+    means = (geometric_mean(x for x in all_ if np.isfinite(x)) for all_ in np.transpose(leads))
+    print("\nGeometric mean: {:.1f}, and {:.1f} with AVX2".format(*means))
 
 
 if __name__ == "__main__":

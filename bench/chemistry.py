@@ -1,5 +1,6 @@
 """chemistry.py [MECHANISM]...: ignition and operator splitting, beside Cantera."""
 
+import os
 import sys
 from dataclasses import dataclass
 from functools import partial
@@ -8,9 +9,20 @@ from typing import Any
 import birk
 import cantera as ct
 import numpy as np
-from race import Contender, Run, Values, best_times, fastest, print_heading, print_row, use_one_core
+from race import (
+    Contender,
+    Run,
+    Values,
+    best_times,
+    fastest,
+    print_heading,
+    print_row,
+    race,
+    use_one_core,
+)
 
 AIR, RISE, FLOW_STEP, ERROR = "O2:1,N2:3.76", 400, 1e-6, 1e-4
+MOST_STEPS = 3000
 STOP = f"T > T(0) + {RISE}"
 
 
@@ -24,6 +36,12 @@ class Mechanism:
     atols: tuple[float, ...]
     preconditioned: tuple[bool, ...]  # the ways in which Cantera tries
     phase: str = ""
+    reference_rtol: float = 1e-10
+
+    @property
+    def their_atols(self) -> tuple[float, ...]:
+        """Its preconditioned reactor counts kmol."""
+        return (*self.atols, self.atols[-1] / 100)
 
     def solver(self, **options: Any) -> birk.Solver:
         return birk.Solver(self.file, phase=self.phase or None, threads=1, **options)
@@ -40,7 +58,7 @@ MECHANISMS = [
     Mechanism(
         "dodecane", DODECANE, "c12h26", HIGH, 16, (1e-7, 1e-9, 1e-11), (False, True), "nDodecane_IG"
     ),
-    Mechanism("hexane", HEXANE, "NC6H14", HIGH, 4, (1e-9, 1e-12), (True,)),
+    Mechanism("hexane", HEXANE, "NC6H14", HIGH, 8, (1e-7, 1e-10), (True,), "", 1e-6),
 ]
 
 
@@ -69,10 +87,12 @@ class Reactor:
 
     def delay(self, temperature: float, pressure: float, fractions: Values) -> float:
         self.restart(temperature, pressure, fractions)
-        before = now = (0.0, temperature)
-        while now[1] <= temperature + RISE and now[0] < 10:
-            before, now = now, (self.network.step(), self.vessel.T)
-        return float(np.interp(temperature + RISE, [before[1], now[1]], [before[0], now[0]]))
+        now = (0.0, temperature)
+        for _ in range(MOST_STEPS):
+            before, now = now, (self.network.step(), self.gas.T)
+            if now[1] > temperature + RISE:
+                return float(np.interp(temperature + RISE, *np.transpose([before, now])[::-1]))
+        raise RuntimeError("no ignition")
 
     def advanced(self, cell: Values) -> Values:
         self.restart(cell[0], cell[1], cell[2:])
@@ -81,15 +101,14 @@ class Reactor:
 
 
 def compare(m: Mechanism, label: str, ours: Any, theirs: Any, floor: float, count: int) -> None:
-    wanted = ours("cpu", 1e-10, 1e-16)()
+    wanted = ours("portable", m.reference_rtol, 1e-16)()
 
-    def is_right(values: Values) -> Any:
-        return np.max(abs(values - wanted) / (abs(wanted) + floor)) <= ERROR
+    def excess(values: Values) -> float:
+        return float(np.max(abs(values - wanted) / (abs(wanted) + floor))) / ERROR
 
     ways: list[Contender] = [partial(theirs, way) for way in m.preconditioned]
-    runs = {"Cantera": fastest(ways, m.atols, is_right)}
-    runs |= {b: fastest([partial(ours, b)], m.atols, is_right) for b in ("cpu", "portable")}
-    print_row(f"{label} | {m.name}", best_times(runs, 1 if m.name == "hexane" else 3), count)
+    runs = {"Cantera": fastest(ways, m.their_atols, excess)} | race(ours, m.atols, excess)
+    print_row(f"{label} | {m.name}", best_times(runs, 2 if m.name == "hexane" else 5), count)
 
 
 def ignition(m: Mechanism, gas: Any) -> None:
@@ -134,7 +153,8 @@ def splitting(m: Mechanism, gas: Any) -> None:
 
 def main() -> None:
     use_one_core()
-    print_heading("Work", "Mechanism", "Cantera", "cpu", "portable", "x Cantera", "portable / cpu")
+    os.environ["SUNLOGGER_WARNING_FILENAME"] = os.environ["SUNLOGGER_ERROR_FILENAME"] = os.devnull
+    print_heading("Work", "Mechanism", peer="Cantera")
     for m in (m for m in MECHANISMS if m.name in sys.argv or len(sys.argv) == 1):
         gas = ct.Solution(m.file, m.phase, transport_model=None)
         ignition(m, gas)

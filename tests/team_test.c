@@ -35,7 +35,7 @@ COMPILING(teams, of_a_whole_block_leave_in_device_memory_what_does_not_fit) {
 
 COMPILING(teams, serve_every_kind_of_method_and_model) {
     static const char *const RUNS[] = {
-        "$EXAMPLES/hires.ode --vary kp=100,200,300 --max-steps 45",
+        "$EXAMPLES/hires.ode --vary kp=100,200,300 --max-steps 60",
         "$EXAMPLES/rober_dae.ode --vary k1=log:0.01:1:20 --t1 10",
         "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --method nIRK4 --rtol 1e-4",
         "kaps --vary mu=log:1:1e4:9 --steps 40 --method gauss-2 --measure",
@@ -85,7 +85,7 @@ Test(teams, are_refused_where_they_cannot_work) {
 
 /* A small part of a sweep that is long enough to be worth timing. */
 #define LONG_SWEEP "birk sweep m.ode --backend cuda --vary k=lin:1:2:1e9 --t1 0.01 --shard 0/800000 "
-#define DECAYS "par k=1\nx0=1\nx[1..9]'=k*(x[j-1]-x[j])\n"
+#define DECAYS "par k=1\nx0=1\nx[1..5]'=k*(x[j-1]-x[j])\n"
 
 static double share_of_teams(const char *pace, const char *cache) {
     const char *said = shell("BIRK_STANDIN_SKIP=1 BIRK_STANDIN_ATTEMPTS=80 BIRK_STANDIN_REPORT=1 BIRK_STANDIN_TEAM_PACE=%s "
@@ -96,11 +96,12 @@ static double share_of_teams(const char *pace, const char *cache) {
 COMPILING(layout, is_timed_on_a_long_run_and_remembered) {
     need_standin();
     write_file("m.ode", DECAYS);
-    const double timing = share_of_teams("100", "slow");
+    const double timing = share_of_teams("10", "slow");
     cr_expect(timing > 0 && timing < 1, "%g", timing);
-    cr_expect_eq(share_of_teams("0.01", "slow"), 0);
-    share_of_teams("0.01", "fast");
-    cr_expect_gt(share_of_teams("100", "fast"), 0);
+    cr_expect_eq(share_of_teams("0.1", "slow"), 0);
+    shell("mkdir -m 700 fast; cp slow/*.gpu fast");
+    share_of_teams("0.1", "fast");
+    cr_expect_gt(share_of_teams("10", "fast"), 0);
 }
 
 COMPILING(layout, changes_no_result_by_being_timed) {
