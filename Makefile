@@ -102,6 +102,7 @@ bench: all $(VENV)/with-bench
 	$(if $(BIOMODELS),$(PYTHON) bench/biology.py $(BIOMODELS),@echo "Skipped: SBML, which needs BIOMODELS=FOLDER.")
 	$(PYTHON) bench/command.py
 	$(PYTHON) bench/kernels.py
+	$(PYTHON) bench/layouts.py $(if $(BIOMODELS),$(wildcard $(BIOMODELS)/BIOMD0000000019.xml))
 	$(PYTHON) bench/feeding.py
 	$(PYTHON) bench/methods.py
 	$(PYTHON) bench/digits.py

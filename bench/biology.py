@@ -5,9 +5,11 @@ A model runs to its last time in the table FOLDER/biomodels.csv (file,t,...), or
 
 import csv
 import sys
+import tempfile
 from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
+from xml.etree import ElementTree
 
 import birk
 import numpy as np
@@ -23,14 +25,27 @@ def last_time(path: Path) -> float:
     return max((float(row["t"]) for row in rows if row["file"] == path.name), default=100)
 
 
-def compare(path: Path, peer: Any) -> tuple[float, float]:
-    """Each global parameter that only sets a rate gets its own factor, from 1/2 to 2."""
-    model, end, species = birk.Model(path), last_time(path), peer.model.getFloatingSpeciesIds()
+def draw_constants(model: birk.Model, text: str, peer: Any, end: float) -> dict[str, Values]:
+    """Each parameter of a kinetic law gets its own factor, from 1/2 to 2. Whole numbers up to 4 are
+    taken for exponents, and stay. Draws with which the model blows up are left out."""
+    in_laws = ElementTree.fromstring(text).iterfind(".//{*}kineticLaw//{*}ci")
     own = set(peer.model.getGlobalParameterIds()) - set(peer.getInitialAssignmentIds())
-    names = [name for name in model.parameters if name in own and name[0] in "kKV"]
-    factors = 2 ** np.random.default_rng(0).uniform(-1, 1, (len(names), SYSTEMS))
+    own &= {(one.text or "").strip() for one in in_laws}
+    names = [n for n in model.parameters if n in own and model.default(n) not in range(5)]
+    factors = 2 ** np.random.default_rng(0).uniform(-1, 1, (len(names), 3 * SYSTEMS))
     inputs = {name: model.default(name) * row for name, row in zip(names, factors, strict=True)}
-    columns = [f"amount({name})" for name in species]
+    ok = birk.Solver(model, backend="portable", t1=end).solve(inputs).ok
+    return {name: values[ok][:SYSTEMS] for name, values in inputs.items()}
+
+
+def compare(path: Path, text: str, peer: Any) -> tuple[float, float]:
+    end, species = last_time(path), peer.model.getFloatingSpeciesIds()
+    with tempfile.NamedTemporaryFile("w", suffix=".xml") as file:
+        file.write(text)
+        file.flush()
+        model = birk.Model(file.name)
+    inputs = draw_constants(model, text, peer, end)
+    names, columns = list(inputs), [f"amount({name})" for name in species]
 
     def ours(backend: str, rtol: float, atol: float) -> Run:
         options: dict[str, Any] = {"at": f"lin:0:{end}:{TIMES}", "columns": columns, "threads": 1}
@@ -73,9 +88,11 @@ def main() -> None:
     print_heading("Model", "Species", peer="libRoadRunner")
     leads = []
     for path in sorted(Path(sys.argv[1]).glob("*.xml")):
-        peer = roadrunner.RoadRunner(str(path))
+        # libRoadRunner can set a reaction's parameters only once they are global.
+        text = roadrunner.RoadRunner.getParamPromotedSBML(path.read_text())
+        peer = roadrunner.RoadRunner(text)
         if peer.model.getNumFloatingSpecies() >= FEWEST_SPECIES:
-            leads.append(compare(path, peer))
+            leads.append(compare(path, text, peer))
     means = (geometric_mean(x for x in all_ if np.isfinite(x)) for all_ in np.transpose(leads))
     print("\nGeometric mean: {:.1f}, and {:.1f} with AVX2".format(*means))
 
