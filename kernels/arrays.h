@@ -6,25 +6,27 @@
 
 /* `held` has what is constant during a step: the parameters, then these. */
 #define HELD_HOISTED PARAMETERS
-#define HELD_MODES (HELD_HOISTED + HOISTED) /* each guard's floor, or its side: 1 if >= 0 */
-#define HELD_FIRED (HELD_MODES + GUARDS)    /* 1 for each event that fires now */
-#define HELD_LOOSE (HELD_FIRED + EVENTS)    /* 1 to let switches follow their arguments */
-#define HELD (HELD_LOOSE + (GUARDS > 0))
+#define HELD_MODES (HELD_HOISTED + HOISTED)    /* each guard's floor, or its side: 1 if >= 0 */
+#define HELD_FIRED (HELD_MODES + GUARDS)       /* 1 for each event that fires now */
+#define HELD_LOOSE (HELD_FIRED + EVENTS)       /* 1 to let switches follow their arguments */
+#define HELD_PEAKS (HELD_LOOSE + (GUARDS > 0)) /* each one's height so far, and its time */
+#define HELD (HELD_PEAKS + 2 * PEAKS)
 
 #define SWITCHES (GUARDS - EVENTS)
 #define DIFFERENTIAL (STATES - ALGEBRAIC)
 
 /* Whether values between steps are used, and so need error control of their own. */
-#define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || GUARDS > 0))
+#define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || GUARDS + PEAKS > 0))
 
 #define SQUARED(n) ((long long)(n) * (n))
 #define PLANNED_REALS (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES : 0)
 #define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
-#define RESULT_REALS                                               \
-    GREATER(GREATER(PARAMETERS + STATES + 2 + EVENTS, 2 * GUARDS), \
-            GREATER(GREATER(HOISTED, POLES), AUX + STATES))
+#define RESULT_REALS                                                               \
+    GREATER(GREATER(PARAMETERS + STATES + 2 + EVENTS, 2 * GREATER(GUARDS, PEAKS)), \
+            GREATER(GREATER(HOISTED, POLES), GREATER(AUX + STATES, FIGURES)))
 /* A team evaluates f at all stages at once, each with its time. */
 #define POINT_REALS GREATER(INPUTS, TEAM ? (STATES + 1) * STAGES : STATES)
+#define WATCHED GREATER(GUARDS, PEAKS) /* one kind after the other */
 #define KEEPS_SLOPE (INTERPOLATING || ALGEBRAIC)
 
 enum {
@@ -66,8 +68,8 @@ enum {
     X(jacobian, ENTRIES)                                                                           \
     X(factors, LINEAR == LINEAR_DENSE ? DENSE_REALS : PLANNED_REALS)                               \
     X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                        \
-    X(samples, GUARDS * (GUARD_SAMPLES + 1)) /* for each guard: its values, then its size */       \
-    X(dips, GUARDS)                                                                                \
+    X(samples, WATCHED * (GUARD_SAMPLES + 1)) /* for each: its values, then its size */            \
+    X(dips, WATCHED)                                                                               \
     X(poles, POLES)                /* at the attempt's start */                                    \
     X(registers, REGISTERS)
 /* clang-format on */

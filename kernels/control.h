@@ -173,8 +173,8 @@ KERNEL real first_step(state *s) {
 KERNEL void choose_restart_step(state *s, mask who) {
     progress *now = &s->now;
     real fresh = first_step(s), old = magnitude(now->h);
-    real length =
-        pick(now->starting, pick(old > 0.0, old, fresh), PULSES ? smaller(fresh, old) : old);
+    real length = pick(now->starting, pick(old > 0.0, old, fresh),
+                       PULSES || RECORDS ? smaller(fresh, old) : old);
     set(who, &now->h, direction(s) * length);
 }
 
@@ -195,7 +195,11 @@ KERNEL void choose_next_step(state *s, mask accepted) {
     set(~judged, &change, splat(STEP_AFTER_NEWTON_FAILURE));
     /* An error that does not fall with the step, like a stiff transient's, needs a deep cut. */
     set(~accepted & (now->misses > 1.0), &change, splat(STEP_MOST_SHRINKING));
-    set(step->taking, &now->h, step->h * rough_exp2(change));
+    real next = step->h * rough_exp2(change);
+    /* A step that was cut short to land on a record says nothing against the planned one. */
+    if (RECORDS)
+        set(accepted & (step->t_end == now->due) & (change >= 0.0), &next, larger(now->h, next));
+    set(step->taking, &now->h, next);
     set(accepted, &now->last_level, level);
     set(accepted, &now->last_h, step->h);
     now->guessing = (now->guessing & ~step->taking) | (step->taking & judged);

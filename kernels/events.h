@@ -57,6 +57,14 @@ SHARED mask probe_guards(state *s, real theta) {
     return team_any(left);
 }
 
+/* Of `count` values in s->result, which their sizes follow. */
+KERNEL void keep_samples(state *s, int count, int at) {
+    EACH (k, count) {
+        set_item(s->samples + k * (GUARD_SAMPLES + 1), GUARD_SAMPLES, at, s->result[k]);
+        GUARD_SIZE(k) = larger(s->result[count + k], GUARD_SIZE(k));
+    }
+}
+
 /* Returns the first sampled theta at which a guard has left its mode, or 2. */
 KERNEL real sample_guards(state *s) {
     real first = splat(2.0);
@@ -65,10 +73,7 @@ KERNEL real sample_guards(state *s) {
         real theta = splat(at * SAMPLE_SPACING);
         mask left = probe_guards(s, theta);
         if (at > 0) set(left, &first, smaller(theta, first));
-        EACH (k, GUARDS) {
-            set_item(s->samples + k * (GUARD_SAMPLES + 1), GUARD_SAMPLES, at, s->result[k]);
-            GUARD_SIZE(k) = larger(s->result[GUARDS + k], GUARD_SIZE(k));
-        }
+        keep_samples(s, GUARDS, at);
     }
     return first;
 }
@@ -79,10 +84,10 @@ KERNEL real guard_tolerance(const state *s, double rtol, real size) {
 
 /* Holds the guards to the tolerance like states, so that they are resolved even while the states
  * are at rest. The samples' eighth difference is what a polynomial through them cannot follow. */
-KERNEL real guard_error(state *s) {
+KERNEL real sampling_error(state *s, int count) {
     const double rtol = GREATER(s->work->rtol, 1e-10); /* the difference amplifies rounding */
     real worst = ZERO;
-    EACH (k, GUARDS) {
+    EACH (k, count) {
         real difference = SAMPLE(k, 0) + SAMPLE(k, 8) - 8.0 * (SAMPLE(k, 1) + SAMPLE(k, 7)) +
                           28.0 * (SAMPLE(k, 2) + SAMPLE(k, 6)) -
                           56.0 * (SAMPLE(k, 3) + SAMPLE(k, 5)) + 70.0 * SAMPLE(k, 4);
@@ -177,7 +182,7 @@ KERNEL real watch_guards(state *s, mask who) {
     real loose = s->held[HELD_LOOSE];
     set_loose(s, ALL, ZERO);
     real first = sample_guards(s);
-    if (ADAPTIVE) set(who, &s->step.error, larger(guard_error(s), s->step.error));
+    if (ADAPTIVE) set(who, &s->step.error, larger(sampling_error(s, GUARDS), s->step.error));
     who &= s->step.error <= 1.0;
     first = search_dips(s, who, first);
     first = locate_crossing(s, who & (first <= 1.0), first);

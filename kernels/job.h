@@ -81,6 +81,8 @@ enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
     X(rates)    /* how fast the events' guards change */                                        \
     X(poles)    /* denominators that may change their sign */                                   \
     X(fire)     /* states and parameters after the flagged events, then the verdict */          \
+    X(peaks)    /* the values whose maxima are kept, then the sizes of their terms */           \
+    X(figures)  /* over the run, at its end */                                                  \
     X(observe)  /* aux values, then the exact solution */
 
 #define PROGRAM_CODE(name) PROGRAM_##name,
@@ -134,6 +136,19 @@ typedef struct {
 /* What the firing of events leads to. */
 enum { FIRING_DONE, FIRING_STOPS, FIRING_GOES_ON, FIRING_OVERFLOWS, FIRING_IS_AMBIGUOUS };
 
+/* A schedule is records in the order of their times, and ends with RECORD_END. A record's action is
+ * its kind plus RECORD_KINDS times the index of its state or held value. */
+enum { RECORD_TIME, RECORD_ACTION, RECORD_VALUE, RECORD_CELLS };
+enum {
+    RECORD_END,
+    RECORD_OBSERVE,
+    RECORD_ADD,
+    RECORD_SET_STATE,
+    RECORD_SET_HELD,
+    RECORD_SET_TIME,
+    RECORD_KINDS
+};
+
 /* Whether f can rise and die away again along a smooth path: not if it is made of polynomials and
  * sines. The states may stand in for the time, as a clock does. */
 enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
@@ -152,6 +167,9 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(floors, FLOORS)                                                                         \
     X(events, EVENTS)   /* the last so many guards */                                         \
     X(cascade, CASCADE) /* further firings that one instant may take */                       \
+    X(peaks, PEAKS)                                                                           \
+    X(figures, FIGURES)                                                                       \
+    X(records, RECORDS) /* 1 if each system has a schedule */                                 \
     X(poles, POLES)                                                                           \
     X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */         \
     X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                       \
@@ -186,7 +204,8 @@ typedef struct {
  */
 enum { INPUT_T0, INPUT_T1, INPUT_FIRST_STEP, INPUT_FLAGS };
 
-/* Outputs: these, then the states, aux values, minima and maxima. Row system * times + k. */
+/* Outputs: these, then the states, aux values, minima, maxima and figures. Row system * times + k.
+ */
 enum {
     OUTPUT_STATUS,
     OUTPUT_STEPS,
@@ -215,14 +234,17 @@ typedef struct {
     long long times; /* rows for each system */
     unsigned long long *counters;
     const column *inputs, *outputs;
-    const double *at;        /* [times] */
-    const double *atol;      /* [states], then the one for guards */
-    const double *reference; /* [steps][states] for each system, in place of an exact solution */
-    long long reference_pitch;
+    const double *at;   /* [times] */
+    const double *atol; /* [states], then the one for guards */
+    /* For each system: its records, its own output times, or [steps][states] in place of an exact
+     * solution. */
+    const double *attached;
+    long long attached_pitch;
     /* On the GPU the columns are a ring of whole blocks, which is refilled as it goes round. */
     long long first, ring; /* system k lies at place (first + k) % ring */
     double block;
     double rtol, root_rtol, motion_share, steps, max_steps, max_step;
+    int own_times;    /* they are attached */
     int may_retry;    /* a sturdier kernel stands by */
     int retries_only; /* pass over all systems but those with STATUS_RETRY */
 

@@ -7,10 +7,18 @@
 #define OUTPUT_AUX (OUTPUT_STATES + STATES)
 #define OUTPUT_LOWEST (OUTPUT_AUX + AUX)
 #define OUTPUT_HIGHEST (OUTPUT_LOWEST + STATES)
+#define OUTPUT_FIGURES (OUTPUT_HIGHEST + STATES)
+#define SEVERAL_ROWS (TIMED || RECORDS)
+
+KERNEL const double *attached_to(const state *s, int lane) {
+    (void)lane;
+    return s->work->attached + (long long)LANE(s->now.system, lane) * s->work->attached_pitch;
+}
 
 KERNEL long long row_index(const state *s, int lane, double row) {
     (void)lane; /* unused where there is only one */
-    return (long long)LANE(s->now.system, lane) * (TIMED ? s->work->times : 1) + (long long)row;
+    return (long long)LANE(s->now.system, lane) * (SEVERAL_ROWS ? s->work->times : 1) +
+           (long long)row;
 }
 
 KERNEL void put(const state *s, int output, long long row, double value) {
@@ -44,14 +52,15 @@ KERNEL void write_row(state *s, mask who, real t) {
         EACH (i, AUX) put(s, OUTPUT_AUX + i, row, LANE(s->result[i], lane));
         if (EXACT) put_once(s, OUTPUT_ERROR, row, LANE(error, lane));
     }
-    if (TIMED) s->now.row += one_if(who);
+    if (SEVERAL_ROWS) s->now.row += one_if(who);
 }
 
 /* Each lane's next output time; not a number once it has none. */
 KERNEL real next_output_time(const state *s, mask who) {
     real t = NOT_A_NUMBER;
     EACH_LANE (lane, who & (s->now.row < (double)s->work->times))
-        LANE(t, lane) = s->work->at[(long long)LANE(s->now.row, lane)];
+        LANE(t, lane) = (s->work->own_times ? attached_to(s, lane)
+                                            : s->work->at)[(long long)LANE(s->now.row, lane)];
     return t;
 }
 
@@ -130,9 +139,9 @@ KERNEL void measure_error(state *s, mask who) {
         model_observe(s, s->now.t, s->y, s->result);
     else
         EACH_LANE (lane, who) {
-            long long at = (long long)LANE(s->now.system, lane) * s->work->reference_pitch +
-                           ((long long)LANE(s->now.grid, lane) - 1) * STATES;
-            EACH (i, STATES) LANE(s->result[AUX + i], lane) = s->work->reference[at + i];
+            const double *reference =
+                attached_to(s, lane) + ((long long)LANE(s->now.grid, lane) - 1) * STATES;
+            EACH (i, STATES) LANE(s->result[AUX + i], lane) = reference[i];
         }
     real square = squared_error(s, s->y), exact = ZERO;
     ALONG (i, STATES) exact = madd(s->result[AUX + i], s->result[AUX + i], exact);
@@ -162,7 +171,8 @@ KERNEL void write_measures(state *s, int lane, long long row) {
         put_once(s, OUTPUT_MEASURES + k, row, LANE(pick(whole, measures[k], NOT_A_NUMBER), lane));
 }
 
-/* The columns that describe a whole run repeat in each of its rows. */
+/* The columns that describe a whole run repeat in each of its rows. The figures are in s->result.
+ */
 KERNEL void write_outcome(state *s, int lane, long long row) {
     const progress *now = &s->now;
     put_once(s, OUTPUT_STATUS, row, LANE(now->status, lane));
@@ -178,26 +188,10 @@ KERNEL void write_outcome(state *s, int lane, long long row) {
         put(s, OUTPUT_LOWEST + i, row, LANE(s->lowest[i], lane));
         put(s, OUTPUT_HIGHEST + i, row, LANE(s->highest[i], lane));
     }
+    EACH (k, FIGURES)
+        put(s, OUTPUT_FIGURES + k, row,
+            LANE(pick(now->status <= (double)STATUS_STOPPED, s->result[k], NOT_A_NUMBER), lane));
     if (MEASURED) write_measures(s, lane, row);
-}
-
-/* A system that will be run again writes only its status: an output may lie on its inputs. */
-KERNEL void write_results(state *s, mask who) {
-    mask again = who & (s->now.status == (double)STATUS_RETRY);
-    EACH_LANE (lane, again) put_once(s, OUTPUT_STATUS, row_index(s, lane, 0), STATUS_RETRY);
-    who &= ~again;
-    if (TIMED) {
-        write_present_rows(s, who & (s->now.status <= (double)STATUS_STOPPED));
-        for (mask left = who; any(left &= s->now.row < (double)s->work->times);)
-            write_unreached_row(s, left, next_output_time(s, left));
-    } else {
-        EACH (i, STATES) s->point[i] = s->y[i];
-        write_row(s, who, s->now.t);
-    }
-    EACH_LANE (lane, who) {
-        for (long long k = 0; k < (TIMED ? s->work->times : 1); k++)
-            write_outcome(s, lane, row_index(s, lane, (double)k));
-    }
 }
 
 #endif

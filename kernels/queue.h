@@ -2,8 +2,8 @@
 #ifndef BIRK_KERNELS_QUEUE_H
 #define BIRK_KERNELS_QUEUE_H
 
-#include "events.h"
-#include "output.h"
+#include "peaks.h"
+#include "records.h"
 
 KERNEL void count_up(const state *s, long long counter, long long amount) {
     if (is_leader()) fetch_add(s->work->counters + counter, amount);
@@ -135,9 +135,34 @@ KERNEL void start_systems(state *s, mask who) {
         set(who, &s->lowest[i], NOT_A_NUMBER);
         set(who, &s->highest[i], NOT_A_NUMBER);
     }
+    EACH (k, 2 * PEAKS) set(who, &s->held[HELD_PEAKS + k], -1.0 / ZERO);
+    if (RECORDS) go_to_record(s, who, ZERO);
     set(who, &now->residual, -ONE);
     hoist_parameters(s);
     end_system(s, who & ~is_finite(now->t1 - now->t0), STATUS_NOT_FINITE);
+}
+
+/* A system that will be run again writes only its status: an output may lie on its inputs. */
+KERNEL void write_results(state *s, mask who) {
+    mask again = who & (s->now.status == (double)STATUS_RETRY);
+    EACH_LANE (lane, again) put_once(s, OUTPUT_STATUS, row_index(s, lane, 0), STATUS_RETRY);
+    who &= ~again;
+    if (TIMED) {
+        write_present_rows(s, who & (s->now.status <= (double)STATUS_STOPPED));
+        for (mask left = who; any(left &= s->now.row < (double)s->work->times);)
+            write_unreached_row(s, left, next_output_time(s, left));
+    } else if (RECORDS) {
+        pass_over_records(s, who);
+    } else {
+        EACH (i, STATES) s->point[i] = s->y[i];
+        write_row(s, who, s->now.t);
+    }
+    if (FIGURES) model_figures(s, s->now.t, s->y, s->result);
+    EACH_LANE (lane, who) {
+        const double written = SEVERAL_ROWS ? LANE(s->now.row, lane) : 1;
+        for (long long k = 0; k < GREATER((long long)written, 1); k++)
+            write_outcome(s, lane, row_index(s, lane, (double)k));
+    }
 }
 
 /* Returns how many systems were finished. */

@@ -14,13 +14,13 @@
 #define PROGRESS_REALS(X)                                                                          \
     X(t, 1) X(origin, ADAPTIVE) X(elapsed, 1) X(t0, 1) X(t1, 1) X(h, 1)               \
     X(fit_h, ADAPTIVE) X(residual, ALGEBRAIC) X(steps, 1)    \
-    X(grid, !ADAPTIVE)
+    X(grid, !ADAPTIVE) X(due, RECORDS)
 #define PROGRESS_WORDS(X)                                                                          \
     X(status, 1) X(fit_anchor, ADAPTIVE) X(last_h, ADAPTIVE) X(last_level, ADAPTIVE)               \
     X(caution, POLES) X(misses, 1) X(stalls, GUARDS + ALGEBRAIC) X(bad_pivots, 1) X(loaded, 1)     \
     X(live, 1) X(restarting, 1) X(starting, 1) X(settling, ALGEBRAIC) X(fresh, 1) X(guessing, 1)   \
-    X(met_undefined, ADAPTIVE) X(delicate, ADAPTIVE) X(row, TIMED) X(rejected, ADAPTIVE)           \
-    X(system, 1) X(iterations, 1) X(factorisations, 1)
+    X(met_undefined, ADAPTIVE) X(delicate, ADAPTIVE) X(row, TIMED + RECORDS) X(rejected, ADAPTIVE)           \
+    X(system, 1) X(iterations, 1) X(factorisations, 1) X(record, RECORDS)
 #define ATTEMPT_REALS(X)                                                                           \
     X(h, CUT) X(t_end, CUT)
 #define ATTEMPT_WORDS(X)                                                                           \

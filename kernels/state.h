@@ -16,9 +16,11 @@ typedef struct {
 #ifndef __CUDACC__
     real factored_h; /* the step that a constant Jacobian's factors are for */
 #endif
+    real due;  /* the next record's time */
     real grid; /* fixed steps: grid points passed */
 
     whole system; /* its place in the job's columns */
+    whole record; /* the next one */
     whole row;    /* the next output time */
     whole rejected, iterations, factorisations;
     coarse status;

@@ -10,10 +10,28 @@
 #include "queue.h"
 #include "troughs.h"
 
-/* Takes up a new start: at t0, at a switch, or once the algebraic states have settled. */
+/* What a restart reports, and how it may end a system. */
+KERNEL void report_restart(state *s, mask who, mask stop) {
+    progress *now = &s->now;
+    if (TIMED) write_present_rows(s, who);
+    if (RECORDS) take_observations(s, who);
+    EACH (i, EXTREMA * STATES) widen_extrema(s, who, i, s->y[i], s->y[i]);
+    if (PEAKS) model_peaks(s, now->t, s->y, s->result);
+    offer_peaks(s, who, now->t);
+    end_system(s, who & ~all_finite(s->y, STATES), STATUS_NOT_FINITE);
+    end_system(s, stop, STATUS_STOPPED);
+    end_system(s, RECORDS ? next_is(s, who & is_due(s), RECORD_END) : who & (now->t == now->t1),
+               STATUS_OK);
+    if (RECORDS) now->restarting |= who & is_due(s);
+    end_system(s, who & ~now->restarting & ~all_finite(s->f0, STATES), STATUS_NOT_FINITE);
+}
+
+/* Takes up a new start: at t0, at a switch or a record, or once the algebraic states have settled.
+ */
 KERNEL void restart(state *s) {
     progress *now = &s->now;
-    mask who = now->restarting & now->live, changed = NONE;
+    mask who = now->restarting & now->live;
+    mask changed = RECORDS ? take_changes(s, who & ~now->starting) : NONE;
     now->restarting = NONE;
     note_factors(s, who, NOT_A_NUMBER);
     mask stop = GUARDS ? cross_guards(s, who, &changed) : NONE;
@@ -32,24 +50,21 @@ KERNEL void restart(state *s) {
     now->guessing &= ~who;
     model_rhs(s, now->t, s->y, s->result);
     copy_where(who, s->f0, s->result, STATES);
-    if (ADAPTIVE) choose_restart_step(s, who);
-    EACH (i, ADAPTIVE * STATES) set(who, &s->travel[i], ZERO);
+    /* An observation changes nothing. */
+    const mask jolted = RECORDS && !ALGEBRAIC ? who & (changed | now->starting) : who;
+    if (ADAPTIVE) choose_restart_step(s, jolted);
+    EACH (i, ADAPTIVE * STATES) set(jolted, &s->travel[i], ZERO);
     now->starting &= ~who;
-    if (TIMED) write_present_rows(s, who);
-    EACH (i, EXTREMA * STATES) widen_extrema(s, who, i, s->y[i], s->y[i]);
-    end_system(s, who & ~all_finite(s->y, STATES), STATUS_NOT_FINITE);
-    end_system(s, stop, STATUS_STOPPED);
-    end_system(s, who & (now->t == now->t1), STATUS_OK);
-    end_system(s, who & ~all_finite(s->f0, STATES), STATUS_NOT_FINITE);
+    report_restart(s, who, stop);
 }
 
 KERNEL void plan_adaptive_step(state *s) {
     const progress *now = &s->now;
-    real left = (now->t1 - now->origin) - now->elapsed;
+    const real goal = RECORDS ? now->due : now->t1, left = (goal - now->origin) - now->elapsed;
     real length = smaller(magnitude(now->h), splat(s->work->max_step));
     mask last = smaller(length * STEP_STRETCH, splat(s->work->max_step)) >= magnitude(left);
     s->step.h = pick(last, left, length * direction(s));
-    s->step.t_end = pick(last, now->t1, now->origin + (now->elapsed + s->step.h));
+    s->step.t_end = pick(last, goal, now->origin + (now->elapsed + s->step.h));
 }
 
 KERNEL real grid_time(const state *s, real point) {
@@ -58,19 +73,23 @@ KERNEL real grid_time(const state *s, real point) {
                 madd(point / s->work->steps, now->t1 - now->t0, now->t0));
 }
 
-/* To the next grid point: a whole step, or what a switch has left of one. */
+/* To the next grid point: a whole step, or what a switch or a record leaves of one. */
 KERNEL void plan_fixed_step(state *s) {
     progress *now = &s->now;
+    const real point = grid_time(s, now->grid + 1.0);
     now->h = (now->t1 - now->t0) / s->work->steps;
-    s->step.t_end = grid_time(s, now->grid + 1.0);
-    s->step.h =
-        GUARDS ? pick(now->t == grid_time(s, now->grid), now->h, s->step.t_end - now->t) : now->h;
+    s->step.t_end = RECORDS ? smaller(now->due, point) : point;
+    const mask whole = (now->t == grid_time(s, now->grid)) & (s->step.t_end == point);
+    s->step.h = GUARDS || RECORDS ? pick(whole, now->h, s->step.t_end - now->t) : now->h;
 }
 
 KERNEL void begin_step(state *s) {
     progress *now = &s->now;
     attempt *step = &s->step;
-    if (any(now->restarting)) restart(s);
+    ROLLED while (any(now->restarting)) {
+        restart(s);
+        if (!RECORDS) break;
+    }
     if (ADAPTIVE)
         plan_adaptive_step(s);
     else
@@ -129,14 +148,15 @@ KERNEL void advance(state *s, mask who, mask cut, real theta) {
     real t = GUARDS ? time_at(s, theta) : s->step.t_end;
     if (TIMED) write_passed_rows(s, who, t);
     if (EXTREMA) track_extrema(s, who, theta);
+    if (PEAKS && any(who)) track_peaks(s, who, theta);
     BY_SCHEME(FIRST, advance_states(s, who, theta));
     set(who, &now->t, t);
     set(who, &now->elapsed, madd(theta, s->step.h, now->elapsed));
     now->steps += one_if(who);
     now->fresh &= ~who;
-    now->restarting |= cut;
+    now->restarting |= RECORDS ? cut | (who & is_due(s)) : cut;
     if (!ADAPTIVE) {
-        mask on_grid = who & (t == s->step.t_end);
+        mask on_grid = who & (t == (RECORDS ? grid_time(s, now->grid + 1.0) : s->step.t_end));
         now->grid += one_if(on_grid);
         if (MEASURED) measure_error(s, on_grid);
     }
@@ -183,6 +203,7 @@ KERNEL void finish_step(state *s) {
     evaluate_end(s);
     mask accepted = step->taking & step->converged & ~step->not_finite & (step->error <= 1.0);
     real theta = GUARDS && any(accepted) ? watch_guards(s, accepted) : splat(2.0);
+    if (PEAKS && any(accepted)) sample_peaks(s, accepted, smaller(theta, ONE));
     accepted &= step->error <= 1.0;
     if (EVENTS) end_if_sinking(s, accepted, smaller(theta, ONE));
     if (ADAPTIVE && any(accepted & now->delicate))
@@ -202,8 +223,10 @@ KERNEL void finish_step(state *s) {
         set_loose(s, step->taking & step->not_finite, ONE);
         count_stalls(s, accepted, cut, theta);
     }
-    end_system(s, accepted & ~cut & (ADAPTIVE ? now->t == now->t1 : now->grid >= s->work->steps),
-               STATUS_OK);
+    if (!RECORDS)
+        end_system(s,
+                   accepted & ~cut & (ADAPTIVE ? now->t == now->t1 : now->grid >= s->work->steps),
+                   STATUS_OK);
     detect_failures(s);
 }
 

@@ -91,7 +91,7 @@ backend_factory eager_cpu_backend;
 /* About how many operations an attempted step takes. */
 double problem_cost(const problem *p);
 static inline int problem_outputs(const problem *p) {
-    return OUTPUT_STATES + 3 * p->sizes.states + p->sizes.aux;
+    return OUTPUT_STATES + 3 * p->sizes.states + p->sizes.aux + p->sizes.figures;
 }
 
 /* A field of the first processor in /proc/cpuinfo, or "unknown". */

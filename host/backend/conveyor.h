@@ -34,8 +34,8 @@ struct conveyor {
     bool insists;               /* on that block, even where memory is short */
     int input_width, row_width; /* cells of 8 bytes */
     const int
-        *input_cells;   /* for each input; NO_CELL takes the one value of the request's column */
-    int reference_cell; /* where job.reference starts among the inputs, or NO_CELL */
+        *input_cells;  /* for each input; NO_CELL takes the one value of the request's column */
+    int attached_cell; /* where job.attached starts among the inputs, or NO_CELL */
     const int
         *output_cells; /* for each output; also NO_CELL, or ASIDE for one that is rarely wanted */
     bool stamped;      /* a row starts with its system's number and its input cells */

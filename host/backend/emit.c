@@ -41,7 +41,8 @@ static bool is_all_compiled(const problem *p, target where) {
 
 bool fits_in_registers(const problem *p) {
     return !p->team && is_small(p, MOST_REGISTER_UNKNOWNS) &&
-           p->sizes.guards <= MOST_REGISTER_GUARDS && is_all_compiled(p, TARGET_GPU);
+           GREATER(p->sizes.guards, p->sizes.peaks) <= MOST_REGISTER_GUARDS &&
+           is_all_compiled(p, TARGET_GPU);
 }
 
 static void emit_number(text *out, double value) {

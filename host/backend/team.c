@@ -9,8 +9,8 @@
 enum {
     BLOCK_THREADS = 64,   /* of teams that are no whole block */
     WANTED_THREADS = 256, /* on a multiprocessor, which has registers for few more */
-    LONGEST_COMPILED = 1000,
-    MOST_COMPILED_VARIABLES = 48,
+    LONGEST_COMPILED = 4000,
+    MOST_COMPILED_VARIABLES = 80,
     SHORTEST_STRETCH = 128,
     USUAL_STRETCH = 8192
 };

@@ -17,6 +17,9 @@ typedef struct {
     double *points; /* sorted: all the values, or DIGEST_POINTS of them */
 } digest;
 
+/* Stored, a digest is this many of its first bytes, and then its points. */
+enum { DIGEST_HEAD = offsetof(digest, points) };
+
 static inline int64_t digest_points(int64_t count) {
     return count < DIGEST_POINTS ? count : (int64_t)DIGEST_POINTS;
 }

@@ -145,3 +145,16 @@ const char *birk_options_list(size_t index, const char **value, const char **gro
     if (help) *help = TABLE[index].help;
     return TABLE[index].name;
 }
+
+string_list settings_listed(arena *memory, string_list lists) {
+    string_list all = {0};
+    FOR_EACH (list, lists) {
+        const char *start = *list;
+        for (const char *sign, *comma;
+             (sign = strchr(start, '=')) && (comma = strchr(sign, ',')) && strchr(comma, '=');
+             start = comma + 1)
+            PUSH(memory, all, trimmed(memory, start, (size_t)(comma - start)));
+        PUSH(memory, all, start);
+    }
+    return all;
+}

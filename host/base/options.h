@@ -10,15 +10,15 @@
     X(VARY, "vary", "NAME=SPEC", MANY, "sweep",                                                   \
       "1,2,5, lin:A:B:N or log:A:B:N; several make a grid. With --samples also uniform:A:B, "     \
       "loguniform:A:B, normal:M:SD, lognormal:M:SD")                                              \
-    X(SET, "set", "NAME=VALUE", MANY, "solver", "one value for a parameter or an initial state")  \
+    X(SET, "set", "NAME=VALUE,...", MANY, "solver", "values for parameters or initial states")    \
     X(PARAMS, "params", "FILE", TEXT, "sweep",                                                    \
       "one system a row: CSV or a structured .npy; - is standard input")                          \
-    X(KEEP, "keep", "COLUMN", MANY, "sweep",                                                      \
-      "carry a column of --params through to the results, as text")                               \
+    X(KEEP, "keep", "COLUMN,...", MANY, "sweep",                                                  \
+      "carry columns of --params or --records through to the results, as text")                   \
     X(DECIMAL, "decimal", "point|comma", CHOICE, "sweep",                                         \
-      "the decimal mark of --params, where the table leaves it open")                             \
+      "the decimal mark of a table, where it leaves it open")                                     \
     X(ENCODING, "encoding", "NAME", TEXT, "sweep",                                                \
-      "the code page of --params (default: UTF-8, else Windows-1252)")                            \
+      "the code page of a table (default: UTF-8, else Windows-1252)")                             \
     X(SAMPLES, "samples", "N", COUNT, "sweep", "draws from the distributions of --vary")          \
     X(SEED, "seed", "S", SEED, "sweep", "of the draws (default 0)")                               \
     X(SAMPLER, "sampler", "random|lhs|sobol", CHOICE, "sweep", "how to draw (default random)")    \
@@ -33,7 +33,7 @@
       "absolute tolerance, of all states or one (default 1e-10)")                                 \
     X(T0, "t0", "T", NUMBER, "solver", "start time (default: the model's)")                       \
     X(T1, "t1", "T", NUMBER, "solver", "end time (default: t0 plus the model's total)")           \
-    X(AT, "at", "SPEC", TEXT, "solver", "output times (default: the end)")                        \
+    X(AT, "at", "SPEC", TEXT, "solver", "output times, or a file of them (default: the end)")     \
     X(EXTREMA, "extrema", NULL, FLAG, "solver",                                                   \
       "add each state's minimum and maximum over the run")                                        \
     X(MEASURE, "measure", NULL, FLAG, "solver",                                                   \
@@ -50,8 +50,6 @@
       "CUDA devices: 0,1 or all (default 0); any:K is device K modulo their number")              \
     X(LINEAR, "linear", "auto|sparse|dense|cublas|cusolver", CHOICE, "solver",                    \
       "the LU factorisation (default auto)")                                                      \
-    X(LAYOUT, "layout", "auto|thread|team", CHOICE, "solver",                                     \
-      "on a GPU: one thread, or a team, for each system (default auto)")                          \
     X(OUTPUT, "output", "FILE", TEXT, "sweep",                                                    \
       ".csv, .npy or .h5 (default: CSV on standard output)")                                      \
     X(STATS, "stats", NULL, FLAG, "sweep",                                                        \
@@ -71,7 +69,7 @@
       "the scale across; reciprocal draws 1000/x")                                                \
     X(PLOT_Y, "plot-y", "auto|linear|log", CHOICE, "sweep", "the scale upward")                   \
     X(COLUMNS, "columns", "A,B,...", TEXT, "solver",                                              \
-      "the results' columns: names, patterns such as X_*, or formulas")                           \
+      "the results' columns: names, patterns such as X_*, formulas, or figures such as max(x)")   \
     X(PHASE, "phase", "NAME", TEXT, "solver", "of a mechanism (default: the first ideal gas)")    \
     X(REACTOR, "reactor", "constant-pressure|constant-volume", CHOICE, "solver",                  \
       "for a mechanism (default constant-pressure)")                                              \
@@ -80,7 +78,17 @@
       "a mechanism's start, by moles (default: the file's)")                                      \
     X(FUEL, "fuel", "A:2,B:1", TEXT, "solver",                                                    \
       "by moles; with --oxidizer and the input phi, in place of --mixture")                       \
-    X(OXIDIZER, "oxidizer", "A:2,B:1", TEXT, "solver", "by moles")
+    X(OXIDIZER, "oxidizer", "A:2,B:1", TEXT, "solver", "by moles")                                \
+    X(LAYOUT, "layout", "auto|thread|team", CHOICE, "solver",                                     \
+      "on a GPU: one thread, or a team, for each system (default auto)")                          \
+    X(AFTER, "after", "T", NUMBER, "solver",                                                      \
+      "the time from which figures such as max(x) in --columns count")                            \
+    X(RECORDS, "records", "FILE", TEXT, "sweep",                                                  \
+      "each system's doses and observations, in NONMEM's layout")                                 \
+    X(BY, "by", "NAME,...", TEXT, "sweep",                                                        \
+      "with --summary: a group for each value of these varied or kept names")                     \
+    X(QUANTILES, "quantiles", "Q,...", TEXT, "sweep",                                             \
+      "of --summary (default 0.05,0.25,0.5,0.75,0.95)")
 
 #define OPTION_CODE(identifier, ...) OPTION_##identifier,
 typedef enum { OPTIONS(OPTION_CODE) OPTION_COUNT } option;
@@ -108,6 +116,8 @@ typedef struct {
     const char *name, *value;
 } setting;
 setting option_setting(arena *memory, option which, const char *string);
+/* Splits each A=1,B=2. A name may have commas of its own. */
+string_list settings_listed(arena *memory, string_list lists);
 /* Fails with a message that starts with `context`. */
 double number_for(const char *context, const char *string);
 

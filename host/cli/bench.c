@@ -37,10 +37,12 @@ typedef struct {
 static double centre_of(const bench *b, const char *name) {
     double value = 0;
     require(birk_model_default(b->model, name, &value));
-    for (const argument *a = b->call->arguments; a < b->call->arguments + b->call->count; a++)
-        if (strcmp(a->name, "set") == 0 &&
-            strncmp(a->value, formatted("%s=", name), strlen(name) + 1) == 0)
-            value = strtod(a->value + strlen(name) + 1, NULL);
+    for (const argument *a = b->call->arguments; a < b->call->arguments + b->call->count; a++) {
+        const char *at = strcmp(a->name, "set") == 0
+                             ? strstr(formatted(",%s", a->value), formatted(",%s=", name))
+                             : NULL;
+        if (at) value = strtod(at + strlen(name) + 2, NULL);
+    }
     return value;
 }
 
@@ -90,12 +92,15 @@ static birk_code open_solver(const bench *b, const char *except, const argument 
 
 /* Both layouts, unless one is asked for. Row exchanges have only the first. */
 static void open_gpu_sides(bench *b) {
-    const char *asked = given(b->call, "layout", NULL), *layouts[] = {asked ? asked : "thread", "team"};
+    const char *asked = given(b->call, "layout", NULL),
+               *layouts[] = {asked ? asked : "thread", "team"};
     for (int k = 0; k < (asked ? 1 : COUNT(layouts)); k++) {
         side *s = &b->sides[GPU + k];
         if (k && strcmp(birk_solver_info(b->sides[GPU].solver, "linear"), "dense") == 0) return;
-        if (open_solver(b, "layout", (argument[]){{"backend", "cuda"}, {"layout", layouts[k]}, {0}}, &s->solver) != BIRK_OK) {
-            fprintf(stderr, "birk: no GPU is measured%s: %s\n", k ? " in teams" : "", birk_error_message());
+        if (open_solver(b, "layout", (argument[]){{"backend", "cuda"}, {"layout", layouts[k]}, {0}},
+                        &s->solver) != BIRK_OK) {
+            fprintf(stderr, "birk: no GPU is measured%s: %s\n", k ? " in teams" : "",
+                    birk_error_message());
             return;
         }
         s->simulated = birk_solver_figure(s->solver, "simulated") > 0;
@@ -228,9 +233,10 @@ static void draw(const bench *b, const char *path) {
                              "systems a second", BIRK_LOG_X | BIRK_LOG_Y, &plot));
     for (const side *s = b->sides; s < b->sides + SIDES && s->solver && !s->simulated; s++) {
         for (size_t k = 0; k < s->measured; k++) rates[k] = b->sizes[k] / s->timings[k].total;
-        require(birk_plot_add(
-            plot, formatted("%s%s%s: %s", side_name(s), *layout_of(s) ? ", " : "", layout_of(s), birk_solver_info(s->solver, "hardware")),
-            BIRK_MARKED_LINE, b->sizes, rates, s->measured));
+        require(birk_plot_add(plot,
+                              formatted("%s%s%s: %s", side_name(s), *layout_of(s) ? ", " : "",
+                                        layout_of(s), birk_solver_info(s->solver, "hardware")),
+                              BIRK_MARKED_LINE, b->sizes, rates, s->measured));
     }
     require(birk_plot_save(plot, path));
     birk_plot_free(plot);
@@ -244,7 +250,8 @@ static void report(const bench *b) {
     for (const side *s = b->sides; s < b->sides + SIDES && s->solver; s++)
         fprintf(words, "%s: %s on %s, %.0f lanes%s\n", side_name(s),
                 birk_solver_info(s->solver, "method"), birk_solver_info(s->solver, "hardware"),
-                birk_solver_figure(s->solver, "lanes"), strcmp(layout_of(s), "team") == 0 ? " of a team each" : "");
+                birk_solver_figure(s->solver, "lanes"),
+                strcmp(layout_of(s), "team") == 0 ? " of a team each" : "");
     print_table(stdout, b, csv);
     fprintf(words, "break-even: %s\n", break_even(b));
     if (!path) return;

@@ -52,6 +52,7 @@ static birk_plot *plot_errors(const study *s) {
         require(birk_plot_add(plot, series_label(s, k / s->systems, k % s->systems),
                               BIRK_MARKED_LINE, s->steps, errors, s->step_count));
     }
+    require(birk_plot_set_ticks(plot, s->steps, s->step_count));
     add_slopes(s, plot);
     return plot;
 }

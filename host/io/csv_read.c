@@ -1,5 +1,6 @@
 /* Text tables. The header is the first line whose cells are all known names, and its separator is
  * the table's. Whatever stands above it is a title. */
+#include <math.h>
 #include <string.h>
 
 #include "base/decoder.h"
@@ -179,6 +180,7 @@ static _Noreturn void fail_cell(const reader *r, long long line, int column, con
 static double read_number(reader *r, int column) {
     const char *string = cell_at(r, column);
     spelt_number number;
+    if (table_is_gap(r->table, string)) return NAN;
     if (!*string) fail_cell(r, r->line, column, "the cell is empty");
     if (!spelling_read(string, r->decimal, &number))
         fail_cell(r, r->line, column,
@@ -199,20 +201,22 @@ static void read_cells(reader *r) {
             fail_cell(r, r->line, k,
                       "the header has no such column; is there a decimal comma between commas?");
     for (int k = 0; k < r->names.count; k++) {
-        if (t->places.items[k] < 0 && k > 0 && *cell_at(r, k))
+        if (!*r->names.items[k] && k > 0 && *cell_at(r, k))
             fail_cell(r, r->line, k, "this column has no name");
-        if (t->places.items[k] < 0) continue;
-        if (table_is_label(t, k))
-            table_set_label(t, k, cell_at(r, k));
-        else
-            t->row[t->places.items[k]].real = read_number(r, k);
+        if (table_wants_text(t, k)) table_set_text(t, k, cell_at(r, k));
+        if (t->uses[k].number >= 0) t->row[t->uses[k].number].real = read_number(r, k);
     }
-    table_end_row(t);
+    table_end_row(t, r->line);
 }
 
 /* A comment is told from a spreadsheet's #N/A or #DIV/0! by its second character. */
 static bool is_comment(reader *r) {
-    return look(r, 0) == '#' && !table_is_label(r->table, 0) &&
+    const bool of_records = r->table->request.kind->allows_gaps;
+    /* NONMEM's users put a C in a first column of that name. */
+    if (of_records && same(r->names.items[0], "C") && r->table->uses[0].number < 0 &&
+        look(r, look(r, 0) == '"') == 'C')
+        return true;
+    return look(r, 0) == '#' && (of_records || r->table->uses[0].label < 0) &&
            !(look(r, 1) >= 'A' && look(r, 1) <= 'Z') && look(r, 1) != '#';
 }
 
@@ -259,9 +263,10 @@ void csv_read(input_table *t, const char *start, size_t length, const file *from
     while (look(&r, 0)) read_row(&r);
     settle_doubts(&r);
     if (decoder_has_guessed(r.decoder) && t->labels.count)
-        t->note = arena_printf(t->memory,
-                               "%s is not UTF-8, so its labels were read as Windows-1252; "
-                               "--encoding names another code page",
-                               t->name);
+        PUSH(t->memory, t->notes,
+             arena_printf(t->memory,
+                          "%s is not UTF-8, so its labels were read as Windows-1252; "
+                          "--encoding names another code page",
+                          t->name));
     arena_reset(memory);
 }

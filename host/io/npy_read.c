@@ -5,6 +5,7 @@
 
 #include "base/decoder.h"
 #include "base/number.h"
+#include "io/spelling.h"
 #include "io/table.h"
 
 enum {
@@ -130,18 +131,20 @@ static void read_record(reader *r, const unsigned char *record) {
     input_table *t = r->table;
     for (int k = 0; k < r->fields.count; k++) {
         const field_type *f = &r->fields.items[k];
-        if (t->places.items[k] < 0) continue;
-        if (table_is_label(t, k)) {
-            table_set_label(t, k, read_label(r, f, record + f->offset));
-            continue;
-        }
-        double value = strchr("US", f->kind) ? NAN : read_number(f, record + f->offset);
-        if (!isfinite(value))
+        if (table_wants_text(t, k)) table_set_text(t, k, read_label(r, f, record + f->offset));
+        if (t->uses[k].number < 0) continue;
+        const bool is_text = strchr("US", f->kind);
+        double value = is_text ? NAN : read_number(f, record + f->offset);
+        const char *spelt = isfinite(value) ? "" : read_label(r, f, record + f->offset);
+        spelt_number number;
+        if (is_text && t->request.kind->allows_gaps && spelling_read(spelt, '.', &number))
+            value = number.value;
+        if (!isfinite(value) && !table_is_gap(t, spelt))
             bad_input("%s: row %lld, column %d (%s): the value is not a finite number", t->name,
                       (long long)t->rows + 1, k + 1, r->names.items[k]);
-        t->row[t->places.items[k]].real = value;
+        t->row[t->uses[k].number].real = value;
     }
-    table_end_row(t);
+    table_end_row(t, t->rows + 1);
 }
 
 void npy_read(input_table *t, const char *start, size_t length, const file *from) {

@@ -1,46 +1,13 @@
 #include "io/table.h"
 
 #include <fcntl.h>
-#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "base/decoder.h"
 #include "base/hash.h"
 
-enum { SPOOL_PIECE = 1 << 18, SNIFFED = 8 };
-
-static const file *temporary_file(arena *memory) {
-    const char *folder = getenv("TMPDIR");
-    char *path = arena_printf(memory, "%s/birk-table-XXXXXX", folder && *folder ? folder : "/tmp");
-    int descriptor = mkostemp(path, O_CLOEXEC);
-    if (descriptor < 0) fail_errno("cannot make the temporary file %s", path);
-    unlink(path);
-    return file_adopt(memory, descriptor, path);
-}
-
-static void spool_add(input_table *t, struct spool *s, const void *bytes, size_t size) {
-    t->hash = XXH3_64bits_withSeed(bytes, size, t->hash);
-    if (s->pending.length + size > SPOOL_PIECE) {
-        if (!s->file) s->file = temporary_file(t->memory);
-        file_write(s->file, s->pending.data, s->pending.length);
-        text_clear(&s->pending);
-    }
-    text_append(&s->pending, bytes, size);
-    s->size += (int64_t)size;
-}
-
-/* A small table never leaves memory. */
-static void spool_read(const struct spool *s, int64_t offset, void *bytes, size_t size) {
-    const int64_t on_disk = s->size - (int64_t)s->pending.length;
-    size_t early = offset >= on_disk                   ? 0
-                   : (size_t)(on_disk - offset) < size ? (size_t)(on_disk - offset)
-                                                       : size;
-    if (early) file_read_at(s->file, offset, bytes, early);
-    if (size > early)
-        memcpy((char *)bytes + early, s->pending.data + (offset + (int64_t)early - on_disk),
-               size - early);
-}
+enum { SNIFFED = 8 };
 
 void table_fetch(const input_table *t, int64_t first, int64_t count, cell *rows) {
     const int64_t bytes = table_width(t) * (int64_t)sizeof(cell);
@@ -54,24 +21,50 @@ const char *table_fetch_labels(const input_table *t, arena *memory, int64_t firs
     return labels;
 }
 
-static int find_kept(const input_table *t, const char *name) {
-    for (int k = 0; k < t->request.keep.count; k++)
-        if (alike(name, t->request.keep.items[k])) return k;
-    return -1;
+/* A name with commas in it is one column's if there is such a column, and else a list. */
+static bool is_listed(const input_table *t, string_list lists, const char *name) {
+    FOR_EACH (list, lists) {
+        if (alike(*list, name)) return true;
+        const string_list parts =
+            strchr(*list, ',') ? split(t->memory, *list, ',') : (string_list){0};
+        FOR_EACH (part, parts)
+            if (alike(*part, name)) return true;
+    }
+    return false;
+}
+
+bool table_keeps(const input_table *t, const char *name) {
+    return is_listed(t, t->request.keep, name) ||
+           (is_listed(t, t->request.wanted, name) && model_find_input(t->request.model, name) < 0);
 }
 
 bool table_knows(const input_table *t, const char *name) {
-    return model_find_input(t->request.model, name) >= 0 || find_kept(t, name) >= 0;
+    return model_find_input(t->request.model, name) >= 0 || table_keeps(t, name) ||
+           (t->request.kind->knows && t->request.kind->knows(t, name));
 }
 
-static void check_kept(const input_table *t, string_list names) {
-    for (int k = 0; k < t->request.keep.count; k++) {
-        suggestion near = suggestion_for(t->request.keep.items[k]);
-        for (int j = 0; j < names.count; j++) suggestion_offer(&near, names.items[j]);
-        if (!near.best || !alike(near.best, near.wrong))
-            bad_input("--keep: %s has no column '%s'%s", t->name, near.wrong,
-                      suggestion_text(t->memory, &near));
+static suggestion nearest(const char *name, string_list names) {
+    suggestion near = suggestion_for(name);
+    FOR_EACH (one, names) suggestion_offer(&near, *one);
+    return near;
+}
+
+static bool is_found(suggestion near) { return near.best && alike(near.best, near.wrong); }
+
+static string_list find_kept(const input_table *t, string_list names) {
+    string_list kept = {0};
+    FOR_EACH (list, t->request.keep) {
+        const string_list parts =
+            split(t->memory, *list, is_found(nearest(*list, names)) ? '\n' : ',');
+        FOR_EACH (part, parts) {
+            const suggestion near = nearest(*part, names);
+            if (!is_found(near))
+                bad_input("--keep: %s has no column '%s'%s", t->name, *part,
+                          suggestion_text(t->memory, &near));
+            PUSH(t->memory, kept, *part);
+        }
     }
+    return kept;
 }
 
 static _Noreturn void fail_unknown_column(const input_table *t, const char *name,
@@ -86,45 +79,91 @@ static _Noreturn void fail_unknown_column(const input_table *t, const char *name
               where, name, t->request.model->name, suggestion_text(t->memory, &near), name);
 }
 
-void table_set_header(input_table *t, string_list names, const char *where) {
+void table_take_input(input_table *t, int column, int input) {
+    t->uses[column].number = t->numbers++;
+    PUSH(t->memory, t->inputs, input);
+}
+
+void table_take_label(input_table *t, int column, const char *name) {
+    t->uses[column].label = t->labels.count;
+    PUSH(t->memory, t->labels, arena_printf(t->memory, "%s", name));
+}
+
+static void take_systems_header(input_table *t, string_list names, const char *where) {
     const birk_model *model = t->request.model;
-    int *taken_by = NEW(t->memory, int, model->sizes.inputs + t->request.keep.count);
-    check_kept(t, names);
     for (int k = 0; k < names.count; k++) {
-        const char *name = names.items[k],
-                   *place = arena_printf(t->memory, "%s, column %d", where, k + 1);
-        int input = model_find_input(model, name), kept = find_kept(t, name);
-        PUSH(t->memory, t->places, input >= 0 ? t->inputs.count : -1);
+        const char *name = names.items[k];
+        const int input = model_find_input(model, name);
         if (!*name) continue;
-        if (input < 0 && kept < 0) fail_unknown_column(t, name, place);
-        int *earlier = &taken_by[input >= 0 ? input : model->sizes.inputs + kept];
-        if (*earlier) bad_input("%s: '%s' repeats column %d", place, name, *earlier);
-        *earlier = k + 1;
-        if (input >= 0) PUSH(t->memory, t->inputs, input);
-    }
-    for (int k = 0; k < names.count; k++) {
-        if (!*names.items[k] || t->places.items[k] >= 0) continue;
-        t->places.items[k] = table_width(t);
-        PUSH(t->memory, t->labels, arena_printf(t->memory, "%s", names.items[k]));
+        if (input >= 0)
+            table_take_input(t, k, input);
+        else if (table_keeps(t, name))
+            table_take_label(t, k, name);
+        else
+            fail_unknown_column(t, name, arena_printf(t->memory, "%s, column %d", where, k + 1));
     }
     if (t->inputs.count == 0)
         bad_input("%s: no column names a parameter or state of %s", where, model->name);
+}
+
+static const table_kind SYSTEMS = {.take_header = take_systems_header};
+
+static void refuse_repeats(const input_table *t, string_list names, const char *where) {
+    int *taken_by = NEW(t->memory, int, t->request.model->sizes.inputs + t->numbers);
+    for (int k = 0; k < names.count; k++) {
+        const column_use use = t->uses[k];
+        int earlier = 0;
+        if (use.number >= 0) {
+            int *taker =
+                &taken_by[use.number < t->inputs.count ? t->numbers + t->inputs.items[use.number]
+                                                       : use.number];
+            earlier = *taker;
+            *taker = k + 1;
+        }
+        for (int j = 0; j < k && table_wants_text(t, k); j++)
+            if (table_wants_text(t, j) && use.number < 0 && alike(names.items[j], names.items[k]))
+                earlier = j + 1;
+        if (earlier)
+            bad_input("%s, column %d: '%s' repeats column %d", where, k + 1, names.items[k],
+                      earlier);
+    }
+}
+
+void table_set_header(input_table *t, string_list names, const char *where) {
+    t->request.keep = find_kept(t, names);
+    t->uses = NEW(t->memory, column_use, names.count);
+    for (int k = 0; k < names.count; k++) t->uses[k] = (column_use){-1, -1, false};
+    t->request.kind->take_header(t, names, where);
+    refuse_repeats(t, names, where);
     t->row = NEW(t->memory, cell, table_width(t));
 }
 
-void table_set_label(input_table *t, int column, const char *label) {
-    if (strlen(label) > LONGEST_LABEL)
-        bad_input("%s: data row %lld, column %d: the label passes the limit of %d bytes", t->name,
-                  (long long)t->rows + 1, column + 1, LONGEST_LABEL);
-    int characters = 0;
-    for (const char *at = label; *at; utf8_next(&at)) characters++;
-    if (characters > t->widest_label) t->widest_label = characters;
-    t->row[t->places.items[column]].integer = t->texts.size;
-    spool_add(t, &t->texts, label, strlen(label) + 1);
+bool table_is_gap(const input_table *t, const char *text) {
+    return t->request.kind->allows_gaps &&
+           (!*text || same(text, ".") || alike(text, "NA") || alike(text, "NaN"));
 }
 
-void table_end_row(input_table *t) {
-    spool_add(t, &t->cells, t->row, (size_t)table_width(t) * sizeof(cell));
+static void store(input_table *t, spool *to, const void *bytes, size_t size) {
+    t->hash = XXH3_64bits_withSeed(bytes, size, t->hash);
+    spool_add(to, bytes, size);
+}
+
+void table_set_text(input_table *t, int column, const char *text) {
+    if (strlen(text) > LONGEST_LABEL)
+        bad_input("%s: data row %lld, column %d: the label passes the limit of %d bytes", t->name,
+                  (long long)t->rows + 1, column + 1, LONGEST_LABEL);
+    if (t->uses[column].is_text) t->request.kind->take_text(t, column, text);
+    if (t->uses[column].label < 0) return;
+    int characters = 0;
+    for (const char *at = text; *at; utf8_next(&at)) characters++;
+    if (characters > t->widest_label) t->widest_label = characters;
+    t->row[t->numbers + t->uses[column].label].integer = t->texts.size;
+    store(t, &t->texts, text, strlen(text) + 1);
+}
+
+void table_end_row(input_table *t, long long row) {
+    if (t->request.kind->take_row) t->request.kind->take_row(t, row);
+    store(t, &t->cells, t->row, (size_t)table_width(t) * sizeof(cell));
     t->rows++;
 }
 
@@ -136,8 +175,9 @@ input_table *table_load(arena *memory, const char *path, table_request request) 
                        .name = from->name,
                        .request = request,
                        .widest_label = 1,
-                       .cells.pending = text_create(memory),
-                       .texts.pending = text_create(memory)};
+                       .cells = spool_create(memory),
+                       .texts = spool_create(memory)};
+    if (!request.kind) t->request.kind = &SYSTEMS;
     char start[SNIFFED] = "";
     size_t length = file_read(from, start, sizeof start);
     if (memcmp(start, "PK\3\4", 4) == 0 || memcmp(start, "\xd0\xcf\x11\xe0", 4) == 0)

@@ -118,14 +118,8 @@ static void keep_warnings(birk_model *model, const description *d) {
     FOR_EACH (warning, lost) PUSH(memory, model->lists[BIRK_WARNINGS], *warning);
 }
 
-static int end_time(description *d) {
-    return d->t1 != NO_NODE
-               ? d->t1
-               : description_input(d, description_time_input(d, INPUT_T1), g_number(d->g, NAN));
-}
-
 static void list_start(description *d, int_list *start, int_list *effective) {
-    const int times[] = {d->t0, end_time(d)};
+    const int times[] = {d->t0, description_end(d)};
     FOR_EACH (h, d->held)
         PUSH(d->memory, *start,
              h->start_of == NO_NODE ? h->start : description_at_start(d, h->start_of));
@@ -158,10 +152,13 @@ static int_list list_outputs(description *d, int_list *outputs, int_list *effect
     FOR_EACH (s, d->states) PUSH(d->memory, outputs[PROGRAM_rhs], s->rate);
     FOR_EACH (value, d->aux) PUSH(d->memory, outputs[PROGRAM_observe], *value);
     FOR_EACH (value, d->exact) PUSH(d->memory, outputs[PROGRAM_observe], *value);
+    FOR_EACH (value, d->peaks) PUSH(d->memory, outputs[PROGRAM_peaks], *value);
+    FOR_EACH (value, d->figures) PUSH(d->memory, outputs[PROGRAM_figures], *value);
     FOR_EACH (e, d->events) PUSH(d->memory, guards, e->guard);
     int_list *const formulas[] = {&outputs[PROGRAM_rhs],     &guards,
                                   &outputs[PROGRAM_start],   &outputs[PROGRAM_fire],
-                                  &outputs[PROGRAM_observe], effective};
+                                  &outputs[PROGRAM_observe], &outputs[PROGRAM_peaks],
+                                  &outputs[PROGRAM_figures], effective};
     remove_singularities(d->g, formulas, COUNT(formulas));
     return guards;
 }
@@ -175,7 +172,8 @@ static void differentiate(birk_model *model, graph *g, int_list *outputs) {
     sizes->affine =
         !any_depends(g, outputs[PROGRAM_jacobian], ON_PATH) && sizes->guards == sizes->events;
     sizes->autonomous = !any_depends(g, outputs[PROGRAM_rhs], ON_TIME) &&
-                        !any_depends(g, outputs[PROGRAM_guards], ON_TIME);
+                        !any_depends(g, outputs[PROGRAM_guards], ON_TIME) &&
+                        !any_depends(g, outputs[PROGRAM_peaks], ON_TIME);
 }
 
 void model_build(birk_model *model, description *d, bool outline) {
@@ -190,7 +188,11 @@ void model_build(birk_model *model, description *d, bool outline) {
                      .aux = d->aux.count,
                      .exact = d->exact.count > 0,
                      .cascade = d->cascade,
-                     .pulses = pulses_of(d->g, outputs[PROGRAM_rhs])};
+                     .peaks = d->peaks.count,
+                     .figures = d->figures.count,
+                     .records = model->dosing != NULL,
+                     .pulses = GREATER(pulses_of(d->g, outputs[PROGRAM_rhs]),
+                                       pulses_of(d->g, outputs[PROGRAM_peaks]))};
     model->is_outline = outline;
     model->needs_end = d->t1 == NO_NODE;
     model->exact_case = d->exact_case;

@@ -1,5 +1,6 @@
 #include "model/description.h"
 
+#include <math.h>
 #include <string.h>
 
 description *description_create(arena *memory, const char *name) {
@@ -40,6 +41,12 @@ int description_input(description *d, int index, int fallback) {
         value = g_choose(g, description_any_given(d, index, 1), value, fallback);
     if (index < d->inputs.count) d->inputs.items[index].start = value;
     return value;
+}
+
+int description_end(description *d) {
+    return d->t1 != NO_NODE
+               ? d->t1
+               : description_input(d, description_time_input(d, INPUT_T1), g_number(d->g, NAN));
 }
 
 int description_add_held(description *d, int start) {

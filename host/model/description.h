@@ -48,11 +48,11 @@ typedef struct {
 } named_value;
 
 /* A column of the results. */
-typedef enum { SHOWS_STATE, SHOWS_AUX, SHOWS_LOWEST, SHOWS_HIGHEST, SHOWS_OWN } column_kind;
+typedef enum { SHOWS_STATE, SHOWS_AUX, SHOWS_FIGURE, SHOWS_OWN } column_kind;
 typedef struct {
     const char *title;
     column_kind kind;
-    int index; /* of the state or the aux value, or one of the stepper's own outputs */
+    int index; /* of the state, the aux value or the figure, or one of the stepper's own outputs */
     int input; /* that it merely repeats, or -1 */
 } model_column;
 typedef LIST(model_column) column_list;
@@ -97,6 +97,10 @@ struct description {
     column_list columns;
     int drawn; /* of those, by default */
 
+    struct figure_book *book; /* while columns are read; see figures.h */
+    int_list peaks, figures;
+    const char *why_no_doses; /* or NULL */
+
     string_list warnings, cautions; /* every run repeats the cautions */
     const char *about;              /* further lines for birk check, or NULL */
 
@@ -116,6 +120,8 @@ static inline int description_time_input(const description *d, int which) {
 }
 /* The start value of an input: what the caller gives, or else `fallback`. */
 int description_input(description *d, int index, int fallback);
+/* The start value of t1. */
+int description_end(description *d);
 /* A node that is not 0 where any of these inputs is given. They must have numbers as defaults. */
 int description_any_given(description *d, int first, int count);
 

@@ -20,6 +20,7 @@ typedef enum {
     HELD_EVENT,
     HELD_FIRING,
     HELD_LOOSENESS,
+    HELD_PEAK,
     HELD_KINDS
 } held_kind;
 

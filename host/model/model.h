@@ -40,6 +40,7 @@ struct birk_model {
     position *positions;
     lu_plan plan;
     callbacks functions;
+    const struct dosing *dosing; /* if it takes records */
 };
 
 /* Fills in a model that has its memory, and frees the description. */

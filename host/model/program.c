@@ -21,7 +21,8 @@ static bool is_worth_hoisting(const graph *g, int id) {
 }
 
 static int *choose_hoisted(const graph *g, int_list outputs[PROGRAM_COUNT]) {
-    static const int OFTEN_RUN[] = {PROGRAM_rhs, PROGRAM_jacobian, PROGRAM_guards, PROGRAM_poles};
+    static const int OFTEN_RUN[] = {PROGRAM_rhs, PROGRAM_jacobian, PROGRAM_guards, PROGRAM_poles,
+                                    PROGRAM_peaks};
     int *place = NEW(g->memory, int, g->nodes.count);
     bool *needed = NEW(g->memory, bool, g->nodes.count);
     for (int p = 0; p < COUNT(OFTEN_RUN); p++)
@@ -111,7 +112,8 @@ programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUN
                   .home = NEW(g->memory, int, g->nodes.count)};
     const int lengths[] = {sizes->parameters, sizes->hoisted,
                            sizes->floors,     sizes->guards - sizes->floors - sizes->events,
-                           sizes->events,     sizes->events};
+                           sizes->events,     sizes->events,
+                           sizes->guards > 0};
     for (int kind = 1; kind < HELD_KINDS; kind++)
         c.held_start[kind] = c.held_start[kind - 1] + lengths[kind - 1];
     for (int k = 0; k < g->tables.count; k++) PUSH(memory, all.numbers, g->tables.items[k]);

@@ -110,6 +110,7 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     for (int k = 0; k < events.count; k++)
         PUSH(g->memory, roots, guard_snapped(g, events.items[k]));
     FOR_EACH (rate, *rhs) PUSH(g->memory, roots, *rate);
+    FOR_EACH (peak, outputs[PROGRAM_peaks]) PUSH(g->memory, roots, *peak);
     rewriting w = {g, g->nodes.count, graph_reach(g, g->memory, roots),
                    NEW(g->memory, int, g->nodes.count)};
     int_list guards = find_switches(&w, sizes);
@@ -118,6 +119,8 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     FOR_EACH (rate, *rhs) *rate = hastened[*rate];
     FOR_EACH (guard, guards) *guard = plain[*guard];
     FOR_EACH (guard, events) *guard = plain[*guard];
+    FOR_EACH (peak, outputs[PROGRAM_peaks]) *peak = plain[*peak];
+    append_sizes(g, &outputs[PROGRAM_peaks]);
     sizes->guards = guards.count;
     sizes->events = events.count;
     append_sizes(g, &guards);

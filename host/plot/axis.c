@@ -1,6 +1,7 @@
 #include "plot/axis.h"
 
 #include <math.h>
+#include <string.h>
 
 enum { TICKS_WANTED = 6 };
 /* So that differences of values stay finite. */
@@ -79,4 +80,18 @@ tick_list axis_ticks(arena *memory, const plot_axis *a) {
     if (!a->logarithmic) return even_ticks(memory, a, a->low, a->high);
     return a->high - a->low < 0.7 ? even_ticks(memory, a, pow(10, a->low), pow(10, a->high))
                                   : decade_ticks(memory, a);
+}
+
+tick_list axis_ticks_at(arena *memory, const plot_axis *a, double_list values) {
+    enum { DIGIT_WIDTH = 8 };
+    tick_list ticks = {0};
+    double labelled = INFINITY;
+    FOR_EACH (value, values) {
+        const char *label = arena_printf(memory, "%.15g", *value);
+        const double place = axis_place(a, *value);
+        const bool has_room = fabs(place - labelled) > DIGIT_WIDTH * (double)(strlen(label) + 1);
+        if (isfinite(place)) PUSH(memory, ticks, (tick){place, has_room ? label : NULL});
+        if (has_room) labelled = place;
+    }
+    return ticks;
 }

@@ -24,5 +24,7 @@ void axis_pad(plot_axis *a, double share);
 /* Not finite for a value that the axis cannot show. */
 double axis_place(const plot_axis *a, double value);
 tick_list axis_ticks(arena *memory, const plot_axis *a);
+/* At these values. One that would crowd the last goes without its label. */
+tick_list axis_ticks_at(arena *memory, const plot_axis *a, double_list values);
 
 #endif

@@ -26,6 +26,8 @@ bins bins_of_values(arena *memory, const char *label, double *values, int count,
         .label = label, .logarithmic = scale == SCALE_LOG, .reciprocal = scale == SCALE_RECIPROCAL};
     numbers_sort(values, (size_t)count);
     if (scale == SCALE_AUTO) choose_scale(&b, values, count);
+    /* A run's start at 0 is left out. */
+    for (; scale > SCALE_LINEAR && values[0] == 0 && values[count - 1] > 0; count--) values++;
     if (scale > SCALE_LINEAR && !(values[0] > 0 || values[count - 1] < 0))
         bad_input("--plot: this scale cannot show %s, which reaches 0", label);
     b.mirrored = b.logarithmic && values[0] < 0;
@@ -53,6 +55,7 @@ bins bins_of_values(arena *memory, const char *label, double *values, int count,
 
 int bins_find(const bins *b, double value) {
     int low = 0, high = b->count;
+    if (value == 0 && (b->logarithmic || b->reciprocal)) return -1;
     while (high - low > 1) {
         int middle = (low + high) / 2;
         *(b->edges[middle] <= drawn(b, value) ? &low : &high) = middle;

@@ -18,6 +18,7 @@ typedef struct {
 /* One bin for each distinct value if there are at most `most`; else that many of equal width. */
 bins bins_of_values(arena *memory, const char *label, double *values, int count, int most,
                     value_scale scale);
+/* -1 for a 0 that the scale cannot show. */
 int bins_find(const bins *b, double value);
 
 #endif

@@ -5,7 +5,7 @@
 #include "birk/solver.h"
 #include "plot/plot.h"
 
-enum { MOST_TRAJECTORIES = 7, MOST_MARKED = 40, QUANTILE_POINTS = 201 };
+enum { MOST_TRAJECTORIES = 7, MOST_MARKED = 40 };
 
 /* Arrays over the bins; not a number where nothing fell. */
 typedef struct {
@@ -61,9 +61,10 @@ static int64_t trajectory_system(const picture *p, int j) {
 
 static void add_row(picture *p, const cell *row) {
     const picture_plan *plan = &p->plan;
-    int bin = bins_find(&plan->x, row[plan->x_column].real);
-    if (plan->kind == OVER_TWO)
-        bin += plan->x.count * bins_find(&plan->y, row[plan->y_column].real);
+    const int across = bins_find(&plan->x, row[plan->x_column].real),
+              up = plan->kind == OVER_TWO ? bins_find(&plan->y, row[plan->y_column].real) : 0,
+              bin = across + plan->x.count * up;
+    if (across < 0 || up < 0) return;
     p->sampled[bin] = true;
     for (int k = 0; k < plan->columns.count; k++) {
         const int column = plan->columns.items[k];
@@ -94,33 +95,30 @@ static void add_series(const picture *p, birk_plot *plot, series s) {
     }
     if (s.style == SERIES_LINE && s.count <= MOST_MARKED) s.style = SERIES_MARKED;
     PUSH(p->memory, plot->series,
-         (series){s.label, s.style, s.colour, s.count, x, y, s.upper ? upper : NULL});
+         (series){s.label, s.style, s.colour, s.count, x, y, s.upper ? upper : NULL, s.is_loose});
 }
 
-static bool wants_logarithm(const picture *p, const double *values, size_t count) {
-    return p->plan.y_scale == SCALE_AUTO ? suits_logarithm(values, count)
-                                         : p->plan.y_scale == SCALE_LOG;
-}
-
-static void scale_values(const picture *p, birk_plot *plot, const double *lowest,
-                         const double *highest) {
+/* A rate that follows Arrhenius's law is a line in these scales. */
+static void choose_scale(const picture *p, birk_plot *plot) {
     double range[] = {NAN, NAN};
-    for (int k = 0; k < p->plan.x.count; k++) {
-        range[0] = fmin(range[0], lowest[k]);
-        range[1] = fmax(range[1], highest[k]);
-    }
-    if (wants_logarithm(p, range, 2)) plot->scales |= BIRK_LOG_Y;
+    FOR_EACH (s, plot->series)
+        for (size_t k = 0; k < s->count; k++) {
+            range[0] = fmin(range[0], s->y[k]);
+            range[1] = fmax(range[1], (s->upper ? s->upper : s->y)[k]);
+        }
+    const bool suits = suits_logarithm(range, 2) || (p->plan.x.reciprocal && range[0] > 0);
+    if (p->plan.y_scale == SCALE_AUTO ? suits : p->plan.y_scale == SCALE_LOG)
+        plot->scales |= BIRK_LOG_Y;
 }
 
 static void draw_rows(const picture *p, birk_plot *plot, int panel) {
     const gathering *all = &p->all[panel];
     const bool binned = p->plan.end - p->plan.first >
                         (p->plan.kind == AGAINST_TIME ? p->trajectories : p->plan.x.count);
-    scale_values(p, plot, all->lowest, all->highest);
     if (binned)
-        add_series(
-            p, plot,
-            (series){"minimum to maximum", SERIES_BAND, .y = all->lowest, .upper = all->highest});
+        add_series(p, plot,
+                   (series){"minimum to maximum", SERIES_BAND, .y = all->lowest,
+                            .upper = all->highest, .is_loose = true});
     if (p->plan.kind == AGAINST_ONE)
         add_series(
             p, plot,
@@ -133,41 +131,6 @@ static void draw_rows(const picture *p, birk_plot *plot, int panel) {
     }
 }
 
-static void draw_bands(const picture *p, birk_plot *plot, int column) {
-    static const struct {
-        const char *label;
-        double tail;
-    } BANDS[] = {
-        {"minimum to maximum", 0}, {"5% to 95%", 0.05}, {"25% to 75%", 0.25}, {"median", 0.5}};
-    for (int band = 0; band < COUNT(BANDS); band++) {
-        const gathering g = gathering_create(p->memory, p->plan.x.count);
-        for (int64_t time = 0; time < p->plan.times; time++) {
-            const digest *d = p->plan.digest_of(p->plan.user, time, column);
-            const int bin = bins_find(&p->plan.x, p->plan.at[time]);
-            gather(&g, bin,
-                   band == 0 && d->count ? d->lowest : digest_quantile(d, BANDS[band].tail));
-            gather(&g, bin,
-                   band == 0 && d->count ? d->highest : digest_quantile(d, 1 - BANDS[band].tail));
-        }
-        if (band == 0) scale_values(p, plot, g.lowest, g.highest);
-        add_series(p, plot,
-                   band + 1 < COUNT(BANDS)
-                       ? (series){BANDS[band].label, SERIES_BAND, .y = g.lowest, .upper = g.highest}
-                       : (series){BANDS[band].label, SERIES_LINE, .y = g.mean});
-    }
-}
-
-static void draw_distribution(const picture *p, birk_plot *plot, const digest *d) {
-    double *x = NEW(p->memory, double, QUANTILE_POINTS),
-           *y = NEW(p->memory, double, QUANTILE_POINTS);
-    for (int k = 0; k < QUANTILE_POINTS; k++)
-        y[k] = digest_quantile(d, x[k] = (double)k / (QUANTILE_POINTS - 1));
-    plot->x_label = "share of the systems below";
-    plot->scales = wants_logarithm(p, y, QUANTILE_POINTS) ? BIRK_LOG_Y : 0;
-    PUSH(p->memory, plot->series,
-         (series){"quantiles", SERIES_LINE, 0, QUANTILE_POINTS, x, y, NULL});
-}
-
 static birk_plot *draw_panel(const picture *p, int panel) {
     const picture_plan *plan = &p->plan;
     const int column = plan->columns.items[panel];
@@ -177,10 +140,8 @@ static birk_plot *draw_panel(const picture *p, int panel) {
         plan->x.label ? plan->x.label : "", plan->kind == OVER_TWO ? plan->y.label : name,
         (plan->x.logarithmic ? BIRK_LOG_X : 0) | (plan->y.logarithmic ? BIRK_LOG_Y : 0));
     const double *means = p->all[panel].mean;
-    if (plan->kind == DISTRIBUTION)
-        draw_distribution(p, plot, plan->digest_of(plan->user, 0, column));
-    else if (plan->digest_of)
-        draw_bands(p, plot, column);
+    if (plan->kind == SUMMARISED)
+        draw_summary(plot, plan->view(plan->user, column), plan->x_scale);
     else if (plan->kind == OVER_TWO)
         plot->heat = (heat_map){
             name,          plan->x.count,
@@ -189,6 +150,7 @@ static birk_plot *draw_panel(const picture *p, int panel) {
             p->sampled,    suits_logarithm(means, (size_t)plan->x.count * (size_t)plan->y.count)};
     else
         draw_rows(p, plot, panel);
+    if (plan->kind != OVER_TWO) choose_scale(p, plot);
     return plot;
 }
 

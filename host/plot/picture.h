@@ -2,13 +2,13 @@
 #ifndef BIRK_PLOT_PICTURE_H
 #define BIRK_PLOT_PICTURE_H
 
-#include "base/digest.h"
 #include "io/results.h"
+#include "plot/bands.h"
 #include "plot/bins.h"
 
 enum { MOST_PANELS = 12 };
 
-typedef enum { AGAINST_TIME, AGAINST_ONE, OVER_TWO, DISTRIBUTION } picture_kind;
+typedef enum { AGAINST_TIME, AGAINST_ONE, OVER_TWO, SUMMARISED } picture_kind;
 
 typedef struct {
     picture_kind kind;
@@ -17,15 +17,13 @@ typedef struct {
     int status_column, x_column, y_column;
     int_list columns;
     bins x, y;
-    value_scale y_scale;
+    value_scale x_scale, y_scale;
     int64_t first, end; /* the systems */
-    const double *at;
-    int64_t times;
 
     void *user;
     const char *(*describe)(void *user, int64_t system);
-    /* For a summary, else NULL. The result is valid until the next call. */
-    const digest *(*digest_of)(void *user, int64_t time, int column);
+    /* For a summary: a column's digests in each group. */
+    summary_view (*view)(void *user, int column);
 } picture_plan;
 
 typedef struct picture picture;

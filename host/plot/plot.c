@@ -53,7 +53,14 @@ birk_code birk_plot_add(birk_plot *plot, const char *label, birk_line style, con
         colour += (plot->series.items[k].style == SERIES_GUIDE) == (style == BIRK_GUIDE_LINE);
     const char *kept = label ? arena_printf(plot->memory, "%s", label) : NULL;
     PUSH(plot->memory, plot->series,
-         (series){kept, (series_style)style, colour, count, points, points + count, NULL});
+         (series){kept, (series_style)style, colour, count, points, points + count, NULL, false});
+    return scope_leave(&here);
+}
+
+birk_code birk_plot_set_ticks(birk_plot *plot, const double *x, size_t count) {
+    TRY(here);
+    plot->x_ticks.count = 0;
+    for (size_t k = 0; k < count; k++) PUSH(plot->memory, plot->x_ticks, x[k]);
     return scope_leave(&here);
 }
 

@@ -19,6 +19,7 @@ typedef struct {
     int colour;
     size_t count;
     const double *x, *y, *upper;
+    bool is_loose; /* it widens the frame by only so much, and is cut beyond */
 } series;
 
 /* values[row * columns + column] lies between the edges `column` and `column + 1`, and so for rows.
@@ -36,6 +37,7 @@ struct birk_plot {
     const char *title, *x_label, *y_label;
     int scales;
     LIST(series) series;
+    double_list x_ticks;  /* if it has any, in place of round ones */
     heat_map heat;        /* if it has values */
     const double *window; /* x from, x to, y from, y to, drawn square; NULL to fit the data */
 };
@@ -49,7 +51,7 @@ bool suits_logarithm(const double *values, size_t count);
 /* Fails at once for a name that cannot be right or written, before any work is spent. */
 void plot_check_path(arena *memory, const char *path);
 
-/* Panels side by side, two to a row. The legend is the first one's. */
+/* Panels side by side, two to a row. The legend is that of the one with the most series. */
 void plots_save(arena *memory, birk_plot *const *panels, int count, const char *path);
 
 #endif

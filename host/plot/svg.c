@@ -136,16 +136,24 @@ static void draw_heat(const panel *p) {
                   1 - (k + 0.5) / BAR_STEPS);
     text_add(p->out, "</g>\n");
     tick_list ticks = axis_ticks(p->out->memory, &level);
-    for (int k = 0; k < ticks.count; k++)
-        if (ticks.items[k].label)
-            draw_text(p->out, BAR_LEFT + BAR_THICKNESS + 4,
-                      p->y.from * (1 - ticks.items[k].place) + 4, "\"", ticks.items[k].label);
-    draw_text(p->out, FRAME_WIDTH + BAR_WIDTH + 4, p->y.from / 2, UPRIGHT,
-              escaped(p->out->memory, h->label));
+    size_t widest = 0;
+    FOR_EACH (t, ticks) {
+        if (!t->label) continue;
+        draw_text(p->out, BAR_LEFT + BAR_THICKNESS + 4, p->y.from * (1 - t->place) + 4, "\"",
+                  t->label);
+        const size_t width = strchr(t->label, '<') ? strlen("10-10") : strlen(t->label);
+        widest = width > widest ? width : widest;
+    }
+    draw_text(p->out,
+              fmin(BAR_LEFT + BAR_THICKNESS + 22 + CHARACTER_WIDTH * (double)widest,
+                   FRAME_WIDTH + BAR_WIDTH + 4),
+              p->y.from / 2, UPRIGHT, escaped(p->out->memory, h->label));
 }
 
 static void draw_ticks(const panel *p, bool across) {
-    tick_list ticks = axis_ticks(p->out->memory, across ? &p->x : &p->y);
+    tick_list ticks = across && p->plot->x_ticks.count
+                          ? axis_ticks_at(p->out->memory, &p->x, p->plot->x_ticks)
+                          : axis_ticks(p->out->memory, across ? &p->x : &p->y);
     FOR_EACH (t, ticks) {
         if (across)
             text_printf(p->out, "<path stroke=\"#000\" d=\"M%.1f %.0fv%d\"/>", t->place, p->y.from,
@@ -165,6 +173,17 @@ static void draw_ticks(const panel *p, bool across) {
 
 static int frame_height(const birk_plot *plot) { return plot->window ? FRAME_WIDTH : FRAME_HEIGHT; }
 
+static void include_loose(plot_axis *a, const birk_plot *plot) {
+    const double margin = 0.25 * (a->high - a->low), low = a->low - margin, high = a->high + margin;
+    FOR_EACH (s, plot->series) {
+        if (!s->is_loose) continue;
+        axis_include(a, s->y, s->count);
+        axis_include(a, s->upper, s->count);
+    }
+    if (margin > 0) a->low = fmax(a->low, low);
+    if (margin > 0) a->high = fmin(a->high, high);
+}
+
 /* Guide lines are cut to fit the data. */
 static panel fit_panel(text *out, const birk_plot *plot) {
     panel p = {out, plot, axis_create(plot->scales & BIRK_LOG_X, 0, FRAME_WIDTH),
@@ -178,9 +197,11 @@ static panel fit_panel(text *out, const birk_plot *plot) {
         const series *s = &plot->series.items[k];
         if (s->style == SERIES_GUIDE) continue;
         axis_include(&p.x, s->x, s->count);
+        if (s->is_loose) continue;
         axis_include(&p.y, s->y, s->count);
         axis_include(&p.y, s->upper, s->count);
     }
+    include_loose(&p.y, plot);
     axis_pad(&p.x, fitted ? 0.03 : 0);
     axis_pad(&p.y, fitted ? 0.05 : 0);
     return p;
@@ -223,6 +244,13 @@ static void draw_legend(text *out, const birk_plot *plot, int *width, int *heigh
     }
 }
 
+static const birk_plot *fullest(birk_plot *const *panels, int count) {
+    const birk_plot *found = panels[0];
+    for (int k = 1; k < count; k++)
+        found = panels[k]->series.count > found->series.count ? panels[k] : found;
+    return found;
+}
+
 void plots_save(arena *memory, birk_plot *const *panels, int count, const char *path) {
     plot_check_path(memory, path);
     const int across = count > 1 ? 2 : 1,
@@ -237,7 +265,7 @@ void plots_save(arena *memory, birk_plot *const *panels, int count, const char *
         text_add(&body, "</g>\n");
     }
     text_printf(&body, "<g transform=\"translate(%d %d)\">\n", across * width - 8, TOP);
-    draw_legend(&body, panels[0], &legend_width, &legend_height);
+    draw_legend(&body, fullest(panels, count), &legend_width, &legend_height);
     const int down = (count + across - 1) / across;
     const int page_width = across * width + legend_width,
               page_height = (int)fmax(down * height, 2 * TOP + legend_height);

@@ -1,6 +1,7 @@
-/* --columns: names, patterns and formulas over a description's names. */
+/* --columns: names, patterns, formulas and figures over a description's names. */
 #include <string.h>
 
+#include "model/figures.h"
 #include "model/model.h"
 #include "read/reader.h"
 
@@ -80,20 +81,18 @@ static bool show_pattern(choice *c, const char *pattern) {
     return found;
 }
 
-static bool show_extremum(choice *c, const char *title) {
-    const size_t length = strlen(title), opening = strlen("max(");
-    const bool highest = starts_with(title, "max(");
-    if ((!highest && !starts_with(title, "min(")) || title[length - 1] != ')') return false;
-    const char *name = trimmed(c->d->memory, title + opening, length - opening - 1);
-    if (find(&c->d->names, name) < 0) return false;
-    const int state = find(&c->states, name);
-    if (state < 0)
-        bad_input("--columns: '%s': extrema are kept of the states alone, which 'birk check' lists",
-                  title);
-    if (is_new(c, title))
-        PUSH(c->d->memory, c->d->columns,
-             (model_column){title, highest ? SHOWS_HIGHEST : SHOWS_LOWEST, state, -1});
-    return true;
+/* A formula with a figure in it is worked out at the run's end. */
+static void show_formula(choice *c, const char *title) {
+    description *d = c->d;
+    if (find_exact(&c->titles, title) >= 0) return;
+    const int before = figures_asked(d), value = d->formula(d, "--columns", title, false);
+    if (figures_asked(d) == before) {
+        show_value(c, title, value);
+        return;
+    }
+    names_add(d->memory, &c->titles, title);
+    PUSH(d->memory, d->columns, (model_column){title, SHOWS_FIGURE, d->figures.count, -1});
+    PUSH(d->memory, d->figures, value);
 }
 
 /* Some columns are always there, or come with their option. */
@@ -115,8 +114,8 @@ static void show(choice *c, const char *title) {
     const int named = find(&d->names, title);
     if (named >= 0)
         show_value(c, title, d->values.items[named].node);
-    else if (!show_pattern(c, title) && !show_extremum(c, title))
-        show_value(c, title, d->formula(d, "--columns", title, false));
+    else if (!show_pattern(c, title))
+        show_formula(c, title);
 }
 
 /* A species such as 1,3-C4H6 has commas of its own. */
@@ -132,12 +131,14 @@ static const char *next_title(const choice *c, string_list parts, int *k) {
     return parts.items[(*k)++];
 }
 
-void choose_columns(description *d, const char *list) {
+void choose_columns(description *d, const char *list, double after) {
     const string_list parts = split_outside_parentheses(d->memory, list);
     choice c = {.d = d};
     FOR_EACH (one, d->inputs) names_add(d->memory, &c.inputs, one->name);
     FOR_EACH (one, d->states) names_add(d->memory, &c.states, one->name);
     d->columns.count = d->aux.count = d->aux_names.count = 0;
+    figures_open(d, after);
     for (int k = 0; k < parts.count;) show(&c, next_title(&c, parts, &k));
+    figures_close(d);
     d->drawn = d->columns.count;
 }

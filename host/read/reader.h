@@ -34,7 +34,8 @@ extern const model_format ODE_FORMAT, CANTERA_FORMAT, SBML_FORMAT;
  * the conditions to stop at. */
 void adopt_formulas(description *d, string_list stops);
 
-/* Replaces the description's columns by those of --columns. */
-void choose_columns(description *d, const char *list);
+/* Replaces the description's columns by those of --columns. Figures start at `after`, unless that
+ * is NaN. */
+void choose_columns(description *d, const char *list, double after);
 
 #endif

@@ -1,11 +1,13 @@
 /* The public functions that make models. */
 #include "read/reading.h"
 
+#include <math.h>
 #include <stdatomic.h>
 #include <string.h>
 
 #include "base/decoder.h"
 #include "base/embedded.h"
+#include "model/dosing.h"
 #include "read/cantera/files.h"
 #include "read/ode/source.h"
 #include "read/reader.h"
@@ -132,13 +134,21 @@ static birk_model *read_model(arena *memory, const struct reading *wanted, bool 
     note_wishes(&identity, how);
     description *d =
         from->format->describe(arena_child(memory), &from->file, how->asked, &identity);
-    if (option_given(how->asked.options, OPTION_COLUMNS))
-        choose_columns(d, option_text(how->asked.options, OPTION_COLUMNS, ""));
+    const birk_options *options = how->asked.options;
+    const int states = d->states.count;
+    const dosing *doses = option_given(options, OPTION_RECORDS) ? dosing_add(memory, d) : NULL;
+    if (option_given(options, OPTION_COLUMNS))
+        choose_columns(d, option_text(options, OPTION_COLUMNS, ""),
+                       option_number(options, OPTION_AFTER, NAN));
+    if (from->functions.rhs && (doses || d->states.count > states))
+        bad_input("a model of C functions takes no records, integrals, means or periods; give it "
+                  "as text");
     *model = (birk_model){.memory = memory,
                           .name = from->file.name,
                           .text = text_of(memory, how),
                           .identity = identity.data,
-                          .reading = how};
+                          .reading = how,
+                          .dosing = doses};
     model_build(model, d, !complete && from->format != &ODE_FORMAT);
     model->has_chosen_columns = option_given(how->asked.options, OPTION_COLUMNS);
     if (from->functions.rhs) take_functions(model, from->functions);
@@ -148,8 +158,10 @@ static birk_model *read_model(arena *memory, const struct reading *wanted, bool 
 /* Returns whether that changes them. */
 static bool take_options(birk_options *to, const birk_options *from) {
     bool changed = false;
-    for (int k = 0; from && k <= COUNT(REACTOR_OPTIONS); k++) {
-        const option which = k < COUNT(REACTOR_OPTIONS) ? REACTOR_OPTIONS[k] : OPTION_COLUMNS;
+    static const option OTHERS[] = {OPTION_COLUMNS, OPTION_AFTER, OPTION_RECORDS};
+    for (int k = 0; from && k < COUNT(REACTOR_OPTIONS) + COUNT(OTHERS); k++) {
+        const option which =
+            k < COUNT(REACTOR_OPTIONS) ? REACTOR_OPTIONS[k] : OTHERS[k - COUNT(REACTOR_OPTIONS)];
         const char *value = option_text(from, which, NULL);
         changed |= value && !same(value, option_text(to, which, ""));
         if (value) option_replace(to, which, value);

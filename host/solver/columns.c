@@ -22,6 +22,8 @@ static void name_outputs(birk_solver *solver) {
                       arena_printf(memory, "%s%s%s", GROUPS[group].before, names->items[k],
                                    GROUPS[group].after));
     }
+    FOR_EACH (c, model->columns)
+        if (c->kind == SHOWS_FIGURE) names_add(memory, &solver->output_names, c->title);
     names_add(memory, &solver->output_names, model_free_name(memory, model, "error_estimate"));
 }
 
@@ -30,6 +32,7 @@ static const char *lack_for(const birk_solver *solver, int output) {
     const shape *sizes = &solver->problem.sizes;
     if (output == solver_estimate_output(solver))
         return option_given(solver->setup->options, OPTION_VERIFY) ? NULL : "--verify";
+    if (solver_is_figure(solver, output)) return NULL;
     if (output >= OUTPUT_STATES + sizes->states + sizes->aux)
         return sizes->extrema ? NULL : "--extrema";
     if (output >= OUTPUT_MEASURES && output < OUTPUT_STATES)
@@ -52,8 +55,7 @@ static int output_of(const birk_model *model, const model_column *c) {
     const int states = model->sizes.states, aux = model->sizes.aux;
     const int starts[] = {[SHOWS_STATE] = OUTPUT_STATES,
                           [SHOWS_AUX] = OUTPUT_STATES + states,
-                          [SHOWS_LOWEST] = OUTPUT_STATES + states + aux,
-                          [SHOWS_HIGHEST] = OUTPUT_STATES + 2 * states + aux,
+                          [SHOWS_FIGURE] = OUTPUT_STATES + 3 * states + aux,
                           [SHOWS_OWN] = 0};
     return starts[c->kind] + c->index;
 }
@@ -84,15 +86,13 @@ static void choose_shown(birk_solver *s) {
     bool *shown = NEW(s->memory, bool, s->output_names.names.count);
     show(s, shown, OUTPUT_TIME, NULL);
     show_listed(s, shown, false);
-    for (int k = 0;
-         option_given(s->setup->options, OPTION_EXTREMA) && !shows_extrema(model) && k < 2 * states;
-         k++)
+    for (int k = 0; option_given(s->setup->options, OPTION_EXTREMA) && k < 2 * states; k++)
         if (!model->has_chosen_columns || shown[OUTPUT_STATES + k / 2])
             show(s, shown, extrema + k / 2 + k % 2 * states, NULL);
     if (!model->has_chosen_columns) show(s, shown, OUTPUT_ERROR, NULL);
     show(s, shown, solver_estimate_output(s), NULL);
     for (int k = OUTPUT_MEASURES; k < OUTPUT_STATES; k++) show(s, shown, k, NULL);
-    if (model->stops && s->problem.sizes.timed) show(s, shown, OUTPUT_END_TIME, NULL);
+    if (model->stops && solver_has_rows(s)) show(s, shown, OUTPUT_END_TIME, NULL);
     for (int k = OUTPUT_STATUS;
          k <=
          (option_given(s->setup->options, OPTION_STATS) ? OUTPUT_FACTORISATIONS : OUTPUT_STEPS);
@@ -154,10 +154,9 @@ static int find_output(const birk_solver *solver, const char *name) {
         if (same(name + 1, OWN_OUTPUTS[k]) &&
             names_find_exact(&solver->output_names, name, strlen(name)) < 0)
             return k;
-    const int found = names_find(&solver->output_names, name, strlen(name));
-    for (int k = 0; found < 0 && k < solver->titles.count; k++)
+    for (int k = 0; k < solver->titles.count; k++)
         if (same(name, solver->titles.items[k])) return solver->shown.items[k];
-    return found;
+    return names_find(&solver->output_names, name, strlen(name));
 }
 
 static birk_code bind_output(birk_solver *solver, const char *name, void *values, ptrdiff_t stride,
@@ -189,5 +188,19 @@ birk_code birk_solver_bind_count(birk_solver *solver, const char *name, int64_t 
     return bind_output(solver, name, values, stride, true);
 }
 void birk_solver_bind_reference(birk_solver *solver, const double *states) {
-    solver->reference = states;
+    solver->attached = states;
+    solver->own_times = false;
+}
+
+birk_code birk_solver_bind_times(birk_solver *solver, const double *times) {
+    TRY(here);
+    if (!solver->problem.sizes.timed)
+        bad_input(
+            "output times for each system need the option 'at', which says how many there are");
+    if (solver->problem.sizes.measured && !solver->problem.sizes.exact)
+        bad_input("output times for each system do not go with a reference for --measure");
+    check_alignment("at", times, 0);
+    solver->attached = times;
+    solver->own_times = times != NULL;
+    return scope_leave(&here);
 }

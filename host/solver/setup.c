@@ -107,14 +107,14 @@ static void read_inputs(arena *memory, setup *s) {
         memcpy(NEW(memory, double, count), s->model->defaults, (size_t)count * sizeof(double));
     s->set = NEW(memory, bool, count);
     s->given = NEW(memory, bool, count);
-    const string_list *settings = &s->options->values[OPTION_SET];
-    for (int k = 0; k < settings->count; k++) {
-        setting one = option_setting(memory, OPTION_SET, settings->items[k]);
+    const string_list settings = settings_listed(memory, s->options->values[OPTION_SET]);
+    FOR_EACH (spelt, settings) {
+        setting one = option_setting(memory, OPTION_SET, *spelt);
         set_input(memory, s, model_input(memory, s->model, one.name, "--set"),
                   number_for(arena_printf(memory, "--set %s", one.name), one.value));
     }
     for (int k = 0; k < COUNT(TIMES); k++)
-        if (option_given(s->options, TIMES[k]))
+        if (option_given(s->options, TIMES[k]) && !(k == INPUT_T1 && s->model->dosing))
             set_input(memory, s, model_time_input(s->model, k),
                       option_number(s->options, TIMES[k], 0));
 }
@@ -153,7 +153,7 @@ static const double *read_atol(arena *memory, const setup *s) {
 }
 
 static void read_times(arena *memory, setup *s) {
-    sequence times = sequence_parse(memory, "--at", option_text(s->options, OPTION_AT, ""));
+    sequence times = times_parse(memory, option_text(s->options, OPTION_AT, ""));
     if (times.count > MOST_OUTPUT_TIMES)
         bad_input("--at: %lld times pass the limit of %d", (long long)times.count,
                   MOST_OUTPUT_TIMES);
@@ -227,7 +227,7 @@ static void adopt_model(setup *s, const birk_model *model) {
     size_for_schemes(&s->problem);
     s->start = NEW(s->memory, double, model_start_room(model));
     s->work.numbers = model->code.numbers.items;
-    s->work.reference_pitch = (long long)s->work.steps * sizes->states;
+    if (!sizes->records) s->work.attached_pitch = (long long)s->work.steps * sizes->states;
     s->work.code = model->code.batches.items;
     s->work.positions = model->positions;
     s->work.lu_table = model->plan.table.items;
@@ -243,12 +243,6 @@ bool setup_complete(setup *s) {
     return true;
 }
 
-bool shows_extrema(const birk_model *model) {
-    FOR_EACH (c, model->columns)
-        if (c->kind == SHOWS_LOWEST || c->kind == SHOWS_HIGHEST) return true;
-    return false;
-}
-
 setup *setup_create(arena *memory, const birk_model *model, const birk_options *options) {
     setup *s = NEW(memory, setup, 1);
     *s = (setup){
@@ -257,18 +251,23 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     adopt_model(s, model_with_options(memory, model, options));
     shape *sizes = &s->problem.sizes;
     sizes->adaptive = !option_given(s->options, OPTION_STEPS);
-    sizes->timed = option_given(s->options, OPTION_AT);
-    sizes->extrema = option_given(s->options, OPTION_EXTREMA) || shows_extrema(s->model);
+    sizes->timed = option_given(s->options, OPTION_AT) && !sizes->records;
+    sizes->extrema = option_given(s->options, OPTION_EXTREMA);
+    if (option_given(s->options, OPTION_AFTER) && !sizes->figures)
+        bad_input("--after needs a figure in --columns, such as max(x) or count(x>1)");
     sizes->measured = option_given(s->options, OPTION_MEASURE);
     if (sizes->measured && sizes->adaptive)
         bad_input("--measure needs --steps: the errors are taken over its grid");
+    if (sizes->records && (sizes->measured || option_given(s->options, OPTION_T0)))
+        bad_input("--%s does not go with --records, by which each system has its own start",
+                  sizes->measured ? "measure" : "t0");
     while (!same(LINEAR_NAMES[s->linear], option_text(s->options, OPTION_LINEAR, "auto")))
         s->linear++;
     while (!same(LAYOUT_NAMES[s->problem.layout], option_text(s->options, OPTION_LAYOUT, "auto")))
         s->problem.layout++;
     read_inputs(memory, s);
     s->work.atol = read_atol(memory, s);
-    if (sizes->timed) read_times(memory, s);
+    if (option_given(s->options, OPTION_AT)) read_times(memory, s);
     s->method = choose_method(memory, s);
     if (!s->method->radau_iia) vet_method(memory, s);
     derive_schemes(memory, s);

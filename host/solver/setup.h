@@ -27,9 +27,6 @@ typedef struct {
 
 setup *setup_create(arena *memory, const birk_model *model, const birk_options *options);
 
-/* Whether its columns ask for any. */
-bool shows_extrema(const birk_model *model);
-
 /* An input that was set stays given. */
 void setup_mark_given(setup *s, int input, bool given);
 /* Makes the model fit to be solved with the inputs that are given. True if that changes it. */

@@ -118,6 +118,7 @@ birk_code birk_solver_create(const birk_model *model, const birk_options *option
                              birk_solver **solver) {
     TRY(here);
     birk_solver *made = solver_create(scope_memory(&here), model, options);
+    if (made->problem.sizes.records) bad_input("--records is for a sweep, not for a solver");
     check_given_end(made->setup);
     setup_pass_on_cautions(made->setup, made->setup->inputs);
     solver_prepare(made);
@@ -159,7 +160,7 @@ static backend *sturdier_backend(birk_solver *solver) {
 }
 
 request solver_request(birk_solver *solver, int64_t count) {
-    if (solver->problem.sizes.measured && !solver->problem.sizes.exact && !solver->reference)
+    if (solver->problem.sizes.measured && !solver->problem.sizes.exact && !solver->attached)
         bad_input("--measure needs an exact solution; 'birk converge' makes a reference run for a "
                   "model without one");
     request r = {
@@ -168,7 +169,9 @@ request solver_request(birk_solver *solver, int64_t count) {
     r.work.may_retry = has_sturdier(&solver->problem);
     r.work.inputs = solver->inputs;
     r.work.outputs = solver->outputs;
-    r.work.reference = solver->reference;
+    r.work.attached = solver->attached;
+    r.work.own_times = solver->own_times;
+    if (solver->own_times) r.work.attached_pitch = r.work.times;
     return r;
 }
 
@@ -209,9 +212,27 @@ void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream
         solver_solve(solver, &r);
 }
 
+/* Times that are no numbers may fill up a system's list. */
+static void check_own_times(const birk_solver *solver, size_t count) {
+    const size_t each = (size_t)solver->setup->work.times;
+    for (size_t system = 0; system < count; system++) {
+        const double *at = solver->attached + system * each;
+        double direction = 0;
+        for (size_t k = 1; k < each; k++) {
+            if (!isnan(at[k]) && !((at[k] - at[k - 1]) * direction >= 0))
+                bad_input(
+                    "the output times of system %zu are out of order: %.15g comes after %.15g",
+                    system, at[k], at[k - 1]);
+            if (at[k] != at[k - 1]) direction = at[k] - at[k - 1];
+        }
+    }
+}
+
 /* A sweep does this itself, as its chunks tell nothing of what the whole has in common. */
 static void check_shared_interval(birk_solver *solver, size_t count, bool on_device) {
     const setup *s = solver->setup;
+    if (solver->own_times && !on_device) check_own_times(solver, count);
+    if (solver->own_times) return;
     for (int k = 0; s->work.at && count && k < s->model->sizes.inputs; k++) {
         const column from = solver->inputs[k];
         const bool readable = !on_device || from.base == (const char *)&s->inputs[k];

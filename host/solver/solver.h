@@ -19,8 +19,9 @@ struct birk_solver {
     backend *sturdier;  /* made when first needed */
     verifier *verifier; /* or NULL */
     column *inputs, *outputs;
-    double *shared_inputs; /* of the run in hand: NaN where the systems differ */
-    const double *reference;
+    double *shared_inputs;  /* of the run in hand: NaN where the systems differ */
+    const double *attached; /* see job.h */
+    bool own_times;
     name_table output_names; /* in the order of the outputs */
     string_list titles;      /* of those that are shown */
     int_list shown;          /* the outputs that results have, in their order */
@@ -43,6 +44,14 @@ void solver_name_columns(birk_solver *solver);
 /* The host fills this output, which follows the kernel's. */
 static inline int solver_estimate_output(const birk_solver *solver) {
     return problem_outputs(&solver->problem);
+}
+static inline bool solver_is_figure(const birk_solver *solver, int output) {
+    return output < solver_estimate_output(solver) &&
+           output >= solver_estimate_output(solver) - solver->problem.sizes.figures;
+}
+/* Whether a system's rows are at other times than its end. */
+static inline bool solver_has_rows(const birk_solver *solver) {
+    return solver->problem.sizes.timed || solver->problem.sizes.records;
 }
 /* The input that a shown output merely repeats, or -1. */
 int solver_repeated_input(const birk_solver *solver, int output);

@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/decoder.h"
+#include "base/file.h"
 #include "base/options.h"
 
 static const double MOST_VALUES = 1e15;
@@ -57,4 +59,30 @@ birk_code birk_values_parse(const char *spec, double *values, size_t capacity, s
     for (int64_t k = 0; values && *count <= capacity && k < all.count; k++)
         values[k] = sequence_at(&all, k);
     return scope_leave(&here);
+}
+
+bool times_are_in_file(const char *spec) {
+    return !strchr(spec, ':') && spec[strspn(spec, "0123456789+-.eE, ")] && file_exists(spec);
+}
+
+/* Blank lines and comments are passed over, and so is a heading. */
+sequence times_parse(arena *memory, const char *spec) {
+    enum { LARGEST_FILE = 1 << 29 };
+    if (!times_are_in_file(spec) && !strpbrk(spec, ":,") && !strchr("0123456789+-", *spec) &&
+        strpbrk(spec + 1, "./") && !is_digit(spec[strlen(spec) - 1]))
+        bad_input("--at: there is no file %s", spec);
+    if (!times_are_in_file(spec)) return sequence_parse(memory, "--at", spec);
+    const text raw = file_load(memory, spec, LARGEST_FILE);
+    const string_list lines =
+        split(memory, decode_all(memory, spec, raw.data, raw.length).data, '\n');
+    double_list times = {0};
+    for (int k = 0, headings = 0; k < lines.count; k++) {
+        const char *line = lines.items[k];
+        if (!*line || *line == '#' || (!times.count && !strpbrk(line, "0123456789") && !headings++))
+            continue;
+        PUSH(memory, times, number_for(arena_printf(memory, "--at %s: row %d", spec, k + 1), line));
+    }
+    if (times.count == 0) bad_input("--at %s: the file has no times; give one a line", spec);
+    return (sequence){times.count, times.items, .first = times.items[0],
+                      .last = times.items[times.count - 1]};
 }

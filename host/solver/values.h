@@ -14,6 +14,9 @@ typedef struct {
 
 /* "1,2,5", "lin:A:B:N" or "log:A:B:N". Messages start with `context`. */
 sequence sequence_parse(arena *memory, const char *context, const char *spec);
+/* Of --at: the same, or the name of a file that has one a line. */
+sequence times_parse(arena *memory, const char *spec);
+bool times_are_in_file(const char *spec);
 double sequence_at(const sequence *values, int64_t index);
 
 #endif

@@ -102,7 +102,8 @@ static int forward_progress(void *user, int64_t done, int64_t total) {
     return theirs->callback(theirs->user, (v->passed + done) / 2, v->total);
 }
 
-static void solve_slice(verifier *v, const side *on, int64_t count, const double *reference) {
+static void solve_slice(verifier *v, const side *on, const job *whole, int64_t first,
+                        int64_t count) {
     request r = solver_request(on->solver, count);
     for (int k = 0; k < row_width(v); k++)
         if (!on->outputs[output_of(k)].base)
@@ -110,7 +111,10 @@ static void solve_slice(verifier *v, const side *on, int64_t count, const double
                 (column){(char *)(on->rows + k), row_width(v) * (long long)sizeof(double)};
     r.work.inputs = v->inputs;
     r.work.outputs = on->outputs;
-    r.work.reference = reference;
+    r.work.attached = whole->attached ? whole->attached + first * whole->attached_pitch : NULL;
+    r.work.attached_pitch = whole->attached_pitch;
+    r.work.own_times = whole->own_times;
+    r.work.times = whole->times;
     r.watch = &v->watch;
     solver_solve(on->solver, &r);
     v->passed += count;
@@ -165,9 +169,8 @@ void verifier_run(verifier *v, const request *whole) {
         shift_columns(v->inputs, work->inputs, sizes->inputs, first);
         shift_columns(v->own.outputs, work->outputs, solver->output_names.names.count,
                       first * work->times);
-        solve_slice(v, &v->tight, count, NULL);
-        solve_slice(v, &v->own, count,
-                    work->reference ? work->reference + first * work->reference_pitch : NULL);
+        solve_slice(v, &v->tight, work, first, count);
+        solve_slice(v, &v->own, work, first, count);
         const column to = v->own.outputs[solver_estimate_output(solver)];
         for (int64_t row = 0; to.base && row < count * work->times; row++)
             *(double *)(to.base + row * to.stride) = estimate(v, row);

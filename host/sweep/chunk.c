@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "sweep/sweep.h"
 
 void chunk_reserve(const birk_sweep *s, chunk *c, int64_t count) {
@@ -9,6 +11,9 @@ void chunk_reserve(const birk_sweep *s, chunk *c, int64_t count) {
     c->inputs = NEW(c->memory, cell, count * space_width(s->space));
     c->rows = NEW(c->memory, cell, count * sweep_cells(s));
     c->reached = s->reached_column < 0 ? NEW(c->memory, double, count *sweep_times(s)) : NULL;
+    c->schedules =
+        sweep_schedule_cells(s) ? NEW(c->memory, double, count *sweep_schedule_cells(s)) : NULL;
+    c->filled = c->schedules ? NEW(c->memory, int64_t, count) : NULL;
     c->capacity = count;
 }
 
@@ -22,12 +27,17 @@ static void fill_share(void *context, int worker) {
     const filling *f = context;
     const int64_t from = share_start(f->chunk->count, worker, f->workers),
                   to = share_start(f->chunk->count, worker + 1, f->workers);
-    space_fill(f->space, f->chunk->first + from, to - from,
-               f->chunk->inputs + from * space_width(f->space));
+    const chunk *c = f->chunk;
+    cell *cells = c->inputs + from * space_width(f->space);
+    space_fill(f->space, c->first + from, to - from, cells);
+    if (c->schedules)
+        space_schedule(f->space, c->first + from, to - from, cells,
+                       c->schedules + from * f->space->timetable->length, c->filled + from);
 }
 
 void chunk_make_inputs(const birk_sweep *s, chunk *c) {
-    filling f = {s->space, c, workers_for(s, c->count * space_width(s->space))};
+    filling f = {s->space, c,
+                 workers_for(s, c->count * (space_width(s->space) + sweep_schedule_cells(s)))};
     pool_run(s->helpers, f.workers, fill_share, &f);
 }
 
@@ -40,6 +50,7 @@ void chunk_bind_inputs(const birk_sweep *s, const cell *inputs) {
 void chunk_bind(const birk_sweep *s, const chunk *c) {
     chunk_bind_inputs(s, c->inputs);
     column *outputs = s->solver->outputs;
+    if (c->schedules) s->solver->attached = c->schedules;
     outputs[OUTPUT_END_TIME] = (column){(char *)c->reached, sizeof(double)};
     for (int k = 0; k < s->outputs.count; k++)
         outputs[s->outputs.items[k]] = (column){(char *)(c->rows + sweep_first_output(s) + k),
@@ -64,6 +75,37 @@ void chunk_stamp(const birk_sweep *s, const chunk *c, int64_t from, int64_t to) 
     }
 }
 
+static void stamp_observation(const birk_sweep *s, cell *row, int64_t system, subject of,
+                              const cell *cells, const cell *record) {
+    const space *all = s->space;
+    const cell *labels = record + all->table->numbers;
+    (row++)->integer = system;
+    *row++ = all->timetable->book->has_whole_ids ? (cell){.integer = of.id} : labels[0];
+    for (int j = s->hidden; j < all->inputs.count; j++) *row++ = cells[j];
+    for (int j = 1; j < all->labels; j++) *row++ = labels[j];
+}
+
+int64_t chunk_pack(arena *memory, const birk_sweep *s, const chunk *c) {
+    const space *all = s->space;
+    const int columns = s->layout.columns.count;
+    arena *scratch = arena_child(memory);
+    cell *row = c->rows;
+    for (int64_t k = 0; k < c->count; k++, arena_reset(scratch)) {
+        const subject of =
+            records_subject(all->timetable->book, (c->first + k) / all->table_period);
+        const cell *records = space_records(scratch, all, of), *end = row + c->filled[k] * columns;
+        memmove(row, c->rows + k * sweep_cells(s), (size_t)(end - row) * sizeof(cell));
+        for (const double *at = c->schedules + k * sweep_schedule_cells(s); row < end;
+             at += RECORD_CELLS) {
+            if (at[RECORD_ACTION] != RECORD_OBSERVE) continue;
+            stamp_observation(s, row, c->first + k, of, c->inputs + k * space_width(all),
+                              records + (int64_t)at[RECORD_VALUE] * table_width(all->table));
+            row += columns;
+        }
+    }
+    return (row - c->rows) / columns;
+}
+
 chunk_account chunk_tally(int64_t first, int64_t count, const int64_t *status, int64_t stride,
                           const double *reached, int64_t reached_stride) {
     chunk_account account = {.systems = count};
@@ -77,12 +119,12 @@ chunk_account chunk_tally(int64_t first, int64_t count, const int64_t *status, i
     return account;
 }
 
-int64_t chunk_count_doubtful(const birk_sweep *s, int64_t count, const double *estimates,
+int64_t chunk_count_doubtful(const birk_sweep *s, const chunk *c, const double *estimates,
                              int64_t stride) {
     int64_t doubtful = 0;
-    for (int64_t k = 0; s->estimate_column && k < count; k++) {
+    for (int64_t k = 0; s->estimate_column && k < c->count; k++) {
         bool off = false;
-        for (int64_t time = 0; time < sweep_times(s); time++)
+        for (int64_t time = 0; time < chunk_rows_of(s, c, k); time++)
             off |= estimates[(k * sweep_times(s) + time) * stride] > BIRK_DOUBTFUL;
         doubtful += off;
     }
@@ -94,7 +136,7 @@ chunk_account chunk_account_of(const birk_sweep *s, const chunk *c) {
         chunk_tally(c->first, c->count, &c->rows[s->status_column].integer, sweep_cells(s),
                     c->reached ? c->reached : &c->rows[s->reached_column].real,
                     c->reached ? sweep_times(s) : sweep_cells(s));
-    account.doubtful = chunk_count_doubtful(s, c->count, &c->rows[s->estimate_column].real,
-                                            s->layout.columns.count);
+    account.doubtful =
+        chunk_count_doubtful(s, c, &c->rows[s->estimate_column].real, s->layout.columns.count);
     return account;
 }

@@ -11,7 +11,7 @@ birk_code birk_sweep_layout(birk_sweep *sweep, size_t *rows, size_t *columns) {
     sweep_seal(sweep);
     if ((double)(sweep->end - sweep->first) * (double)sweep_cells(sweep) > 1e17)
         bad_input("the results are too large to hold in memory; write them to a file");
-    *rows = (size_t)((sweep->end - sweep->first) * sweep_times(sweep));
+    *rows = (size_t)sweep_rows(sweep);
     *columns = (size_t)sweep->layout.columns.count;
     return scope_leave(&here);
 }
@@ -69,13 +69,33 @@ static void collect_chunk(birk_sweep *s, const chunk *c, cell *const *columns) {
     chunk_account account =
         chunk_tally(c->first, c->count, &columns[s->status_column][row].integer, times,
                     c->reached ? c->reached : &columns[s->reached_column][row].real, times);
-    account.doubtful = chunk_count_doubtful(s, c->count, &columns[s->estimate_column][row].real, 1);
+    account.doubtful = chunk_count_doubtful(s, c, &columns[s->estimate_column][row].real, 1);
     sweep_count_in(s, &account);
 }
 
+/* Systems with records have rows of their own, so they are solved as for a file. */
+static void collect_records(arena *memory, birk_sweep *s, const chunk *planned,
+                            cell *const *columns) {
+    const int width = s->layout.columns.count;
+    const int64_t before =
+        space_rows_before(s->space, planned->first) - space_rows_before(s->space, s->first);
+    chunk c = {.memory = arena_child(memory), .first = planned->first};
+    if (!s->space->timetable->book->has_whole_ids)
+        bad_input("IDs that are no whole numbers are for a run that writes its results, not for "
+                  "one into memory");
+    chunk_reserve(s, &c, planned->count);
+    chunk_make_inputs(s, &c);
+    chunk_solve(s, &c);
+    const chunk_account account = chunk_account_of(s, &c);
+    for (int64_t k = 0, cells = chunk_pack(c.memory, s, &c) * width; k < cells; k++)
+        columns[k % width][before + k / width] = c.rows[k];
+    sweep_count_in(s, &account);
+    arena_reset(c.memory);
+}
+
 birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns) {
-    static const option FOR_FILES[] = {OPTION_KEEP, OPTION_OUTPUT, OPTION_SUMMARY, OPTION_PLOT,
-                                       OPTION_RESUME};
+    static const option FOR_FILES[] = {OPTION_KEEP,   OPTION_OUTPUT, OPTION_SUMMARY,  OPTION_PLOT,
+                                       OPTION_RESUME, OPTION_BY,     OPTION_QUANTILES};
     TRY(here);
     for (int k = 0; k < COUNT(FOR_FILES); k++)
         if (option_given(sweep->options, FOR_FILES[k]))
@@ -86,7 +106,8 @@ birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns) {
     const double start = seconds_now(),
                  fitting = fmax((double)(sweep->solver->main->is_device ? DEVICE_INPUTS_AT_ONCE
                                                                         : INPUTS_AT_ONCE) /
-                                    (double)(space_width(sweep->space) + sweep_times(sweep)),
+                                    (double)(space_width(sweep->space) + sweep_times(sweep) +
+                                             sweep_schedule_cells(sweep)),
                                 16.0 * sweep->solver->main->lanes);
     const int64_t most = (int64_t)fmin(fitting, (double)(sweep->end - sweep->first));
     chunk c = {.inputs = NEW(scope_memory(&here), cell, most * space_width(sweep->space))};
@@ -96,7 +117,10 @@ birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns) {
     birk_solver_on_progress(sweep->solver, sweep->watch.callback ? forward_progress : NULL, sweep);
     for (c.first = sweep->first; c.first < sweep->end; c.first += c.count) {
         c.count = sweep->end - c.first < most ? sweep->end - c.first : most;
-        collect_chunk(sweep, &c, (cell *const *)columns);
+        if (sweep->space->timetable)
+            collect_records(scope_memory(&here), sweep, &c, (cell *const *)columns);
+        else
+            collect_chunk(sweep, &c, (cell *const *)columns);
         if (watcher_cancels(&sweep->watch, sweep->total.systems, sweep->end - sweep->first))
             fail_cancelled();
     }

@@ -86,14 +86,15 @@ bool sweep_convey(arena *memory, birk_sweep *s, sink *out) {
     backend *on = s->solver->main;
     const summary *summarised = sink_summary(out);
     line_end end = {s, out, s->first + s->total.systems, text_create(memory), arena_child(memory)};
-    if (!on->convey || s->ranks.count > 1 || s->solver->verifier || end.first == s->end)
+    if (!on->convey || s->ranks.count > 1 || s->solver->verifier || s->space->timetable ||
+        (summarised && summary_groups(summarised)) || end.first == s->end)
         return false;
     conveyor line = {.block = summarised ? summary_block(summarised)
                                          : (int64_t)option_number(s->options, OPTION_CHUNK, 0),
                      .insists = summarised,
                      .input_width = space_width(s->space),
                      .row_width = s->layout.columns.count,
-                     .reference_cell = NO_CELL,
+                     .attached_cell = NO_CELL,
                      .stamped = true,
                      .first_stamped = s->hidden,
                      .first_number = end.first,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "plot/plot.h"
+#include "sweep/groups.h"
 
 enum { DEFAULT_PANELS = 4, LINE_BINS = 880, HEAT_BINS = 100, PROBES = 20000 };
 
@@ -11,21 +12,61 @@ typedef struct {
     arena *memory;
     const birk_sweep *sweep;
     summary *const *summary;
-} subject;
+} theme;
 
 static const char *describe(void *user, int64_t system) {
-    const subject *of = user;
-    return space_describe(of->memory, of->sweep->space, system);
+    const theme *of = user;
+    return space_describe(of->memory, of->sweep->space, system, true);
 }
 
-static const digest *digest_of(void *user, int64_t time, int column) {
-    const subject *of = user;
-    return summary_result(*of->summary, time, column - of->sweep->time_column);
+typedef struct {
+    summary *summary;
+    int column;
+    LIST(moment *) moments; /* with groups */
+} source;
+
+static const digest *digest_at(void *user, int time) {
+    const source *from = user;
+    return from->moments.count ? groups_result(summary_groups(from->summary),
+                                               from->moments.items[time], from->column)
+                               : summary_result(from->summary, time, from->column);
+}
+
+static digest_series series_of_group(arena *memory, source *from, const group *g) {
+    groups *all = summary_groups(from->summary);
+    digest_series made = {.user = from, .at = digest_at};
+    for (int k = 0; k < g->values.count; k++)
+        made.label = arena_printf(memory, "%s%s%s=%.40s", k ? made.label : "", k ? ", " : "",
+                                  groups_names(all).items[k], g->values.items[k]);
+    FOR_EACH (m, g->moments) {
+        if (!groups_result(all, *m, from->column)) continue;
+        PUSH(memory, from->moments, *m);
+        PUSH(memory, made.times, (*m)->time);
+    }
+    return made;
+}
+
+static summary_view view_of(void *user, int column) {
+    const theme *of = user;
+    const job *work = &of->sweep->solver->setup->work;
+    const groups *all = summary_groups(*of->summary);
+    const group_list found = all ? groups_found(all) : (group_list){.count = 1};
+    source *sources = NEW(of->memory, source, found.count);
+    summary_view view = {.probabilities = summary_probabilities(*of->summary)};
+    for (int k = 0; k < found.count; k++) {
+        sources[k] = (source){*of->summary, column - of->sweep->time_column, {0}};
+        digest_series one = all ? series_of_group(of->memory, &sources[k], found.items[k])
+                                : (digest_series){NULL, {0}, &sources[k], digest_at};
+        for (int time = 0; !all && time < work->times; time++)
+            PUSH(of->memory, one.times, work->at ? work->at[time] : NAN);
+        PUSH(of->memory, view.groups, one);
+    }
+    return view;
 }
 
 /* An axis is probed along itself, and anything else along the systems that differ in it. */
 static bins bins_of_input(arena *memory, const space *all, int k, int most, value_scale scale) {
-    const int from_table = all->table ? all->table->inputs.count : 0, axis = k - from_table;
+    const int from_table = all->table ? all->tabled : 0, axis = k - from_table;
     const bool on_grid = axis >= 0 && axis < all->axes.count;
     const int64_t period = on_grid    ? all->axes.items[axis].period
                            : axis < 0 ? all->table_period
@@ -65,11 +106,16 @@ static int_list choose_columns(arena *memory, const birk_sweep *s, picture_kind 
         split_outside_parentheses(memory, option_text(s->options, OPTION_PLOT_COLUMN, ""));
     int_list columns = {0};
     if (!option_given(s->options, OPTION_PLOT_COLUMN)) {
-        const int first = s->time_column + (model->stops && kind != AGAINST_TIME ? 0 : 1);
+        const int first = s->time_column + (model->stops && kind != AGAINST_TIME &&
+                                                    sweep_times(s) == 1 && !s->space->timetable
+                                                ? 0
+                                                : 1);
         for (int k = first; k < s->status_column && k <= s->time_column + model->drawn &&
                             columns.count < DEFAULT_PANELS;
              k++)
-            PUSH(memory, columns, k);
+            if (kind != AGAINST_TIME ||
+                !solver_is_figure(s->solver, s->outputs.items[k - s->time_column]))
+                PUSH(memory, columns, k);
         if (!columns.count) PUSH(memory, columns, s->time_column);
         return columns;
     }
@@ -83,10 +129,13 @@ static int_list choose_columns(arena *memory, const birk_sweep *s, picture_kind 
     return columns;
 }
 
+/* Of the inputs that a plot can have on an axis. */
+static int first_varied(const birk_sweep *s) { return s->space->timetable ? s->space->tabled : 0; }
+
 static picture_kind kind_for(const birk_sweep *s) {
-    const int varied = s->space->inputs.count;
+    const int varied = s->space->inputs.count - first_varied(s);
+    if (option_given(s->options, OPTION_SUMMARY)) return SUMMARISED;
     if (sweep_times(s) > 1) return AGAINST_TIME;
-    if (option_given(s->options, OPTION_SUMMARY)) return DISTRIBUTION;
     if (varied != 1 && varied != 2)
         bad_input("--plot draws against one or two varied names, and there are %d; add --at for "
                   "trajectories, or --summary",
@@ -111,27 +160,30 @@ static int input_column(arena *memory, const birk_sweep *s, int k) {
 }
 
 static void choose_axes(arena *memory, const birk_sweep *s, picture_plan *plan) {
-    const value_scale across = scale_of(s, OPTION_PLOT_X);
+    const int first = first_varied(s);
     if (plan->kind == AGAINST_TIME) {
-        double *times = memcpy(NEW(memory, double, plan->times), plan->at,
-                               (size_t)plan->times * sizeof(double));
-        plan->x = bins_of_values(memory, "t", times, (int)plan->times, LINE_BINS, across);
+        const double *at = s->solver->setup->work.at;
+        const double_list known = at ? (double_list){(double *)at, (int)sweep_times(s), 0}
+                                     : s->space->timetable->book->some_times;
+        double *times = memcpy(NEW(memory, double, known.count), known.items,
+                               (size_t)known.count * sizeof(double));
+        plan->x = bins_of_values(memory, "t", times, known.count, LINE_BINS, plan->x_scale);
         plan->x_column = s->time_column;
-    } else if (plan->kind != DISTRIBUTION) {
-        plan->x = bins_of_input(memory, s->space, 0, plan->kind == OVER_TWO ? HEAT_BINS : LINE_BINS,
-                                across);
-        plan->x_column = input_column(memory, s, 0);
+    } else if (plan->kind != SUMMARISED) {
+        plan->x = bins_of_input(memory, s->space, first,
+                                plan->kind == OVER_TWO ? HEAT_BINS : LINE_BINS, plan->x_scale);
+        plan->x_column = input_column(memory, s, first);
     }
     if (plan->kind != OVER_TWO) return;
-    plan->y = bins_of_input(memory, s->space, 1, HEAT_BINS, plan->y_scale);
-    plan->y_column = input_column(memory, s, 1);
+    plan->y = bins_of_input(memory, s->space, first + 1, HEAT_BINS, plan->y_scale);
+    plan->y_column = input_column(memory, s, first + 1);
 }
 
 picture *sweep_picture(arena *memory, const birk_sweep *s, summary *const *all) {
     const char *name = s->solver->setup->model->name,
                *path = option_text(s->options, OPTION_PLOT, "");
-    subject *of = NEW(memory, subject, 1);
-    *of = (subject){memory, s, all};
+    theme *of = NEW(memory, theme, 1);
+    *of = (theme){memory, s, all};
     plot_check_path(memory, path);
     picture_plan plan = {.kind = kind_for(s),
                          .title = strrchr(name, '/') ? strrchr(name, '/') + 1 : name,
@@ -142,11 +194,10 @@ picture *sweep_picture(arena *memory, const birk_sweep *s, summary *const *all) 
                          .y_scale = scale_of(s, OPTION_PLOT_Y),
                          .first = s->first,
                          .end = s->end,
-                         .at = s->solver->setup->work.at,
-                         .times = sweep_times(s),
+                         .x_scale = scale_of(s, OPTION_PLOT_X),
                          .user = of,
                          .describe = describe,
-                         .digest_of = option_given(s->options, OPTION_SUMMARY) ? digest_of : NULL};
+                         .view = view_of};
     plan.columns = choose_columns(memory, s, plan.kind);
     choose_axes(memory, s, &plan);
     return picture_create(memory, plan);

@@ -2,6 +2,7 @@
 
 typedef struct {
     int inputs, tabled, labels;
+    int64_t times, schedule_cells;
     char backend[16];
     bool on_device;
 } briefing;
@@ -22,12 +23,17 @@ static size_t inputs_size(const birk_sweep *s, const chunk *c) {
 static size_t rows_size(const birk_sweep *s, const chunk *c) {
     return (size_t)(c->count * sweep_cells(s)) * sizeof(cell);
 }
+static size_t schedules_size(const birk_sweep *s, const chunk *c) {
+    return (size_t)(c->count * sweep_schedule_cells(s)) * sizeof(double);
+}
 static size_t reached_size(const birk_sweep *s, const chunk *c) {
     return c->reached ? (size_t)(c->count * sweep_times(s)) * sizeof(double) : 0;
 }
 
 void rank_brief(const birk_sweep *s, int rank) {
-    briefing b = {s->space->inputs.count, s->space->tabled, s->space->labels, "",
+    briefing b = {s->space->inputs.count,    s->space->tabled,
+                  s->space->labels,          sweep_times(s),
+                  sweep_schedule_cells(s),   "",
                   s->solver->main->is_device};
     for (size_t k = 0; s->solver->main->name[k]; k++) b.backend[k] = s->solver->main->name[k];
     send(s, rank, &b, sizeof b);
@@ -37,6 +43,7 @@ void rank_brief(const birk_sweep *s, int rank) {
 void rank_assign(const birk_sweep *s, int rank, const chunk *c) {
     send(s, rank, &c->count, sizeof c->count);
     send(s, rank, c->inputs, inputs_size(s, c));
+    send(s, rank, c->schedules, schedules_size(s, c));
 }
 
 double rank_collect(const birk_sweep *s, int rank, chunk *c) {
@@ -58,6 +65,8 @@ static void take_briefing(birk_sweep *s) {
     s->space->labels = b.labels;
     receive(s, 0, s->space->inputs.items, (size_t)b.inputs * sizeof(int));
     s->space->tabled = b.tabled;
+    s->solver->setup->work.times = b.times;
+    if (b.schedule_cells) s->solver->setup->work.attached_pitch = b.schedule_cells;
     FOR_EACH (varied, s->space->inputs) setup_mark_given(s->solver->setup, *varied, true);
     if (!s->layout.columns.count) sweep_lay_out(s);
     s->solver->shuns_device = !b.on_device;
@@ -74,6 +83,7 @@ void rank_serve(arena *memory, birk_sweep *s) {
     for (int64_t count = 0; receive(s, 0, &count, sizeof count), count > 0;) {
         chunk_reserve(s, &c, count);
         receive(s, 0, c.inputs, inputs_size(s, &c));
+        receive(s, 0, c.schedules, schedules_size(s, &c));
         double seconds = -seconds_now();
         chunk_solve(s, &c);
         seconds += seconds_now();

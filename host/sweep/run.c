@@ -35,8 +35,8 @@ typedef struct {
 static int64_t next_size(const pipeline *p) {
     const birk_sweep *s = p->sweep;
     if (sink_summary(p->sink)) return summary_block(sink_summary(p->sink));
-    const double each = (double)sweep_cells(s) * sizeof(cell), lanes = s->solver->main->lanes,
-                 left = (double)(s->end - p->next);
+    const double each = (double)(sweep_cells(s) + sweep_schedule_cells(s)) * sizeof(cell),
+                 lanes = s->solver->main->lanes, left = (double)(s->end - p->next);
     const double most = s->solver->main->is_device
                             ? fmax(MOST_CHUNK_BYTES, memory_allowed() * MEMORY_SHARE / p->ring_size)
                             : MOST_CHUNK_BYTES,

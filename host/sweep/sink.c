@@ -25,6 +25,7 @@ struct sink {
 
     const chunk *chunk; /* in hand */
     row_block labels;
+    int64_t rows;
     int shares;
 };
 
@@ -54,9 +55,15 @@ static void check_options(const sink *out) {
          *of != OPTION_COUNT; of++)
         if (option_given(o, *of) && !option_given(o, OPTION_PLOT))
             bad_input("--%s needs --plot", option_name(*of));
-    if (out->path && option_given(o, OPTION_PARAMS) &&
-        file_is_same(out->path, option_text(o, OPTION_PARAMS, "")))
-        bad_input("-o %s would replace the table that --params reads", out->path);
+    for (const option *of = (const option[]){OPTION_BY, OPTION_QUANTILES, OPTION_COUNT};
+         *of != OPTION_COUNT; of++)
+        if (option_given(o, *of) && !summarised)
+            bad_input("--%s needs --summary", option_name(*of));
+    for (const option *of =
+             (const option[]){OPTION_PARAMS, OPTION_RECORDS, OPTION_AT, OPTION_COUNT};
+         *of != OPTION_COUNT; of++)
+        if (out->path && option_given(o, *of) && file_is_same(out->path, option_text(o, *of, "")))
+            bad_input("-o %s would replace the table that --%s reads", out->path, option_name(*of));
 }
 
 /* The options that decide the results, as they would be typed. */
@@ -65,7 +72,8 @@ static const char *deciding_options(arena *memory, const birk_options *o) {
         [OPTION_THREADS] = true, [OPTION_CHUNK] = true,  [OPTION_RESUME] = true,
         [OPTION_DEVICE] = true,  [OPTION_OUTPUT] = true, [OPTION_BACKEND] = true,
         [OPTION_PARAMS] = true,  [OPTION_PLOT] = true,   [OPTION_PLOT_COLUMN] = true,
-        [OPTION_PLOT_X] = true,  [OPTION_PLOT_Y] = true, [OPTION_LAYOUT] = true};
+        [OPTION_PLOT_X] = true,  [OPTION_PLOT_Y] = true, [OPTION_LAYOUT] = true,
+        [OPTION_RECORDS] = true};
     text all = text_create(memory);
     for (int which = 0; which < OPTION_COUNT; which++)
         for (int k = 0; !INCIDENTAL[which] && k < o->values[which].count; k++)
@@ -99,14 +107,12 @@ static uint64_t fingerprint(const sink *out, const char *backend_name, int vecto
     return hash;
 }
 
-static int64_t row_count(const birk_sweep *s) { return (s->end - s->first) * sweep_times(s); }
-
 static void open_destination(sink *out) {
     birk_sweep *s = out->sweep;
     const backend *on = s->solver->main;
     text header = text_create(out->memory), bytes = text_create(out->chunk_memory);
     if (!out->summary && out->format == FORMAT_CSV) csv_write_header(&header, &s->layout);
-    if (out->format == FORMAT_NPY) npy_write_header(&header, &s->layout, row_count(s));
+    if (out->format == FORMAT_NPY) npy_write_header(&header, &s->layout, sweep_rows(s));
     if (out->format == FORMAT_NPY && header.length > NUMPY_HEADER_LIMIT)
         text_printf(&s->solver->setup->notes,
                     "warning: with so many columns, NumPy reads %s only as numpy.load(path, "
@@ -165,33 +171,50 @@ summary *sink_summary(const sink *out) { return out->summary; }
 static void encode_share(void *context, int worker) {
     sink *out = context;
     const birk_sweep *s = out->sweep;
-    const int64_t from = share_start(out->chunk->count, worker, out->shares),
-                  to = share_start(out->chunk->count, worker + 1, out->shares);
-    const row_block rows = {out->chunk->rows + from * sweep_cells(s), (to - from) * sweep_times(s),
+    /* Packed rows are shared out one by one, and others by system. */
+    const int64_t each = out->chunk->filled ? 1 : sweep_times(s), width = s->layout.columns.count,
+                  from = share_start(out->rows / each, worker, out->shares),
+                  to = share_start(out->rows / each, worker + 1, out->shares);
+    const row_block rows = {out->chunk->rows + from * each * width, (to - from) * each,
                             out->labels.labels, out->labels.first_label};
     text bytes = out->encoded[worker]; /* a copy: the workers' own would share a cache line */
     text_clear(&bytes);
-    if (!out->chunk->stamped) chunk_stamp(s, out->chunk, from, to);
+    if (!out->chunk->stamped && !out->chunk->filled) chunk_stamp(s, out->chunk, from, to);
     if (out->format == FORMAT_CSV)
         csv_write_rows(&bytes, &s->layout, rows);
     else if (s->space->labels)
         npy_write_rows(&bytes, &s->layout, rows);
     out->encoded[worker] = bytes;
-    out->pieces[worker] =
-        bytes.length ? (piece){bytes.data, bytes.length}
-                     : (piece){rows.cells, (size_t)((to - from) * sweep_cells(s)) * sizeof(cell)};
+    out->pieces[worker] = bytes.length
+                              ? (piece){bytes.data, bytes.length}
+                              : (piece){rows.cells, (size_t)(rows.count * width) * sizeof(cell)};
 }
 
 static void fetch_labels(sink *out, const chunk *c) {
     const space *all = out->sweep->space;
     const int hidden = out->sweep->hidden;
-    arena_reset(out->chunk_memory);
     const cell *first = c->stamped ? c->rows + 1 : c->inputs + hidden,
                *last = first +
                        (c->count - 1) * (c->stamped ? sweep_cells(out->sweep) : space_width(all));
     out->labels.first_label = first[all->inputs.count - hidden].integer;
     out->labels.labels = table_fetch_labels(all->table, out->chunk_memory, out->labels.first_label,
                                             last[space_width(all) - hidden - 1].integer);
+}
+
+/* The labels of a row need not lie in the order of its columns. */
+static void fetch_labels_of_records(sink *out, const chunk *c) {
+    const layout *l = &out->sweep->layout;
+    int64_t first = INT64_MAX, last = -1;
+    for (int k = 0; k < l->columns.count; k++)
+        for (int64_t row = 0; l->columns.items[k].type == COLUMN_LABEL && row < out->rows; row++) {
+            const int64_t place = c->rows[row * l->columns.count + k].integer;
+            first = place < first ? place : first;
+            last = GREATER(last, place);
+        }
+    out->labels.first_label = first;
+    if (last >= 0)
+        out->labels.labels =
+            table_fetch_labels(out->sweep->space->table, out->chunk_memory, first, last);
 }
 
 void sink_write_digests(sink *out, const text *bytes, const chunk_account *account) {
@@ -209,14 +232,17 @@ void sink_write(sink *out, const chunk *c, chunk_account account) {
         sink_write_digests(out, out->encoded, &account);
         return;
     }
-    if (s->space->labels) fetch_labels(out, c);
+    arena_reset(out->chunk_memory);
+    out->rows = c->filled ? chunk_pack(out->chunk_memory, s, c) : c->count * sweep_times(s);
+    if (s->space->labels) (c->filled ? fetch_labels_of_records : fetch_labels)(out, c);
     out->chunk = c;
-    out->shares = out->format == FORMAT_CSV ? workers_for(s, c->count * sweep_cells(s)) : 1;
+    out->shares =
+        out->format == FORMAT_CSV ? workers_for(s, out->rows * s->layout.columns.count) : 1;
     pool_run(out->workers, out->shares, encode_share, out);
     if (out->journal) journal_append(out->journal, &account, out->pieces, out->shares);
     for (int k = 0; !out->journal && k < out->shares; k++)
         file_write(&out->stream, out->pieces[k].data, out->pieces[k].size);
-    if (out->picture) picture_add(out->picture, c->rows, c->count * sweep_times(s));
+    if (out->picture) picture_add(out->picture, c->rows, out->rows);
     sweep_count_in(s, &account);
 }
 
@@ -235,13 +261,16 @@ static void write_hdf5(const sink *out) {
         {"rtol", 'f', .real = settings->work.rtol},
         {"atol", 'f', .real = settings->work.atol[settings->model->sizes.states]},
         {"seed", 'u', .integer = (int64_t)s->space->sampler.seed},
-        {"times", 'i', .integer = sweep_times(s)},
+        {"times", 'i',
+         .integer = s->space->timetable && !timetable_is_regular(s->space->timetable)
+                        ? 0
+                        : sweep_times(s)},
         {"options", 'S', .text = deciding_options(out->memory, s->options)},
         {"status_names", 'S', .text = statuses.data},
     };
     hdf5_convert(out->memory, out->hdf5,
                  (hdf5_file){.path = out->path,
-                             .rows = row_count(s),
+                             .rows = sweep_rows(s),
                              .attributes = attributes,
                              .attribute_count = COUNT(attributes)},
                  &s->layout, journal_data(out->journal));

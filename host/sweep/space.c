@@ -91,9 +91,12 @@ space *space_create(arena *memory, const setup *s) {
     *all = (space){.memory = memory, .setup = s};
     for (int k = 0; k < o->values[OPTION_VARY].count; k++)
         space_vary(all, option_setting(memory, OPTION_VARY, o->values[OPTION_VARY].items[k]));
-    if (option_given(o, OPTION_KEEP) && !option_given(o, OPTION_PARAMS))
-        bad_input("--keep needs --params");
-
+    if (option_given(o, OPTION_KEEP) && !option_given(o, OPTION_PARAMS) &&
+        !option_given(o, OPTION_RECORDS))
+        bad_input("--keep needs --params or --records");
+    if (option_given(o, OPTION_PARAMS) && option_given(o, OPTION_RECORDS))
+        bad_input(
+            "give --params or --records, not both; a column of the records can set a parameter");
     return all;
 }
 
@@ -111,21 +114,36 @@ static void multiply_count(space *all, int64_t factor) {
     all->count *= factor;
 }
 
-void space_seal(space *all) {
+static void load_table(space *all) {
     const birk_options *o = all->setup->options;
+    const table_request request = {all->setup->model,
+                                   o->values[OPTION_KEEP],
+                                   o->values[OPTION_BY],
+                                   option_text(o, OPTION_DECIMAL, NULL),
+                                   option_text(o, OPTION_ENCODING, NULL),
+                                   NULL,
+                                   NULL};
+    if (option_given(o, OPTION_PARAMS))
+        all->table = table_load(all->memory, option_text(o, OPTION_PARAMS, ""), request);
+    if (!option_given(o, OPTION_RECORDS)) return;
+    const record_book *book =
+        records_load(all->memory, option_text(o, OPTION_RECORDS, ""), request);
+    all->timetable = timetable_create(all->memory, book, all->setup);
+    all->table = book->table;
+}
+
+void space_seal(space *all) {
     read_sampler(all);
-    if (option_given(o, OPTION_PARAMS) && !all->table)
-        all->table = table_load(all->memory, option_text(o, OPTION_PARAMS, ""),
-                                (table_request){all->setup->model, o->values[OPTION_KEEP],
-                                                option_text(o, OPTION_DECIMAL, NULL),
-                                                option_text(o, OPTION_ENCODING, NULL)});
+    if (!all->table) load_table(all);
     bool *varied = NEW(all->memory, bool, all->setup->model->sizes.inputs);
     all->inputs.count = 0;
     for (int k = 0; all->table && k < all->table->inputs.count; k++)
         add_input(all, varied, all->table->inputs.items[k]);
+    for (int k = INPUT_T0; all->timetable && k <= INPUT_T1; k++)
+        add_input(all, varied, model_time_input(all->setup->model, k));
+    if (all->table) all->tabled = all->inputs.count;
     for (int k = 0; k < all->axes.count; k++) add_input(all, varied, all->axes.items[k].input);
     for (int k = 0; k < all->draws.count; k++) add_input(all, varied, all->draws.items[k].input);
-    if (all->table) all->tabled = all->table->inputs.count;
     all->labels = all->table ? all->table->labels.count : 0;
     all->count = 1;
     multiply_count(all, all->sampler.samples);
@@ -134,7 +152,9 @@ void space_seal(space *all) {
         if (!all->axes.items[k].joined) multiply_count(all, all->axes.items[k].values.count);
     }
     all->table_period = all->count;
-    multiply_count(all, all->table ? all->table->rows : 1);
+    multiply_count(all, all->timetable ? all->timetable->book->count
+                        : all->table   ? all->table->rows
+                                       : 1);
 }
 
 static birk_code fill_from_table(const space *all, int64_t first, int64_t count, cell *cells) {
@@ -188,7 +208,7 @@ static double draw_from(const distribution *d, double unit) {
 void space_fill(const space *all, int64_t first, int64_t count, cell *cells) {
     const int width = space_width(all), drawn = all->inputs.count - all->draws.count;
     if (count == 0) return;
-    if (all->table) check(fill_from_table(all, first, count, cells));
+    if (all->table && !all->timetable) check(fill_from_table(all, first, count, cells));
     for (int k = 0; k < all->axes.count; k++)
         fill_from_axis(&all->axes.items[k], first, count, cells + drawn - all->axes.count + k,
                        width);
@@ -197,12 +217,16 @@ void space_fill(const space *all, int64_t first, int64_t count, cell *cells) {
     for (int j = 0; j < all->draws.count; j++)
         for (cell *c = cells + drawn + j; c < cells + count * width; c += width)
             c->real = draw_from(&all->draws.items[j], c->real);
+    if (all->timetable) check(space_fill_from_records(all, first, count, cells));
 }
 
 /* Of the inputs that vary and of what they come from, which need not be options. */
 uint64_t space_hash(const space *all) {
     uint64_t hash = XXH3_64bits_withSeed(all->inputs.items, (size_t)all->inputs.count * sizeof(int),
                                          all->table ? all->table->hash : 0);
+    const job *work = &all->setup->work;
+    if (work->at && times_are_in_file(option_text(all->setup->options, OPTION_AT, "")))
+        hash = XXH3_64bits_withSeed(work->at, (size_t)work->times * sizeof(double), hash);
     FOR_EACH (a, all->axes) {
         const sequence *v = &a->values;
         const double form[] = {(double)v->count, v->first, v->last, v->logarithmic, a->joined};
@@ -217,15 +241,36 @@ uint64_t space_hash(const space *all) {
     return hash;
 }
 
-const char *space_describe(arena *memory, const space *all, int64_t system) {
+double *space_inputs(arena *memory, const space *all, const cell *cells) {
+    const setup *s = all->setup;
+    const size_t size = (size_t)s->model->sizes.inputs * sizeof(double);
+    double *inputs = memcpy(arena_alloc(memory, 1, size), s->inputs, size);
+    for (int k = 0; k < all->inputs.count; k++)
+        model_set_input(s->model, inputs, all->inputs.items[k], cells ? cells[k].real : NAN);
+    return inputs;
+}
+
+const char *space_label(arena *memory, const space *all, cell label) {
+    return table_fetch_labels(all->table, memory, label.integer, label.integer);
+}
+
+const char *space_describe(arena *memory, const space *all, int64_t system, bool briefly) {
     enum { MOST_SHOWN = 6 };
+    const int labels = all->timetable ? 1 : briefly ? all->labels : 0;
     cell *cells = NEW(memory, cell, space_width(all));
+    string_list parts = {0};
     text out = text_create(memory);
     space_fill(all, system, 1, cells);
-    for (int k = 0; k < all->inputs.count && k < MOST_SHOWN; k++)
-        text_printf(&out, "%s%s=%.6g", k ? ", " : "",
-                    model_input_name(memory, all->setup->model, all->inputs.items[k]),
-                    cells[k].real);
-    if (all->inputs.count > MOST_SHOWN) text_add(&out, ", ...");
+    for (int k = 0; k < labels; k++)
+        PUSH(memory, parts,
+             arena_printf(memory, "%s=%.40s", all->table->labels.items[k],
+                          space_label(memory, all, cells[all->inputs.count + k])));
+    for (int k = labels ? all->tabled : 0; k < all->inputs.count; k++)
+        PUSH(memory, parts,
+             arena_printf(memory, "%s=%.6g",
+                          model_input_name(memory, all->setup->model, all->inputs.items[k]),
+                          cells[k].real));
+    for (int k = 0; k < parts.count && k <= MOST_SHOWN; k++)
+        text_printf(&out, "%s%s", k ? ", " : "", k < MOST_SHOWN ? parts.items[k] : "...");
     return out.data;
 }

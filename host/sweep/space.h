@@ -3,10 +3,9 @@
 #ifndef BIRK_SWEEP_SPACE_H
 #define BIRK_SWEEP_SPACE_H
 
-#include "io/table.h"
-#include "solver/setup.h"
 #include "solver/values.h"
 #include "sweep/sampling.h"
+#include "sweep/schedule.h"
 
 typedef struct {
     int input;
@@ -25,7 +24,8 @@ typedef struct {
 typedef struct {
     arena *memory;
     const setup *setup;
-    input_table *table; /* or NULL */
+    input_table *table;         /* or NULL */
+    const timetable *timetable; /* if that has records; a subject then stands for a row */
     LIST(grid_axis) axes;
     LIST(distribution) draws;
     sampler sampler;
@@ -48,9 +48,24 @@ static inline int space_width(const space *all) { return all->inputs.count + all
 /* Fills cells[count][width]. Several threads may call this at once. */
 void space_fill(const space *all, int64_t first, int64_t count, cell *cells);
 
+/* subjects.c. The part of space_fill() that follows from each subject's first record. */
+birk_code space_fill_from_records(const space *all, int64_t first, int64_t count, cell *cells);
+/* The systems' schedules, as [count][length], and how many rows each has. */
+void space_schedule(const space *all, int64_t first, int64_t count, const cell *cells,
+                    double *schedules, int64_t *rows);
+/* How many rows of results the systems before this one have. */
+int64_t space_rows_before(const space *all, int64_t system);
+/* A subject's records. */
+const cell *space_records(arena *memory, const space *all, subject of);
+
+/* All of a system's inputs; without cells, those that vary are NaN. */
+double *space_inputs(arena *memory, const space *all, const cell *cells);
+/* Of a label's cell. */
+const char *space_label(arena *memory, const space *all, cell label);
+
 uint64_t space_hash(const space *all);
 
-/* "mu=10, y1(0)=2" */
-const char *space_describe(arena *memory, const space *all, int64_t system);
+/* "ID=7, mu=10, y1(0)=2". `briefly` lets kept labels stand for the rest of their row. */
+const char *space_describe(arena *memory, const space *all, int64_t system, bool briefly);
 
 #endif

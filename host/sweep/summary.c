@@ -3,6 +3,8 @@
 #include <math.h>
 #include <string.h>
 
+#include "sweep/groups.h"
+
 enum {
     BLOCKS_WANTED = 32,
     SMALLEST_BLOCK = 256,
@@ -10,16 +12,16 @@ enum {
     BLOCK_BYTES = 16 << 20,
     GPU_BLOCK_BYTES = 256 << 20,
     MOST_LEVELS = 64,
-    HEAD_SIZE = offsetof(digest, points)
+
 };
 /* Values times output times: each holds a digest of 16 KB for every level in use. */
 enum { MOST_SUMMARISED = 200000 };
 
-static const double PROBABILITIES[] = {0.05, 0.25, 0.5, 0.75, 0.95};
-
 struct summary {
     arena *memory;
     birk_sweep *sweep;
+    double_list probabilities;
+    groups *groups; /* or NULL; they take the place of all but the block */
     int columns;
     int64_t digests, block, blocks; /* digests: [time][column] */
     /* A binary counter: where bit k of `blocks` is set, level k holds 2^k blocks. */
@@ -36,7 +38,22 @@ static int64_t block_size(const birk_sweep *s) {
     const double wanted =
         fmax(ceil(systems / BLOCKS_WANTED), on_gpu ? SMALLEST_GPU_BLOCK : SMALLEST_BLOCK);
     return (int64_t)fmax(
-        1, fmin(fmin(wanted, systems), bytes / (double)sweep_cells(s) / sizeof(cell)));
+        1, fmin(fmin(wanted, systems),
+                bytes / (double)(sweep_cells(s) + sweep_schedule_cells(s)) / sizeof(cell)));
+}
+
+static double_list read_probabilities(arena *memory, const birk_options *o) {
+    const sequence listed = sequence_parse(
+        memory, "--quantiles", option_text(o, OPTION_QUANTILES, "0.05,0.25,0.5,0.75,0.95"));
+    double_list all = {0};
+    if (listed.count > DIGEST_POINTS)
+        bad_input("--quantiles: they pass the limit of %d", DIGEST_POINTS);
+    for (int k = 0; k < listed.count; k++) {
+        PUSH(memory, all, sequence_at(&listed, k));
+        if (!(all.items[k] >= 0 && all.items[k] <= 1))
+            bad_input("--quantiles: %g is not from 0 to 1; the median is 0.5", all.items[k]);
+    }
+    return all;
 }
 
 summary *summary_create(arena *memory, birk_sweep *s) {
@@ -46,6 +63,9 @@ summary *summary_create(arena *memory, birk_sweep *s) {
                      .columns = s->status_column - s->time_column,
                      .block = block_size(s),
                      .work_memory = arena_child(memory)};
+    all->probabilities = read_probabilities(memory, s->options);
+    if (groups_are_needed(s)) all->groups = groups_create(memory, s);
+    if (all->groups) return all;
     all->digests = all->columns * sweep_times(s);
     if (all->digests > MOST_SUMMARISED)
         bad_input("--summary: %lld values and times pass the limit of %d; ask for fewer times",
@@ -56,8 +76,11 @@ summary *summary_create(arena *memory, birk_sweep *s) {
 
 int64_t summary_block(const summary *all) { return all->block; }
 
+groups *summary_groups(const summary *all) { return all->groups; }
+double_list summary_probabilities(const summary *all) { return all->probabilities; }
+
 void summary_append_digest(text *bytes, const digest *d) {
-    text_append(bytes, (const char *)d, HEAD_SIZE);
+    text_append(bytes, (const char *)d, DIGEST_HEAD);
     text_append(bytes, (const char *)d->points, (size_t)digest_points(d->count) * sizeof(double));
 }
 
@@ -94,6 +117,10 @@ static digest *new_digests(arena *memory, int64_t count, int64_t values) {
 
 void summary_reduce(summary *all, const chunk *c, pool *workers, text *bytes) {
     arena_reset(all->work_memory);
+    if (all->groups) {
+        groups_reduce(all->work_memory, all->groups, c, bytes);
+        return;
+    }
     reduction r = {all, c, workers_for(all->sweep, c->count * all->digests),
                    new_digests(all->work_memory, all->digests, c->count), NULL};
     r.values = NEW(all->work_memory, double, r.workers * c->count);
@@ -102,7 +129,7 @@ void summary_reduce(summary *all, const chunk *c, pool *workers, text *bytes) {
 }
 
 static void copy_digest(digest *to, const void *head, const void *points) {
-    memcpy(to, head, HEAD_SIZE);
+    memcpy(to, head, DIGEST_HEAD);
     memcpy(to->points, points, (size_t)digest_points(to->count) * sizeof(double));
 }
 
@@ -118,13 +145,17 @@ static void absorb(summary *all, int64_t index, int64_t bits) {
 }
 
 void summary_add(summary *all, const text *bytes) {
+    if (all->groups) {
+        groups_add(all->groups, bytes);
+        return;
+    }
     const int level = __builtin_ctzll(~(unsigned long long)all->blocks);
     if (!all->levels[level])
         all->levels[level] = new_digests(all->memory, all->digests, all->block << level);
     const char *at = bytes->data;
     for (int64_t index = 0; index < all->digests; index++) {
-        copy_digest(&all->spare[0], at, at + HEAD_SIZE);
-        at += HEAD_SIZE + (size_t)digest_points(all->spare[0].count) * sizeof(double);
+        copy_digest(&all->spare[0], at, at + DIGEST_HEAD);
+        at += DIGEST_HEAD + (size_t)digest_points(all->spare[0].count) * sizeof(double);
         absorb(all, index, (1LL << level) - 1);
         copy_digest(&all->levels[level][index], &all->spare[0], all->spare[0].points);
     }
@@ -142,32 +173,65 @@ static void write_number(text *out, double value) {
     text_number(out, value);
 }
 
-static void write_row(const summary *all, text *out, int k, double t, const digest *d) {
+static void write_row(const summary *all, text *out, int k, double t, const digest *d,
+                      int64_t failed) {
     csv_write_text(out, all->sweep->layout.columns.items[all->sweep->time_column + k].name);
     write_number(out, t);
-    text_printf(out, ",%lld,%lld", (long long)d->count, (long long)all->sweep->total.failed);
+    text_printf(out, ",%lld,%lld", (long long)d->count, (long long)failed);
     write_number(out, d->count ? d->mean : NAN);
     write_number(out, d->count > 1 ? sqrt(d->squares / (double)(d->count - 1)) : NAN);
     write_number(out, d->count ? d->lowest : NAN);
     write_number(out, d->count ? d->highest : NAN);
-    for (int j = 0; j < COUNT(PROBABILITIES); j++)
-        write_number(out, digest_quantile(d, PROBABILITIES[j]));
+    FOR_EACH (p, all->probabilities) write_number(out, digest_quantile(d, *p));
+    text_add(out, "\n");
+}
+
+/* The time of systems that have one row: NaN unless they all end together. */
+static double common_end(const digest *ends) {
+    return ends->count && ends->lowest == ends->highest ? ends->lowest : NAN;
+}
+
+static void write_group(const summary *all, text *out, const group *g) {
+    FOR_EACH (one, g->moments) {
+        const digest *ends = groups_result(all->groups, *one, 0);
+        const double t = ends ? common_end(ends) : (*one)->time;
+        for (int k = isnan(t) ? 0 : 1; k < all->columns; k++) {
+            const digest *d = groups_result(all->groups, *one, k);
+            if (!d) continue;
+            FOR_EACH (value, g->values) {
+                csv_write_text(out, *value);
+                text_add(out, ",");
+            }
+            write_row(all, out, k, t, d, g->failed);
+        }
+    }
+}
+
+static void write_heading(const summary *all, text *out) {
+    static const char OWN[] = ",variable,t,count,failures,mean,std,min,max,";
+    const string_list leading = all->groups ? groups_names(all->groups) : (string_list){0};
+    FOR_EACH (name, leading) {
+        const bool is_taken = strstr(OWN, arena_printf(out->memory, ",%s,", *name));
+        csv_write_text(out, arena_printf(out->memory, "%s%s", is_taken ? "_" : "", *name));
+        text_add(out, ",");
+    }
+    text_append(out, OWN + 1, strlen(OWN) - 2);
+    FOR_EACH (p, all->probabilities) text_printf(out, ",q%s%.12g", *p < 0.1 ? "0" : "", 100 * *p);
     text_add(out, "\n");
 }
 
 /* Where the systems end at different times, t is summarised like a value. */
 void summary_write(summary *all, text *out) {
     const double *at = all->sweep->solver->setup->work.at;
-    text_add(out, "variable,t,count,failures,mean,std,min,max");
-    for (int j = 0; j < COUNT(PROBABILITIES); j++)
-        text_printf(out, ",q%02.0f", 100 * PROBABILITIES[j]);
-    text_add(out, "\n");
+    write_heading(all, out);
+    if (all->groups) {
+        const group_list found = groups_found(all->groups);
+        FOR_EACH (g, found) write_group(all, out, *g);
+        return;
+    }
     for (int64_t time = 0; time < sweep_times(all->sweep); time++) {
-        const digest *ends = summary_result(all, time, 0);
-        const double t = at                                             ? at[time]
-                         : ends->count && ends->lowest == ends->highest ? ends->lowest
-                                                                        : NAN;
+        const double t = at ? at[time] : common_end(summary_result(all, time, 0));
         for (int k = isnan(t) ? 0 : 1; k < all->columns; k++)
-            write_row(all, out, k, t, summary_result(all, time, k));
+            write_row(all, out, k, t, summary_result(all, time, k), all->sweep->total.failed);
     }
 }

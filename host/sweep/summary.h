@@ -20,8 +20,12 @@ void summary_append_digest(text *bytes, const digest *d);
 
 void summary_add(summary *all, const text *bytes);
 
-/* Column k's digest at an output time, once all blocks are in. Column 0 is the time, and the values
- * follow. Valid until the next call. */
+/* NULL for a summary of one group at the same times, which a device can reduce. */
+struct groups *summary_groups(const summary *all);
+double_list summary_probabilities(const summary *all);
+
+/* Without groups: column k's digest at an output time, once all blocks are in. Column 0 is the
+ * time, and the values follow. Valid until the next call. */
 const digest *summary_result(summary *all, int64_t time, int k);
 void summary_write(summary *all, text *out);
 

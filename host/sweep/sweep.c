@@ -54,8 +54,10 @@ birk_code birk_sweep_add_column(birk_sweep *sweep, const char *name, const doubl
                                 size_t count) {
     TRY(here);
     space *all = open_space(sweep);
-    if (all->tabled < all->axes.count || option_given(sweep->options, OPTION_PARAMS))
-        bad_input("a table's columns come before all that is varied, and not beside --params");
+    if (all->tabled < all->axes.count || option_given(sweep->options, OPTION_PARAMS) ||
+        option_given(sweep->options, OPTION_RECORDS))
+        bad_input("a table's columns come before all that is varied, and not beside --params or "
+                  "--records");
     space_add_axis(all, name, (sequence){.count = values ? (int64_t)count : 0, .list = values},
                    all->tabled > 0);
     all->tabled++;
@@ -106,13 +108,15 @@ int sweep_input_column(const birk_sweep *s, int k) {
     for (int j = 0; k < s->hidden && j < s->outputs.count; j++)
         if (solver_repeated_input(s->solver, s->outputs.items[j]) == s->space->inputs.items[k])
             return sweep_first_output(s) + j;
-    return k < s->hidden ? -1 : 1 + k - s->hidden;
+    return k < s->hidden ? -1 : s->lead + k - s->hidden;
 }
 
 void sweep_lay_out(birk_sweep *s) {
     const birk_model *model = s->solver->setup->model;
     name_table taken = {0};
-    s->hidden = model->has_chosen_columns ? s->space->tabled : 0;
+    const timetable *records = s->space->timetable;
+    s->lead = 1 + model->sizes.records;
+    s->hidden = model->has_chosen_columns || model->sizes.records ? s->space->tabled : 0;
     s->outputs.count = 0;
     const string_list titles = choose_outputs(s);
     const size_t bytes = (size_t)sweep_times(s) *
@@ -123,14 +127,17 @@ void sweep_lay_out(birk_sweep *s) {
                   "fewer times",
                   bytes >> 20, LARGEST_RESULT >> 20);
     add_column(s, &taken, model_free_name(s->memory, model, "system"), COLUMN_INTEGER);
+    if (s->lead > 1)
+        add_column(s, &taken, label_name(s, 0),
+                   records && records->book->has_whole_ids ? COLUMN_INTEGER : COLUMN_LABEL);
     for (int k = s->hidden; k < s->space->inputs.count; k++)
         add_column(s, &taken, model_input_name(s->memory, model, s->space->inputs.items[k]),
                    COLUMN_REAL);
-    for (int k = 0; k < s->space->labels; k++)
+    for (int k = s->lead - 1; k < s->space->labels; k++)
         add_column(s, &taken, label_name(s, k), COLUMN_LABEL);
     s->layout.label_width = s->space->labels && s->space->table ? s->space->table->widest_label : 0;
     s->time_column = s->layout.columns.count;
-    s->reached_column = s->solver->problem.sizes.timed ? -1 : s->time_column;
+    s->reached_column = solver_has_rows(s->solver) ? -1 : s->time_column;
     for (int k = 0; k < titles.count; k++) {
         const int output = s->outputs.items[k];
         if (output == OUTPUT_STATUS) s->status_column = s->layout.columns.count;
@@ -155,17 +162,6 @@ static void choose_shard(birk_sweep *s) {
     s->end = share_start(s->space->count, (int)index + 1, (int)count);
 }
 
-/* The inputs of a system with these cells; without any, those that vary are NaN. */
-static const double *inputs_with(const birk_sweep *s, const cell *cells) {
-    const setup *settings = s->solver->setup;
-    const size_t size = (size_t)settings->model->sizes.inputs * sizeof(double);
-    double *inputs = memcpy(arena_alloc(s->memory, 1, size), settings->inputs, size);
-    for (int k = 0; k < s->space->inputs.count; k++)
-        model_set_input(settings->model, inputs, s->space->inputs.items[k],
-                        cells ? cells[k].real : NAN);
-    return inputs;
-}
-
 static void add_notes(const birk_sweep *s) {
     setup *settings = s->solver->setup;
     const birk_model *model = settings->model;
@@ -175,21 +171,26 @@ static void add_notes(const birk_sweep *s) {
     if (moved && model->sizes.exact)
         text_add(&settings->notes, "warning: the start was changed, but 'error' still compares "
                                    "with the model's exact solution\n");
-    if (s->space->table && s->space->table->note)
-        text_printf(&settings->notes, "warning: %s\n", s->space->table->note);
+    if (s->space->table)
+        FOR_EACH (note, s->space->table->notes)
+            text_printf(&settings->notes, "warning: %s\n", *note);
     cell *first = NEW(s->memory, cell, space_width(s->space));
     space_fill(s->space, 0, 1, first);
-    setup_pass_on_cautions(settings, inputs_with(s, first));
+    setup_pass_on_cautions(settings, space_inputs(s->memory, s->space, first));
 }
 
 void sweep_seal(birk_sweep *s) {
     if (s->layout.columns.count) return;
     space_seal(s->space);
     choose_shard(s);
+    if (s->space->timetable) {
+        s->solver->setup->work.times = s->space->timetable->times;
+        s->solver->setup->work.attached_pitch = s->space->timetable->length;
+    }
     FOR_EACH (varied, s->space->inputs) setup_mark_given(s->solver->setup, *varied, true);
     model_check_given(s->solver->setup->model, s->solver->setup->given, s->solver->setup->inputs);
     solver_expect(s->solver, s->space->count);
-    setup_check_interval(s->solver->setup, inputs_with(s, NULL));
+    setup_check_interval(s->solver->setup, space_inputs(s->memory, s->space, NULL));
     sweep_lay_out(s);
     add_notes(s);
 }
@@ -208,7 +209,7 @@ void sweep_conclude(birk_sweep *s, double start) {
     s->seconds = seconds_now() - start;
     s->first_failure = "";
     if (t->failed == 0) return;
-    const char *inputs = space_describe(s->memory, s->space, t->first_failed);
+    const char *inputs = space_describe(s->memory, s->space, t->first_failed, false);
     char *status = arena_printf(s->memory, "%s", birk_status_name(t->first_status));
     replace_all(status, '_', ' ');
     s->first_failure = arena_printf(s->memory, "(first: system %lld, %s%s%s at t=%.6g); %s",

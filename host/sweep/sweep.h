@@ -29,6 +29,7 @@ struct birk_sweep {
 
     /* Once sealed. A row is `system`, the system's cells, and the outputs. */
     layout layout;
+    int lead;   /* columns before the cells: `system`, and with records the ID */
     int hidden; /* a system's first so many cells are not in its rows */
     int_list outputs;
     int time_column, status_column, reached_column; /* the last is -1 unless it is shown */
@@ -44,6 +45,12 @@ struct birk_sweep {
 static inline int64_t sweep_times(const birk_sweep *s) { return s->solver->setup->work.times; }
 static inline int64_t sweep_cells(const birk_sweep *s) {
     return sweep_times(s) * s->layout.columns.count;
+}
+static inline int64_t sweep_schedule_cells(const birk_sweep *s) {
+    return s->solver->problem.sizes.records ? s->solver->setup->work.attached_pitch : 0;
+}
+static inline int64_t sweep_rows(const birk_sweep *s) {
+    return space_rows_before(s->space, s->end) - space_rows_before(s->space, s->first);
 }
 static inline int sweep_first_output(const birk_sweep *s) {
     return s->layout.columns.count - s->outputs.count;
@@ -64,12 +71,18 @@ void sweep_conclude(birk_sweep *s, double start);
 typedef struct {
     arena *memory; /* of its arrays */
     int64_t capacity, first, count;
-    cell *inputs;    /* [count][width] */
-    cell *rows;      /* [count][times][columns] */
-    double *reached; /* [count][times]; NULL where a column tells it */
+    cell *inputs;      /* [count][width] */
+    cell *rows;        /* [count][times][columns] */
+    double *schedules; /* with records: [count][length] */
+    int64_t *filled;   /* the same: how many of its rows each system has */
+    double *reached;   /* [count][times]; NULL where a column tells it */
     bool solved;
     bool stamped; /* the rows have their leading columns, and there may be no `inputs` */
 } chunk;
+
+static inline int64_t chunk_rows_of(const birk_sweep *s, const chunk *c, int64_t k) {
+    return c->filled ? c->filled[k] : sweep_times(s);
+}
 
 void chunk_reserve(const birk_sweep *s, chunk *c, int64_t count);
 void chunk_make_inputs(const birk_sweep *s, chunk *c);
@@ -79,13 +92,15 @@ void chunk_bind(const birk_sweep *s, const chunk *c);
 void chunk_solve(const birk_sweep *s, chunk *c);
 /* Fills in the leading columns of some of its systems' rows. */
 void chunk_stamp(const birk_sweep *s, const chunk *c, int64_t from, int64_t to);
+/* The same with records, for all of them. It closes up the rows, and returns how many there are. */
+int64_t chunk_pack(arena *memory, const birk_sweep *s, const chunk *c);
 /* status[k * stride] and reached[k * reached_stride] are those of system first + k. */
 chunk_account chunk_tally(int64_t first, int64_t count, const int64_t *status, int64_t stride,
                           const double *reached, int64_t reached_stride);
 
 chunk_account chunk_account_of(const birk_sweep *s, const chunk *c);
 /* How many of the systems --verify finds far off. Their rows' estimates lie `stride` apart. */
-int64_t chunk_count_doubtful(const birk_sweep *s, int64_t count, const double *estimates,
+int64_t chunk_count_doubtful(const birk_sweep *s, const chunk *c, const double *estimates,
                              int64_t stride);
 
 /* The start of worker `index`'s share of `count` things. */

@@ -59,7 +59,8 @@ static series stable_strips(arena *memory, const rational *r, double radius) {
             inside = !inside;
         }
     }
-    return (series){"|R(z)| <= 1", SERIES_BOXES, 0, (size_t)xs.count, xs.items, ys.items, NULL};
+    return (series){"|R(z)| <= 1", SERIES_BOXES, 0,    (size_t)xs.count,
+                    xs.items,      ys.items,     NULL, false};
 }
 
 birk_code birk_tableau_plot(const birk_tableau *tableau, const char *path) {
@@ -80,7 +81,7 @@ birk_code birk_tableau_plot(const birk_tableau *tableau, const char *path) {
     plot->window = window;
     PUSH(f.memory, plot->series, stable_strips(f.memory, &r, radius));
     PUSH(f.memory, plot->series,
-         (series){"imaginary axis", SERIES_GUIDE, 0, 2, zeros, window, NULL});
+         (series){"imaginary axis", SERIES_GUIDE, 0, 2, zeros, window, NULL, false});
     plots_save(f.memory, &plot, 1, path);
     return scope_leave(&here);
 }

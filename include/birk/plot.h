@@ -17,6 +17,9 @@ BIRK_API void birk_plot_free(birk_plot *plot);
 BIRK_API birk_code birk_plot_add(birk_plot *plot, const char *label, birk_line style,
                                  const double *x, const double *y, size_t count);
 
+/* Marks these values across, in rising order, in place of round ones. */
+BIRK_API birk_code birk_plot_set_ticks(birk_plot *plot, const double *x, size_t count);
+
 BIRK_API birk_code birk_plot_save(const birk_plot *plot, const char *path);
 
 #endif

@@ -64,6 +64,11 @@ BIRK_API const char *birk_solver_output(const birk_solver *solver, size_t index,
 /* With "measure" and no exact solution: the states to compare with, as [system][step][state]. */
 BIRK_API void birk_solver_bind_reference(birk_solver *solver, const double *states);
 
+/* Output times for each system, as [system][birk_solver_times()], in place of those of the option
+ * "at". NaN fills up a shorter list. A time outside its system's interval gives a row of NaN. They
+ * are not copied; NULL goes back to the option's. */
+BIRK_API birk_code birk_solver_bind_times(birk_solver *solver, const double *times);
+
 BIRK_API void birk_solver_on_progress(birk_solver *solver, birk_progress callback, void *user);
 
 /* Solves `count` systems. A system that fails is no error: see its status. */

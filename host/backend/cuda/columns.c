@@ -30,10 +30,10 @@ static void gather(const gatherer *g, int64_t system, int64_t count, double *cel
             copy_cells((char *)(cells + g->line.input_cells[j]), width * (long long)sizeof(double),
                        work->inputs[j].base + system * work->inputs[j].stride,
                        work->inputs[j].stride, count);
-    for (int64_t k = 0; work->reference && k < count; k++)
-        memcpy(cells + k * width + g->line.reference_cell,
-               work->reference + (system + k) * work->reference_pitch,
-               (size_t)work->reference_pitch * sizeof(double));
+    for (int64_t k = 0; work->attached && k < count; k++)
+        memcpy(cells + k * width + g->line.attached_cell,
+               work->attached + (system + k) * work->attached_pitch,
+               (size_t)work->attached_pitch * sizeof(double));
 }
 
 static int64_t tile_of(const gatherer *g, int64_t cells, int64_t left) {
@@ -100,7 +100,7 @@ void run_on_columns(gpus *self, request *r) {
         inputs[k] = r->work.inputs[k].stride ? g.line.input_width++ : NO_CELL;
     for (int k = 0; k < problem_outputs(p); k++)
         outputs[k] = r->work.outputs[k].base ? g.line.row_width++ : NO_CELL;
-    g.line.reference_cell = r->work.reference ? g.line.input_width : NO_CELL;
-    if (r->work.reference) g.line.input_width += (int)r->work.reference_pitch;
+    g.line.attached_cell = r->work.attached ? g.line.input_width : NO_CELL;
+    if (r->work.attached) g.line.input_width += (int)r->work.attached_pitch;
     self->base.convey(&self->base, r, &g.line);
 }

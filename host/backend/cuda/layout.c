@@ -20,10 +20,24 @@ problem sized_layout(arena *memory, const problem *p, int size, int shared_bytes
     return size ? problem_for_team(memory, p, size, shared_bytes) : *p;
 }
 
+static int length_in_levels(const problem *p, int program) {
+    return is_compiled_for_team(p, program) ? 0 : program_length(&p->model->code, program);
+}
+
+/* A lone thread is slow for its traffic with device memory, which registers spare it. Nor has it
+ * much where most of the work is in compiled programs, which a team would share at a loss. */
+static bool suits_teams(const problem *p) {
+    enum { ITERATIONS = 3, TRAFFIC_OF_STATE = 16 }; /* the second in operations of the LU */
+    if (p->sizes.linear != LINEAR_PLANNED) return p->sizes.linear == LINEAR_LIBRARY;
+    if (fits_in_registers(p)) return false;
+    return !is_compiled(p, PROGRAM_rhs, TARGET_GPU) ||
+           !is_compiled(p, PROGRAM_jacobian, TARGET_GPU) ||
+           length_in_levels(p, PROGRAM_rhs) + length_in_levels(p, PROGRAM_jacobian) / ITERATIONS <
+               p->model->plan.ops.count + TRAFFIC_OF_STATE * p->sizes.states;
+}
+
 problem suggested_layout(arena *memory, const problem *p, int shared_bytes) {
-    const bool teams = p->layout == LAYOUT_AUTO
-                           ? p->sizes.linear != LINEAR_DENSE && !fits_in_registers(p)
-                           : p->layout == LAYOUT_TEAM;
+    const bool teams = p->layout == LAYOUT_AUTO ? suits_teams(p) : p->layout == LAYOUT_TEAM;
     return teams ? problem_for_team(memory, p, 0, shared_bytes) : *p;
 }
 

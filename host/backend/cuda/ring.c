@@ -132,9 +132,10 @@ job ring_job(ring *g, const request *r, const conveyor *line) {
     job work = r->work;
     if (!line) settle(g);
     if (!g->atol) {
-        g->at = work.at ? device_copy_of(g->memory, e->device, work.at,
-                                         (size_t)work.times * sizeof(double), g->load_stream)
-                        : NULL;
+        g->at = work.at && e->problem->sizes.timed
+                    ? device_copy_of(g->memory, e->device, work.at,
+                                     (size_t)work.times * sizeof(double), g->load_stream)
+                    : NULL;
         g->atol =
             device_copy_of(g->memory, e->device, work.atol,
                            ((size_t)e->problem->sizes.states + 1) * sizeof(double), g->load_stream);
@@ -146,8 +147,8 @@ job ring_job(ring *g, const request *r, const conveyor *line) {
     send_header(g, r, line, &work);
     if (!line) return work;
     work.retries_only = 0;
-    work.reference = line->reference_cell == NO_CELL ? NULL : g->inputs + line->reference_cell;
-    work.reference_pitch = line->input_width;
+    work.attached = line->attached_cell == NO_CELL ? NULL : g->inputs + line->attached_cell;
+    work.attached_pitch = line->input_width;
     return work;
 }
 

@@ -20,7 +20,7 @@
 
 /* clang-format off */
 BATCHED(start) BATCHED(hoist) BATCHED(guards) BATCHED(fire) BATCHED(observe) BATCHED(rates)
-BATCHED(poles)
+BATCHED(poles) BATCHED(peaks) BATCHED(figures)
 #ifdef ONE_LANE
 #include "backend/portable/functions.h"
 #else

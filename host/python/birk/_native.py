@@ -90,6 +90,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "solver_bind_input": (_CODE, c_void_p, c_char_p, c_void_p, c_ssize_t),
     "solver_bind_output": (_CODE, c_void_p, c_char_p, c_void_p, c_ssize_t),
     "solver_bind_count": (_CODE, c_void_p, c_char_p, c_void_p, c_ssize_t),
+    "solver_bind_times": (_CODE, c_void_p, c_void_p),
     "solver_on_progress": (None, c_void_p, Progress, c_void_p),
     "solver_run": (_CODE, c_void_p, c_size_t),
     "solver_times": (c_size_t, c_void_p),
@@ -106,6 +107,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "sweep_on_progress": (None, c_void_p, Progress, c_void_p),
     "sweep_layout": (_CODE, c_void_p, POINTER(c_size_t), POINTER(c_size_t)),
     "sweep_column": (c_char_p, c_void_p, c_size_t, POINTER(c_int)),
+    "sweep_run": (_CODE, c_void_p, c_int),
     "sweep_collect": (_CODE, c_void_p, c_void_p),
     "sweep_solver": (c_void_p, c_void_p),
 }

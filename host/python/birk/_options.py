@@ -53,6 +53,7 @@ def make_options(options: Mapping[str, Any]) -> Handle:
         if sum(length > 1 for length in _shape(value)) > 1:
             raise InputError(
                 f"{name}: expected one list, which all systems share, not shape {_shape(value)}"
+                + ("; Solver.solve(at=...) takes one for each" if name == "at" else "")
             )
         for setting in _settings(name, value):
             lib.birk_options_set(handle, encode(name.replace("_", "-")), encode(setting))

@@ -32,7 +32,8 @@ _OPTIONAL_COLUMNS = {
 class Result(Mapping[str, NDArray[Any]]):
     """Columns by name, with one row for each system and output time, as in birk's files.
 
-    `times` is the number of rows for each system; `info` tells the back end and the method.
+    `times` is the number of rows for each system; `info` tells the back end and the method. With
+    records and no `at`, systems differ in their rows: `times` is then 1, and `ok` goes by row.
     """
 
     def __init__(
@@ -61,6 +62,8 @@ class Result(Mapping[str, NDArray[Any]]):
         return len(self._columns)
 
     def __repr__(self) -> str:
+        if not any(name.lstrip("_") == "status" for name in self):
+            return f"<birk.Result of a summary in {len(self['variable'])} rows: {', '.join(self)}>"
         return f"<birk.Result of {self.ok.size} systems x {self.times} times: {', '.join(self)}>"
 
     def _own(self, name: str) -> str:

@@ -28,6 +28,19 @@ def _solver_options() -> Iterator[str]:
             yield name.decode().replace("-", "_")
 
 
+Times = NDArray[np.float64]
+
+
+def _as_times(at: Any) -> Times:
+    try:
+        times = np.ascontiguousarray(at, np.float64)
+    except (TypeError, ValueError):
+        raise InputError("at: give real numbers, with NaN to fill up a shorter list") from None
+    if times.ndim != 2 or not times.size or np.isinf(times).any() or np.isnan(times[:, 0]).any():
+        raise InputError("at: expected [system, time], with at least one finite time for each")
+    return times
+
+
 class Solver:
     """Solves batch after batch of one model. The options are those of `sweep`.
 
@@ -46,6 +59,7 @@ class Solver:
             raise InputError(f"{min(others)} is an option of birk.sweep, not of a Solver")
         self._process = os.getpid()
         self._lock = threading.Lock()
+        self._timed: dict[int, Solver] = {}
         self._handle = Handle(
             lib.birk_solver_create,
             self.model._handle,
@@ -62,14 +76,16 @@ class Solver:
         self.model, self.options = state["model"], state["options"]
         self._prepare()
 
-    def _inputs(self, given: list[tuple[str, Any]]) -> dict[str, NDArray[np.float64]]:
+    def _inputs(
+        self, given: list[tuple[str, Any]], *counts: int
+    ) -> dict[str, NDArray[np.float64]]:
         inputs = {}
         for name, values in given:
             spelt = take_text(lib.birk_model_input_name, self.model._handle, encode(name))
             if spelt in inputs:
                 raise InputError(f"{spelt} is given twice")
             inputs[spelt] = as_column(name, values)
-        if len(lengths := {column.size for column in inputs.values() if column.ndim}) > 1:
+        if len(lengths := {column.size for column in inputs.values() if column.ndim} | {*counts}) > 1:
             raise InputError(f"the inputs have different lengths: {sorted(lengths)}")
         return {name: np.broadcast_to(c, max(lengths, default=1)) for name, c in inputs.items()}
 
@@ -84,13 +100,17 @@ class Solver:
             bind(self._handle, name, column.ctypes.data, column.itemsize)
         return outputs
 
-    def _run(self, inputs: dict[str, NDArray[np.float64]], count: int) -> None:
+    def _run(self, inputs: dict[str, NDArray[np.float64]], count: int, at: Times | None) -> None:
         try:
+            if at is not None:
+                lib.birk_solver_bind_times(self._handle, at.ctypes.data)
             for name, c in inputs.items():
                 lib.birk_solver_bind_input(self._handle, encode(name), c.ctypes.data, c.strides[0])
             with interruptible(lib.birk_solver_on_progress, self._handle):
                 lib.birk_solver_run(self._handle, count)
         finally:
+            if at is not None:
+                lib.birk_solver_bind_times(self._handle, None)
             for name in inputs:
                 lib.birk_solver_bind_input(self._handle, encode(name), None, 0)
 
@@ -100,16 +120,34 @@ class Solver:
         They come as a DataFrame, mapping or structured array, or as keywords: parameters, start
         values, `t0`, `t1` and `first_step`. A scalar serves all systems. Arrays of doubles are
         read in place, whatever their stride.
+
+        `at` gives each system its own output times, as [system, time], with NaN to fill up a
+        shorter list. Unless `t1` is given, a system ends at the last of them.
         """
         if self._process != os.getpid():
             self._prepare()
+        at = inputs.pop("at", None) if "at" not in (*self.model.parameters, *self.model.states) else None
         table = {} if params is None else table_columns(params)
-        columns = self._inputs([*table.items(), *inputs.items()])
-        count = max((column.size for column in columns.values()), default=1)
+        given = [*table.items(), *inputs.items()]
+        if at is None:
+            return self._solve(self._inputs(given), None)
+        times = _as_times(at)
+        last = times[np.arange(len(times)), np.isfinite(times).sum(axis=1) - 1]
+        if "t1" not in self.options and not any(name == "t1" for name, _ in given):
+            given.append(("t1", last))
+        if times.shape[1] not in self._timed:
+            end = self.options.get("t1", last[0])
+            options = self.options | {"at": np.full(times.shape[1], end)}
+            self._timed[times.shape[1]] = Solver(self.model, **options)
+        timed = self._timed[times.shape[1]]
+        return timed._solve(timed._inputs(given, len(times)), times)
+
+    def _solve(self, columns: dict[str, NDArray[np.float64]], at: Times | None) -> Result:
+        count = max((column.size for column in columns.values()), default=1 if at is None else len(at))
         times = lib.birk_solver_times(self._handle)
         with self._lock:
             outputs = self._bind_outputs(count * times)
-            self._run(columns, count)
+            self._run(columns, count, at)
         system = "system"
         while system in columns or system in outputs:
             system = f"_{system}"

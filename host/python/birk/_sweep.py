@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import ctypes
 import os
+import tempfile
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._model import ModelLike, as_model
+from ._files import load_rows, load_summary, save_table
+from ._model import Model, ModelLike, as_model
 from ._native import Handle, InputError, encode, interruptible, lib
 from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
 from ._result import Result
@@ -58,6 +61,37 @@ def _with_labels(
     return dict(items[:after] + added + items[after:])
 
 
+def _create(model: Model, options: Mapping[str, Any]) -> Handle:
+    settings = make_options(options)
+    return Handle(
+        lib.birk_sweep_create, model._handle, settings, free=lib.birk_sweep_free, needs=model
+    )
+
+
+def _through_files(model: Model, vary: Mapping[str, Any], options: dict[str, Any]) -> Result:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for table in "params", "records":
+            if options[table] is not None and not isinstance(options[table], str | os.PathLike):
+                options[table] = save_table(table_columns(options[table]), folder / table)
+        output = folder / ("rows.csv" if options.get("summary") else "rows.npy")
+        if options.get("output") is not None:
+            raise InputError("output is for the command; a sweep from Python returns its results")
+        handle = _create(model, options | {"output": output})
+        arrays = [_add_axis(handle, *item, joined=False) for item in vary.items()]
+        try:
+            with interruptible(lib.birk_sweep_on_progress, handle):
+                lib.birk_sweep_run(handle, -1)
+        except InputError as error:
+            raise InputError(str(error).replace(f"{folder}{os.sep}", "")) from None
+        del arrays
+        columns = (load_summary if options.get("summary") else load_rows)(output)
+    solver = lib.birk_sweep_solver(handle)
+    regular = options.get("at") is not None and not options.get("summary")
+    info = {key: text.replace(f"{folder}{os.sep}", "") for key, text in describe(solver).items()}
+    return Result(columns, lib.birk_solver_times(solver) if regular else 1, info)
+
+
 def sweep(
     model: ModelLike,
     vary: Mapping[str, ArrayLike | str] | None = None,
@@ -65,6 +99,7 @@ def sweep(
     params: Any = None,
     keep: str | Sequence[str] = (),
     stop: str | None = None,
+    records: Any = None,
     **options: Any,
 ) -> Result:
     """Solve a model for many inputs, as `birk sweep` does.
@@ -76,22 +111,27 @@ def sweep(
     with underscores for dashes:
     `method="nIRK4"`, `steps=15`, `rtol=1e-8`, `at=[0, 0.5, 1]`, `set={"mu": 10}`.
 
+    `records` is a table in NONMEM's layout, and gives one row for each observation. With
+    `summary=True`, and `by` and `quantiles` if wanted, the result is the summary's table.
+
     A system that fails raises nothing: see `Result.ok` and the column "status".
     """
     loaded = as_model(model, stop, options)
+    kept = [keep] if isinstance(keep, str) else list(keep)
+    if records is not None or options.get("summary"):
+        tables = {"params": params, "records": records, "keep": kept or None}
+        result = _through_files(loaded, vary or {}, options | tables)
+        pass_on_warnings(result.info["notes"])
+        return result
     in_file = isinstance(params, str | os.PathLike)
     table = {} if params is None or in_file else table_columns(params)
-    kept = [keep] if isinstance(keep, str) else list(keep)
     if missing := [name for name in kept if name not in table]:
         raise InputError(f"keep: {missing[0]!r} is not a column of a table in memory")
     labels = {name: table.pop(name) for name in kept}
     if params is not None and not in_file and not table:
         raise InputError("params: no column names a parameter or state")
 
-    settings = make_options({**options, "params": params if in_file else None})
-    handle = Handle(
-        lib.birk_sweep_create, loaded._handle, settings, free=lib.birk_sweep_free, needs=loaded
-    )
+    handle = _create(loaded, {**options, "params": params if in_file else None})
     arrays = _add_table(handle, table)
     arrays += [_add_axis(handle, *item, joined=False) for item in (vary or {}).items()]
     columns = _collect(handle)

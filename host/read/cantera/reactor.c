@@ -170,6 +170,7 @@ static description *describe(arena *memory, const document *file, wishes asked, 
     add_names(&r, add_rates(&r), option_given(asked.options, OPTION_FUEL));
     d->exact_case = true;
     d->atol = ATOL;
+    d->why_no_doses = "a reactor is closed, and its fractions must add up to 1";
     d->about = about(&r);
     d->warnings = d->cautions = m->warnings;
     adopt_formulas(d, asked.stops);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/number.h"
+#include "model/figures.h"
 #include "model/logic.h"
 #include "read/ode/builtins.h"
 
@@ -322,6 +323,35 @@ static int parse_foreign_name(parser *p) {
     return NO_NODE;
 }
 
+/* FIGURE_KINDS unless the name is one's, and they are being read. */
+static figure_kind figure_named(const parser *p, span name) {
+    figure_kind kind = p->r->model->book && !p->function ? FIGURE_MAX : FIGURE_KINDS;
+    while (kind < FIGURE_KINDS && !span_is(name, FIGURE_NAMES[kind])) kind++;
+    return kind;
+}
+
+/* With two arguments, max and min are the usual functions. */
+static int parse_figure(parser *p, span name, figure_kind kind) {
+    description *model = p->r->model;
+    source *in = p->r->d->in;
+    const int before = figures_asked(model);
+    require(p, "(");
+    const term argument = parse_level(p, LEVEL_OR);
+    if (kind <= FIGURE_MIN && accept(p, ",")) {
+        const int both[MOST_ARGUMENTS] = {argument.node, parse_level(p, LEVEL_OR).node};
+        require(p, ")");
+        return builtin_apply(p->r->g, builtin_find(name), both);
+    }
+    require(p, ")");
+    if (figures_asked(model) > before)
+        source_fail(in, name.start,
+                    "a figure is known only at the end, so it cannot be inside another");
+    if (takes_condition(kind) && !argument.is_condition)
+        source_fail(in, name.start, "'%s' takes a comparison, such as y > 0.5",
+                    span_text(in, name));
+    return figure_of(model, kind, argument.node);
+}
+
 static int parse_call(parser *p, span name) {
     resolver *r = p->r;
     source *in = r->d->in;
@@ -330,6 +360,8 @@ static int parse_call(parser *p, span name) {
     if (!own && span_is(name, "shift")) return parse_shift(p);
     if (!own && !r->foreign && symbol_find(in, &r->d->variables, name) && accept_start_mark(p))
         return start_value(p, name, parse_name(p, name));
+    if (!own && figure_named(p, name) < FIGURE_KINDS)
+        return parse_figure(p, name, figure_named(p, name));
     const builtin *standard = own ? NULL : builtin_find(name);
     if (!own && !standard) fail_unknown_function(r->d, name);
     int wanted = standard                    ? standard->arguments

@@ -1,0 +1,127 @@
+/* Figures over a run, and summaries by group. */
+#include "support.h"
+
+static const char CIRCLE[] = "par w=1\nx'=w*v\nv'=-w*x\ninit v=1\naux both=x+v\n";
+
+EVERY_BACKEND(figures, match_closed_forms) {
+    const csv rows = sweep(backend, CIRCLE,
+                           "--t1 20 --after 2 --rtol 1e-9 --columns "
+                           "'max(both*exp(-t)),argmax(both*exp(-t)),min(x*exp(-t)),"
+                           "argmin(x*exp(-t)),integral(x^2),mean(v),count(x>0.5),period(x>0.5),max("
+                           "x)-min(x),max(v,2)'");
+    NEAR(csv_number(rows, 0, "max(both*exp(-t))"), (sin(2) + cos(2)) * exp(-2), 1e-9);
+    NEAR(csv_number(rows, 0, "argmax(both*exp(-t))"), 2, 1e-9);
+    NEAR(csv_number(rows, 0, "min(x*exp(-t))"), -exp(-1.25 * M_PI) / M_SQRT2, 1e-9);
+    NEAR(csv_number(rows, 0, "argmin(x*exp(-t))"), 1.25 * M_PI, 1e-7);
+    NEAR(csv_number(rows, 0, "integral(x^2)"), 9 - (sin(40) - sin(4)) / 4, 1e-7);
+    NEAR(csv_number(rows, 0, "mean(v)"), (sin(20) - sin(2)) / 18, 1e-8);
+    NEAR(csv_number(rows, 0, "count(x>0.5)"), 3, 0);
+    NEAR(csv_number(rows, 0, "period(x>0.5)"), 2 * M_PI, 1e-8);
+    NEAR(csv_number(rows, 0, "max(x)-min(x)"), 2, 1e-8);
+}
+
+/* The states are at rest, so only the figures can keep the steps short. */
+Test(figures, find_what_the_states_do_not_show) {
+    const csv rows =
+        sweep("portable", "x'=0",
+              "--t1 100 --columns 'max(sin(t)*t),argmax(exp(-(t-3)^2)),integral(heav(sin(t)))'");
+    NEAR(csv_number(rows, 0, "max(sin(t)*t)"), 95.82379360846568, 1e-5);
+    NEAR(csv_number(rows, 0, "argmax(exp(-(t-3)^2))"), 3, 1e-6);
+    NEAR(csv_number(rows, 0, "integral(heav(sin(t)))"), 16 * M_PI, 1e-6);
+}
+
+Test(figures, keep_their_precision_over_many_systems) {
+    const csv rows = sweep("portable", "par k=1\ng'=-g\nc'=g-k*c\ninit g=1",
+                           "--vary k=log:1.01:1e5:400 --columns 'max(c),argmax(c)'");
+    for (int j = 0; j < rows.rows.count; j++) {
+        const double k = csv_number(rows, j, "k"), t = log(k) / (k - 1);
+        NEAR(csv_number(rows, j, "argmax(c)") / t, 1, 1e-4);
+        NEAR(csv_number(rows, j, "max(c)") * k / exp(-t), 1, 1e-5);
+    }
+}
+
+Test(figures, see_both_sides_of_a_reset) {
+    const csv rows = sweep(
+        "portable", "par i=2\nv'=i-v\nglobal 1 v-1 {v=0}",
+        "--vary i=lin:0.5:9:35 --t1 10 --rtol 1e-8 --columns 'count(v>1),period(v>1),max(v)'");
+    for (int k = 0; k < rows.rows.count; k++) {
+        const double i = csv_number(rows, k, "i"), period = i > 1 ? log(i / (i - 1)) : INFINITY;
+        NEAR(csv_number(rows, k, "count(v>1)"), floor(10 / period), 0);
+        if (i > 1) NEAR(csv_number(rows, k, "period(v>1)"), period, 1e-7);
+        if (i > 1) NEAR(csv_number(rows, k, "max(v)"), 1, 1e-12);
+    }
+    cr_expect(isnan(csv_number(rows, 0, "period(v>1)")));
+}
+
+Test(figures, are_no_number_where_they_have_no_meaning) {
+    const csv late = sweep("portable", CIRCLE,
+                           "--t1 1 --after 2 --columns 'max(x),argmin(x),mean(x),integral(x)'");
+    cr_expect(isnan(csv_number(late, 0, "max(x)")) && isnan(csv_number(late, 0, "argmin(x)")) &&
+              isnan(csv_number(late, 0, "mean(x)")));
+    cr_expect(isnan(
+        csv_number(sweep("portable", CIRCLE, "--columns 'max(sqrt(x))'"), 0, "max(sqrt(x))")));
+    cr_expect(isnan(
+        csv_number(sweep("portable", "y'=y^2\ninit y=1", "--columns 'max(y)'"), 0, "max(y)")));
+    NEAR(csv_number(sweep("portable", CIRCLE, "--t1 -2 --after -1 --columns 'mean(v)'"), 0,
+                    "mean(v)"),
+         sin(2) - sin(1), 1e-5);
+    expect_refusal(2, "takes a comparison", "birk sweep m.ode --columns 'count(x)'");
+    expect_refusal(2, "cannot be inside another", "birk sweep m.ode --columns 'max(x-mean(x))'");
+    expect_refusal(2, "--after needs a figure", "birk sweep m.ode --after 1");
+}
+
+Test(figures, serve_the_other_formats) {
+    const char *fire = "sweep $EXAMPLES/hydrogen.yaml --set T=1200 --t1 1e-3 --reactor "
+                       "constant-volume --rtol 1e-8";
+    const csv all = birk("%s --columns 'argmax(heat_release),count(T>2000),max(X_OH)'", fire);
+    NEAR(csv_number(all, 0, "count(T>2000)"), 1, 0);
+    NEAR(csv_number(all, 0, "argmax(heat_release)") /
+             csv_number(birk("%s --stop 'T>1700'", fire), 0, "t"),
+         1, 0.1);
+    const csv doses = birk("sweep $EXAMPLES/dosing.xml --t1 20 --columns "
+                           "'doses,integral(elimination),max(doses),mean(2)'");
+    NEAR(csv_number(doses, 0, "max(doses)"), csv_number(doses, 0, "doses"), 0);
+    NEAR(csv_number(doses, 0, "mean(2)"), 2, 1e-12);
+}
+
+#define GROUPED                                                                                \
+    "birk sweep m.ode --backend portable --vary a=1,-2 --vary b=lin:0:1:5001 --t1 1 --at 0,1 " \
+    "--summary --by a --quantiles 0.025,0.5 "
+
+Test(groups, have_their_own_statistics) {
+    write_file("m.ode", "par a,b\ny'=a*b+0*sqrt(b+a/2+0.9)");
+    const csv rows = csv_parse(shell(GROUPED "--columns 'y,max(y)'").out);
+    cr_assert_eq(rows.rows.count, 6);
+    cr_expect(same(rows.names.items[0], "a") && same(csv_text(rows, 0, "variable"), "max(y)"));
+    NEAR(csv_number(rows, 2, "q02.5"), 0.025, 2e-3);
+    NEAR(csv_number(rows, 2, "mean"), 0.5, 1e-12);
+    NEAR(csv_number(rows, 2, "failures"), 0, 0);
+    NEAR(csv_number(rows, 5, "q50"), -1.1, 4e-3);
+    NEAR(csv_number(rows, 5, "failures") + csv_number(rows, 5, "count"), 5001, 0);
+    NEAR(csv_number(rows, 5, "failures"), 500, 1);
+}
+
+Test(groups, do_not_depend_on_threads_or_a_restart) {
+    write_file("m.ode", "par a,b\ny'=a*b");
+    shell(GROUPED "-o whole.csv --threads 1");
+    cr_expect_neq(shell("ulimit -f 100; " GROUPED "-o o.csv").status, 0);
+    const finished run = shell(GROUPED "-o o.csv --threads 3 --resume && cmp o.csv whole.csv");
+    cr_expect(run.status == 0 && strstr(run.err, "resumed"), "%s", run.err);
+    expect_refusal(2, "neither varied", "birk sweep m.ode --vary a=1,2 --summary --by b");
+    expect_refusal(2, "the median is 0.5", "birk sweep m.ode --summary --quantiles 50");
+    expect_refusal(2, "--by needs --summary", "birk sweep m.ode --vary a=1,2 --by a");
+}
+
+Test(lists, serve_set_keep_and_at) {
+    write_file("m.ode", "par a,b,c\ny'=a+b+c");
+    write_file("t.csv", "c,who,\"x,y\",z\n4,me,1,2\n");
+    write_file("times.txt", "time\r\n# hours\r\n0.5\r\n\r\n2\r\n");
+    const finished run = shell(
+        "birk sweep m.ode --set a=1,b=2 --params t.csv --keep who,z --keep x,y --at times.txt");
+    cr_expect(starts_with(run.out, "system,c,who,\"x,y\",z,t,y,status,steps\n0,4,me,1,2,0.5,3.") &&
+                  strstr(run.out, ",2,2,1"),
+              "%s%s", run.out, run.err);
+    expect_refusal(2, "--at bad.txt: row 2",
+                   "printf '1\\n2 3\\n' > bad.txt; birk sweep m.ode --at bad.txt");
+    expect_refusal(2, "there is no file none.txt", "birk sweep m.ode --at none.txt");
+}
