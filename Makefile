@@ -101,6 +101,7 @@ bench: all $(VENV)/with-bench
 	$(PYTHON) bench/chemistry.py
 	$(if $(BIOMODELS),$(PYTHON) bench/biology.py $(BIOMODELS),@echo "Skipped: SBML, which needs BIOMODELS=FOLDER.")
 	$(PYTHON) bench/command.py
+	$(PYTHON) bench/records.py
 	$(PYTHON) bench/kernels.py
 	$(PYTHON) bench/layouts.py $(if $(BIOMODELS),$(wildcard $(BIOMODELS)/BIOMD0000000019.xml))
 	$(PYTHON) bench/feeding.py

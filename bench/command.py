@@ -8,6 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import birk
+import cantera
 import numpy as np
 from birk._native import FOLDER
 from problems import Problem, Run, best_times, example, markdown, seconds
@@ -38,6 +39,17 @@ def start_up() -> Iterator[Row]:
     for name in "pollu", "bruss500":
         taken = command(f"sweep {example(name)} --backend cpu", "cache")[0]
         yield [f"Cold run of {name}", f"{taken:.1f} s"]
+
+
+def mechanisms() -> Iterator[Row]:
+    os.environ["CANTERA_DATA"] = os.pathsep.join(cantera.get_data_directories())
+    air = "--oxidizer O2:1,N2:3.76 --columns T"
+    for name, fuel in ("gri30", "CH4"), ("nDodecane_Reitz", "c12h26"):
+        words = f"sweep {name}.yaml --fuel {fuel} {air} --set T=1200 --t1 1"
+        taken = min(command(words, f"empty-{name}-{k}")[0] for k in range(3))
+        yield [f"One ignition of {name}, with an empty cache", f"{taken:.2f} s"]
+    words = f"sweep gri30.yaml --fuel CH4 {air} --vary T=lin:900:1500:1e6 --t1 1e-9 -o o.npy"
+    yield ["Memory for a million systems of gri30", f"{command(words)[1]:.0f} MB"]
 
 
 def output() -> Iterator[Row]:
@@ -97,5 +109,5 @@ def growth() -> Iterator[Row]:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        rows = [*start_up(), *output(), *calls(), *threads(), *growth()]
+        rows = [*start_up(), *mechanisms(), *output(), *calls(), *threads(), *growth()]
         print(markdown([["What", "Measured"], *rows]))

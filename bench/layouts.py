@@ -21,7 +21,7 @@ ARCHITECTURES = 75, 80, 89, 90, 120
 CYCLES, MULTIPROCESSORS, BANDWIDTH = 1.41e9, 108, 1555e9
 REGISTERS, SHARED, RESERVED, MOST_BLOCKS = 65536, 164 << 10, 1 << 10, 32
 # Assumed, in cycles: from one of a warp's instructions to its next, and the wait at a barrier.
-LATENCY, BARRIER = 6, 30
+LATENCY, BARRIER = 4, 30
 
 
 @dataclass

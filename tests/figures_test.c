@@ -30,12 +30,14 @@ Test(figures, find_what_the_states_do_not_show) {
     NEAR(csv_number(rows, 0, "integral(heav(sin(t)))"), 16 * M_PI, 1e-6);
 }
 
+/* At the summit c' = g - k c is 0 and c'' = -g, so an error of rtol in c moves it by rtol in time.
+ */
 Test(figures, keep_their_precision_over_many_systems) {
     const csv rows = sweep("portable", "par k=1\ng'=-g\nc'=g-k*c\ninit g=1",
                            "--vary k=log:1.01:1e5:400 --columns 'max(c),argmax(c)'");
     for (int j = 0; j < rows.rows.count; j++) {
         const double k = csv_number(rows, j, "k"), t = log(k) / (k - 1);
-        NEAR(csv_number(rows, j, "argmax(c)") / t, 1, 1e-4);
+        NEAR(csv_number(rows, j, "argmax(c)"), t, 1e-4 * t + 1e-6);
         NEAR(csv_number(rows, j, "max(c)") * k / exp(-t), 1, 1e-5);
     }
 }

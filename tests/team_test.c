@@ -3,7 +3,7 @@
 #include "cases.h"
 
 /* A chain with a pole, a floor, a switch, an event that resets it, and a stop. */
-#define CHAIN                                                                                       \
+#define CHAIN                                                                                     \
     "par k=1,dose=2\nx0=heav(sin(3*t))+flr(t)/4\nx[1..17]'=k*(x[j-1]-x[j])*[j]-x[j]/(0.5+x[j])\n" \
     "init x3=1\nglobal 1 t-1.5 {x2=x2+dose}\nstop when x4>0.9\naux sum=x1+x17\n"
 
@@ -16,7 +16,8 @@ static const char *expect_same_bits(const char *settings, const char *words) {
     return run.err;
 }
 
-#define CHAIN_SWEEP "m.ode --vary k=log:0.3:30:5 --vary dose=1,9 --at 0.5,1.5,2.5 --extrema --rtol 1e-4 --t1 3"
+#define CHAIN_SWEEP \
+    "m.ode --vary k=log:0.3:30:5 --vary dose=1,9 --at 0.5,1.5,2.5 --extrema --rtol 1e-4 --t1 3"
 
 /* More systems than teams, and more attempts than a launch has. */
 Test(teams, have_the_bits_of_one_thread) {
@@ -54,7 +55,8 @@ COMPILING(teams, end_no_wrong_answer_as_ok) {
 }
 
 COMPILING(teams, move_a_twentieth_of_the_bytes) {
-    const char *command = "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/pollu.ode --vary k1=lin:0.2:0.5:8 --layout";
+    const char *command =
+        "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/pollu.ode --vary k1=lin:0.2:0.5:8 --layout";
     need_standin();
     cr_expect_lt(reported(shell("%s team", command).err, " bytes="),
                  0.05 * reported(shell("%s thread", command).err, " bytes="));
@@ -65,17 +67,20 @@ COMPILING(teams, do_not_spill) {
     static const int ARCHITECTURES[] = {75, 80, 89, 90, 120};
     need_backend("cuda");
     for (int k = 0; k < COUNT(MODELS) * COUNT(ARCHITECTURES); k++) {
-        const finished run = shell("birk kernel $EXAMPLES/%s --layout team --arch sm_%d --show report",
-                                   MODELS[k % COUNT(MODELS)], ARCHITECTURES[k / COUNT(MODELS)]);
+        const finished run =
+            shell("birk kernel $EXAMPLES/%s --layout team --arch sm_%d --show report",
+                  MODELS[k % COUNT(MODELS)], ARCHITECTURES[k / COUNT(MODELS)]);
         if (strstr(run.err, "does not know sm_120")) cr_skip_test("sm_120 needs CUDA 12.8");
-        cr_expect(reported(run.out, "spill stores: ") + reported(run.out, "spill loads: ") == 0, "%s", run.out);
+        cr_expect(reported(run.out, "spill stores: ") + reported(run.out, "spill loads: ") == 0,
+                  "%s", run.out);
     }
 }
 
 /* In the order of least fill, a band of 100 states takes some 200 levels. */
 COMPILING(teams, take_a_band_in_few_levels) {
     need_backend("cuda");
-    cr_expect_lt(reported(shell("birk kernel $EXAMPLES/bruss50.ode --show report").out, "levels: "), 50);
+    cr_expect_lt(reported(shell("birk kernel $EXAMPLES/bruss50.ode --show report").out, "levels: "),
+                 50);
 }
 
 Test(teams, are_refused_where_they_cannot_work) {
@@ -84,12 +89,16 @@ Test(teams, are_refused_where_they_cannot_work) {
 }
 
 /* A small part of a sweep that is long enough to be worth timing. */
-#define LONG_SWEEP "birk sweep m.ode --backend cuda --vary k=lin:1:2:1e9 --t1 0.01 --shard 0/800000 "
+#define LONG_SWEEP \
+    "birk sweep m.ode --backend cuda --vary k=lin:1:2:1e9 --t1 0.01 --shard 0/800000 "
 #define DECAYS "par k=1\nx0=1\nx[1..5]'=k*(x[j-1]-x[j])\n"
 
 static double share_of_teams(const char *pace, const char *cache) {
-    const char *said = shell("BIRK_STANDIN_SKIP=1 BIRK_STANDIN_ATTEMPTS=80 BIRK_STANDIN_REPORT=1 BIRK_STANDIN_TEAM_PACE=%s "
-                             "BIRK_CACHE_DIR=$PWD/%s " LONG_SWEEP "-o o.npy", pace, cache).err;
+    const char *said = shell("BIRK_STANDIN_SKIP=1 BIRK_STANDIN_ATTEMPTS=80 BIRK_STANDIN_REPORT=1 "
+                             "BIRK_STANDIN_TEAM_PACE=%s "
+                             "BIRK_CACHE_DIR=$PWD/%s " LONG_SWEEP "-o o.npy",
+                             pace, cache)
+                           .err;
     return reported(said, "team_launches=") / reported(said, " launches=");
 }
 
@@ -107,6 +116,7 @@ COMPILING(layout, is_timed_on_a_long_run_and_remembered) {
 COMPILING(layout, changes_no_result_by_being_timed) {
     need_standin();
     write_file("m.ode", DECAYS);
-    const finished run = shell("BIRK_CACHE_DIR=$PWD/cache " LONG_SWEEP "-o a.npy && " LONG_SWEEP "--layout thread -o b.npy && cmp a.npy b.npy && ls cache");
+    const finished run = shell("BIRK_CACHE_DIR=$PWD/cache " LONG_SWEEP "-o a.npy && " LONG_SWEEP
+                               "--layout thread -o b.npy && cmp a.npy b.npy && ls cache");
     cr_expect(run.status == 0 && strstr(run.out, ".layout"), "%s%s", run.out, run.err);
 }

@@ -1,4 +1,5 @@
-/* birk selftest: every back end, linear solver and layout, against exact solutions and against the CPU. */
+/* birk selftest: every back end, linear solver and layout, against exact solutions and against the
+ * CPU. */
 #include <string.h>
 
 #include "trials.h"
@@ -16,7 +17,9 @@
     "y=(-2-p)/((1-p)^2+6)\n@ total=1"
 
 /* Large enough for a team to be a whole block. Each state follows the one before, with no error. */
-#define LONG_CHAIN "par p=1\nx0=sin(t)\nx[1..200]'=p*(x[j-1]-x[j])+cos(t)\ny'=p*(x200-y)+cos(t)\nexact x[1..200]=sin(t)\nexact y=sin(t)\n@ total=0.1"
+#define LONG_CHAIN                                                                        \
+    "par p=1\nx0=sin(t)\nx[1..200]'=p*(x[j-1]-x[j])+cos(t)\ny'=p*(x200-y)+cos(t)\nexact " \
+    "x[1..200]=sin(t)\nexact y=sin(t)\n@ total=0.1"
 
 static const trial TRIALS[] = {
     {"Kaps, output times", KAPS, {{"at", "0.1,0.5,1"}}, 1, 1e6, 2e-6, 1e-6, .run = try_solver},
@@ -29,7 +32,15 @@ static const trial TRIALS[] = {
      1e-11,
      .run = try_solver},
     {"a pulse and a constraint", PULSE, {{0}}, 1e-3, 1, 1e-7, 1e-7, .run = try_solver},
-    {"a chain of 200 states", LONG_CHAIN, {{"steps", "1"}}, 1, 10, 1e-5, 1e-11, .sparse_only = true, .run = try_solver},
+    {"a chain of 200 states",
+     LONG_CHAIN,
+     {{"steps", "1"}},
+     1,
+     10,
+     1e-5,
+     1e-11,
+     .sparse_only = true,
+     .run = try_solver},
     {"a retry with pivoting",
      ZERO_PIVOT,
      {{"method", "implicit-euler"}, {"steps", "1"}},
@@ -62,8 +73,9 @@ static const trial TRIALS[] = {
 };
 
 static const path PATHS[] = {
-    {"portable", "sparse", NULL}, {"portable", "dense", NULL}, {"cpu", "sparse", NULL},  {"cpu", "dense", NULL},
-    {"cuda", "sparse", "thread"}, {"cuda", "sparse", "team"}, {"cuda", "dense", "thread"}, {"cuda", "cublas", "team"}, {"cuda", "cusolver", "team"},
+    {"portable", "sparse", NULL}, {"portable", "dense", NULL},  {"cpu", "sparse", NULL},
+    {"cpu", "dense", NULL},       {"cuda", "sparse", "thread"}, {"cuda", "sparse", "team"},
+    {"cuda", "dense", "thread"},  {"cuda", "cublas", "team"},   {"cuda", "cusolver", "team"},
 };
 
 /* What is not installed is skipped, unless it was asked for. A GPU that cannot be used at all, as

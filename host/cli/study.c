@@ -46,7 +46,8 @@ static birk_solver *make_solver(const study *s, const char *except, const argume
     for (size_t k = 0; k < s->step_count; k++)
         work += s->steps[k] * (double)s->systems * (double)state_count(s);
     if (work < PORTABLE_WORK && !given(s->call, "backend", NULL) &&
-        !given(s->call, "device", NULL) && !given(s->call, "layout", NULL) && strncmp(given(s->call, "linear", ""), "cu", 2) != 0)
+        !given(s->call, "device", NULL) && !given(s->call, "layout", NULL) &&
+        strncmp(given(s->call, "linear", ""), "cu", 2) != 0)
         require(birk_options_set(options, "backend", "portable"));
     for (int k = 0; k < count; k++)
         if (settings[k].value)
@@ -75,8 +76,9 @@ typedef struct {
 static intervals find_intervals(const study *s) {
     intervals all = {allocate(s->systems, sizeof(double)), allocate(s->systems, sizeof(double)),
                      false};
-    birk_solver *solver = make_solver(s, "vary params decimal encoding nodes rule linear layout device",
-                                      (argument[]){{"backend", "portable"}, {"max-steps", "1"}}, 2);
+    birk_solver *solver =
+        make_solver(s, "vary params decimal encoding nodes rule linear layout device",
+                    (argument[]){{"backend", "portable"}, {"max-steps", "1"}}, 2);
     bind_inputs(s, solver, 0);
     require(birk_solver_bind_output(solver, "_t0", all.t0, sizeof(double)));
     require(birk_solver_bind_output(solver, "_t1", all.t1, sizeof(double)));

@@ -8,7 +8,7 @@ import pandas
 import pytest
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
-DECAY = birk.Model.from_text("par k=0.5\nx'=-k*x\ninit x=1")
+DECAY = birk.Model("par k=0.5\nx'=-k*x\ninit x=1")
 
 
 def test_records_come_as_a_data_frame():

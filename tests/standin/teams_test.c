@@ -7,14 +7,16 @@
 
 enum { THREADS = 64 };
 
-/* A body finds its thread in %r0, its own word of shared memory at %r1 and its neighbour's at %r2. It
- * leaves its result in %r3. */
+/* A body finds its thread in %r0, its own word of shared memory at %r1 and its neighbour's at %r2.
+ * It leaves its result in %r3. */
 static const char KERNEL[] =
     ".version 8.0\n.target sm_80\n.address_size 64\n.extern .shared .align 4 .b8 words[];\n"
-    ".visible .entry k(.param .u64 out)\n{\n.reg .b32 %%r<5>;\n.reg .b64 %%rd<3>;\n.reg .pred %%p<2>;\n"
+    ".visible .entry k(.param .u64 out)\n{\n.reg .b32 %%r<5>;\n.reg .b64 %%rd<3>;\n.reg .pred "
+    "%%p<2>;\n"
     "mov.u32 %%r0, %%tid.x;\nshl.b32 %%r1, %%r0, 2;\nxor.b32 %%r2, %%r1, 4;\nmov.u32 %%r3, 0;\n"
     "setp.lt.u32 %%p0, %%r0, 5;\nld.param.u64 %%rd0, [out];\n%s\n"
-    "mul.wide.u32 %%rd1, %%r0, 4;\nadd.s64 %%rd2, %%rd0, %%rd1;\nst.global.u32 [%%rd2], %%r3;\nret;\n}\n";
+    "mul.wide.u32 %%rd1, %%r0, 4;\nadd.s64 %%rd2, %%rd0, %%rd1;\nst.global.u32 [%%rd2], "
+    "%%r3;\nret;\n}\n";
 
 #define WRITE "st.shared.u32 [%r1], %r0;\n"
 #define READ "ld.shared.u32 %r3, [%r2];\n"
@@ -37,7 +39,8 @@ static const char *run(const char *body) {
     SUCCEEDS(cuModuleLoadData(&module, format(KERNEL, body)));
     SUCCEEDS(cuModuleGetFunction(&kernel, module, "k"));
     SUCCEEDS(cuMemAlloc(&out, sizeof results));
-    SUCCEEDS(cuLaunchKernel(kernel, 1, 1, 1, THREADS, 1, 1, THREADS * sizeof(int), NULL, (void *[]){&out}, NULL));
+    SUCCEEDS(cuLaunchKernel(kernel, 1, 1, 1, THREADS, 1, 1, THREADS * sizeof(int), NULL,
+                            (void *[]){&out}, NULL));
     SUCCEEDS(cuMemcpyDtoHAsync(results, out, sizeof results, NULL));
     const bool failed = cuStreamSynchronize(NULL) != CUDA_SUCCESS;
     fflush(stderr);
