@@ -15,7 +15,8 @@ KERNEL void begin_settling(state *s, mask who) {
     EACH (i, STATES) set(who, &s->slope[i], ZERO);
 }
 
-KERNEL void continue_settling(state *s, mask who) {
+/* Returns the lanes that have settled. */
+KERNEL mask continue_settling(state *s, mask who) {
     progress *now = &s->now;
     model_rhs(s, now->t, s->y, s->result);
     real residual = ZERO;
@@ -40,6 +41,7 @@ KERNEL void continue_settling(state *s, mask who) {
     now->restarting |= done;
     if (s->work->may_retry) end_system(s, who & s->step.bad_pivot, STATUS_RETRY);
     end_system(s, who & ~done & (now->misses > SETTLING_MOST_ROUNDS), STATUS_INCONSISTENT);
+    return done;
 }
 
 #endif

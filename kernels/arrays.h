@@ -18,14 +18,23 @@
 /* Whether values between steps are used, and so need error control of their own. */
 #define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || GUARDS + PEAKS > 0))
 
+/* A tangent has the derivatives of the states and the carried values, then these. */
+#define TANGENT_TIME (STATES + CARRIED)  /* that of the present instant, while it is a jump's */
+#define TANGENT_INPUT (TANGENT_TIME + 1) /* the value of the direction's input */
+#define TANGENT_LENGTH (TANGENT_INPUT + 1)
+#define SENSITIVE (DIRECTIONS > 0)
+#define TANGENT_ROWS (SENSITIVE * (STATES + CUTS))
+
 #define SQUARED(n) ((long long)(n) * (n))
 #define PLANNED_REALS (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES : 0)
 #define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
-#define RESULT_REALS                                                               \
+#define PLAIN_RESULTS                                                              \
     GREATER(GREATER(PARAMETERS + STATES + 2 + EVENTS, 2 * GREATER(GUARDS, PEAKS)), \
             GREATER(GREATER(HOISTED, POLES), GREATER(AUX + STATES, FIGURES)))
+#define RESULT_REALS GREATER(PLAIN_RESULTS, GREATER(ROW_TANGENTS, END_TANGENTS))
 /* A team evaluates f at all stages at once, each with its time. */
-#define POINT_REALS GREATER(INPUTS, TEAM ? (STATES + 1) * STAGES : STATES)
+#define PLAIN_POINT GREATER(INPUTS, TEAM ? (STATES + 1) * STAGES : STATES)
+#define POINT_REALS (PLAIN_POINT + SENSITIVE * TANGENT_LENGTH)
 #define WATCHED GREATER(GUARDS, PEAKS) /* one kind after the other */
 #define KEEPS_SLOPE (INTERPOLATING || ALGEBRAIC)
 
@@ -49,6 +58,10 @@ enum {
     X(slope, KEEPS_SLOPE * STATES) /* the last step's final y'; while settling, the last move */   \
     X(lowest, EXTREMA * STATES)                                                                    \
     X(highest, EXTREMA * STATES)                                                                   \
+    X(tangents, DIRECTIONS * TANGENT_LENGTH)                                                       \
+    X(tangent_slopes, DIRECTIONS * STATES)                                                         \
+    X(tangent_fits, DIRECTIONS * STATES * DEGREE)                                                  \
+    X(tangent_guess, SENSITIVE * 2) /* those fits' step, or 0, and where t lies on them */         \
     X(sums, MEASURED * SUM_COUNT)
 
 /* The same, of coarse numbers. */
@@ -71,6 +84,11 @@ enum {
     X(samples, WATCHED * (GUARD_SAMPLES + 1)) /* for each: its values, then its size */            \
     X(dips, WATCHED)                                                                               \
     X(poles, POLES)                /* at the attempt's start */                                    \
+    X(partials, PARTIALS * STAGES) /* [stage][entry] */                                            \
+    X(tangent_stages, TANGENT_ROWS * STAGES)                                                       \
+    X(forcing, TANGENT_ROWS * STAGES)                                                              \
+    X(tangent_weight, SENSITIVE * STATES)                                                          \
+    X(tangent_spare, SENSITIVE * STATES)                                                           \
     X(registers, REGISTERS)
 /* clang-format on */
 

@@ -46,23 +46,30 @@ INLINED real start_slope(state *s, int i) {
 #define FILTER_BLOCKS block_parts(FIRST, 0)
 #define FILTERED(i, part) s->w[(i)*FIRST->stages + (part)]
 
-INLINED void form_defect(state *s) {
+INLINED void form_defect(state *s, vec f0) {
     EACH (i, STATES) {
-        FILTERED(i, 0) = i < DIFFERENTIAL ? madd(s->step.h, s->f0[i], -start_slope(s, i)) : ZERO;
+        FILTERED(i, 0) = i < DIFFERENTIAL ? madd(s->step.h, f0[i], -start_slope(s, i)) : ZERO;
         if (FILTER_BLOCKS == 2) FILTERED(i, 1) = ZERO;
     }
 }
 
 /* Keeps the filtered defect, and readies it for a second pass that leaves only its slow part. */
-KERNEL void form_second_defect(state *s) {
+KERNEL void form_second_defect(state *s, vec kept) {
     EACH (i, STATES) {
-        real re = s->f1[i] = FILTERED(i, 0), im = FILTERED(i, FILTER_BLOCKS - 1);
+        real re = kept[i] = FILTERED(i, 0), im = FILTERED(i, FILTER_BLOCKS - 1);
         const double *shift = FIRST->shift, mass = i < DIFFERENTIAL;
         FILTERED(i, 0) =
             add_scaled(re * (mass * shift[0]), -mass * shift[1] * (FILTER_BLOCKS - 1), im);
         if (FILTER_BLOCKS == 2)
             FILTERED(i, 1) = madd(re, splat(mass * shift[1]), im * (mass * shift[0]));
     }
+}
+
+KERNEL void filter_defect(state *s, vec f0, vec kept) {
+    BY_SCHEME(FIRST, form_defect(s, f0));
+    solve_stage_matrices(s, FIRST, FILTER_BLOCKS);
+    form_second_defect(s, kept);
+    solve_stage_matrices(s, FIRST, FILTER_BLOCKS);
 }
 
 /* A stiff state's defect has two parts: this step's own, which grows as h^s, and the last step's
@@ -75,8 +82,8 @@ KERNEL real own_share(const state *s) {
 
 /* A stiff state's error at the step's end is s times its own part of the filtered defect. A slow
  * state's is of a much higher order than its defect, which is therefore given slack. */
-KERNEL real estimated_error(state *s, int i, real share) {
-    real slow = FILTERED(i, 0), stiff = s->f1[i] - slow;
+KERNEL real estimated_error(state *s, vec kept, int i, real share) {
+    real slow = FILTERED(i, 0), stiff = kept[i] - slow;
     return madd(magnitude(stiff), share * (FIRST->stages * STIFF_WEIGHT),
                 magnitude(slow) * (1.0 / ESTIMATE_SLACK));
 }
@@ -84,16 +91,16 @@ KERNEL real estimated_error(state *s, int i, real share) {
 KERNEL real filtered_error(state *s, real share) {
     max_norm size = empty_norm();
     EACH (i, STATES) {
-        real scaled = estimated_error(s, i, share) * s->weight[i];
+        real scaled = estimated_error(s, s->f1, i, share) * s->weight[i];
         include(&size, scaled * scaled);
     }
     s->now.delicate = is_delicate(s);
     if (!any(s->now.delicate)) return norm_value(size);
     EACH (i, DIFFERENTIAL) {
         watch_state(s, i);
-        real scaled =
-            smaller(estimated_error(s, i, share) * growth_weight(s, i, s->work->motion_share),
-                    splat(TOO_LONG));
+        real scaled = smaller(estimated_error(s, s->f1, i, share) *
+                                  growth_weight(s, i, s->work->motion_share),
+                              splat(TOO_LONG));
         include(&size, pick(s->now.delicate, scaled * scaled, ZERO));
     }
     return norm_value(size);
@@ -101,15 +108,17 @@ KERNEL real filtered_error(state *s, real share) {
 
 /* The filter lets a stiff state take steps that its interpolant cannot follow. The jump in slope
  * from the last step shows that error; after a restart, the polynomial's last term bounds it. */
-INLINED real interpolation_error(state *s, real share) {
+INLINED real interpolant_defect(state *s, vec slope, vec kept, vec fit, int i, real share) {
     const double last_term = 1.0 / (double)(1LL << 2 * (DEGREE - 1));
+    real jump = madd(s->step.h, slope[i], -start_slope(s, i)), slow = kept[i] * FIRST->shift[0];
+    real defect = madd(jump - slow, share, slow) * FIRST->defect_to_interpolation;
+    return pick(s->now.fresh, fit[i * DEGREE + DEGREE - 1] * last_term, defect);
+}
+
+INLINED real interpolation_error(state *s, real share) {
     max_norm size = empty_norm();
     EACH (i, STATES) {
-        real jump = madd(s->step.h, s->slope[i], -start_slope(s, i)),
-             slow = s->f1[i] * FIRST->shift[0];
-        real defect = madd(jump - slow, share, slow) * FIRST->defect_to_interpolation;
-        real scaled =
-            pick(s->now.fresh, s->fit[i * DEGREE + DEGREE - 1] * last_term, defect) * s->weight[i];
+        real scaled = interpolant_defect(s, s->slope, s->f1, s->fit, i, share) * s->weight[i];
         include(&size, scaled * scaled);
     }
     return norm_value(size);
@@ -131,7 +140,7 @@ KERNEL void judge_first_scheme(state *s) {
         BY_SCHEME(FIRST, s->step.error = larger(interpolation_error(s, share), s->step.error));
     reject_as_too_long(s, outruns_growth(s));
     if (GUIDED) {
-        guess_stages(s, SECOND, s->step.converged, ZERO, ONE);
+        guess_stages(s, SECOND, s->fit, s->step.converged, ZERO, ONE);
         level_guess(s, SECOND, s->now.delicate);
         begin_iteration(s, s->step.converged);
     }

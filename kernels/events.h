@@ -6,7 +6,7 @@
 #ifndef BIRK_KERNELS_EVENTS_H
 #define BIRK_KERNELS_EVENTS_H
 
-#include "control.h"
+#include "tangents.h"
 
 #define SAMPLE(k, at) s->samples[(k) * (GUARD_SAMPLES + 1) + (at)]
 #define GUARD_SIZE(k) SAMPLE(k, GUARD_SAMPLES)
@@ -253,6 +253,7 @@ KERNEL void end_if_sinking(state *s, mask who, real theta) {
 }
 
 KERNEL void fire_events(state *s, mask who) {
+    if (SENSITIVE) fire_tangents(s, who);
     model_rates(s, s->now.t, s->y, s->result);
     EACH (k, EVENTS)
         set(s->held[HELD_FIRED + k] > 0.0, &s->rebounding[k],
@@ -265,8 +266,8 @@ KERNEL void fire_events(state *s, mask who) {
 }
 
 /* Takes up the new modes and fires events, and then those that their resets set off. Returns the
- * lanes that are told to stop. */
-KERNEL mask cross_guards(state *s, mask crossing, mask *changed) {
+ * lanes that are told to stop. No tangent knows how the instant of the `shifted` lanes moves. */
+KERNEL mask cross_guards(state *s, mask crossing, mask shifted, mask *changed) {
     mask stop = NONE, who = crossing, going_on = NONE;
     ROLLED for (int round = 0; any(who); round++) {
         who = read_modes(s, who, changed) | going_on;
@@ -275,6 +276,7 @@ KERNEL mask cross_guards(state *s, mask crossing, mask *changed) {
             end_system(s, who, STATUS_CHATTERING);
             break;
         }
+        if (SENSITIVE) end_system(s, who & shifted, STATUS_NOT_DIFFERENTIABLE);
         fire_events(s, who);
         real verdict = pick(who, s->result[STATES + PARAMETERS], ZERO);
         stop |= verdict == (double)FIRING_STOPS;

@@ -22,10 +22,11 @@ INLINED void fit_interpolant(state *s) {
     }
 }
 
-INLINED real increment_at(state *s, int i, real theta) {
-    real value = s->fit[i * DEGREE + DEGREE - 1];
+INLINED real increment_at(state *s, vec fit, int i, real theta) {
+    (void)s;
+    real value = fit[i * DEGREE + DEGREE - 1];
     UNROLLED for (int k = DEGREE - 1; k > 0; k--) value =
-        madd(value, theta - FIRST->knots[k], s->fit[i * DEGREE + k - 1]);
+        madd(value, theta - FIRST->knots[k], fit[i * DEGREE + k - 1]);
     return value * theta;
 }
 
@@ -34,14 +35,15 @@ typedef struct {
 } derivatives;
 
 /* With respect to theta. */
-INLINED derivatives derivatives_at(state *s, int i, real theta) {
-    real value = s->fit[i * DEGREE + DEGREE - 1];
+INLINED derivatives derivatives_at(state *s, vec fit, int i, real theta) {
+    (void)s;
+    real value = fit[i * DEGREE + DEGREE - 1];
     derivatives d = {ZERO, ZERO};
     UNROLLED for (int k = DEGREE - 1; k > 0; k--) {
         real factor = theta - FIRST->knots[k];
         d.second = madd(d.second, factor, 2.0 * d.first);
         d.first = madd(d.first, factor, value);
-        value = madd(value, factor, s->fit[i * DEGREE + k - 1]);
+        value = madd(value, factor, fit[i * DEGREE + k - 1]);
     }
     d.second = madd(d.second, theta, 2.0 * d.first);
     d.first = madd(d.first, theta, value);
@@ -52,7 +54,7 @@ KERNEL real end_value(state *s, int i) { return s->y[i] + s->fit[i * DEGREE]; }
 
 /* Between ends that are not negative, a dip below 0 that is within the tolerance is levelled. */
 INLINED real value_at(state *s, int i, real theta) {
-    real value = s->y[i] + increment_at(s, i, theta);
+    real value = s->y[i] + increment_at(s, s->fit, i, theta);
     if (!ADAPTIVE) return value;
     mask levelled = (smaller(s->y[i], end_value(s, i)) >= 0.0) & (value * s->weight[i] > -1.0);
     return pick(levelled, larger(ZERO, value), value);
@@ -65,12 +67,13 @@ KERNEL real go_to(state *s, real theta) {
 }
 
 /* Reads m's stages off the interpolant, for a step from `anchor` that is `ratio` times as long. */
-INLINED void guess_stages(state *s, const scheme *m, mask usable, real anchor, real ratio) {
+INLINED void guess_stages(state *s, const scheme *m, vec fit, mask usable, real anchor,
+                          real ratio) {
     real theta[MAX_STAGES];
     EACH_STAGE (j, m) theta[j] = madd(splat(m->c[j]), ratio, anchor);
     EACH (i, STATES) {
-        real z[MAX_STAGES], passed = anchor * s->fit[i * DEGREE];
-        EACH_STAGE (j, m) z[j] = pick(usable, increment_at(s, i, theta[j]) - passed, ZERO);
+        real z[MAX_STAGES], passed = anchor * fit[i * DEGREE];
+        EACH_STAGE (j, m) z[j] = pick(usable, increment_at(s, fit, i, theta[j]) - passed, ZERO);
         EACH_STAGE (j, m) s->z[i * m->stages + j] = z[j];
     }
 }

@@ -21,6 +21,7 @@ enum {
     STATUS_UNDERFLOW,
     STATUS_TOO_MANY_PENDING,
     STATUS_AMBIGUOUS_EVENTS,
+    STATUS_NOT_DIFFERENTIABLE,
     /* A caller never sees these. */
     STATUS_RETRY, /* the host runs the system again on a sturdier kernel */
     STATUS_AGAIN  /* the lane does so itself, with a smaller atol */
@@ -83,7 +84,13 @@ enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
     X(fire)     /* states and parameters after the flagged events, then the verdict */          \
     X(peaks)    /* the values whose maxima are kept, then the sizes of their terms */           \
     X(figures)  /* over the run, at its end */                                                  \
-    X(observe)  /* aux values, then the exact solution */
+    X(observe)  /* aux values, then the exact solution */                                       \
+    X(partials) /* the exact derivatives of f; see tangent_step.h */                            \
+    X(start_tangent) /* y holds the inputs, then a direction's number; gives its tangent */     \
+    X(guard_tangent) /* for the rest, a tangent follows the states in y; see tangents.h */      \
+    X(fire_tangent)                                                                             \
+    X(row_tangent) /* of the columns that each row has */                                       \
+    X(end_tangent) /* of the figures, and of the time of a stop */
 
 #define PROGRAM_CODE(name) PROGRAM_##name,
 enum { PROGRAMS(PROGRAM_CODE) PROGRAM_COUNT };
@@ -146,6 +153,9 @@ enum {
     RECORD_SET_STATE,
     RECORD_SET_HELD,
     RECORD_SET_TIME,
+    RECORD_SHIFT,       /* the tangent of this index moves along f */
+    RECORD_ADD_TANGENT, /* these two index the cells of all tangents */
+    RECORD_SET_TANGENT,
     RECORD_KINDS
 };
 
@@ -169,7 +179,13 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(cascade, CASCADE) /* further firings that one instant may take */                       \
     X(peaks, PEAKS)                                                                           \
     X(figures, FIGURES)                                                                       \
-    X(records, RECORDS) /* 1 if each system has a schedule */                                 \
+    X(records, RECORDS)       /* 1 if each system has a schedule */                           \
+    X(directions, DIRECTIONS) /* of the sensitivities */                                      \
+    X(carried, CARRIED)       /* held values that depend on them */                           \
+    X(cuts, CUTS)             /* values inside f that the Jacobian takes for constants */     \
+    X(partials, PARTIALS)                                                                     \
+    X(row_tangents, ROW_TANGENTS)                                                             \
+    X(end_tangents, END_TANGENTS)                                                             \
     X(poles, POLES)                                                                           \
     X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */         \
     X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                       \
@@ -204,8 +220,8 @@ typedef struct {
  */
 enum { INPUT_T0, INPUT_T1, INPUT_FIRST_STEP, INPUT_FLAGS };
 
-/* Outputs: these, then the states, aux values, minima, maxima and figures. Row system * times + k.
- */
+/* Outputs: these, then the states, aux values, minima, maxima, the rows' tangents, the figures and
+ * the ends' tangents. Tangents go by [value][direction]. Row system * times + k. */
 enum {
     OUTPUT_STATUS,
     OUTPUT_STEPS,
@@ -252,6 +268,7 @@ typedef struct {
     const int *code; /* the programs' batches */
     int code_start[PROGRAM_COUNT + 1];
     const position *positions;  /* [entries] */
+    const int *partial_table;   /* see tangent_step.h */
     const int *lu_table;        /* the factorisation, the solve, and the corner's entries */
     int solve_start, solve_end; /* for a team: where the two lists of levels start */
 } job;

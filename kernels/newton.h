@@ -74,23 +74,24 @@ INLINED void state_correction(state *s, const scheme *m, int i, real *correction
                             : combine(m, EMPTY_SUM, m->from_blocks[j], solved);
 }
 
+/* Returns the square of its weighted size. */
+INLINED real correct_state(state *s, const scheme *m, int i, real weight) {
+    real correction[MAX_STAGES], square = EMPTY_SUM;
+    state_correction(s, m, i, correction);
+    EACH_STAGE (j, m) {
+        real scaled = correction[j] * weight;
+        square = madd(scaled, scaled, square);
+        set(s->step.iterating, &s->z[i * m->stages + j], s->z[i * m->stages + j] + correction[j]);
+    }
+    return square;
+}
+
 /* Adaptive steps: stop once the error that is left is a small part of the tolerance, and give up
  * as soon as a shorter step looks cheaper. Norms and rates are squared. */
-INLINED void update_to_tolerance(state *s, const scheme *m) {
+INLINED void judge_iteration(state *s, const scheme *m, real now, double part) {
     attempt *step = &s->step;
-    max_norm size = empty_norm();
-    EACH (i, STATES) {
-        real correction[MAX_STAGES], square = EMPTY_SUM;
-        state_correction(s, m, i, correction);
-        EACH_STAGE (j, m) {
-            real scaled = correction[j] * s->weight[i];
-            square = madd(scaled, scaled, square);
-            set(step->iterating, &s->z[i * m->stages + j], s->z[i * m->stages + j] + correction[j]);
-        }
-        include(&size, square);
-    }
-    const double goal = NEWTON_GOAL * NEWTON_GOAL * m->stages;
-    real now = norm_value(size), before = step->correction;
+    const double goal = part * part * m->stages;
+    real before = step->correction;
     mask later = step->round > 1.0, finite = is_finite(now);
     mask contracting = now < NEWTON_SLOWEST_RATE * NEWTON_SLOWEST_RATE * before;
     mask near =
@@ -102,6 +103,12 @@ INLINED void update_to_tolerance(state *s, const scheme *m) {
     step->not_finite |= step->iterating & ~finite;
     step->iterating &= ~(done | hopeless);
     step->correction = now;
+}
+
+INLINED void update_to_tolerance(state *s, const scheme *m) {
+    max_norm size = empty_norm();
+    EACH (i, STATES) include(&size, correct_state(s, m, i, s->weight[i]));
+    judge_iteration(s, m, norm_value(size), NEWTON_GOAL);
 }
 
 /* Leaves the corrections in s->w and returns their squared size relative to the stages. */

@@ -2,12 +2,14 @@
 #ifndef BIRK_KERNELS_OUTPUT_H
 #define BIRK_KERNELS_OUTPUT_H
 
-#include "control.h"
+#include "tangents.h"
 
 #define OUTPUT_AUX (OUTPUT_STATES + STATES)
 #define OUTPUT_LOWEST (OUTPUT_AUX + AUX)
 #define OUTPUT_HIGHEST (OUTPUT_LOWEST + STATES)
-#define OUTPUT_FIGURES (OUTPUT_HIGHEST + STATES)
+#define OUTPUT_ROW_TANGENTS (OUTPUT_HIGHEST + STATES)
+#define OUTPUT_FIGURES (OUTPUT_ROW_TANGENTS + ROW_TANGENTS * DIRECTIONS)
+#define OUTPUT_END_TANGENTS (OUTPUT_FIGURES + FIGURES)
 #define SEVERAL_ROWS (TIMED || RECORDS)
 
 KERNEL const double *attached_to(const state *s, int lane) {
@@ -41,8 +43,22 @@ KERNEL real squared_error(state *s, vec y) {
     return sum;
 }
 
-/* Writes the lanes' next row from the state in s->point. */
-KERNEL void write_row(state *s, mask who, real t) {
+KERNEL void write_row_tangents(state *s, mask who, real t, real theta) {
+    EACH_DIRECTION (d) {
+        load_tangent(s, d, theta);
+        model_row_tangent(s, t, s->point, s->result);
+        EACH_LANE (lane, who) {
+            const long long row = row_index(s, lane, LANE(s->now.row, lane));
+            EACH (k, ROW_TANGENTS)
+                put(s, OUTPUT_ROW_TANGENTS + k * DIRECTIONS + (int)d, row,
+                    LANE(s->result[k], lane));
+        }
+    }
+}
+
+/* Writes the lanes' next row from the state in s->point, which lies at theta of the attempt. */
+KERNEL void write_row(state *s, mask who, real t, real theta) {
+    if (ROW_TANGENTS) write_row_tangents(s, who, t, theta);
     if (AUX || EXACT) model_observe(s, t, s->point, s->result);
     real error = EXACT ? op_sqrt(squared_error(s, s->point)) : ZERO;
     EACH_LANE (lane, who) {
@@ -53,6 +69,11 @@ KERNEL void write_row(state *s, mask who, real t) {
         if (EXACT) put_once(s, OUTPUT_ERROR, row, LANE(error, lane));
     }
     if (SEVERAL_ROWS) s->now.row += one_if(who);
+}
+
+KERNEL void write_present_row(state *s, mask who, real t) {
+    load_state(s);
+    write_row(s, who, t, ZERO);
 }
 
 /* Each lane's next output time; not a number once it has none. */
@@ -71,6 +92,8 @@ KERNEL void write_unreached_row(state *s, mask who, real t) {
         put_once(s, OUTPUT_TIME, row, LANE(t, lane));
         put_once(s, OUTPUT_ERROR, row, LANE(NOT_A_NUMBER, lane));
         EACH (i, STATES + AUX) put(s, OUTPUT_STATES + i, row, LANE(NOT_A_NUMBER, lane));
+        EACH (k, ROW_TANGENTS * DIRECTIONS)
+            put(s, OUTPUT_ROW_TANGENTS + k, row, LANE(NOT_A_NUMBER, lane));
     }
     s->now.row += one_if(who);
 }
@@ -87,8 +110,9 @@ KERNEL void write_passed_rows(state *s, mask who, real end) {
         real t = next_output_time(s, who);
         who &= (end - t) * direction(s) > 0.0;
         if (!any(who)) return;
-        go_to(s, (t - s->now.t) / s->step.h);
-        write_row(s, who, t);
+        const real theta = (t - s->now.t) / s->step.h;
+        go_to(s, theta);
+        write_row(s, who, t, theta);
     }
 }
 
@@ -101,8 +125,7 @@ KERNEL void write_present_rows(state *s, mask who) {
         if (!any(who)) return;
         mask missed = who & (ahead < -time_slack(s));
         write_unreached_row(s, missed, t);
-        EACH (i, STATES) s->point[i] = s->y[i];
-        write_row(s, who & ~missed, t);
+        write_present_row(s, who & ~missed, t);
     }
 }
 
@@ -116,7 +139,7 @@ KERNEL real furthest_value(state *s, int i, double sign, real end) {
         best = larger(value, best);
     }
     ROLLED for (int round = 0; round < 4; round++) {
-        derivatives d = derivatives_at(s, i, theta);
+        derivatives d = derivatives_at(s, s->fit, i, theta);
         theta = clamp(theta - d.first / d.second, ZERO, end);
         best = larger(sign * value_at(s, i, theta), best);
     }
@@ -171,6 +194,31 @@ KERNEL void write_measures(state *s, int lane, long long row) {
         put_once(s, OUTPUT_MEASURES + k, row, LANE(pick(whole, measures[k], NOT_A_NUMBER), lane));
 }
 
+KERNEL real unless_failed(const state *s, real value) {
+    return pick(s->now.status <= (double)STATUS_STOPPED, value, NOT_A_NUMBER);
+}
+
+KERNEL long long rows_written(const state *s, int lane) {
+    (void)s, (void)lane;
+    return SEVERAL_ROWS ? GREATER((long long)LANE(s->now.row, lane), 1) : 1;
+}
+
+KERNEL void write_end_tangents(state *s, mask who) {
+    load_state(s);
+    EACH_DIRECTION (d) {
+        load_tangent(s, d, ZERO);
+        model_end_tangent(s, s->now.t, s->point, s->result);
+        EACH_LANE (lane, who) {
+            for (long long row = 0; row < rows_written(s, lane); row++) {
+                EACH (k, END_TANGENTS)
+                    put(s, OUTPUT_END_TANGENTS + k * DIRECTIONS + (int)d,
+                        row_index(s, lane, (double)row),
+                        LANE(unless_failed(s, s->result[k]), lane));
+            }
+        }
+    }
+}
+
 /* The columns that describe a whole run repeat in each of its rows. The figures are in s->result.
  */
 KERNEL void write_outcome(state *s, int lane, long long row) {
@@ -188,9 +236,7 @@ KERNEL void write_outcome(state *s, int lane, long long row) {
         put(s, OUTPUT_LOWEST + i, row, LANE(s->lowest[i], lane));
         put(s, OUTPUT_HIGHEST + i, row, LANE(s->highest[i], lane));
     }
-    EACH (k, FIGURES)
-        put(s, OUTPUT_FIGURES + k, row,
-            LANE(pick(now->status <= (double)STATUS_STOPPED, s->result[k], NOT_A_NUMBER), lane));
+    EACH (k, FIGURES) put(s, OUTPUT_FIGURES + k, row, LANE(unless_failed(s, s->result[k]), lane));
     if (MEASURED) write_measures(s, lane, row);
 }
 

@@ -138,6 +138,7 @@ KERNEL void start_systems(state *s, mask who) {
     EACH (k, 2 * PEAKS) set(who, &s->held[HELD_PEAKS + k], -1.0 / ZERO);
     if (RECORDS) go_to_record(s, who, ZERO);
     set(who, &now->residual, -ONE);
+    if (SENSITIVE) start_tangents(s, who);
     hoist_parameters(s);
     end_system(s, who & ~is_finite(now->t1 - now->t0), STATUS_NOT_FINITE);
 }
@@ -154,15 +155,14 @@ KERNEL void write_results(state *s, mask who) {
     } else if (RECORDS) {
         pass_over_records(s, who);
     } else {
-        EACH (i, STATES) s->point[i] = s->y[i];
-        write_row(s, who, s->now.t);
+        write_present_row(s, who, s->now.t);
     }
     if (FIGURES) model_figures(s, s->now.t, s->y, s->result);
     EACH_LANE (lane, who) {
-        const double written = SEVERAL_ROWS ? LANE(s->now.row, lane) : 1;
-        for (long long k = 0; k < GREATER((long long)written, 1); k++)
+        for (long long k = 0; k < rows_written(s, lane); k++)
             write_outcome(s, lane, row_index(s, lane, (double)k));
     }
+    if (END_TANGENTS) write_end_tangents(s, who);
 }
 
 /* Returns how many systems were finished. */

@@ -3,8 +3,8 @@
 #ifndef BIRK_KERNELS_RECORDS_H
 #define BIRK_KERNELS_RECORDS_H
 
-#include "events.h"
 #include "output.h"
+#include "tangent_jumps.h"
 
 /* A cell of each lane's next record. */
 KERNEL real record_cell(const state *s, mask who, int cell) {
@@ -40,16 +40,19 @@ KERNEL void apply_change(state *s, mask who, real action, real value) {
 }
 
 /* Applies those that are due, up to an observation. Returns the lanes that had any. */
-KERNEL mask take_changes(state *s, mask who) {
+KERNEL mask take_changes(state *s, mask who, mask *shifted) {
     mask changed = NONE;
     for (;;) {
         const real action = record_cell(s, who &= is_due(s), RECORD_ACTION);
         if (!any(who &= action > (double)RECORD_OBSERVE)) break;
-        apply_change(s, who, action, record_cell(s, who, RECORD_VALUE));
+        const real value = record_cell(s, who, RECORD_VALUE);
+        apply_change(s, who, action, value);
+        if (SENSITIVE) *shifted |= change_tangents(s, who, action, value);
         go_to_record(s, who, s->now.record + 1.0);
         changed |= who;
     }
     if (any(changed)) hoist_parameters(s);
+    if (SENSITIVE) end_system(s, changed & has_open_jump(s), STATUS_NOT_DIFFERENTIABLE);
     set(changed, &s->now.stalls, ZERO);
     return changed;
 }
@@ -57,8 +60,7 @@ KERNEL mask take_changes(state *s, mask who) {
 /* Writes the rows of those that are due, up to a change. */
 KERNEL void take_observations(state *s, mask who) {
     ROLLED while (any(who = next_is(s, who & is_due(s), RECORD_OBSERVE))) {
-        EACH (i, STATES) s->point[i] = s->y[i];
-        write_row(s, who, s->now.t);
+        write_present_row(s, who, s->now.t);
         go_to_record(s, who, s->now.record + 1.0);
     }
 }

@@ -43,12 +43,12 @@ KERNEL int work_on(state *s, const launch &on) {
         return GUIDED && on.second ? newton_phase(s, SECOND, on.phase)
                                    : newton_phase(s, FIRST, on.phase);
     case PHASE_DEFECT:
-        form_defect(s);
+        form_defect(s, s->f0);
         exchange_vectors(s, FIRST, FILTER_BLOCKS, true);
         return 1;
     case PHASE_SECOND_DEFECT:
         exchange_vectors(s, FIRST, FILTER_BLOCKS, false);
-        form_second_defect(s);
+        form_second_defect(s, s->f1);
         exchange_vectors(s, FIRST, FILTER_BLOCKS, true);
         return 1;
     case PHASE_JUDGE:

@@ -31,10 +31,11 @@ KERNEL void report_restart(state *s, mask who, mask stop) {
 KERNEL void restart(state *s) {
     progress *now = &s->now;
     mask who = now->restarting & now->live;
-    mask changed = RECORDS ? take_changes(s, who & ~now->starting) : NONE;
+    mask shifted = NONE;
+    mask changed = RECORDS ? take_changes(s, who & ~now->starting, &shifted) : NONE;
     now->restarting = NONE;
     note_factors(s, who, NOT_A_NUMBER);
-    mask stop = GUARDS ? cross_guards(s, who, &changed) : NONE;
+    mask stop = GUARDS ? cross_guards(s, who, shifted, &changed) : NONE;
     who &= now->live;
     if (ALGEBRAIC) {
         mask unsettled = who & ~stop & (changed | (now->residual < 0.0));
@@ -50,8 +51,13 @@ KERNEL void restart(state *s) {
     now->guessing &= ~who;
     model_rhs(s, now->t, s->y, s->result);
     copy_where(who, s->f0, s->result, STATES);
+    /* The algebraic states' tangents must then settle once more. */
+    const mask closed = SENSITIVE && GUARDS ? close_jump(s, who & ~stop) : NONE;
+    if (SENSITIVE && ALGEBRAIC) begin_settling(s, closed);
+    if (SENSITIVE && ALGEBRAIC) who &= ~closed;
     /* An observation changes nothing. */
     const mask jolted = RECORDS && !ALGEBRAIC ? who & (changed | now->starting) : who;
+    if (SENSITIVE && any(jolted)) restart_tangents(s, jolted);
     if (ADAPTIVE) choose_restart_step(s, jolted);
     EACH (i, ADAPTIVE * STATES) set(jolted, &s->travel[i], ZERO);
     now->starting &= ~who;
@@ -100,8 +106,8 @@ KERNEL void begin_step(state *s) {
     }
     if (ADAPTIVE) {
         weigh_by_start(s);
-        BY_SCHEME(FIRST,
-                  guess_stages(s, FIRST, now->guessing, now->fit_anchor, step->h / now->fit_h));
+        BY_SCHEME(FIRST, guess_stages(s, FIRST, s->fit, now->guessing, now->fit_anchor,
+                                      step->h / now->fit_h));
         if (any(now->delicate)) level_guess(s, FIRST, now->delicate);
     } else {
         EACH (k, STATES * FIRST->stages) s->z[k] = pick(now->guessing, s->z[k], ZERO);
@@ -136,7 +142,7 @@ KERNEL void evaluate_end(state *s) {
 INLINED void advance_states(state *s, mask who, real theta) {
     const real rate = 1.0 / s->step.h;
     EACH (i, STATES) {
-        if (INTERPOLATING) set(who, &s->slope[i], derivatives_at(s, i, ONE).first * rate);
+        if (INTERPOLATING) set(who, &s->slope[i], derivatives_at(s, s->fit, i, ONE).first * rate);
         set(who, &s->y[i], GUARDS ? value_at(s, i, theta) : end_value(s, i));
         set(who, &s->f0[i], s->f1[i]);
     }
@@ -150,7 +156,9 @@ KERNEL void advance(state *s, mask who, mask cut, real theta) {
     if (EXTREMA) track_extrema(s, who, theta);
     if (PEAKS && any(who)) track_peaks(s, who, theta);
     BY_SCHEME(FIRST, advance_states(s, who, theta));
+    if (SENSITIVE) BY_SCHEME(FIRST, advance_tangents(s, who, theta));
     set(who, &now->t, t);
+    if (SENSITIVE && GUARDS && any(cut)) open_jump(s, cut, theta);
     set(who, &now->elapsed, madd(theta, s->step.h, now->elapsed));
     now->steps += one_if(who);
     now->fresh &= ~who;
@@ -194,17 +202,17 @@ KERNEL void detect_failures(state *s) {
 KERNEL void finish_step(state *s) {
     progress *now = &s->now;
     attempt *step = &s->step;
-    if (ALGEBRAIC && any(step->taking & now->settling)) {
-        mask settling = step->taking & now->settling;
-        step->taking &= ~settling;
-        continue_settling(s, settling);
-    }
+    const mask settling = ALGEBRAIC ? step->taking & now->settling : NONE;
+    step->taking &= ~settling;
+    const mask settled = any(settling) ? continue_settling(s, settling) : NONE;
     if (GUIDED) judge_second_scheme(s);
     evaluate_end(s);
     mask accepted = step->taking & step->converged & ~step->not_finite & (step->error <= 1.0);
     real theta = GUARDS && any(accepted) ? watch_guards(s, accepted) : splat(2.0);
     if (PEAKS && any(accepted)) sample_peaks(s, accepted, smaller(theta, ONE));
     accepted &= step->error <= 1.0;
+    if (SENSITIVE && any(accepted)) accepted = attempt_tangents(s, accepted);
+    if (SENSITIVE && any(settled)) settle_tangents(s, settled);
     if (EVENTS) end_if_sinking(s, accepted, smaller(theta, ONE));
     if (ADAPTIVE && any(accepted & now->delicate))
         mind_delicate(s, accepted & now->delicate, smaller(theta, ONE));
@@ -234,12 +242,7 @@ KERNEL void finish_step(state *s) {
 KERNEL void attempt_step(state *s) {
     begin_step(s);
     solve_stages(s, FIRST);
-    if (ADAPTIVE) {
-        BY_SCHEME(FIRST, form_defect(s));
-        solve_stage_matrices(s, FIRST, FILTER_BLOCKS);
-        form_second_defect(s);
-        solve_stage_matrices(s, FIRST, FILTER_BLOCKS);
-    }
+    if (ADAPTIVE) filter_defect(s, s->f0, s->f1);
     judge_first_scheme(s);
     if (GUIDED) solve_stages(s, SECOND);
     finish_step(s);

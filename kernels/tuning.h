@@ -91,6 +91,16 @@
 /* A guard with a pole or a jump may not shrink steps below this share of the interval. */
 #define GUARD_SMALLEST_STEP 1e-10
 
+/* The stage equations of a sensitivity are solved to this part of its tolerance. */
+#define TANGENT_GOAL 0.1
+/* It inherits the states' errors, and so need not be surer than this part of what they cause. */
+#define TANGENT_FLOOR 0.1
+#define TANGENT_NOISE (1e3 * EPSILON)
+/* In tolerances: what f and the interpolant's slope may differ by over a step, and the jump of f
+ * over the whole run that counts as none. */
+#define SLOPE_SLACK 30.0
+#define NO_JUMP 1e-3
+
 /* So short a step moves only the algebraic states. */
 #define SETTLING_STEP 1e-40
 #define SETTLING_MOST_ROUNDS 300.0

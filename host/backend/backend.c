@@ -24,8 +24,9 @@ double problem_cost(const problem *p) {
     const double n = p->sizes.states, s = p->sizes.stages, rows = p->sizes.coupled ? n * s : n;
     double linear = p->sizes.linear == LINEAR_PLANNED ? 2.0 * p->model->plan.ops.count
                                                       : rows * rows * (rows / 3 + ITERATIONS);
-    return OVERHEAD +
-           s * (linear + ITERATIONS * (3 * s * n + program_length(&p->model->code, PROGRAM_rhs)));
+    const double own =
+        s * (linear + ITERATIONS * (3 * s * n + program_length(&p->model->code, PROGRAM_rhs)));
+    return OVERHEAD + own * (1 + p->sizes.directions / 2.0);
 }
 
 const char *processor_field(arena *memory, const char *name) {

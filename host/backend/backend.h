@@ -90,8 +90,14 @@ backend_factory eager_cpu_backend;
 
 /* About how many operations an attempted step takes. */
 double problem_cost(const problem *p);
+static inline int first_row_tangent(const shape *n) {
+    return OUTPUT_STATES + 3 * n->states + n->aux;
+}
+static inline int first_figure(const shape *n) {
+    return first_row_tangent(n) + n->row_tangents * n->directions;
+}
 static inline int problem_outputs(const problem *p) {
-    return OUTPUT_STATES + 3 * p->sizes.states + p->sizes.aux + p->sizes.figures;
+    return first_figure(&p->sizes) + p->sizes.figures + p->sizes.end_tangents * p->sizes.directions;
 }
 
 /* A field of the first processor in /proc/cpuinfo, or "unknown". */

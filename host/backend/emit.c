@@ -40,7 +40,7 @@ static bool is_all_compiled(const problem *p, target where) {
 }
 
 bool fits_in_registers(const problem *p) {
-    return !p->team && is_small(p, MOST_REGISTER_UNKNOWNS) &&
+    return !p->team && !p->sizes.directions && is_small(p, MOST_REGISTER_UNKNOWNS) &&
            GREATER(p->sizes.guards, p->sizes.peaks) <= MOST_REGISTER_GUARDS &&
            is_all_compiled(p, TARGET_GPU);
 }

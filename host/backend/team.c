@@ -9,8 +9,7 @@
 enum {
     BLOCK_THREADS = 64,   /* of teams that are no whole block */
     WANTED_THREADS = 256, /* on a multiprocessor, which has registers for few more */
-    LONGEST_COMPILED = 4000,
-    MOST_COMPILED_VARIABLES = 80,
+    FEW_STATES = 16,
     SHORTEST_STRETCH = 128,
     USUAL_STRETCH = 8192
 };
@@ -49,13 +48,16 @@ problem problem_for_gpu(arena *memory, const problem *p) {
     return reordered;
 }
 
+/* A team of few threads gains little from levels. A large one has no registers to spare. */
 bool is_compiled_for_team(const problem *p, int program) {
+    const bool is_small = p->sizes.states <= FEW_STATES;
+    const int longest = is_small ? 4000 : 1000, most_variables = is_small ? 80 : 48;
     const programs *all = &p->model->code;
     for (int k = all->start[program]; k < all->start[program + 1]; k++)
         if (all->instructions.items[k].op != OP_store &&
-            all->instructions.items[k].to >= MOST_COMPILED_VARIABLES)
+            all->instructions.items[k].to >= most_variables)
             return false;
-    return program_length(all, program) <= LONGEST_COMPILED;
+    return program_length(all, program) <= longest;
 }
 
 static void level_programs(arena *memory, problem *s, team_plan *team, int stretch) {

@@ -88,7 +88,9 @@
     X(BY, "by", "NAME,...", TEXT, "sweep",                                                        \
       "with --summary: a group for each value of these varied or kept names")                     \
     X(QUANTILES, "quantiles", "Q,...", TEXT, "sweep",                                             \
-      "of --summary (default 0.05,0.25,0.5,0.75,0.95)")
+      "of --summary (default 0.05,0.25,0.5,0.75,0.95)")                                           \
+    X(SENSITIVITY, "sensitivity", "A,B,...", TEXT, "solver",                                      \
+      "add d(y)/d(A) for each column: by parameters, start values, or patterns such as k*")
 
 #define OPTION_CODE(identifier, ...) OPTION_##identifier,
 typedef enum { OPTIONS(OPTION_CODE) OPTION_COUNT } option;

@@ -140,3 +140,21 @@ void suggestion_offer(suggestion *s, const char *known) {
 const char *suggestion_text(arena *memory, const suggestion *s) {
     return s->best ? arena_printf(memory, "; did you mean '%s'?", s->best) : "";
 }
+
+bool matches(const char *pattern, const char *name) {
+    const char *star = NULL, *resume = name;
+    while (*name) {
+        if (*pattern == '*') {
+            star = pattern++;
+            resume = name;
+        } else if (*pattern == *name) {
+            pattern++, name++;
+        } else if (star) {
+            pattern = star + 1;
+            name = ++resume;
+        } else {
+            return false;
+        }
+    }
+    return !pattern[strspn(pattern, "*")];
+}

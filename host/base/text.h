@@ -42,6 +42,9 @@ bool alike(const char *a, const char *b);
 bool starts_with(const char *string, const char *start);
 bool ends_with(const char *string, const char *end);
 
+/* Only * is special. */
+bool matches(const char *pattern, const char *name);
+
 char *trimmed(arena *memory, const char *start, size_t length);
 /* The trimmed parts between separators. */
 string_list split(arena *memory, const char *string, char separator);

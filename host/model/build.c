@@ -8,6 +8,7 @@
 #include "model/model.h"
 #include "model/removable.h"
 #include "model/switches.h"
+#include "model/tangents.h"
 
 /* Index 1 needs an unknown of its own in each constraint. Ordering the constraints by those puts
  * entries on the Jacobian's diagonal, where the planned LU pivots. */
@@ -200,10 +201,12 @@ void model_build(birk_model *model, description *d, bool outline) {
     model->drawn = d->drawn;
     keep_inputs(model, d);
     keep_names(model, d);
+    if (d->sensitivity) directions_choose(model, d->sensitivity);
     model->effective = programs_compile(model->memory, d->g, effective, &(shape){0});
     switches_lock(d->g, guards, outputs, sizes);
     if (sizes->algebraic) order_constraints(d, &outputs[PROGRAM_rhs]);
     if (!outline) differentiate(model, d->g, outputs);
+    if (!outline && sizes->directions) tangents_build(model, d, outputs);
     model->code = programs_compile(model->memory, d->g, outputs, sizes);
     keep_warnings(model, d);
     arena_reset(d->memory);

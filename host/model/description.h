@@ -17,6 +17,7 @@ typedef struct {
     bool is_start;     /* results spell it NAME(0) */
     bool dormant;      /* the model leaves it out until it is asked to wake it */
     int start;         /* its value, given or not */
+    bool is_optional;  /* unless it is given, it follows from other inputs and moves nothing */
 } input;
 
 typedef struct {
@@ -99,6 +100,7 @@ struct description {
 
     struct figure_book *book; /* while columns are read; see figures.h */
     int_list peaks, figures;
+    const char *sensitivity;  /* as the option lists it, or NULL */
     const char *why_no_doses; /* or NULL */
 
     string_list warnings, cautions; /* every run repeats the cautions */

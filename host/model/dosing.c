@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "model/jacobian.h"
+
 /* The host works these out, and knows neither the states nor what events have done. */
 static bool is_known_ahead(const description *d, int path) {
     const bool *needed = graph_reach(d->g, d->memory, (int_list){&path, 1, 1});
@@ -44,6 +46,10 @@ static void find_held(arena *memory, const description *d, dosing *all) {
         if (d->held.items[k].fired != NO_NODE) PUSH(memory, all->changing, k);
 }
 
+static int seed_held(void *context, const node *n, int usual) {
+    return n->op == OP_held ? g_state(context, n->index) : usual;
+}
+
 const dosing *dosing_add(arena *memory, description *d) {
     graph *g = d->g;
     dosing *all = NEW(memory, dosing, 1);
@@ -59,6 +65,7 @@ const dosing *dosing_add(arena *memory, description *d) {
         PUSH(d->memory, outputs[PROGRAM_observe], scale_of(memory, d, all, i, "F_", g->one));
         PUSH(d->memory, outputs[PROGRAM_observe], scale_of(memory, d, all, i, "ALAG_", g->zero));
     }
+    outputs[PROGRAM_row_tangent] = tangents_of(g, outputs[PROGRAM_observe], seed_held, g, EXACTLY);
     all->scales = programs_compile(memory, g, outputs, &(shape){0});
     return all;
 }

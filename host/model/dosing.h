@@ -11,7 +11,9 @@ typedef struct dosing {
     int *held_of;         /* for each named input: its held value, or -1 */
     int_list changing;    /* held values that the model's events change */
     bool is_scaled;       /* some state has an F_ or an ALAG_ */
-    programs scales;      /* its PROGRAM_observe gives each state's bioavailability and lag */
+    /* Its PROGRAM_observe gives each state's bioavailability and lag, and PROGRAM_row_tangent their
+     * derivatives, from those of the held values in y. */
+    programs scales;
 } dosing;
 
 /* Adds the infusions to the description. The result belongs to `memory`. */

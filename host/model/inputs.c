@@ -111,10 +111,23 @@ void model_start_into(const birk_model *model, const double *inputs, double *roo
                       room);
 }
 
+/* To ask for an input's sensitivity is as good as to give it. */
+static bool is_in_use(const birk_model *model, const double *inputs, int index) {
+    FOR_EACH (k, model->directions)
+        if (model->flags[*k] == model->flags[index]) return true;
+    return inputs[model->flags[index]] != 0;
+}
+
 void model_check_given(const birk_model *model, const bool *given, const double *inputs) {
     const int end = model_time_input(model, INPUT_T1);
+    FOR_EACH (k, model->directions)
+        if (model->inputs[*k].is_optional && !inputs[model->flags[*k]])
+            bad_input("--sensitivity: '%s' follows from the other inputs here; give the start by "
+                      "it to differentiate by it",
+                      model->inputs[*k].name);
     FOR_EACH (c, model->conflicts)
-        if (inputs[model->flags[c->first]] && (c->second < 0 || inputs[model->flags[c->second]]))
+        if (is_in_use(model, inputs, c->first) &&
+            (c->second < 0 || is_in_use(model, inputs, c->second)))
             bad_input("%s", c->message);
     if (model->needs_end && !given[end] && isnan(inputs[end]))
         bad_input("%s has no duration; give --t1, or output times with --at", model->name);

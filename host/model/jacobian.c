@@ -17,6 +17,7 @@ static int square(graph *g, int a) { return g_mul(g, a, a); }
 static int slope(graph *g, int op, int self, int a) {
     const int one = g->one;
     switch (op) {
+    case OP_abs: return g_choose(g, g_binary(g, OP_up_to, g->zero, a), one, g_neg(g, one));
     case OP_sqrt: return g_div(g, g_number(g, 0.5), self);
     case OP_exp: return self;
     case OP_expm1: return g_add(g, self, one);
@@ -37,7 +38,7 @@ static int slope(graph *g, int op, int self, int a) {
     case OP_erfc: return g_neg(g, slope(g, OP_erf, self, a));
     case OP_lgamma: return g_unary(g, OP_digamma, a);
     case OP_omega: return g_div(g, self, g_add(g, one, self));
-    default: return g->zero; /* steady, and what is piecewise constant */
+    default: return g->zero; /* what is piecewise constant */
     }
 }
 
@@ -57,12 +58,13 @@ static int derive_bessel(graph *g, int op, int order, int x) {
 }
 
 /* A node's derivative from those of its operands. */
-static int derive(graph *g, int self, const int d[3]) {
+static int derive(graph *g, int self, const int d[3], precision how) {
     const node n = *node_at(g, self);
     const int a = n.in[0], b = n.in[1];
     switch (n.op) {
     case OP_add:
     case OP_sub: return g_binary(g, n.op, d[0], d[1]);
+    case OP_steady: return how == EXACTLY ? d[0] : g->zero;
     case OP_neg: return g_neg(g, d[0]);
     case OP_mul: return g_add(g, times(g, b, d[0]), times(g, a, d[1]));
     case OP_div: return times(g, inverse(g, b), g_sub(g, d[0], times(g, self, d[1])));
@@ -84,6 +86,7 @@ typedef struct {
     int *derivative;        /* zero outside the column in hand */
     int_list heap; /* nodes to derive, smallest first, so that operands come before users */
     bool *waiting;
+    precision how;
 } sweep;
 
 static void enqueue(sweep *w, int id) {
@@ -107,21 +110,21 @@ static int dequeue(sweep *w) {
     return first;
 }
 
-static void derive_column(sweep *w, int state_node, int_list *touched, jacobian_list *entries) {
+static void derive_column(sweep *w, int seed, int column, int_list *touched,
+                          jacobian_list *entries) {
     graph *g = w->g;
-    for (enqueue(w, state_node); w->heap.count;) {
+    for (enqueue(w, seed); w->heap.count;) {
         int id = dequeue(w), d[3];
         for (int k = 0; k < 3; k++)
             d[k] =
                 node_at(g, id)->in[k] == NO_NODE ? g->zero : w->derivative[node_at(g, id)->in[k]];
-        w->derivative[id] = id == state_node ? g->one : derive(g, id, d);
+        w->derivative[id] = id == seed ? g->one : derive(g, id, d, w->how);
         if (w->derivative[id] == g->zero) continue;
         PUSH(w->memory, *touched, id);
         for (int k = 0; k < w->users[id].count; k++) enqueue(w, w->users[id].items[k]);
         for (int k = 0; k < w->rows[id].count; k++)
             PUSH(g->memory, *entries,
-                 (jacobian_entry){{w->rows[id].items[k], node_at(g, state_node)->index},
-                                  w->derivative[id]});
+                 (jacobian_entry){{w->rows[id].items[k], column}, w->derivative[id]});
     }
     if (entries->count > MOST_NODES)
         bad_input("%s: the Jacobian passes the limit of %d entries that are not zero", g->name,
@@ -129,7 +132,7 @@ static void derive_column(sweep *w, int state_node, int_list *touched, jacobian_
     while (touched->count) w->derivative[touched->items[--touched->count]] = g->zero;
 }
 
-jacobian_list jacobian_of(graph *g, int_list equations) {
+jacobian_list partials_of(graph *g, int_list equations, int_list seeds, precision how) {
     const int count = g->nodes.count;
     arena *scratch = arena_child(g->memory);
     const bool *needed = graph_reach(g, scratch, equations);
@@ -139,38 +142,69 @@ jacobian_list jacobian_of(graph *g, int_list equations) {
                NEW(scratch, int_list, count),
                NEW(scratch, int, count),
                {0},
-               NEW(scratch, bool, count)};
+               NEW(scratch, bool, count),
+               how};
     for (int row = 0; row < equations.count; row++)
         PUSH(scratch, w.rows[equations.items[row]], row);
     for (int id = 0; id < count; id++) {
         w.derivative[id] = g->zero;
         for (int k = 0; needed[id] && k < 3 && node_at(g, id)->in[k] != NO_NODE; k++)
-            if (depends(g, node_at(g, id)->in[k]) & ON_STATE)
+            if (depends(g, node_at(g, id)->in[k]))
                 PUSH(scratch, w.users[node_at(g, id)->in[k]], id);
     }
     jacobian_list entries = {0};
     int_list touched = {0};
-    for (int id = 0; id < count; id++)
-        if (needed[id] && node_at(g, id)->op == OP_state) derive_column(&w, id, &touched, &entries);
+    for (int k = 0; k < seeds.count; k++)
+        if (seeds.items[k] != NO_NODE && needed[seeds.items[k]])
+            derive_column(&w, seeds.items[k], k, &touched, &entries);
     arena_reset(scratch);
     return entries;
 }
 
-int_list derivatives_along(graph *g, int_list roots, int_list rates, int time_rate) {
+jacobian_list jacobian_of(graph *g, int_list equations) {
+    int_list states = {0};
+    for (int id = 0; id < g->nodes.count; id++)
+        if (node_at(g, id)->op == OP_state) PUSH(g->memory, states, id);
+    const jacobian_list entries = partials_of(g, equations, states, ROUGHLY);
+    FOR_EACH (e, entries) e->at.column = node_at(g, states.items[e->at.column])->index;
+    return entries;
+}
+
+/* The slope of sqrt at 0 must not spoil a direction in which its argument stays. */
+static int unless_unmoved(graph *g, int op, int derivative, const int d[3]) {
+    if (op == OP_add || op == OP_sub || op == OP_neg || op == OP_mul || op == OP_choose)
+        return derivative;
+    return g_choose(g, d[0], derivative, g_choose(g, d[1], derivative, g->zero));
+}
+
+int_list tangents_of(graph *g, int_list roots, seeding *seed, void *context, precision how) {
     const int count = g->nodes.count;
     const bool *needed = graph_reach(g, g->memory, roots);
     int *derivative = NEW(g->memory, int, count);
     int_list found = {0};
     for (int id = 0; id < count; id++) {
         const node n = *node_at(g, id);
-        int d[3];
-        derivative[id] = g->zero;
-        if (!needed[id] || !(n.depends & ON_PATH)) continue;
+        int d[3], usual = g->zero;
+        if (!needed[id]) continue;
         for (int k = 0; k < 3; k++) d[k] = n.in[k] == NO_NODE ? g->zero : derivative[n.in[k]];
-        derivative[id] = n.op == OP_time    ? time_rate
-                         : n.op == OP_state ? rates.items[n.index]
-                                            : derive(g, id, d);
+        if (d[0] != g->zero || d[1] != g->zero || d[2] != g->zero) usual = derive(g, id, d, how);
+        derivative[id] =
+            seed(context, &n, how == EXACTLY ? unless_unmoved(g, n.op, usual, d) : usual);
     }
     FOR_EACH (root, roots) PUSH(g->memory, found, derivative[*root]);
     return found;
+}
+
+typedef struct {
+    int_list rates;
+    int time_rate;
+} motion;
+
+static int seed_motion(void *context, const node *n, int usual) {
+    const motion *m = context;
+    return n->op == OP_time ? m->time_rate : n->op == OP_state ? m->rates.items[n->index] : usual;
+}
+
+int_list derivatives_along(graph *g, int_list roots, int_list rates, int time_rate) {
+    return tangents_of(g, roots, seed_motion, &(motion){rates, time_rate}, ROUGHLY);
 }

@@ -40,6 +40,9 @@ struct birk_model {
     position *positions;
     lu_plan plan;
     callbacks functions;
+    int_list directions; /* the inputs of the sensitivities */
+    int_list carried;    /* the held values that their tangents have */
+    int_list partial_table;
     const struct dosing *dosing; /* if it takes records */
 };
 

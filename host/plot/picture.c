@@ -115,7 +115,7 @@ static void draw_rows(const picture *p, birk_plot *plot, int panel) {
     const gathering *all = &p->all[panel];
     const bool binned = p->plan.end - p->plan.first >
                         (p->plan.kind == AGAINST_TIME ? p->trajectories : p->plan.x.count);
-    if (binned)
+    if (binned && !p->plan.has_own_times)
         add_series(p, plot,
                    (series){"minimum to maximum", SERIES_BAND, .y = all->lowest,
                             .upper = all->highest, .is_loose = true});

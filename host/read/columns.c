@@ -17,25 +17,6 @@ static int find_exact(const name_table *among, const char *name) {
     return names_find_exact(among, name, strlen(name));
 }
 
-/* Only * is special. */
-static bool matches(const char *pattern, const char *name) {
-    const char *star = NULL, *resume = name;
-    while (*name) {
-        if (*pattern == '*') {
-            star = pattern++;
-            resume = name;
-        } else if (*pattern == *name) {
-            pattern++, name++;
-        } else if (star) {
-            pattern = star + 1;
-            name = ++resume;
-        } else {
-            return false;
-        }
-    }
-    return !pattern[strspn(pattern, "*")];
-}
-
 /* A column that is asked for twice stands once, in its first place. */
 static bool is_new(choice *c, const char *title) {
     if (find_exact(&c->titles, title) >= 0) return false;

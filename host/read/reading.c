@@ -110,6 +110,8 @@ static void note_wishes(text *identity, const struct reading *how) {
     }
     if (option_given(options, OPTION_COLUMNS))
         text_printf(identity, "\n--columns=%s", option_text(options, OPTION_COLUMNS, ""));
+    if (option_given(options, OPTION_SENSITIVITY))
+        text_printf(identity, "\n--sensitivity=%s", option_text(options, OPTION_SENSITIVITY, ""));
     if (how->from->format == &ODE_FORMAT) return;
     FOR_EACH (stop, how->asked.stops) text_printf(identity, "\n--stop=%s", *stop);
 }
@@ -140,9 +142,10 @@ static birk_model *read_model(arena *memory, const struct reading *wanted, bool 
     if (option_given(options, OPTION_COLUMNS))
         choose_columns(d, option_text(options, OPTION_COLUMNS, ""),
                        option_number(options, OPTION_AFTER, NAN));
-    if (from->functions.rhs && (doses || d->states.count > states))
-        bad_input("a model of C functions takes no records, integrals, means or periods; give it "
-                  "as text");
+    d->sensitivity = option_text(options, OPTION_SENSITIVITY, NULL);
+    if (from->functions.rhs && (doses || d->sensitivity || d->states.count > states))
+        bad_input("a model of C functions takes no records, sensitivities, integrals, means or "
+                  "periods; give it as text");
     *model = (birk_model){.memory = memory,
                           .name = from->file.name,
                           .text = text_of(memory, how),
@@ -158,7 +161,8 @@ static birk_model *read_model(arena *memory, const struct reading *wanted, bool 
 /* Returns whether that changes them. */
 static bool take_options(birk_options *to, const birk_options *from) {
     bool changed = false;
-    static const option OTHERS[] = {OPTION_COLUMNS, OPTION_AFTER, OPTION_RECORDS};
+    static const option OTHERS[] = {OPTION_COLUMNS, OPTION_AFTER, OPTION_RECORDS,
+                                    OPTION_SENSITIVITY};
     for (int k = 0; from && k < COUNT(REACTOR_OPTIONS) + COUNT(OTHERS); k++) {
         const option which =
             k < COUNT(REACTOR_OPTIONS) ? REACTOR_OPTIONS[k] : OTHERS[k - COUNT(REACTOR_OPTIONS)];
@@ -194,6 +198,7 @@ const birk_model *model_completed(arena *memory, const birk_model *model, const 
     bool *awake = NEW(memory, bool, model->sizes.named);
     for (int k = 0; k < model->sizes.named; k++)
         awake[k] = !model->inputs[k].dormant || (given && given[k]);
+    FOR_EACH (k, model->directions) awake[*k] = true;
     how.asked.awake = awake;
     return read_model(memory, &how, true);
 }

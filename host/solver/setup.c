@@ -230,6 +230,7 @@ static void adopt_model(setup *s, const birk_model *model) {
     if (!sizes->records) s->work.attached_pitch = (long long)s->work.steps * sizes->states;
     s->work.code = model->code.batches.items;
     s->work.positions = model->positions;
+    s->work.partial_table = model->partial_table.items;
     s->work.lu_table = model->plan.table.items;
     s->work.solve_start = model->plan.solve_start;
     s->work.solve_end = model->plan.solve_end;
@@ -269,6 +270,11 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     s->work.atol = read_atol(memory, s);
     if (option_given(s->options, OPTION_AT)) read_times(memory, s);
     s->method = choose_method(memory, s);
+    if (sizes->directions && (!sizes->adaptive || !s->method->radau_iia))
+        bad_input("--sensitivity needs adaptive steps of a Radau IIA method, which is the default");
+    if (sizes->directions && (s->linear == SOLVER_CUBLAS || s->linear == SOLVER_CUSOLVER))
+        bad_input("--sensitivity does not go with --linear %s; choose sparse or dense",
+                  LINEAR_NAMES[s->linear]);
     if (!s->method->radau_iia) vet_method(memory, s);
     derive_schemes(memory, s);
     return s;
@@ -281,7 +287,7 @@ static linear_solver automatic_linear(const problem *p, bool on_gpu) {
     const lu_plan *plan = &p->model->plan;
     bool nearly_full = !plan->ops.count || plan->factor_ops > n * n * n / 12;
     if (p->sizes.coupled) return SOLVER_DENSE;
-    if (on_gpu && nearly_full && n >= SMALLEST_FOR_CUBLAS &&
+    if (on_gpu && nearly_full && !p->sizes.directions && n >= SMALLEST_FOR_CUBLAS &&
         (p->sizes.guided ? p->second : p->first).kind == SCHEME_TRANSFORMED)
         return n >= SMALLEST_FOR_CUSOLVER ? SOLVER_CUSOLVER : SOLVER_CUBLAS;
     return plan->ops.count ? SOLVER_SPARSE : SOLVER_DENSE;

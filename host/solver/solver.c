@@ -260,6 +260,7 @@ size_t birk_solver_times(const birk_solver *solver) { return (size_t)solver->set
 const char *birk_solver_info(const birk_solver *solver, const char *key) {
     if (same(key, "method")) return solver->setup->method->name;
     if (same(key, "notes")) return solver->setup->notes.data;
+    if (same(key, "sensitivity")) return solver->sensitivity;
     if (!solver->main) return NULL;
     if (same(key, "backend")) return solver->main->name;
     if (same(key, "linear")) return LINEAR_NAMES[solver->problem.linear];

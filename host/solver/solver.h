@@ -23,6 +23,7 @@ struct birk_solver {
     const double *attached; /* see job.h */
     bool own_times;
     name_table output_names; /* in the order of the outputs */
+    const char *sensitivity; /* its inputs, a line each */
     string_list titles;      /* of those that are shown */
     int_list shown;          /* the outputs that results have, in their order */
     arena *spare_memory;
@@ -45,9 +46,10 @@ void solver_name_columns(birk_solver *solver);
 static inline int solver_estimate_output(const birk_solver *solver) {
     return problem_outputs(&solver->problem);
 }
+/* The same for all of a system's rows, as the tangents of its end also are. */
 static inline bool solver_is_figure(const birk_solver *solver, int output) {
     return output < solver_estimate_output(solver) &&
-           output >= solver_estimate_output(solver) - solver->problem.sizes.figures;
+           output >= first_figure(&solver->problem.sizes);
 }
 /* Whether a system's rows are at other times than its end. */
 static inline bool solver_has_rows(const birk_solver *solver) {

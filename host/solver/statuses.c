@@ -1,7 +1,7 @@
 /* How a system ended, in words. */
 #include "solver/solver.h"
 
-_Static_assert((int)BIRK_STATUS_AMBIGUOUS_EVENTS + 1 == (int)STATUS_RETRY,
+_Static_assert((int)BIRK_STATUS_NOT_DIFFERENTIABLE + 1 == (int)STATUS_RETRY,
                "the statuses of the API and the stepper differ");
 
 static const char *const STATUSES[][2] = {
@@ -27,6 +27,9 @@ static const char *const STATUSES[][2] = {
     [STATUS_AMBIGUOUS_EVENTS] = {"ambiguous_events",
                                  "events of equal priority are due at once, and their order "
                                  "matters; give them different priorities"},
+    [STATUS_NOT_DIFFERENTIABLE] = {"not_differentiable",
+                                   "jumps that --sensitivity would move apart fall on one instant, "
+                                   "or a slope is infinite; move an input a little"},
 };
 
 const char *birk_status_name(int64_t status) {

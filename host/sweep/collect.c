@@ -127,3 +127,19 @@ birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns) {
     sweep_conclude(sweep, start);
     return scope_leave(&here);
 }
+
+size_t birk_sweep_axis(const birk_sweep *sweep, size_t index, const char **name) {
+    const space *all = sweep->space;
+    if (!sweep->layout.columns.count) return 0;
+    *name = "row";
+    if (all->table && index-- == 0) return (size_t)(all->count / all->table_period);
+    for (int k = 0; k < all->axes.count; k++) {
+        if (all->axes.items[k].joined || index--) continue;
+        const int place = all->table ? all->tabled + k : k;
+        if (place >= all->tabled)
+            *name = sweep->layout.columns.items[sweep_input_column(sweep, place)].name;
+        return (size_t)all->axes.items[k].values.count;
+    }
+    *name = "sample";
+    return all->draws.count && index == 0 ? (size_t)all->sampler.samples : 0;
+}

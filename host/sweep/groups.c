@@ -36,7 +36,9 @@ typedef struct {
     int64_t failed, key_size;
 } heading;
 
-static bool has_figures(const birk_sweep *s) { return s->solver->problem.sizes.figures > 0; }
+static bool has_figures(const birk_sweep *s) {
+    return solver_is_figure(s->solver, solver_estimate_output(s->solver) - 1);
+}
 
 bool groups_are_needed(const birk_sweep *s) {
     return option_given(s->options, OPTION_BY) || s->space->timetable ||

@@ -167,6 +167,8 @@ static void choose_axes(arena *memory, const birk_sweep *s, picture_plan *plan) 
                                      : s->space->timetable->book->some_times;
         double *times = memcpy(NEW(memory, double, known.count), known.items,
                                (size_t)known.count * sizeof(double));
+        plan->has_own_times = !at;
+        if (!at && plan->x_scale == SCALE_AUTO) plan->x_scale = SCALE_LINEAR;
         plan->x = bins_of_values(memory, "t", times, known.count, LINE_BINS, plan->x_scale);
         plan->x_column = s->time_column;
     } else if (plan->kind != SUMMARISED) {

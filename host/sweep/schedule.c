@@ -5,15 +5,20 @@
 
 #include "model/dosing.h"
 #include "model/evaluate.h"
+#include "sweep/record_tangents.h"
 
 /* What a dose leaves to be done later. */
 typedef enum { DOSE_IS_GIVEN, DOSE_ARRIVES, INFUSION_ENDS } stage;
 typedef struct {
+    double amount, time;
+} dose_tangent;
+typedef struct {
     double time;
     stage is;
     const cell *row;
-    double amount;  /* as it arrives */
-    double repeats; /* so far */
+    double amount;       /* as it arrives */
+    double repeats;      /* so far */
+    dose_tangent *moves; /* for each direction, or NULL */
 } pending;
 
 typedef struct {
@@ -22,6 +27,7 @@ typedef struct {
     const birk_model *model;
     double *inputs, *start, *held, *scales, *registers;
     LIST(pending) ahead; /* in the order in which they came up */
+    record_tangents tangents;
     double *schedule;
     int64_t written, observed, row;
 } planner;
@@ -51,17 +57,53 @@ static void write_rate(planner *p, double time, int state) {
     write_record(p, time, RECORD_SET_HELD, p->model->dosing->first_rate + state, rate);
 }
 
+/* Opens the jump of a record that moves with the inputs, or with `sign` -1 closes it. */
+static void write_shifts(planner *p, pending of, double sign) {
+    for (int d = 0; of.moves && d < p->tangents.count; d++)
+        if (of.moves[d].time != 0)
+            write_record(p, of.time, RECORD_SHIFT, d, sign * of.moves[d].time);
+}
+
+static void write_bolus(planner *p, pending dose, int state) {
+    write_record(p, dose.time, RECORD_ADD, state, dose.amount);
+    for (int d = 0; dose.moves && d < p->tangents.count; d++)
+        if (dose.moves[d].amount != 0)
+            write_record(p, dose.time, RECORD_ADD_TANGENT, d * p->tangents.length + state,
+                         dose.moves[d].amount);
+}
+
 /* An infusion keeps its rate, so less than all of it takes less time. */
-static void arrive(planner *p, pending dose) {
+static pending end_of_infusion(planner *p, pending dose, double rate) {
+    pending end = {dose.time + dose.amount / rate, INFUSION_ENDS, .row = dose.row};
+    if (dose.moves) end.moves = NEW(p->memory, dose_tangent, p->tangents.count);
+    for (int d = 0; dose.moves && d < p->tangents.count; d++)
+        end.moves[d].time = dose.moves[d].time + dose.moves[d].amount / rate;
+    return end;
+}
+
+/* A dose arrives, or an infusion ends. */
+static void take_effect(planner *p, pending dose) {
     const int state = (int)field_of(p, dose.row, FIELD_CMT);
     const double rate = field_of(p, dose.row, FIELD_RATE);
+    write_shifts(p, dose, 1);
     if (rate == 0 || isnan(dose.amount)) {
-        write_record(p, dose.time, RECORD_ADD, state, dose.amount);
-        return;
+        write_bolus(p, dose, state);
+    } else {
+        if (dose.is == DOSE_ARRIVES) PUSH(p->memory, p->ahead, end_of_infusion(p, dose, rate));
+        write_rate(p, dose.time, state);
     }
-    PUSH(p->memory, p->ahead,
-         (pending){dose.time + dose.amount / rate, INFUSION_ENDS, dose.row, 0, 0});
-    write_rate(p, dose.time, state);
+    write_shifts(p, dose, -1);
+}
+
+static dose_tangent *moves_of(planner *p, pending dose) {
+    if (!p->tangents.count || !p->model->dosing->is_scaled) return NULL;
+    dose_tangent *moves = NEW(p->memory, dose_tangent, p->tangents.count);
+    for (int d = 0; d < p->tangents.count; d++) {
+        const double *scale = record_tangents_of_dose(
+            &p->tangents, d, (int)field_of(p, dose.row, FIELD_CMT), dose.time, p->held);
+        moves[d] = (dose_tangent){scale[0] * field_of(p, dose.row, FIELD_AMT), scale[1]};
+    }
+    return moves;
 }
 
 /* A scale below 0 makes the state no number, and so ends the system. */
@@ -75,17 +117,18 @@ static void give(planner *p, pending dose) {
         share = scale[0] >= 0 && scale[1] >= 0 ? scale[0] : NAN;
         lag = isnan(share) ? 0 : scale[1];
     }
-    const pending arrival = {dose.time + lag, DOSE_ARRIVES, dose.row,
-                             share * field_of(p, dose.row, FIELD_AMT), 0};
+    const pending arrival = {
+        dose.time + lag,  DOSE_ARRIVES, dose.row, share * field_of(p, dose.row, FIELD_AMT), 0,
+        moves_of(p, dose)};
     if (lag > 0)
         PUSH(p->memory, p->ahead, arrival);
     else
-        arrive(p, arrival);
+        take_effect(p, arrival);
     if (repeats <= field_of(p, dose.row, FIELD_ADDL))
         PUSH(
             p->memory, p->ahead,
             (pending){field_of(p, dose.row, FIELD_TIME) + repeats * field_of(p, dose.row, FIELD_II),
-                      DOSE_IS_GIVEN, dose.row, 0, repeats});
+                      DOSE_IS_GIVEN, dose.row, .repeats = repeats});
 }
 
 static int earliest(const planner *p) {
@@ -116,10 +159,10 @@ static void do_pending(planner *p, double limit, bool inclusive) {
             fmin(fmax(time, p->written ? p->schedule[RECORD_CELLS * (p->written - 1) + RECORD_TIME]
                                        : time),
                  limit);
-        if (next.is == DOSE_IS_GIVEN) give(p, next);
-        if (next.is == DOSE_ARRIVES) arrive(p, next);
-        if (next.is == INFUSION_ENDS)
-            write_rate(p, next.time, (int)field_of(p, next.row, FIELD_CMT));
+        if (next.is == DOSE_IS_GIVEN)
+            give(p, next);
+        else
+            take_effect(p, next);
     }
 }
 
@@ -133,13 +176,30 @@ static void catch_up(planner *p, double limit, bool inclusive) {
     do_pending(p, limit, inclusive);
 }
 
+/* A parameter's sensitivity is that to the same change in all of its values. */
+static void set_parameter(planner *p, double time, int input, double value) {
+    const int held = p->model->dosing->held_of[input],
+              place = record_tangents_place(&p->tangents, held);
+    write_record(p, time, RECORD_SET_HELD, held, p->held[held] = value);
+    for (int d = 0; place >= 0 && d < p->tangents.count; d++)
+        write_record(p, time, RECORD_SET_TANGENT, d * p->tangents.length + place,
+                     p->tangents.held[d * p->model->sizes.parameters + held] =
+                         p->model->directions.items[d] == input);
+}
+
+static void reset_tangents(planner *p, double time, int place) {
+    for (int cell = place; place >= 0 && cell < p->tangents.count * p->tangents.length;
+         cell += p->tangents.length)
+        write_record(p, time, RECORD_SET_TANGENT, cell, p->tangents.start[cell]);
+}
+
 static void change_parameters(planner *p, const cell *row, double time) {
     const int_list inputs = p->of->book->table->inputs;
     for (int k = 0; k < inputs.count; k++) {
         const int held = p->model->dosing->held_of[inputs.items[k]];
         if (isnan(row[k].real) || row[k].real == p->inputs[inputs.items[k]]) continue;
         p->inputs[inputs.items[k]] = row[k].real;
-        if (held >= 0) write_record(p, time, RECORD_SET_HELD, held, p->held[held] = row[k].real);
+        if (held >= 0) set_parameter(p, time, inputs.items[k], row[k].real);
     }
 }
 
@@ -153,9 +213,15 @@ static void reset(planner *p, double time) {
     }
     p->inputs[model_time_input(p->model, INPUT_T0)] = time;
     find_start(p);
-    for (int i = 0; i < doses->states; i++)
+    record_tangents_restart(&p->tangents, p->inputs);
+    for (int i = 0; i < doses->states; i++) {
         write_record(p, time, RECORD_SET_STATE, i, p->start[p->model->sizes.parameters + i]);
-    FOR_EACH (held, doses->changing) write_record(p, time, RECORD_SET_HELD, *held, p->start[*held]);
+        reset_tangents(p, time, i);
+    }
+    FOR_EACH (held, doses->changing) {
+        write_record(p, time, RECORD_SET_HELD, *held, p->start[*held]);
+        reset_tangents(p, time, record_tangents_place(&p->tangents, *held));
+    }
 }
 
 static void follow(planner *p, const cell *row, double before) {
@@ -163,7 +229,7 @@ static void follow(planner *p, const cell *row, double before) {
     if (time < before) write_record(p, before, RECORD_SET_TIME, 0, time);
     change_parameters(p, row, time);
     if (evid_resets(evid)) reset(p, time);
-    if (evid_doses(evid)) give(p, (pending){time, DOSE_IS_GIVEN, row, 0, 0});
+    if (evid_doses(evid)) give(p, (pending){time, DOSE_IS_GIVEN, .row = row});
     if (evid == EVID_OBSERVE && !timetable_is_regular(p->of))
         write_record(p, time, RECORD_OBSERVE, 0, (double)p->row);
 }
@@ -191,6 +257,7 @@ int64_t timetable_schedule(arena *scratch, const timetable *t, subject of, const
         NEW(scratch, double, n->parameters),
         NEW(scratch, double, 2 * n->states),
         NEW(scratch, double, GREATER(model->code.registers, model->dosing->scales.registers)),
+        .tangents = record_tangents_create(scratch, model, inputs),
         .schedule = schedule};
     if (model->dosing->is_scaled) find_start(&p);
     for (int k = 0; k < n->parameters; k++) p.held[k] = p.start[k];
@@ -212,7 +279,9 @@ timetable *timetable_create(arena *memory, const record_book *book, const setup 
     *t = (timetable){book, s, option_number(s->options, OPTION_T1, NAN),
                      .at_end = !s->work.at && !book->observations};
     t->times = s->work.at ? s->work.times : GREATER(book->most_observations, 1);
-    t->length = RECORD_CELLS * (book->most_changes + t->times + 1);
+    const int for_each_change =
+        1 + s->model->sizes.directions * (s->model->dosing->is_scaled ? 3 : 1);
+    t->length = RECORD_CELLS * (book->most_changes * for_each_change + t->times + 1);
     if (t->end < book->latest)
         bad_input("--t1 %.15g is before the last record of %s, at %.15g", t->end, book->table->name,
                   book->latest);

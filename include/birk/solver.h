@@ -23,6 +23,7 @@ typedef enum {
     BIRK_STATUS_UNDERFLOW = 8,
     BIRK_STATUS_TOO_MANY_PENDING = 9,
     BIRK_STATUS_AMBIGUOUS_EVENTS = 10,
+    BIRK_STATUS_NOT_DIFFERENTIABLE = 11,
     BIRK_STATUS_FIRST_FAILURE = BIRK_STATUS_STEP_TOO_SMALL
 } birk_status;
 
@@ -49,7 +50,7 @@ BIRK_API birk_code birk_solver_bind_input(birk_solver *solver, const char *name,
  * `values` on. NULL drops the output. Without the option "at", an output may overwrite its own
  * system's input. The outputs are "t", the states and aux values, "error", "t0", "t1", "t_end"
  * (reached), "next_step", "min(y)" and "max(y)" with the option "extrema", and "e_a" to "e_n" with
- * "measure", and "error_estimate" with "verify". */
+ * "measure", "error_estimate" with "verify", and "d(y)/d(k)" with "sensitivity". */
 BIRK_API birk_code birk_solver_bind_output(birk_solver *solver, const char *name, double *values,
                                            ptrdiff_t stride);
 
@@ -81,8 +82,9 @@ BIRK_API birk_code birk_solver_run_on_device(birk_solver *solver, size_t count, 
 /* Rows for each system. */
 BIRK_API size_t birk_solver_times(const birk_solver *solver);
 
-/* "backend", "method", "linear", "hardware" and "notes" (fallbacks and warnings, a line each); on a
- * GPU also "layout", which a long run may change. NULL for an unknown key. */
+/* "backend", "method", "linear", "hardware", "notes" (fallbacks and warnings, a line each) and
+ * "sensitivity" (its inputs, a line each); on a GPU also "layout", which a long run may change.
+ * NULL for an unknown key. */
 BIRK_API const char *birk_solver_info(const birk_solver *solver, const char *key);
 
 /* "threads", "lanes", "rtol", "simulated" (1 if the device is no real GPU), "compile_seconds", and

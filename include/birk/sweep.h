@@ -35,6 +35,10 @@ typedef enum { BIRK_REAL, BIRK_INTEGER, BIRK_TEXT } birk_type;
 BIRK_API birk_code birk_sweep_layout(birk_sweep *sweep, size_t *rows, size_t *columns);
 BIRK_API const char *birk_sweep_column(const birk_sweep *sweep, size_t index, birk_type *type);
 
+/* The axes whose product the systems are, slowest first: "row" for a table, each varied name, and
+ * "sample". Returns the axis's length, or 0 past the last. After birk_sweep_layout() or a run. */
+BIRK_API size_t birk_sweep_axis(const birk_sweep *sweep, size_t index, const char **name);
+
 /* columns[k] takes `rows` doubles or int64_t, by its type. */
 BIRK_API birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns);
 

@@ -32,6 +32,7 @@ static void copy_tables(arena *memory, engine *e) {
         .code = copy_ints(memory, e, team ? team->code.table.ints : model->code.batches),
         .positions = device_copy_of(memory, e->device, model->positions,
                                     (size_t)model->sizes.entries * sizeof(position), e->stream),
+        .partial_table = copy_ints(memory, e, model->partial_table),
         .lu_table = copy_ints(memory, e, team ? team->lu.ints : model->plan.table),
         .solve_start = team ? team->factor_start : model->plan.solve_start,
         .solve_end = team ? team->solve_start : model->plan.solve_end};
@@ -164,6 +165,7 @@ void engine_begin(engine *e, const job *work, int64_t count) {
     e->work.numbers = e->tables.numbers;
     e->work.code = e->tables.code;
     e->work.positions = e->tables.positions;
+    e->work.partial_table = e->tables.partial_table;
     e->work.lu_table = e->tables.lu_table;
     e->work.solve_start = e->tables.solve_start;
     e->work.solve_end = e->tables.solve_end;

@@ -20,7 +20,8 @@
 
 /* clang-format off */
 BATCHED(start) BATCHED(hoist) BATCHED(guards) BATCHED(fire) BATCHED(observe) BATCHED(rates)
-BATCHED(poles) BATCHED(peaks) BATCHED(figures)
+BATCHED(poles) BATCHED(peaks) BATCHED(figures) BATCHED(partials) BATCHED(start_tangent)
+BATCHED(guard_tangent) BATCHED(fire_tangent) BATCHED(row_tangent) BATCHED(end_tangent)
 #ifdef ONE_LANE
 #include "backend/portable/functions.h"
 #else

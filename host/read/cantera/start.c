@@ -1,5 +1,6 @@
 #include "read/cantera/start.h"
 
+#include <float.h>
 #include <math.h>
 
 #include "model/logic.h"
@@ -13,14 +14,14 @@ enum { IN_T, IN_P, IN_DENSITY, IN_D, IN_PHI, IN_X };
 static void declare_inputs(description *d, const mechanism *m, const bool *awake) {
     static const input FIRST[] = {{"T", "T (K)", .is_start = true},
                                   {"P", "P (Pa)", .is_start = true},
-                                  {"density", .is_start = true},
-                                  {"D", .is_start = true},
+                                  {"density", .is_start = true, .is_optional = true},
+                                  {"D", .is_start = true, .is_optional = true},
                                   {.name = "phi"}};
     for (int k = 0; k < IN_X; k++) description_add_input(d, FIRST[k]);
     for (const char *kind = "XY"; *kind; kind++)
         FOR_EACH (s, m->species)
-            description_add_input(
-                d, (input){arena_printf(d->memory, "%c_%s", *kind, s->name), .is_start = true});
+            description_add_input(d, (input){arena_printf(d->memory, "%c_%s", *kind, s->name),
+                                             .is_start = true, .is_optional = true});
     for (int k = 0; k < m->reactions.count; k++)
         description_add_input(d, (input){arena_printf(d->memory, "r%d", k + 1),
                                          .dormant = !awake || !awake[d->inputs.count]});
@@ -96,12 +97,13 @@ static int *usual_moles(description *d, const mechanism *m, const birk_options *
     return moles;
 }
 
-/* Makes them add up to 1, with noise as 0. Anything more negative spoils them all. */
+/* Makes them add up to 1, with noise as 0. Anything more negative spoils them all. One that is 0
+ * has the derivative of its rise. */
 static void normalise(graph *g, int *amounts, int count) {
     int_list kept = {0}, dropped = {0};
     for (int k = 0; k < count; k++) {
         PUSH(g->memory, dropped, g_select(g, amounts[k], g->zero, g_neg(g, amounts[k]), g->zero));
-        amounts[k] = g_select(g, amounts[k], g->zero, g->zero, amounts[k]);
+        amounts[k] = g_select(g, amounts[k], g_number(g, -DBL_MIN), g->zero, amounts[k]);
         PUSH(g->memory, kept, amounts[k]);
     }
     const int total = g_sum(g, kept);

@@ -1,0 +1,165 @@
+#include "model/tangents.h"
+
+#include "model/jacobian.h"
+
+typedef struct {
+    birk_model *model;
+    const description *d;
+    graph *g;
+    int *chosen; /* for each input: a node that is 1 in its direction, and else 0 */
+    int *place;  /* for each held value: its place in a tangent, or 0 if it has none */
+} builder;
+
+static int time_place(const builder *b) { return b->model->sizes.states + b->model->carried.count; }
+
+static int chosen_input(const builder *b, int id) {
+    return node_at(b->g, id)->op == OP_state ? b->chosen[node_at(b->g, id)->index] : b->g->zero;
+}
+
+/* An input whose default is a formula moves in its own direction, also if it is not given. */
+static int seed_input(void *context, const node *n, int usual) {
+    const builder *b = context;
+    if (n->op == OP_state) return b->chosen[n->index];
+    if (n->op != OP_choose || chosen_input(b, n->in[1]) == b->g->zero) return usual;
+    const int flag = b->model->flags[node_at(b->g, n->in[1])->index];
+    return flag >= 0 && n->in[0] == g_state(b->g, flag)
+               ? g_choose(b->g, chosen_input(b, n->in[1]), b->g->one, usual)
+               : usual;
+}
+
+/* A program finds the tangent behind the states. */
+static int seed_path(void *context, const node *n, int usual) {
+    const builder *b = context;
+    const int states = b->model->sizes.states;
+    if (n->op == OP_state) return g_state(b->g, states + n->index);
+    if (n->op == OP_time) return g_state(b->g, states + time_place(b));
+    if (n->op == OP_held && n->kind == HELD_PARAMETER && b->place[n->index])
+        return g_state(b->g, states + b->place[n->index]);
+    return usual;
+}
+
+static int_list along_path(builder *b, int_list roots) {
+    return tangents_of(b->g, roots, seed_path, b, EXACTLY);
+}
+
+/* The states' part of some nodes, and then that of the carried values. */
+static int_list as_tangent(const builder *b, const int *states, const int *held) {
+    int_list tangent = {0};
+    for (int i = 0; i < b->model->sizes.states; i++) PUSH(b->g->memory, tangent, states[i]);
+    FOR_EACH (k, b->model->carried) PUSH(b->g->memory, tangent, held[*k]);
+    return tangent;
+}
+
+/* This decides which held values are carried. */
+static int_list start_tangent(builder *b, int_list start) {
+    birk_model *model = b->model;
+    graph *g = b->g;
+    int value = g->zero;
+    for (int k = 0; k < model->sizes.inputs; k++) b->chosen[k] = g->zero;
+    for (int d = 0; d < model->directions.count; d++) {
+        const int k = model->directions.items[d];
+        b->chosen[k] =
+            g_within(g, g_sub(g, g_state(g, model->sizes.inputs), g_number(g, d)), g->zero);
+        value = g_choose(g, b->chosen[k], b->d->inputs.items[k].start, value);
+    }
+    const int *moves = tangents_of(g, start, seed_input, b, EXACTLY).items;
+    for (int k = 0; k < model->sizes.parameters; k++) {
+        if (moves[k] == g->zero && b->d->held.items[k].fired == NO_NODE) continue;
+        b->place[k] = time_place(b);
+        PUSH(model->memory, model->carried, k);
+    }
+    int_list tangent = as_tangent(b, moves + model->sizes.parameters, moves);
+    PUSH(g->memory, tangent, g->zero);
+    PUSH(g->memory, tangent, value);
+    return tangent;
+}
+
+/* One that is snapped to 0 moves all the same. */
+static int_list guard_tangent(builder *b, const int *guards) {
+    int_list roots = {0};
+    for (int k = 0; k < b->model->sizes.guards; k++) {
+        const node *n = node_at(b->g, guards[k]);
+        const bool is_snapped =
+            n->op == OP_choose && n->in[1] == b->g->zero && node_at(b->g, n->in[0])->op == OP_up_to;
+        PUSH(b->g->memory, roots, is_snapped ? n->in[2] : guards[k]);
+    }
+    return along_path(b, roots);
+}
+
+static void add_column_tangents(builder *b, int_list *outputs) {
+    graph *g = b->g;
+    int_list rows = {0}, ends = {0};
+    FOR_EACH (c, b->model->columns) {
+        if (!has_tangents(c)) continue;
+        if (c->kind == SHOWS_FIGURE)
+            PUSH(g->memory, ends, outputs[PROGRAM_figures].items[c->index]);
+        else
+            PUSH(g->memory, rows,
+                 c->kind == SHOWS_STATE ? g_state(g, c->index)
+                                        : outputs[PROGRAM_observe].items[c->index]);
+    }
+    if (b->model->stops) PUSH(g->memory, ends, g_time(g));
+    outputs[PROGRAM_row_tangent] = along_path(b, rows);
+    outputs[PROGRAM_end_tangent] = along_path(b, ends);
+}
+
+/* Sorts the entries into their rows. */
+static int_list tabulate(builder *b, const jacobian_list parts[2][2], int rows) {
+    birk_model *model = b->model;
+    arena *memory = b->g->memory;
+    jacobian_list *by_row = NEW(memory, jacobian_list, 2 * rows);
+    int_list nodes = {0};
+    for (int k = 0; k < 4; k++)
+        FOR_EACH (e, parts[k / 2][k % 2])
+            PUSH(memory, by_row[k / 2 * rows + k % 2 * model->sizes.states + e->at.row], *e);
+    PUSH(model->memory, model->partial_table, 0);
+    for (int row = 0; row < 2 * rows; row++) {
+        FOR_EACH (e, by_row[row]) PUSH(memory, nodes, e->node);
+        PUSH(model->memory, model->partial_table, nodes.count);
+    }
+    for (int row = 0; row < 2 * rows; row++)
+        FOR_EACH (e, by_row[row]) PUSH(model->memory, model->partial_table, e->at.column);
+    return nodes;
+}
+
+/* What g_steady() hides from the Jacobian would fill it. So each such value is cut out, and gets a
+ * row and a column of its own. The time moves only while algebraic states settle. */
+static int_list partials(builder *b, int_list rhs) {
+    graph *g = b->g;
+    shape *sizes = &b->model->sizes;
+    int_list moving = {0}, fixed = {0}, cuts = {0};
+    for (int i = 0; i < sizes->states; i++) {
+        PUSH(g->memory, moving, g_state(g, i));
+        PUSH(g->memory, fixed, NO_NODE);
+    }
+    FOR_EACH (k, b->model->carried) PUSH(g->memory, fixed, g_held(g, HELD_PARAMETER, *k));
+    if (sizes->algebraic) PUSH(g->memory, fixed, g_time(g));
+    const int_list states = moving;
+    const bool *needed = graph_reach(g, g->memory, rhs);
+    for (int id = 0; id < g->nodes.count; id++) {
+        if (!needed[id] || node_at(g, id)->op != OP_steady) continue;
+        PUSH(g->memory, moving, id);
+        PUSH(g->memory, cuts, id);
+    }
+    const jacobian_list parts[2][2] = {
+        {partials_of(g, rhs, moving, ROUGHLY), partials_of(g, cuts, states, EXACTLY)},
+        {partials_of(g, rhs, fixed, ROUGHLY), partials_of(g, cuts, fixed, EXACTLY)}};
+    sizes->cuts = cuts.count;
+    return tabulate(b, parts, moving.count);
+}
+
+void tangents_build(birk_model *model, const description *d, int_list outputs[PROGRAM_COUNT]) {
+    shape *sizes = &model->sizes;
+    builder b = {model, d, d->g, NEW(d->memory, int, sizes->inputs),
+                 NEW(d->memory, int, sizes->parameters)};
+    const int *fired = outputs[PROGRAM_fire].items;
+    outputs[PROGRAM_start_tangent] = start_tangent(&b, outputs[PROGRAM_start]);
+    outputs[PROGRAM_guard_tangent] = guard_tangent(&b, outputs[PROGRAM_guards].items);
+    if (fired)
+        outputs[PROGRAM_fire_tangent] =
+            along_path(&b, as_tangent(&b, fired, fired + sizes->states));
+    add_column_tangents(&b, outputs);
+    outputs[PROGRAM_partials] = partials(&b, outputs[PROGRAM_rhs]);
+    sizes->carried = model->carried.count;
+    sizes->partials = outputs[PROGRAM_partials].count;
+}

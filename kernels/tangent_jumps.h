@@ -1,0 +1,128 @@
+/* The tangents over an instant that moves with the inputs.
+ *
+ * While a jump is open, a tangent is the derivative at that moving instant: it has gained the old
+ * rates times the instant's own derivative. Events act on it in that form, and a stop reports it
+ * so. Closing the jump takes the new rates away again. */
+#ifndef BIRK_KERNELS_TANGENT_JUMPS_H
+#define BIRK_KERNELS_TANGENT_JUMPS_H
+
+#include "events.h"
+#include "tangent_step.h"
+
+#define RATE(i) s->tangent_spare[i]
+#define HAS_CROSSED(k) s->dips[k]
+#define GUARD_RATE(k) s->samples[k]
+
+/* With the switches let go. */
+KERNEL mask is_firing(state *s) {
+    mask firing = NONE;
+    model_guards(s, s->now.t, s->y, s->result);
+    EACH (k, EVENTS)
+        firing |= op_heav(s->result[SWITCHES + k]) > s->held[HELD_MODES + SWITCHES + k];
+    return team_any(firing);
+}
+
+/* f is the better rate, but for a stiff state, where it magnifies the interpolant's error. A mere
+ * switch moves by f all the same, as that error cancels on closing. Takes the new f in s->f1 and
+ * leaves what to move by there. Returns whether f jumps. */
+KERNEL mask find_rates(state *s, real theta, mask firing) {
+    const real span = magnitude(s->now.t1 - s->now.t0);
+    mask jumps = NONE;
+    model_rhs(s, s->now.t, s->y, s->result);
+    EACH (i, STATES) {
+        const real slope = derivatives_at(s, s->fit, i, theta).first / s->step.h,
+                   f = i < DIFFERENTIAL ? s->result[i] : slope;
+        jumps |= unless(magnitude(s->f1[i] - s->result[i]) * span * s->weight[i] < NO_JUMP);
+        RATE(i) = pick(magnitude((f - slope) * s->step.h) * s->weight[i] < SLOPE_SLACK, f, slope);
+        s->f1[i] = pick(~firing & is_finite(f), f, RATE(i));
+    }
+    return team_any(jumps);
+}
+
+KERNEL void find_crossings(state *s) {
+    model_guards(s, s->now.t, s->y, s->result);
+    EACH (k, GUARDS) HAS_CROSSED(k) = one_if(has_left(s, k, s->result[k]));
+    load_state(s);
+    EACH (k, TANGENT_LENGTH) s->point[STATES + k] = k < STATES ? RATE(k) : splat(k == TANGENT_TIME);
+    model_guard_tangent(s, s->now.t, s->point, s->result);
+    EACH (k, GUARDS) GUARD_RATE(k) = s->result[k];
+}
+
+/* The derivative of the instant. Not a number if guards that cross together would part. */
+KERNEL real find_lag(state *s, long long d) {
+    real latest = splat(-LARGEST), earliest = splat(-LARGEST);
+    mask undefined = NONE;
+    load_tangent(s, d, ZERO);
+    model_guard_tangent(s, s->now.t, s->point, s->result);
+    EACH (k, GUARDS) {
+        const real lag = pick(s->result[k] == 0.0, ZERO, -s->result[k] / GUARD_RATE(k));
+        const mask crossed = HAS_CROSSED(k) > 0.0;
+        undefined |= crossed & ~is_finite(lag);
+        set(crossed, &latest, larger(lag, latest));
+        set(crossed, &earliest, larger(-lag, earliest));
+    }
+    latest = team_largest(latest);
+    const real slack = s->work->root_rtol * magnitude(latest) +
+                       s->work->rtol * magnitude(s->step.h) * tangent_unit(s, TANGENT(d));
+    undefined = team_any(undefined) | (latest + team_largest(earliest) > slack);
+    return pick(undefined, NOT_A_NUMBER, pick(latest == -LARGEST, ZERO, latest));
+}
+
+/* For lanes that a guard has just stopped at theta. A kink needs nothing, however it moves. */
+KERNEL void open_jump(state *s, mask who, real theta) {
+    const real loose = s->held[HELD_LOOSE];
+    set_loose(s, ALL, ONE);
+    const mask firing = is_firing(s);
+    model_rhs(s, s->now.t, s->y, s->f1);
+    set_loose(s, ALL, ZERO);
+    who &= firing | find_rates(s, theta, firing);
+    find_crossings(s);
+    EACH_DIRECTION (d) {
+        const real lag = find_lag(s, d);
+        end_system(s, who & ~is_finite(lag), STATUS_NOT_DIFFERENTIABLE);
+        EACH (i, STATES) set(who, &TANGENT(d)[i], madd(s->f1[i], lag, TANGENT(d)[i]));
+        ONCE set(who, &TANGENT(d)[TANGENT_TIME], lag);
+    }
+    set_loose(s, ALL, loose);
+}
+
+KERNEL mask has_open_jump(state *s) {
+    mask some = NONE;
+    EACH (d, DIRECTIONS) some |= TANGENT((long long)d)[TANGENT_TIME] != 0.0;
+    return team_any(some);
+}
+
+/* With the new f in s->f0. Returns the lanes that had one. */
+KERNEL mask close_jump(state *s, mask who) {
+    if (!any(who &= has_open_jump(s))) return NONE;
+    EACH_DIRECTION (d) {
+        const real lag = TANGENT(d)[TANGENT_TIME];
+        EACH (i, DIFFERENTIAL) set(who, &TANGENT(d)[i], madd(s->f0[i], -lag, TANGENT(d)[i]));
+        ONCE set(who, &TANGENT(d)[TANGENT_TIME], ZERO);
+    }
+    return who;
+}
+
+/* A record that moves with the inputs stands between two shifts, which open and close its jump.
+ * Returns the lanes that have one. */
+KERNEL mask change_tangents(state *s, mask who, real action, real value) {
+    const real index = op_floor(action / (double)RECORD_KINDS),
+               kind = action - index * (double)RECORD_KINDS;
+    ONCE EACH_LANE (lane, who & (kind >= (double)RECORD_ADD_TANGENT)) {
+        const long long cell = (long long)LANE(index, lane);
+        LANE(s->tangents[cell], lane) =
+            LANE(pick(kind == (double)RECORD_ADD_TANGENT, s->tangents[cell] + value, value), lane);
+    }
+    if (!any(who &= kind == (double)RECORD_SHIFT)) return NONE;
+    hoist_parameters(s);
+    if (GUARDS) set_loose(s, who, ONE);
+    model_rhs(s, s->now.t, s->y, s->result);
+    EACH_DIRECTION (d) {
+        EACH (i, DIFFERENTIAL)
+            set(who & (index == (double)d), &TANGENT(d)[i],
+                madd(s->result[i], value, TANGENT(d)[i]));
+    }
+    return who;
+}
+
+#endif
