@@ -9,7 +9,7 @@ QUIET = $(if $(V),,>/dev/null)
 PYTHON = BIRK_NATIVE_DIR=$(abspath $(BUILD)) PYTHONPATH=$(abspath host/python) $(VENV)/bin/python
 SOURCES = $(shell git ls-files '*.c' '*.h' '*.cpp' '*.cu')
 
-.PHONY: all demo test test-kernels test-programs test-sbml test-python test-sanitizers test-install lint fuzz bench paper install packages clean
+.PHONY: all demo test test-kernels test-programs test-sbml test-python test-sanitizers test-install lint fuzz bench paper install wheel packages clean
 
 all: packages
 	@echo "Building birk in $(BUILD); the first time takes a few minutes."
@@ -45,6 +45,15 @@ $(BUILD)/cuda-12:
 install: all
 	cmake --install $(BUILD) $(if $(PREFIX),--prefix $(PREFIX))
 
+# Python writes no files and starts no ranks, so the wheel does without HDF5, MPI and all that they need.
+WHEELS ?= dist
+WHEEL_FLAGS = HDF5=OFF MPI=OFF $(if $(NO_THRUST),THRUST=OFF)
+wheel: packages $(VENV)/with-wheel
+	rm -rf $(BUILD)/plain-wheel
+	$(VENV)/bin/python -m pip wheel --quiet --no-deps --wheel-dir $(BUILD)/plain-wheel \
+		$(WHEEL_FLAGS:%=-C cmake.define.BIRK_%) $(or $(WHEEL_SOURCE),.)
+	PATH=$(abspath $(VENV))/bin:$$PATH auditwheel repair --wheel-dir $(WHEELS) $(BUILD)/plain-wheel/*.whl
+
 $(VENV)/with-%: pyproject.toml
 	@scripts/install-packages python
 	python3 -m venv $(VENV)
@@ -59,10 +68,14 @@ test-sbml: all
 	@[ -n "$(SBML_SUITE)" ] || { echo "Give SBML_SUITE=FOLDER: the SBML Test Suite's semantic cases."; exit 2; }
 	python3 scripts/sbml-suite.py $(SBML_SUITE) --birk $(BUILD)/birk --least $(SBML_LEAST)
 
-test-install: all $(VENV)/with-test
-	tests/install/run $(BUILD) $(VENV)/bin/python
+test-install: all
+	tests/install/run $(BUILD)
+	rm -rf $(BUILD)/wheel
+	$(MAKE) wheel WHEELS=$(BUILD)/wheel WHEEL_SOURCE=git+file://$(CURDIR) NO_THRUST=1
+	tests/install/wheel $(BUILD)
 
-# The sanitized builds share the compiled kernels, and leave out what only nvcc builds.
+# The sanitized builds share the compiled kernels, which no sanitizer sees into, and leave out what
+# only nvcc builds.
 sanitized = cmake -S . -B $(BUILD)/$(1) -DBIRK_SANITIZE=$(2) -DBIRK_THRUST=OFF $(3) $(CMAKE_FLAGS) \
 	-DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-O1 -DCMAKE_CXX_FLAGS=-O1 \
 	-DBIRK_TEST_CACHE=$(abspath $(BUILD))/kernel-cache && \
@@ -70,7 +83,7 @@ sanitized = cmake -S . -B $(BUILD)/$(1) -DBIRK_SANITIZE=$(2) -DBIRK_THRUST=OFF $
 test-sanitizers:
 	@scripts/install-packages build optional test
 	$(call sanitized,address,address$(comma)undefined)
-	tests/run $(BUILD)/address
+	tests/run $(BUILD)/address --filter '!(kernels)/*'
 	$(call sanitized,thread,thread,-DBIRK_CUDA=OFF -DBIRK_MPI=OFF -DBIRK_HDF5=OFF)
 	setarch -R tests/races/run $(BUILD)/thread
 comma = ,
@@ -102,6 +115,7 @@ bench: all $(VENV)/with-bench
 	$(if $(BIOMODELS),$(PYTHON) bench/biology.py $(BIOMODELS),@echo "Skipped: SBML, which needs BIOMODELS=FOLDER.")
 	$(PYTHON) bench/command.py
 	$(PYTHON) bench/records.py
+	$(PYTHON) bench/gradients.py
 	$(PYTHON) bench/kernels.py
 	$(PYTHON) bench/layouts.py $(if $(BIOMODELS),$(wildcard $(BIOMODELS)/BIOMD0000000019.xml))
 	$(PYTHON) bench/feeding.py
@@ -112,4 +126,4 @@ paper: all
 	python3 bench/paper.py $(BUILD)/birk
 
 clean:
-	rm -rf $(BUILD) bench/out
+	rm -rf $(BUILD) bench/out dist

@@ -123,7 +123,7 @@ def measure(work: Work) -> tuple[list[list[str]], list[str]]:
         stats = subprocess.check_output(work.sweep(systems, "--backend", "portable", "--stats"))
         iterations = [float(row.split(b",")[-2]) for row in stats.splitlines()[1:]]
         rates = bounds(counts | {"iterations": sum(iterations) / systems}, kernel)
-        limit = min(rates, key=lambda name: rates[name])  # noqa: B023
+        limit = min(rates, key=lambda name: rates[name])
         results[layout] = counts["bytes"], rates[limit], distance(work, rows, systems)
         cells = (counts[name] for name in ("warp_instructions", "barriers", "warp_fp64", "bytes"))
         size = [f"{kernel.get('team', 1):.0f}", f"{resident_threads(kernel):.0f}"]
@@ -132,7 +132,13 @@ def measure(work: Work) -> tuple[list[list[str]], list[str]]:
     teams = [report(work, "team", architecture) for architecture in ARCHITECTURES]
     spills = sum(kernel["spill stores"] + kernel["spill loads"] for kernel in teams)
     (many, slow, _), (few, fast, off) = results.values()
-    return table, [work.name, f"{few / many:.2%}", f"{spills:.0f}", f"{off:.1g}", f"{fast / slow:.1f}"]
+    return table, [
+        work.name,
+        f"{few / many:.2%}",
+        f"{spills:.0f}",
+        f"{off:.1g}",
+        f"{fast / slow:.1f}",
+    ]
 
 
 def main() -> None:

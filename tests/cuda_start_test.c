@@ -98,7 +98,7 @@ Test(context, is_made_once_for_all_solvers) {
 COMPILING(selftest, finds_a_broken_gpu) {
     need_standin();
     finished run = shell("BIRK_STANDIN_SPOIL_REDUCTION=1 birk selftest --backend cuda");
-    cr_expect(run.status == 1 && strstr(run.out, " 1 failed"), "%s", run.out);
+    cr_expect(run.status == 1 && strstr(run.out, " 2 failed"), "%s", run.out); /* once a layout */
     run = shell("BIRK_STANDIN_SPOIL_DOWNLOAD=2 birk selftest --backend cuda");
     cr_expect(run.status == 1 && strstr(run.out, "stray rows"), "%s", run.out);
     expect_refusal(1, "the GPU's results are wrong",

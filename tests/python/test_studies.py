@@ -25,7 +25,7 @@ def test_records_come_as_a_data_frame():
     assert list(rows["ID"]) == ["a", "a", "007", "007"]
     assert list(rows["DV"]) == [3.5, 1.5, 0.5, 0.25]
     assert rows["x"] == pytest.approx([10 / np.e, 10 / np.e**2, 1, np.e**-2], rel=1e-8)
-    with pytest.raises(birk.InputError, match="^records: row 3: TIME 0.5 comes after 1"):
+    with pytest.raises(birk.InputError, match=r"^records: row 3: TIME 0.5 comes after 1"):
         birk.sweep(DECAY, records=records.assign(TIME=[0, 1, 0.5, 5, 6]), keep="DV")
 
 

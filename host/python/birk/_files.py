@@ -64,7 +64,9 @@ def load_rows(path: Path) -> dict[str, NDArray[Any]]:
 def load_summary(path: Path) -> dict[str, NDArray[Any]]:
     """An apostrophe in front only keeps a cell from being a spreadsheet's formula."""
     with path.open(newline="", encoding="utf-8") as file:
-        cells = [[re.sub(r"^'(?=[-=+@\t\n])", "", cell) for cell in row] for row in csv.reader(file)]
+        cells = [
+            [re.sub(r"^'(?=[-=+@\t\n])", "", cell) for cell in row] for row in csv.reader(file)
+        ]
     columns = {name: np.array(texts, str) for name, *texts in zip(*cells, strict=True)}
     figures = list(columns)[list(columns).index("variable") + 1 :]
     kinds = dict.fromkeys(figures, float) | {"variable": str, "count": int, "failures": int}

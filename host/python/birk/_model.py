@@ -5,9 +5,12 @@ from __future__ import annotations
 import ctypes
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from ._function import Equations
 from ._native import Handle, InputError, encode, lib
 from ._options import make_options
 
@@ -37,6 +40,8 @@ class Model:
     def __init__(self, source: str | os.PathLike[str], **options: Any) -> None:
         if others := options.keys() - set(_OWN_OPTIONS):
             raise InputError(f"{min(others)} is not an option of a Model")
+        if callable(source):
+            raise InputError("a function needs its start: birk.Model.from_function(f, y0, params)")
         self._options = options
         self._stops: tuple[str, ...] = ()
         if isinstance(source, str) and (name := _name_for(source)):
@@ -46,6 +51,40 @@ class Model:
             found = os.fsdecode(lib.birk_model_path(self._handle))
             self._path = os.path.abspath(found) if os.path.exists(found) else found
         self._source = self.text
+
+    @classmethod
+    def from_function(
+        cls,
+        f: Any,
+        y0: Any,
+        params: Mapping[Any, Any] | Sequence[Any] = (),
+        *,
+        args: Sequence[Any] = (),
+        t_span: Sequence[float] | None = None,
+    ) -> Model:
+        """Trace SciPy's `f(t, y, *args)` into a model, which then runs compiled on any back end.
+
+        The states are y0, y1 and so on, or the keys of `y0`. `params`, or SciPy's `args`, are the
+        further arguments with their defaults; an array k becomes k_0, k_1 and so on. In place of a
+        function, `f` may be SymPy's expressions: one for each state, or a mapping from the states.
+        """
+        from ._solver import Solver
+
+        if len(params) and len(args):
+            raise InputError("give params or args, not both")
+        equations = Equations(f, y0, params if len(params) else args, t_span)
+        text, rates = equations.trace()
+        model, points = cls(text), equations.points()
+        inputs = {name: values for name, values in points.items() if name != "t"}
+        inputs |= {model._free_name(end): points["t"] for end in ("t0", "t1")}
+        found = Solver(model, backend="portable", threads=1, columns=rates).solve(inputs)
+        equations.compare(points, np.column_stack([found[name] for name in rates]))
+        return model
+
+    def _free_name(self, own: str) -> str:
+        while own.lower() in (name.lower() for name in self.states + self.parameters):
+            own = f"_{own}"
+        return own
 
     def _make(self, function: Any, *arguments: Any) -> None:
         self._handle = Handle(function, *arguments, free=lib.birk_model_free)

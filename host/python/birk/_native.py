@@ -30,7 +30,13 @@ FOLDER = Path(os.environ.get("BIRK_NATIVE_DIR") or Path(__file__).parent / "nati
 # The library looks there for NVIDIA's wheels and for Cantera's mechanisms.
 _HOMES = [p for p in sys.path if Path(p, "nvidia").is_dir() or Path(p, "cantera").is_dir()]
 os.environ.setdefault("BIRK_PYTHON_PATH", ":".join(_HOMES))
-lib = ctypes.CDLL(str(FOLDER / "libbirk.so"))
+try:
+    lib = ctypes.CDLL(str(FOLDER / "libbirk.so"))
+except OSError as error:
+    raise ImportError(
+        f"birk's library does not load: {error}. One from 'pip install .' needs the system "
+        "libraries of the machine that built it; 'make wheel' builds one that brings its own."
+    ) from None
 
 Progress = ctypes.CFUNCTYPE(c_int, c_void_p, c_int64, c_int64)
 _INPUT, _CANCELLED = 2, 4
@@ -93,6 +99,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "solver_bind_times": (_CODE, c_void_p, c_void_p),
     "solver_on_progress": (None, c_void_p, Progress, c_void_p),
     "solver_run": (_CODE, c_void_p, c_size_t),
+    "solver_run_on_device": (_CODE, c_void_p, c_size_t, c_void_p),
     "solver_times": (c_size_t, c_void_p),
     "model_input_name": (_CODE, c_void_p, c_char_p, _out),
     "solver_output": (c_char_p, c_void_p, c_size_t, POINTER(c_int)),
@@ -107,6 +114,7 @@ _SIGNATURES: dict[str, tuple[Any, ...]] = {
     "sweep_on_progress": (None, c_void_p, Progress, c_void_p),
     "sweep_layout": (_CODE, c_void_p, POINTER(c_size_t), POINTER(c_size_t)),
     "sweep_column": (c_char_p, c_void_p, c_size_t, POINTER(c_int)),
+    "sweep_axis": (c_size_t, c_void_p, c_size_t, POINTER(c_char_p)),
     "sweep_run": (_CODE, c_void_p, c_int),
     "sweep_collect": (_CODE, c_void_p, c_void_p),
     "sweep_solver": (c_void_p, c_void_p),

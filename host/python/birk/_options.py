@@ -85,7 +85,9 @@ def table_columns(table: Any) -> dict[str, Any]:
 
 def describe(solver: Any) -> dict[str, str]:
     keys = ("backend", "method", "linear", "hardware", "notes")
-    return {key: lib.birk_solver_info(solver, key.encode()).decode() for key in keys}
+    info = {key: lib.birk_solver_info(solver, key.encode()).decode() for key in keys}
+    inputs = lib.birk_solver_info(solver, b"sensitivity").decode()
+    return info | ({"sensitivity": inputs} if inputs else {})
 
 
 def pass_on_warnings(notes: str) -> None:

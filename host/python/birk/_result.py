@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import is_on_device
 from ._cantera import solution_array
-from ._native import lib
+from ._native import InputError, lib
 
 if TYPE_CHECKING:
     import pandas
@@ -37,11 +38,16 @@ class Result(Mapping[str, NDArray[Any]]):
     """
 
     def __init__(
-        self, columns: dict[str, NDArray[Any]], times: int, info: Mapping[str, str]
+        self,
+        columns: dict[str, NDArray[Any]],
+        times: int,
+        info: Mapping[str, str],
+        grid: Sequence[tuple[str, int]] = (),
     ) -> None:
         self._columns = columns
         self.times = times
         self.info = dict(info)
+        self._grid = list(grid)
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         if name not in self._columns:
@@ -63,8 +69,8 @@ class Result(Mapping[str, NDArray[Any]]):
 
     def __repr__(self) -> str:
         if not any(name.lstrip("_") == "status" for name in self):
-            return f"<birk.Result of a summary in {len(self['variable'])} rows: {', '.join(self)}>"
-        return f"<birk.Result of {self.ok.size} systems x {self.times} times: {', '.join(self)}>"
+            return f"<birk.Result: {', '.join(self)}>"
+        return f"<birk.Result of {len(self.ok)} systems x {self.times} times: {', '.join(self)}>"
 
     def _own(self, name: str) -> str:
         """birk's column, which has underscores in front if the model took its name."""
@@ -73,11 +79,28 @@ class Result(Mapping[str, NDArray[Any]]):
     @property
     def ok(self) -> NDArray[np.bool_]:
         """For each system, whether it reached its end or was stopped by an event."""
-        return np.asarray(self[self._own("status")][:: self.times] < _FIRST_FAILURE)
+        good = self[self._own("status")].reshape(-1)[:: self.times] < _FIRST_FAILURE
+        return good if is_on_device(good) else np.asarray(good)
 
     def by_time(self, name: str) -> NDArray[Any]:
         """A view of a column as [system, time]."""
         return self[name].reshape(-1, self.times)
+
+    @property
+    def sensitivity_axes(self) -> tuple[list[str], list[str]]:
+        """The names of the values and of the parameters in `sensitivities`."""
+        if not (parameters := self.info.get("sensitivity", "").splitlines()):
+            raise InputError("there are no sensitivities; ask for them with sensitivity=")
+        ending = f")/d({parameters[0]})"
+        names = [name for name in self if name.startswith("d(") and name.endswith(ending)]
+        return [name[len("d(") : -len(ending)] for name in names], parameters
+
+    @property
+    def sensitivities(self) -> NDArray[np.float64]:
+        """A copy of all columns d(value)/d(parameter), as [system, time, value, parameter]."""
+        values, parameters = self.sensitivity_axes
+        columns = [self[f"d({value})/d({name})"] for value in values for name in parameters]
+        return np.stack(columns, axis=-1).reshape(-1, self.times, len(values), len(parameters))
 
     def to_pandas(self) -> pandas.DataFrame:
         import pandas
@@ -88,18 +111,13 @@ class Result(Mapping[str, NDArray[Any]]):
         """A mechanism's rows as a SolutionArray of `gas`, with "t" and "status" as extras."""
         return solution_array(gas, self, [self._own("t"), self._own("status")])
 
-    def to_xarray(self) -> xarray.Dataset:
-        """Over the dimension "system" and, with several output times, "t"."""
-        import xarray
+    def to_xarray(self, grid: bool = False) -> xarray.Dataset:
+        """Over the dimension "system" and, with several output times, "t".
 
-        names = list(self)
-        system, time = names[0], self._own("t")
-        given, status = names.index(time), names.index(self._own("status"))
-        each = {name: (system, self[name][:: self.times]) for name in names}
-        coordinates: dict[str, Any] = {name: each[name] for name in names[:given]}
-        variables: dict[str, Any] = {name: each[name] for name in names[given:]}
-        if self.times > 1:
-            del variables[time]
-            coordinates[time] = self[time][: self.times]
-            variables |= {n: ((system, time), self.by_time(n)) for n in names[given + 1 : status]}
-        return xarray.Dataset(variables, coordinates, attrs=self.info)
+        With `grid`, each axis of the sweep is a dimension in place of "system": "row" for a table,
+        each varied name, and "sample". Sensitivities are one variable, "sensitivity".
+        """
+        from ._xarray import as_dataset, on_grid
+
+        data = as_dataset(self)
+        return on_grid(data, next(iter(self)), self._grid) if grid else data

@@ -6,16 +6,19 @@ import ctypes
 import itertools
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import column_of, filled, is_on_device, shape_of, stream_of
 from ._model import ModelLike, as_model
 from ._native import Handle, InputError, encode, interruptible, lib, take_text
 from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
 from ._result import Result
+from ._scipy import in_birks_names
 
 
 def _solver_options() -> Iterator[str]:
@@ -29,6 +32,8 @@ def _solver_options() -> Iterator[str]:
 
 
 Times = NDArray[np.float64]
+Arrays = Mapping[str, Any]
+_COUNTS = ("status", "steps", "rejected", "iterations", "factorisations")
 
 
 def _as_times(at: Any) -> Times:
@@ -49,7 +54,7 @@ class Solver:
 
     def __init__(self, model: ModelLike, *, stop: str | None = None, **options: Any) -> None:
         self.model = as_model(model, stop, options)
-        self.options = options
+        self.options = in_birks_names(self.model, options)
         self._prepare()
         pass_on_warnings(self.info["notes"])
 
@@ -68,6 +73,7 @@ class Solver:
             needs=self.model,
         )
         self.info = describe(self._handle)
+        self._kinds = self._output_kinds()
 
     def __getstate__(self) -> dict[str, Any]:
         return {"model": self.model, "options": self.options}
@@ -76,83 +82,137 @@ class Solver:
         self.model, self.options = state["model"], state["options"]
         self._prepare()
 
-    def _inputs(
-        self, given: list[tuple[str, Any]], *counts: int
-    ) -> dict[str, NDArray[np.float64]]:
+    def _inputs(self, given: list[tuple[str, Any]]) -> dict[str, Any]:
         inputs = {}
         for name, values in given:
             spelt = take_text(lib.birk_model_input_name, self.model._handle, encode(name))
             if spelt in inputs:
                 raise InputError(f"{spelt} is given twice")
-            inputs[spelt] = as_column(name, values)
-        if len(lengths := {column.size for column in inputs.values() if column.ndim} | {*counts}) > 1:
-            raise InputError(f"the inputs have different lengths: {sorted(lengths)}")
-        return {name: np.broadcast_to(c, max(lengths, default=1)) for name, c in inputs.items()}
+            inputs[spelt] = values if is_on_device(values) else as_column(name, values)
+        return inputs
 
-    def _bind_outputs(self, rows: int) -> dict[str, NDArray[Any]]:
-        outputs, is_count = {}, ctypes.c_int()
-        for k in itertools.count():
-            name = lib.birk_solver_output(self._handle, k, ctypes.byref(is_count))
-            if name is None:
-                break
-            column = outputs[name.decode()] = np.empty(rows, np.int64 if is_count else np.float64)
-            bind = lib.birk_solver_bind_count if is_count else lib.birk_solver_bind_output
-            bind(self._handle, name, column.ctypes.data, column.itemsize)
-        return outputs
+    def _output_kinds(self) -> dict[str, type]:
+        kinds: dict[str, type] = {}
+        is_count = ctypes.c_int()
+        while name := lib.birk_solver_output(self._handle, len(kinds), ctypes.byref(is_count)):
+            kinds[name.decode()] = np.int64 if is_count else np.float64
+        return kinds
 
-    def _run(self, inputs: dict[str, NDArray[np.float64]], count: int, at: Times | None) -> None:
-        try:
+    @contextmanager
+    def _bound(
+        self, inputs: Arrays, outputs: Arrays, rows: int, at: Times | None
+    ) -> Iterator[None]:
+        with self._lock, ExitStack() as undo:
             if at is not None:
                 lib.birk_solver_bind_times(self._handle, at.ctypes.data)
-            for name, c in inputs.items():
-                lib.birk_solver_bind_input(self._handle, encode(name), c.ctypes.data, c.strides[0])
+                undo.callback(lib.birk_solver_bind_times, self._handle, None)
+            binds = [
+                (lib.birk_solver_bind_input, n, column_of(n, v, np.float64))
+                for n, v in inputs.items()
+            ]
+            for name, values in outputs.items():
+                is_count = name.lstrip("_") in _COUNTS and self._kinds.get(name) is not np.float64
+                bind = lib.birk_solver_bind_count if is_count else lib.birk_solver_bind_output
+                binds.append(
+                    (
+                        bind,
+                        name,
+                        column_of(name, values, np.int64 if is_count else np.float64, rows),
+                    )
+                )
+            for bind, name, column in binds:
+                bind(self._handle, encode(name), *column)
+                undo.callback(bind, self._handle, encode(name), None, 0)
             with interruptible(lib.birk_solver_on_progress, self._handle):
-                lib.birk_solver_run(self._handle, count)
-        finally:
-            if at is not None:
-                lib.birk_solver_bind_times(self._handle, None)
-            for name in inputs:
-                lib.birk_solver_bind_input(self._handle, encode(name), None, 0)
+                yield
+
+    def _on_host(self, inputs: Arrays, out: Arrays | None, count: int, at: Times | None) -> Result:
+        times = lib.birk_solver_times(self._handle)
+        outputs = out or {name: np.empty(count * times, kind) for name, kind in self._kinds.items()}
+        if others := [
+            name for name, values in outputs.items() if not isinstance(values, np.ndarray)
+        ]:
+            raise InputError(f"out: {others[0]} is no array")
+        with self._bound(inputs, outputs, count * times, at):
+            lib.birk_solver_run(self._handle, count)
+        if out:
+            return Result(dict(out), times, self.info)
+        system = "system"
+        while system in inputs or system in outputs:
+            system = f"_{system}"
+        given = {system: np.arange(count)} | {
+            n: np.broadcast_to(c, count) for n, c in inputs.items()
+        }
+        repeated = {name: np.repeat(c, times) if times > 1 else c for name, c in given.items()}
+        return Result({**repeated, **outputs}, times, self.info)
+
+    def _on_device(self, inputs: Arrays, out: Arrays | None, count: int, like: Any) -> Result:
+        times = lib.birk_solver_times(self._handle)
+        for name, values in [*inputs.items(), *(out or {}).items()]:
+            if not is_on_device(values) and (np.ndim(values) or name not in inputs):
+                raise InputError(f"{name} is on the host, and other arrays are on the device")
+        inputs = {
+            n: v if is_on_device(v) else filled(like, n, (), np.float64, float(v))
+            for n, v in inputs.items()
+        }
+        status = next(name for name, kind in self._kinds.items() if kind is np.int64)
+        missing = [name for name in ([status] if out else self._kinds) if name not in (out or ())]
+        outputs = dict(out or {}) | {
+            n: filled(like, n, (count * times,), self._kinds[n], 0) for n in missing
+        }
+        stream = stream_of([*inputs.values(), *outputs.values()])
+        with self._bound(inputs, outputs, count * times, None):
+            lib.birk_solver_run_on_device(self._handle, count, stream)
+        return Result(outputs, times, self.info)
+
+    def _solve(self, given: list[tuple[str, Any]], out: Arrays | None, at: Times | None) -> Result:
+        inputs = self._inputs(given)
+        lengths = {length for values in inputs.values() for length in shape_of(values)[:1]}
+        if len(lengths := lengths | (set() if at is None else {len(at)})) > 1:
+            raise InputError(f"the inputs have different lengths: {sorted(lengths)}")
+        count = max(lengths, default=1)
+        on_device = [one for one in [*inputs.values(), *(out or {}).values()] if is_on_device(one)]
+        if on_device and at is not None:
+            raise InputError("at: times for each system do not go with arrays on the device")
+        if on_device:
+            return self._on_device(inputs, out, count, on_device[0])
+        return self._on_host(inputs, out, count, at)
+
+    def _solve_at(self, given: list[tuple[str, Any]], out: Arrays | None, at: Times) -> Result:
+        """A solver is prepared for a number of times, so each number has its own."""
+        width, last = at.shape[1], at[np.arange(len(at)), np.isfinite(at).sum(axis=1) - 1]
+        if "t1" not in self.options and not any(name == "t1" for name, _ in given):
+            given.append(("t1", last))
+        if width not in self._timed:
+            stand_ins = np.full(width, self.options.get("t1", last[0]))
+            self._timed[width] = Solver(self.model, **self.options | {"at": stand_ins})
+        return self._timed[width]._solve(given, out, at)
 
     def solve(self, params: Any = None, /, **inputs: Any) -> Result:
         """Solve one system for each row of the inputs.
 
         They come as a DataFrame, mapping or structured array, or as keywords: parameters, start
         values, `t0`, `t1` and `first_step`. A scalar serves all systems. Arrays of doubles are
-        read in place, whatever their stride.
+        read in place, whatever their stride. With CuPy's or PyTorch's arrays on a GPU, the results
+        are such arrays too, and nothing is copied.
 
-        `at` gives each system its own output times, as [system, time], with NaN to fill up a
-        shorter list. Unless `t1` is given, a system ends at the last of them.
+        Two more keywords work unless the model has taken their names. `out` maps the results that
+        are wanted to the arrays that they fill. `at` gives each system its own output times, as
+        [system, time], with NaN to fill up a shorter list; unless `t1` is given, a system ends at
+        the last of them.
         """
         if self._process != os.getpid():
             self._prepare()
-        at = inputs.pop("at", None) if "at" not in (*self.model.parameters, *self.model.states) else None
-        table = {} if params is None else table_columns(params)
-        given = [*table.items(), *inputs.items()]
-        if at is None:
-            return self._solve(self._inputs(given), None)
-        times = _as_times(at)
-        last = times[np.arange(len(times)), np.isfinite(times).sum(axis=1) - 1]
-        if "t1" not in self.options and not any(name == "t1" for name, _ in given):
-            given.append(("t1", last))
-        if times.shape[1] not in self._timed:
-            end = self.options.get("t1", last[0])
-            options = self.options | {"at": np.full(times.shape[1], end)}
-            self._timed[times.shape[1]] = Solver(self.model, **options)
-        timed = self._timed[times.shape[1]]
-        return timed._solve(timed._inputs(given, len(times)), times)
+        at, out = (
+            inputs.pop(name) if name in inputs and not self._has_input(name) else None
+            for name in ("at", "out")
+        )
+        given = [*({} if params is None else table_columns(params)).items(), *inputs.items()]
+        if at is not None:
+            return self._solve_at(given, out, _as_times(at))
+        return self._solve(given, out, None)
 
-    def _solve(self, columns: dict[str, NDArray[np.float64]], at: Times | None) -> Result:
-        count = max((column.size for column in columns.values()), default=1 if at is None else len(at))
-        times = lib.birk_solver_times(self._handle)
-        with self._lock:
-            outputs = self._bind_outputs(count * times)
-            self._run(columns, count, at)
-        system = "system"
-        while system in columns or system in outputs:
-            system = f"_{system}"
-        given = {system: np.arange(count), **columns}
-        repeated = {name: np.repeat(c, times) if times > 1 else c for name, c in given.items()}
-        return Result({**repeated, **outputs}, times, self.info)
+    def _has_input(self, name: str) -> bool:
+        return self.model._free_name(name) != name
 
     __call__ = solve

@@ -17,6 +17,7 @@ from ._model import Model, ModelLike, as_model
 from ._native import Handle, InputError, encode, interruptible, lib
 from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
 from ._result import Result
+from ._scipy import in_birks_names
 
 
 def _add_axis(handle: Handle, name: str, values: Any, joined: bool) -> NDArray[np.float64] | None:
@@ -61,6 +62,14 @@ def _with_labels(
     return dict(items[:after] + added + items[after:])
 
 
+def _grid(handle: Handle) -> list[tuple[str, int]]:
+    axes: list[tuple[str, int]] = []
+    name = ctypes.c_char_p()
+    while length := lib.birk_sweep_axis(handle, len(axes), ctypes.byref(name)):
+        axes.append(((name.value or b"").decode(), length))
+    return axes
+
+
 def _create(model: Model, options: Mapping[str, Any]) -> Handle:
     settings = make_options(options)
     return Handle(
@@ -89,7 +98,8 @@ def _through_files(model: Model, vary: Mapping[str, Any], options: dict[str, Any
     solver = lib.birk_sweep_solver(handle)
     regular = options.get("at") is not None and not options.get("summary")
     info = {key: text.replace(f"{folder}{os.sep}", "") for key, text in describe(solver).items()}
-    return Result(columns, lib.birk_solver_times(solver) if regular else 1, info)
+    times, grid = (lib.birk_solver_times(solver), _grid(handle)) if regular else (1, [])
+    return Result(columns, times, info, grid)
 
 
 def sweep(
@@ -117,6 +127,7 @@ def sweep(
     A system that fails raises nothing: see `Result.ok` and the column "status".
     """
     loaded = as_model(model, stop, options)
+    options = in_birks_names(loaded, options)
     kept = [keep] if isinstance(keep, str) else list(keep)
     if records is not None or options.get("summary"):
         tables = {"params": params, "records": records, "keep": kept or None}
@@ -142,6 +153,6 @@ def sweep(
         time = [name for name in columns if name.lstrip("_") == "t"]
         after = min(1 + len(arrays), list(columns).index(max(time, key=len)))
         columns = _with_labels(columns, labels, after, each)
-    result = Result(columns, lib.birk_solver_times(solver), describe(solver))
+    result = Result(columns, lib.birk_solver_times(solver), describe(solver), _grid(handle))
     pass_on_warnings(result.info["notes"])
     return result

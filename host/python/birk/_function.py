@@ -1,0 +1,186 @@
+"""From a Python function, or SymPy's expressions, to the text of a model."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+import traceback
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _sympy
+from ._native import InputError
+from ._rebinding import for_tracing
+from ._symbols import Symbol, Tape, place_in, spelt
+from ._traced import traced
+
+Values = NDArray[np.float64]
+_AGREEMENT, _POINTS = 1e-7, 4
+
+
+def _numbers(name: str, value: Any) -> Values:
+    try:
+        if np.iscomplexobj(value):
+            raise TypeError
+        numbers = np.array(value, np.float64)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"{name}: expected real numbers; give anything else with functools.partial"
+        ) from None
+    if np.isnan(numbers).any():
+        raise InputError(f"{name}: expected numbers, not NaN")
+    return numbers
+
+
+def _own_arguments(f: Any) -> list[str]:
+    """Those that follow t and y, and can be given by name."""
+    try:
+        every = list(inspect.signature(f).parameters.values())[2:]
+    except (TypeError, ValueError):
+        return []
+    return [one.name for one in every if one.kind in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY)]
+
+
+def _named(values: Any, names: Sequence[str], stem: str) -> dict[str, Values]:
+    if not isinstance(values, Mapping):
+        values = {names[k] if k < len(names) else f"{stem}{k}": v for k, v in enumerate(values)}
+    return {_sympy.name_of(key): _numbers(str(key), value) for key, value in values.items()}
+
+
+def _elements(name: str, values: Values) -> Iterator[tuple[str, float]]:
+    """An array k has the names k_0, k_1 and so on."""
+    for index, value in np.ndenumerate(values):
+        yield "_".join([name, *map(str, index)]), float(value)
+
+
+def _explained(error: Exception, frames: traceback.StackSummary) -> Exception:
+    """NumPy may have wrapped birk's own error in one of its own."""
+    for one in error, error.__cause__:
+        if isinstance(one, InputError):
+            return one
+    return InputError(f"{place_in(frames)}cannot be traced: {error}")
+
+
+class Equations:
+    """The right-hand side as its author gave it, with the names and defaults of its inputs."""
+
+    def __init__(self, f: Any, y0: Any, params: Any, t_span: Sequence[float] | None) -> None:
+        states = _named(y0 if isinstance(y0, Mapping) else _numbers("y0", y0).ravel(), [], "y")
+        self.arguments = _named(params, _own_arguments(f), "p")
+        self.states = [pair for item in states.items() for pair in _elements(*item)]
+        self.parameters = [pair for item in self.arguments.items() for pair in _elements(*item)]
+        self.defaults = dict(self.states + self.parameters)
+        self.span = None if t_span is None else _numbers("t_span", t_span).ravel()
+        self._check_inputs()
+        if isinstance(f, Mapping):
+            f = self._in_order({_sympy.name_of(state): rate for state, rate in f.items()})
+        self.f = f if callable(f) and not _sympy.is_sympy(f) else None
+        self.expressions = [] if self.f else list(f) if np.iterable(f) else [f]
+
+    def _check_inputs(self) -> None:
+        names = [name for name, _ in self.states + self.parameters]
+        for name in names:
+            if not name.isidentifier() or name == "t":
+                raise InputError(f"{name!r} cannot name a state or a parameter")
+        if len(names) > len(self.defaults):
+            raise InputError(f"{max(names, key=names.count)!r} is given twice")
+        if not self.states:
+            raise InputError("y0 is empty")
+        if self.span is not None and (self.span.size != 2 or not np.isfinite(self.span).all()):
+            raise InputError("t_span: expected the start and the end")
+
+    def _in_order(self, rates: Mapping[str, Any]) -> list[Any]:
+        if odd := rates.keys() ^ dict(self.states).keys():
+            raise InputError(f"{min(odd)!r} needs both a rate and a value in y0")
+        return [rates[name] for name, _ in self.states]
+
+    def _call(self, f: Any, values: Mapping[str, Any], as_array: Callable[[Any], Any]) -> list[Any]:
+        def gather(name: str, like: Values) -> Any:
+            items = [values[element] for element, _ in _elements(name, like)]
+            return as_array(items).reshape(like.shape) if like.ndim else items[0]
+
+        start = values["t"], as_array([values[name] for name, _ in self.states])
+        arguments = {name: gather(name, like) for name, like in self.arguments.items()}
+        by_name = arguments.keys() <= set(_own_arguments(self.f))
+        rates = f(*start, **arguments) if by_name else f(*start, *arguments.values())
+        if isinstance(rates, Mapping):
+            rates = self._in_order(rates)
+        return [np.asarray(one, object).item() for one in np.asarray(rates, object).flat]
+
+    def _traced_rates(self, symbols: Mapping[str, Symbol]) -> list[Any]:
+        if not self.f:
+            return _sympy.translate(self.expressions, symbols)
+        try:
+            return self._call(for_tracing(self.f), symbols, lambda x: traced(np.array(x, object)))
+        except Exception as error:
+            frames = traceback.extract_tb(error.__traceback__)
+            if not any("sympy" in Path(frame.filename).parts for frame in frames):
+                raise _explained(error, frames) from None
+        own = {name: sys.modules["sympy"].Symbol(name, real=True) for name in symbols}
+        return _sympy.translate(self._call(self.f, own, np.array), symbols)
+
+    def trace(self) -> tuple[str, list[str]]:
+        """The model's text, and the names of its rates."""
+        prefix = "_"
+        while any(name.startswith(prefix) for name in self.defaults):
+            prefix += "_"
+        tape = Tape(prefix)
+        rates = self._traced_rates({name: Symbol(tape, name) for name in ["t", *self.defaults]})
+        if len(rates) != len(self.states) or any(rate is None for rate in rates):
+            count = sum(rate is not None for rate in rates)
+            raise InputError(f"there are {count} rates for the {len(self.states)} states of y0")
+        named = [f"{prefix}r{k}" for k in range(len(rates))]
+        lines = [f"par {name}={value!r}" for name, value in self.parameters]
+        lines += [f"init {name}={value!r}" for name, value in self.states]
+        lines += [f"{name}={formula}" for formula, name in tape.names.items()]
+        for (state, _), name, rate in zip(self.states, named, rates, strict=True):
+            lines += [f"{name}={spelt(rate)}", f"{state}'={name}"]
+        if self.span is not None:
+            t0, t1 = map(spelt, self.span)
+            lines.append(f"@ t0={t0}, total={t1}-{t0}")
+        return "\n".join(lines) + "\n", named
+
+    def points(self) -> dict[str, Values]:
+        """The defaults, and some inputs near them."""
+        random = np.random.default_rng(0)
+        small = min((abs(value) for _, value in self.states if value), default=1)
+        t0, t1 = (0, 1) if self.span is None else self.span
+        points = {"t": np.append(t0, t0 + (t1 - t0) * random.random(_POINTS - 1))}
+        for name, value in self.defaults.items():
+            near = (value or 0.1 * small) * random.uniform(0.7, 1.3, _POINTS - 1)
+            points[name] = np.append(value, near)
+        return points
+
+    def _rates_at(self, values: Mapping[str, float]) -> Values:
+        """NaN outside the function's domain."""
+        try:
+            with np.errstate(all="ignore"):
+                rates = np.array(
+                    self._call(self.f, values, np.array)
+                    if self.f
+                    else _sympy.evaluate(self.expressions, values),
+                    complex,
+                )
+        except (ArithmeticError, ValueError, TypeError):
+            return np.full(len(self.states), np.nan)
+        return np.where((rates.imag == 0) & np.isfinite(rates), rates.real, np.nan)
+
+    def compare(self, points: Mapping[str, Values], ours: Values) -> None:
+        """With the model's rates there, as [point, state]."""
+        each = [{name: values[k] for name, values in points.items()} for k in range(_POINTS)]
+        theirs = np.array([self._rates_at(values) for values in each])
+        known = ~np.isnan(theirs)
+        if not known.any():
+            raise InputError("the function gives no finite rate at y0 or near it")
+        allowed = _AGREEMENT * np.where(known, abs(theirs), 0).max(axis=0) + 1e-300
+        rounding = 1e-13 * np.nanmax(abs(theirs))
+        for k, i in np.argwhere(known & ~(abs(ours - theirs) <= allowed + rounding)):
+            raise InputError(
+                f"the traced model differs from the function: {self.states[i][0]}' is "
+                f"{ours[k, i]:.9g} and not {theirs[k, i]:.9g} at t={points['t'][k]:.6g}. It may "
+                "keep a state, draw random numbers, leave a rate unset, or look at types"
+            )

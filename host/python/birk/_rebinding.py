@@ -1,0 +1,85 @@
+"""A copy of a function in which `dydt = np.zeros(n)` gives an array that can hold symbols.
+
+Nothing is patched: only the copy sees this NumPy, and the functions of its module that it calls.
+"""
+
+from __future__ import annotations
+
+import functools
+import types
+from typing import Any
+
+import numpy as np
+
+from ._traced import TracedArray, has_symbols, traced
+
+
+def _making(function: Any) -> Any:
+    return lambda *arguments, **options: traced(function(*arguments, **options))
+
+
+def _converting(function: Any) -> Any:
+    def convert(values: Any, *arguments: Any, **options: Any) -> Any:
+        if not has_symbols(values):
+            kind = float if isinstance(values, TracedArray) else None
+            return traced(function(np.asarray(values, kind), *arguments, **options))
+        return traced(function(values, object))
+
+    return convert
+
+
+def _lifted(value: Any) -> Any:
+    is_flat = isinstance(value, list | tuple) and not any(np.iterable(one) for one in value)
+    return traced(np.array(value, object)) if is_flat and has_symbols(value) else value
+
+
+class _Numpy:
+    """The module, or one of its functions, which then takes lists of symbols for arrays."""
+
+    def __init__(self, own: Any) -> None:
+        self._own = own
+
+    def __getattr__(self, name: str) -> Any:
+        value = _replacement(getattr(self._own, name))
+        return _Numpy(value) if callable(value) and not isinstance(value, type) else value
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        return self._own(*map(_lifted, arguments), **options)
+
+
+_MAKERS = np.zeros, np.empty, np.ones, np.full, np.eye, np.zeros_like, np.empty_like
+_REPLACEMENTS = {id(maker): _making(maker) for maker in _MAKERS}
+_REPLACEMENTS |= {id(one): _converting(one) for one in (np.array, np.asarray, np.asanyarray)}
+_REPLACEMENTS[id(np)] = _Numpy(np)
+
+
+def _replacement(value: Any) -> Any:
+    return _REPLACEMENTS.get(id(value), value)
+
+
+def _copy(function: types.FunctionType, names: dict[str, Any]) -> types.FunctionType:
+    def rebound(cell: types.CellType) -> types.CellType:
+        try:
+            return types.CellType(_REPLACEMENTS[id(cell.cell_contents)])
+        except (KeyError, ValueError):
+            return cell
+
+    closure = tuple(map(rebound, function.__closure__ or ())) or None
+    copy = types.FunctionType(function.__code__, names, None, function.__defaults__, closure)
+    copy.__kwdefaults__ = function.__kwdefaults__
+    return copy
+
+
+def for_tracing(function: Any) -> Any:
+    if isinstance(function, functools.partial):
+        return functools.partial(for_tracing(function.func), *function.args, **function.keywords)
+    if isinstance(function, types.MethodType):
+        return types.MethodType(for_tracing(function.__func__), function.__self__)
+    if not isinstance(function, types.FunctionType):
+        call = type(function).__call__
+        return for_tracing(function.__call__) if isinstance(call, types.FunctionType) else function
+    names: dict[str, Any] = {}
+    for name, value in list(function.__globals__.items()):
+        is_own = isinstance(value, types.FunctionType) and value.__globals__ is function.__globals__
+        names[name] = _copy(value, names) if is_own else _replacement(value)
+    return _copy(function, names)
