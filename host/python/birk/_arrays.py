@@ -75,4 +75,4 @@ def stream_of(arrays: Iterable[Any]) -> int | None:
     } - {None}
     if len(streams) > 1:
         raise InputError("the arrays belong to different CUDA streams; use one")
-    return int(streams.pop()) if streams else None
+    return streams.pop() if streams else None

@@ -38,13 +38,13 @@ def in_birks_names(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
     options |= _times(options)
     for name in options.keys() & _ELSEWHERE.keys():
         raise InputError(f"{name} is SciPy's; {_ELSEWHERE[name]}")
-    method, atol = options.get("method"), options.get("atol")
+    method, atol = options.get("method"), np.asarray(options.get("atol"))
     if isinstance(method, str) and method in _OTHER_METHODS:
         raise InputError(f"method {method} is SciPy's; leave it out, for birk's Radau IIA")
     if isinstance(method, str) and method == "Radau":
         del options["method"]
-    if np.ndim(options.get("max_step")) == 0 and options.get("max_step") == np.inf:
+    if np.array_equal(options.get("max_step", 0), np.inf):
         del options["max_step"]
-    if np.ndim(atol) == 1 and np.size(atol) == len(model.states) > 1:
-        options["atol"] = dict(zip(model.states, np.ravel(np.asarray(atol)), strict=True))
+    if atol.shape == (len(model.states),) and atol.dtype.kind == "f":
+        options["atol"] = dict(zip(model.states, atol, strict=True))
     return options

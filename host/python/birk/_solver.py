@@ -185,7 +185,8 @@ class Solver:
             given.append(("t1", last))
         if width not in self._timed:
             stand_ins = np.full(width, self.options.get("t1", last[0]))
-            self._timed[width] = Solver(self.model, **self.options | {"at": stand_ins})
+            options: dict[str, Any] = self.options | {"at": stand_ins}
+            self._timed[width] = Solver(self.model, **options)
         return self._timed[width]._solve(given, out, at)
 
     def solve(self, params: Any = None, /, **inputs: Any) -> Result:

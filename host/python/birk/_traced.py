@@ -33,9 +33,9 @@ class TracedArray(np.ndarray[Any, Any]):
             key, value = ..., _where(key, value, self)
         super().__setitem__(key, value)
 
-    def astype(self, kind: Any, *_: Any, **__: Any) -> Any:
-        if np.dtype(kind).kind not in "fO":
-            raise Untraceable(f"a traced array cannot become {np.dtype(kind)}; write np.floor")
+    def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:
+        if np.dtype(dtype).kind not in "fO":
+            raise Untraceable(f"a traced array cannot become {np.dtype(dtype)}; write np.floor")
         return self.copy()
 
 
@@ -144,7 +144,7 @@ _RULES: dict[Any, Callable[..., Any]] = {
     np.ones_like: _filled_like(1.0),
 }
 #: These need the subclass for the ufunc that they call.
-_THROUGH_METHODS = {np.max: "max", np.amax: "max", np.min: "min", np.amin: "min"}
+_THROUGH_METHODS: dict[Any, str] = {np.max: "max", np.amax: "max", np.min: "min", np.amin: "min"}
 _THROUGH_METHODS |= {np.any: "any", np.all: "all"}
 
 

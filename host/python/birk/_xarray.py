@@ -47,7 +47,7 @@ def _narrowed(coordinate: xarray.Variable, own: object) -> xarray.Variable:
     """To the dimensions along which it changes, or to its own."""
     for dimension in coordinate.dims:
         first = coordinate.isel({dimension: 0})
-        if dimension != own and coordinate.broadcast_equals(first):
+        if dimension != own and (coordinate == first).all():
             coordinate = first
     return coordinate
 
