@@ -98,15 +98,15 @@ KERNEL void place_arrays(state *s, vec memory) { ALL_ARRAYS(ARRAY_PLACE) }
 #else
 #define IS_RADAU(m, n) \
     ((m)->stages == (n) && (m)->reals == 1 && (m)->kind == SCHEME_TRANSFORMED && DEGREE == (n))
-#define BY_SCHEME(m, ...)            \
-    do {                             \
-        if (IS_RADAU(m, 3)) {        \
-            __VA_ARGS__;             \
-        } else if (IS_RADAU(m, 5)) { \
-            __VA_ARGS__;             \
-        } else {                     \
-            __VA_ARGS__;             \
-        }                            \
+#define BY_SCHEME(m, ...)                                                                   \
+    do {                                                                                    \
+        if (IS_RADAU(m, 3)) { /* NOLINT(bugprone-branch-clone): the copies are the point */ \
+            __VA_ARGS__;                                                                    \
+        } else if (IS_RADAU(m, 5)) {                                                        \
+            __VA_ARGS__;                                                                    \
+        } else {                                                                            \
+            __VA_ARGS__;                                                                    \
+        }                                                                                   \
     } while (0)
 #endif
 

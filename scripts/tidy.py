@@ -9,10 +9,12 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 build = Path(sys.argv[1]).resolve()
+# The analyser's budget for each function is a third of its default, which takes ten minutes.
+FLAGS = ["-Wno-unknown-warning-option", "-Xclang", "-analyzer-config", "-Xclang", "max-nodes=75000"]
 
 
 def is_clean(arguments: list[str]) -> bool:
-    command = ["clang-tidy", "--quiet", "--extra-arg=-Wno-unknown-warning-option", *arguments]
+    command = ["clang-tidy", "--quiet", *(f"--extra-arg={flag}" for flag in FLAGS), *arguments]
     run = subprocess.run(command, capture_output=True, text=True, cwd=ROOT)
     print(run.stdout, end="", flush=True)
     return run.returncode == 0

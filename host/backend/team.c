@@ -62,7 +62,7 @@ bool is_compiled_for_team(const problem *p, int program) {
 
 static void level_programs(arena *memory, problem *s, team_plan *team, int stretch) {
     const programs *all = &s->model->code;
-    team->code = (program_levels){.table = {memory}};
+    team->code = (program_levels){.table.memory = memory};
     s->sizes.registers = 0;
     for (int k = 0; k < all->table_length; k++)
         PUSH(memory, team->code.numbers, all->numbers.items[k]);

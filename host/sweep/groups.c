@@ -168,7 +168,7 @@ void groups_reduce(arena *scratch, const groups *all, const chunk *c, text *byte
              j++, row += s->layout.columns.count)
             PUSH(scratch, entries, (entry){place, row[s->time_column].real, row});
     }
-    if (!entries.count) return;
+    if (!keys.names.count || !entries.count) return;
     qsort(entries.items, (size_t)entries.count, sizeof(entry), by_moment);
     double *values = NEW(scratch, double, entries.count);
     for (const entry *first = entries.items, *end = first; first < entries.items + entries.count;
