@@ -97,7 +97,7 @@ lint: all $(VENV)/with-test
 	$(VENV)/bin/mypy
 
 FUZZ_SECONDS ?= 120
-FUZZED := model mechanism sbml table sweep
+FUZZED := model mechanism sbml table records sweep
 fuzz:
 	@scripts/install-packages build test lint
 	CC=clang CXX=clang++ cmake -S . -B $(BUILD)/fuzz -DBIRK_CUDA=OFF -DBIRK_MPI=OFF -DBIRK_HDF5=OFF \

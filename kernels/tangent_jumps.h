@@ -13,12 +13,21 @@
 #define HAS_CROSSED(k) s->dips[k]
 #define GUARD_RATE(k) s->samples[k]
 
-/* With the switches let go. */
-KERNEL mask is_firing(state *s) {
+/* Leaves f in the new modes in s->f1, and the switches held in the old ones. Returns the lanes in
+ * which an event fires. */
+KERNEL mask look_past_crossing(state *s) {
+    const vec modes = s->held + HELD_MODES, old = s->dips;
     mask firing = NONE;
+    set_loose(s, ALL, ONE);
     model_guards(s, s->now.t, s->y, s->result);
-    EACH (k, EVENTS)
-        firing |= op_heav(s->result[SWITCHES + k]) > s->held[HELD_MODES + SWITCHES + k];
+    set_loose(s, ALL, ZERO);
+    EACH (k, GUARDS) {
+        old[k] = modes[k];
+        modes[k] = mode_of(s, k, s->result[k]);
+        if (k >= SWITCHES) firing |= modes[k] > old[k];
+    }
+    model_rhs(s, s->now.t, s->y, s->f1);
+    EACH (k, GUARDS) modes[k] = old[k];
     return team_any(firing);
 }
 
@@ -71,10 +80,7 @@ KERNEL real find_lag(state *s, long long d) {
 /* For lanes that a guard has just stopped at theta. A kink needs nothing, however it moves. */
 KERNEL void open_jump(state *s, mask who, real theta) {
     const real loose = s->held[HELD_LOOSE];
-    set_loose(s, ALL, ONE);
-    const mask firing = is_firing(s);
-    model_rhs(s, s->now.t, s->y, s->f1);
-    set_loose(s, ALL, ZERO);
+    const mask firing = look_past_crossing(s);
     who &= firing | find_rates(s, theta, firing);
     find_crossings(s);
     EACH_DIRECTION (d) {

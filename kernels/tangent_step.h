@@ -24,12 +24,15 @@
  * is right for as long as it multiplies 0. */
 #define UNDEFINED_PARTIAL 1.2345e-300
 
-/* At the attempt's stages, or else all at the present state. Returns the lanes with undefined ones.
- */
+/* At the attempt's stages, with their dips below 0 levelled; or else all at the present state.
+ * Returns the lanes with undefined ones. */
 SHARED mask evaluate_partials(state *s, int at_stages) {
     if (!at_stages) load_state(s);
     ROLLED for (long long j = 0; j < FIRST->stages; j++) {
         const real t = at_stages ? go_to_stage(s, FIRST, (int)j) : s->now.t;
+        EACH (i, at_stages * STATES)
+            set((s->y[i] >= 0.0) & (s->point[i] * s->weight[i] > -1.0), &s->point[i],
+                larger(ZERO, s->point[i]));
         model_partials(s, t, s->point, s->partials + j * PARTIALS);
     }
     const mask undefined = ~all_finite(s->partials, PARTIALS * FIRST->stages);
@@ -133,9 +136,9 @@ SHARED mask solve_tangent(state *s, const mask who, vec tangent) {
 }
 
 /* For a tangent that has just been solved. */
-KERNEL void end_if_undefined(state *s, mask who, vec tangent) {
+KERNEL mask uses_undefined(state *s, mask who, vec tangent) {
     mask used = NONE;
-    if (!any(who)) return;
+    if (!any(who)) return NONE;
     EACH (row, 2 * TANGENT_ROWS) {
         EACH_ENTRY (entry, row) {
             const int column = PARTIAL_COLUMNS[entry];
@@ -146,7 +149,7 @@ KERNEL void end_if_undefined(state *s, mask who, vec tangent) {
                                                   : tangent[column]) > 0.0);
         }
     }
-    end_system(s, who & team_any(used), STATUS_NOT_DIFFERENTIABLE);
+    return who & team_any(used);
 }
 
 INLINED void fit_tangent(state *s, mask who, vec fit) {
@@ -181,7 +184,9 @@ KERNEL mask attempt_tangents(state *s, mask trying) {
         BY_SCHEME(FIRST,
                   guess_stages(s, FIRST, TANGENT_FIT(d), GUESS_STEP != 0.0, GUESS_ANCHOR, ratio));
         who &= solve_tangent(s, who, TANGENT(d));
-        end_if_undefined(s, who & undefined, TANGENT(d));
+        const mask spoilt = uses_undefined(s, who & undefined, TANGENT(d));
+        end_system(s, spoilt & (s->now.misses >= MOST_UNDEFINED), STATUS_NOT_DIFFERENTIABLE);
+        who &= ~spoilt;
         BY_SCHEME(FIRST, fit_tangent(s, who, TANGENT_FIT(d)));
         const real error = tangent_error(s, d, share);
         who &= is_finite(error);
@@ -228,8 +233,9 @@ KERNEL void settle_tangents(state *s, mask who) {
     const mask undefined = evaluate_partials(s, 0);
     EACH_DIRECTION (d) {
         clear_stages(s);
-        end_system(s, who & ~solve_tangent(s, who, TANGENT(d)), STATUS_NOT_DIFFERENTIABLE);
-        end_if_undefined(s, who & undefined, TANGENT(d));
+        const mask solved = solve_tangent(s, who, TANGENT(d));
+        end_system(s, (who & ~solved) | uses_undefined(s, who & undefined, TANGENT(d)),
+                   STATUS_NOT_DIFFERENTIABLE);
         EACH (i, STATES) {
             if (i >= DIFFERENTIAL)
                 set(who, &TANGENT(d)[i], TANGENT(d)[i] + tangent_increment(s, i));

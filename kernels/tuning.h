@@ -96,6 +96,8 @@
 /* It inherits the states' errors, and so need not be surer than this part of what they cause. */
 #define TANGENT_FLOOR 0.1
 #define TANGENT_NOISE (1e3 * EPSILON)
+/* Attempts in a row that may meet an infinite slope, before no shorter one is tried. */
+#define MOST_UNDEFINED 8.0
 /* In tolerances: what f and the interpolant's slope may differ by over a step, and the jump of f
  * over the whole run that counts as none. */
 #define SLOPE_SLACK 30.0

@@ -8,7 +8,7 @@ if(BIRK_HAS_CUDA AND Python3_FOUND AND BIRK_LAPACK_LIBRARY AND BIRK_CONTEXT_LIBR
 endif()
 
 if(CMAKE_C_COMPILER_ID MATCHES Clang)
-  foreach(parser model mechanism sbml table sweep)
+  foreach(parser model mechanism sbml table records sweep)
     add_executable(fuzz-${parser} EXCLUDE_FROM_ALL fuzz/${parser}.c)
     target_link_libraries(fuzz-${parser} PRIVATE birk_objects -fsanitize=fuzzer)
   endforeach()

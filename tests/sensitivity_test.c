@@ -57,6 +57,10 @@ Test(sensitivity, follows_a_period_and_what_events_set) {
     const csv held = sweep("portable", "par k=1,c=0\ny'=k\nz'=c\nglobal 1 y-2 {c=t}",
                            TIGHT "--t1 5 --sensitivity k");
     MATCHES(held, 0, "d(z)/d(k)", (5 - 2 * 2) * -2);
+    /* f rounds t/l as a product, and so may not have switched where the guard has. */
+    const csv light =
+        sweep("portable", "par l=12\nx'=ceil(0.9*sin(t/l*pi))-x", TIGHT "--t1 13 --sensitivity l");
+    MATCHES(light, 0, "d(x)/d(l)", exp(-1));
     const csv firing = sweep("portable", "par i=2\nv'=i-v\nglobal 1 v-1 {v=0}",
                              TIGHT "--t1 5 --columns 'period(v>1)' --sensitivity i");
     MATCHES(firing, 0, "d(period(v>1))/d(i)", -0.5);

@@ -6,7 +6,7 @@
 
 static birk_code make_last_system(const birk_sweep *s) {
     TRY(here);
-    space_describe(scope_memory(&here), s->space, s->space->count - 1);
+    space_describe(scope_memory(&here), s->space, s->space->count - 1, false);
     return scope_leave(&here);
 }
 
@@ -21,7 +21,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     birk_options_set(options, "method", "implicit-euler");
     for (char *rest = string, *value; (value = strsep(&rest, "\n"));) {
         const char *name = strsep(&value, " ");
-        if (!same(name, "params")) birk_options_set(options, name, value);
+        if (!same(name, "params") && !same(name, "records")) birk_options_set(options, name, value);
     }
     if (birk_sweep_create(model, options, &sweep) == BIRK_OK &&
         birk_sweep_layout(sweep, &rows, &columns) == BIRK_OK && make_last_system(sweep) != BIRK_OK)
