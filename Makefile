@@ -79,12 +79,12 @@ test-install: all
 sanitized = cmake -S . -B $(BUILD)/$(1) -DBIRK_SANITIZE=$(2) -DBIRK_THRUST=OFF $(3) $(CMAKE_FLAGS) \
 	-DCMAKE_BUILD_TYPE=Debug -DCMAKE_C_FLAGS=-O1 -DCMAKE_CXX_FLAGS=-O1 \
 	-DBIRK_TEST_CACHE=$(abspath $(BUILD))/kernel-cache && \
-	cmake --build $(BUILD)/$(1) --parallel $(JOBS) --target all tests
+	cmake --build $(BUILD)/$(1) --parallel $(JOBS) --target $(4)
 test-sanitizers:
 	@scripts/install-packages build optional test
-	$(call sanitized,address,address$(comma)undefined)
+	$(call sanitized,address,address$(comma)undefined,,all tests)
 	tests/run $(BUILD)/address --filter '!(kernels)/*'
-	$(call sanitized,thread,thread,-DBIRK_CUDA=OFF -DBIRK_MPI=OFF -DBIRK_HDF5=OFF)
+	$(call sanitized,thread,thread,-DBIRK_CUDA=OFF -DBIRK_MPI=OFF -DBIRK_HDF5=OFF,birk races-solvers)
 	setarch -R tests/races/run $(BUILD)/thread
 comma = ,
 

@@ -41,30 +41,14 @@ static inline int shuffled_lane(int butterfly, u32 operand, u32 control) {
 #define BLOCK(...)
 #endif
 
-#define as_f64(x)      \
-    ((union {          \
-         u64 bits;     \
-         double value; \
-     }){.bits = (x)}   \
-         .value)
-#define of_f64(x)      \
-    ((union {          \
-         u64 bits;     \
-         double value; \
-     }){.value = (x)}  \
-         .bits)
-#define as_f32(x)         \
-    ((union {             \
-         u32 bits;        \
-         float value;     \
-     }){.bits = (u32)(x)} \
-         .value)
-#define of_f32(x)            \
-    ((union {                \
-         u32 bits;           \
-         float value;        \
-     }){.value = (float)(x)} \
-         .bits)
+/* Vectors of one element change their type in registers. A union for each use would double the
+ * compiler's time. */
+typedef double one_f64 __attribute__((vector_size(8)));
+typedef float one_f32 __attribute__((vector_size(4)));
+#define as_f64(x) (((one_f64)(u64)(x))[0])
+#define of_f64(x) ((u64)(one_f64){(double)(x)})
+#define as_f32(x) (((one_f32)(u32)(x))[0])
+#define of_f32(x) ((u32)(one_f32){(float)(x)})
 
 static inline double upper_word(double x) { return as_f64(of_f64(x) >> 32 << 32); }
 static inline u32 up_to_64(u64 count) { return (u32)count < 64 ? (u32)count : 64; }
