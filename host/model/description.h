@@ -16,8 +16,8 @@ typedef struct {
     const char *title; /* for people, or NULL */
     bool is_start;     /* results spell it NAME(0) */
     bool dormant;      /* the model leaves it out until it is asked to wake it */
-    int start;         /* its value, given or not */
     bool is_optional;  /* unless it is given, it follows from other inputs and moves nothing */
+    int start;         /* its value, given or not */
 } input;
 
 typedef struct {

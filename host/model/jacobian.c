@@ -162,7 +162,7 @@ jacobian_list partials_of(graph *g, int_list equations, int_list seeds, precisio
 }
 
 jacobian_list jacobian_of(graph *g, int_list equations) {
-    int_list states = {0};
+    int_list states = {NEW(g->memory, int, 1), 0, 1};
     for (int id = 0; id < g->nodes.count; id++)
         if (node_at(g, id)->op == OP_state) PUSH(g->memory, states, id);
     const jacobian_list entries = partials_of(g, equations, states, ROUGHLY);

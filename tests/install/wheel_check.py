@@ -43,6 +43,7 @@ def use_the_command():
 
 
 assert not any(map(shutil.which, ("cc", "gcc", "clang")))
+np.random.default_rng()  # this has Python itself load OpenSSL
 before = loaded()
 use_the_package()
 others = from_the_system(loaded() - before | use_the_command()) - ALLOWED
