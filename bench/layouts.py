@@ -123,11 +123,21 @@ def measure(work: Work) -> tuple[list[list[str]], list[str]]:
         stats = subprocess.check_output(work.sweep(systems, "--backend", "portable", "--stats"))
         iterations = [float(row.split(b",")[-2]) for row in stats.splitlines()[1:]]
         rates = bounds(counts | {"iterations": sum(iterations) / systems}, kernel)
+        at_issue = min(rate for name, rate in rates.items() if name != "latency")
         limit = min(rates, key=lambda name: rates[name])
         results[layout] = counts["bytes"], rates[limit], distance(work, rows, systems)
         cells = (counts[name] for name in ("warp_instructions", "barriers", "warp_fp64", "bytes"))
         size = [f"{kernel.get('team', 1):.0f}", f"{resident_threads(kernel):.0f}"]
-        table.append([work.name, *size, *map(rounded, cells), limit, rounded(rates[limit])])
+        table.append(
+            [
+                work.name,
+                *size,
+                *map(rounded, cells),
+                limit,
+                rounded(rates[limit]),
+                rounded(at_issue),
+            ]
+        )
         print(*table[-1], rates, file=sys.stderr, flush=True)
     teams = [report(work, "team", architecture) for architecture in ARCHITECTURES]
     spills = sum(kernel["spill stores"] + kernel["spill loads"] for kernel in teams)
@@ -148,7 +158,13 @@ def main() -> None:
     os.environ["CANTERA_DATA"] = os.pathsep.join(cantera.get_data_directories())
     works = [*WORKS, *(Work(Path(a).stem, [a, "--t1", "60"], "t0=lin:0:30") for a in sys.argv[1:])]
     each = [["Model", "Threads a system", "Resident threads", "Warp instructions", "Barriers"]]
-    each[0] += ["FP64 warp instructions", "Bytes", "Bound by", "Projected systems a second"]
+    each[0] += [
+        "FP64 warp instructions",
+        "Bytes",
+        "Bound by",
+        "Projected systems a second",
+        "Without latency",
+    ]
     both = [["Model", "Team's bytes", "Team's spills", "From the CPU", "Projected gain"]]
     for table, row in map(measure, works):
         each += table

@@ -169,7 +169,7 @@ KERNEL real tangent_error(state *s, long long d, real share) {
             error = larger(magnitude(interpolant_defect(s, TANGENT_SLOPE(d), s->tangent_spare,
                                                         TANGENT_FIT(d), i, share)),
                            error);
-        error *= s->tangent_weight[i];
+        error *= s->tangent_weight[i] * (1.0 / TANGENT_SLACK);
         include(&size, error * error);
     }
     return norm_value(size);
