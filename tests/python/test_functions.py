@@ -7,11 +7,13 @@ import pickle
 import birk
 import numpy as np
 import pytest
+import scipy.sparse
 import scipy.special
 import sympy
 from scipy.integrate import solve_ivp
 
 A = np.array([[-2.0, 1, 0], [1, -2, 1], [0, 1, -2]])
+SPARSE = scipy.sparse.csr_array(np.triu(A))
 
 
 def helper(y):
@@ -46,6 +48,8 @@ FUNCTIONS = {
     "fills": fills,
     "masks": masks,
     "object": Callable(),
+    "sparse": lambda t, y, a, b: a * (SPARSE @ y) + np.linalg.solve(A, y) - SPARSE.T.dot(y) / b,
+    "lists": lambda t, y, a, b: np.max([y[0], a]) - np.maximum.reduce([y, y / b + 0.2]),
     "matrix": lambda t, y, a, b: a * A @ y + b * np.sin(t) * np.ones(3) - np.dot(y, y),
     "choices": lambda t, y, a, b: np.where(y > 0.4, -a * y, b) * np.clip(t, 0.2, 1) * (y > 0.45),
     "extremes": lambda t, y, a, b: (

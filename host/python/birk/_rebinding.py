@@ -29,8 +29,29 @@ def _converting(function: Any) -> Any:
 
 
 def _lifted(value: Any) -> Any:
-    is_flat = isinstance(value, list | tuple) and not any(np.iterable(one) for one in value)
-    return traced(np.array(value, object)) if is_flat and has_symbols(value) else value
+    if not isinstance(value, list | tuple) or not has_symbols(value):
+        return value
+    shapes = {np.asarray(one, object).shape for one in value}
+    return traced(np.array(value, object)) if len(shapes) == 1 else value
+
+
+class _Sparse:
+    """One of SciPy's sparse matrices, which by itself multiplies only numbers."""
+
+    def __init__(self, own: Any) -> None:
+        self._own = own
+
+    def __getattr__(self, name: str) -> Any:
+        return _replacement(getattr(self._own, name))
+
+    def dot(self, vector: Any) -> Any:
+        entries = self._own.tocoo()
+        product = traced(np.zeros((self._own.shape[0], *vector.shape[1:])))
+        for row, column, value in zip(entries.row, entries.col, entries.data, strict=True):
+            product[row] = product[row] + float(value) * vector[column]
+        return product
+
+    __matmul__ = dot
 
 
 class _Numpy:
@@ -54,15 +75,17 @@ _REPLACEMENTS[id(np)] = _Numpy(np)
 
 
 def _replacement(value: Any) -> Any:
-    return _REPLACEMENTS.get(id(value), value)
+    is_sparse = type(value).__module__.startswith("scipy.sparse") and hasattr(value, "tocoo")
+    return _Sparse(value) if is_sparse else _REPLACEMENTS.get(id(value), value)
 
 
 def _copy(function: types.FunctionType, names: dict[str, Any]) -> types.FunctionType:
     def rebound(cell: types.CellType) -> types.CellType:
         try:
-            return types.CellType(_REPLACEMENTS[id(cell.cell_contents)])
-        except (KeyError, ValueError):
+            own = cell.cell_contents
+        except ValueError:
             return cell
+        return cell if _replacement(own) is own else types.CellType(_replacement(own))
 
     closure = tuple(map(rebound, function.__closure__ or ())) or None
     copy = types.FunctionType(function.__code__, names, None, function.__defaults__, closure)

@@ -81,8 +81,8 @@ _OWN_FOLDERS = Path(__file__).parent, Path(np.__file__).parent
 
 
 def place_in(frames: traceback.StackSummary) -> str:
-    """The innermost line that is neither birk's nor NumPy's."""
-    for frame in reversed(frames):
+    """The innermost line that is neither birk's nor NumPy's, and if possible no library's."""
+    for frame in sorted(reversed(frames), key=lambda one: "-packages" in one.filename):
         if not any(Path(frame.filename).is_relative_to(own) for own in _OWN_FOLDERS):
             return f"{frame.filename}:{frame.lineno}: " + (
                 f"`{frame.line}`: " if frame.line else ""

@@ -125,6 +125,12 @@ def _interp(x: Any, xp: Any, fp: Any) -> Any:
     return sum(((_clip(x, a, b) - a) * ((v - u) / (b - a)) for a, b, u, v in pieces), fp[0])
 
 
+def _solve(a: Any, b: Any) -> Any:
+    if has_symbols(a):
+        raise Untraceable("np.linalg.solve can be traced only with a matrix of constants")
+    return np.linalg.inv(_plain(a, float)) @ traced(np.asarray(b, object))
+
+
 def _filled_like(fill: Any) -> Callable[..., Any]:
     def like(a: Any, *_: Any, shape: Any = None, **__: Any) -> Any:
         return traced(
@@ -139,6 +145,7 @@ _RULES: dict[Any, Callable[..., Any]] = {
     np.clip: _clip,
     np.select: _select,
     np.interp: _interp,
+    np.linalg.solve: _solve,
     np.zeros_like: _filled_like(0.0),
     np.empty_like: _filled_like(np.nan),
     np.ones_like: _filled_like(1.0),
