@@ -19,7 +19,7 @@
 #define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || GUARDS + PEAKS > 0))
 
 /* A tangent has the derivatives of the states and the carried values, then these. */
-#define TANGENT_TIME (STATES + CARRIED)  /* that of the present instant, while it is a jump's */
+#define TANGENT_TIME (STATES + CARRIED)  /* that of the present instant, in a jump or a burst */
 #define TANGENT_INPUT (TANGENT_TIME + 1) /* the value of the direction's input */
 #define TANGENT_LENGTH (TANGENT_INPUT + 1)
 #define SENSITIVE (DIRECTIONS > 0)
@@ -70,6 +70,8 @@ enum {
     X(atol, ADAPTIVE * STATES)     /* in this run of the system */                                 \
     X(trough, ADAPTIVE * STATES)   /* the least |y| since the state was last fed */                \
     X(travel, ADAPTIVE * STATES)   /* the length of its path since the restart */                  \
+    X(tangent_troughs, DIRECTIONS * STATES) /* where each sank to, if not fed since */    \
+    X(tangent_lowerings, DIRECTIONS * STATES) /* of its tolerance's floor, in this run */          \
     X(rebounding, EVENTS)          /* above 0 while an event's guard lies where the event turned it */
 
 #define ATTEMPT_ARRAYS(X)                                                                          \

@@ -46,6 +46,10 @@ INLINED real start_slope(state *s, int i) {
 #define FILTER_BLOCKS block_parts(FIRST, 0)
 #define FILTERED(i, part) s->w[(i)*FIRST->stages + (part)]
 
+KERNEL real filtered_size(state *s, int i) {
+    return larger(magnitude(FILTERED(i, 0)), magnitude(FILTERED(i, FILTER_BLOCKS - 1)));
+}
+
 INLINED void form_defect(state *s, vec f0) {
     EACH (i, STATES) {
         FILTERED(i, 0) = i < DIFFERENTIAL ? madd(s->step.h, f0[i], -start_slope(s, i)) : ZERO;
@@ -88,22 +92,50 @@ KERNEL real estimated_error(state *s, vec kept, int i, real share) {
                 magnitude(slow) * (1.0 / ESTIMATE_SLACK));
 }
 
-KERNEL real filtered_error(state *s, real share) {
+#define STATE_ERROR(i) s->result[i]
+
+/* Of the watched states. */
+KERNEL real growth_error(state *s) {
     max_norm size = empty_norm();
-    EACH (i, STATES) {
-        real scaled = estimated_error(s, s->f1, i, share) * s->weight[i];
-        include(&size, scaled * scaled);
-    }
-    s->now.delicate = is_delicate(s);
-    if (!any(s->now.delicate)) return norm_value(size);
     EACH (i, DIFFERENTIAL) {
-        watch_state(s, i);
-        real scaled = smaller(estimated_error(s, s->f1, i, share) *
-                                  growth_weight(s, i, s->work->motion_share),
-                              splat(TOO_LONG));
+        real scaled =
+            smaller(STATE_ERROR(i) * growth_weight(s, i, s->work->motion_share), splat(TOO_LONG));
         include(&size, pick(s->now.delicate, scaled * scaled, ZERO));
     }
     return norm_value(size);
+}
+
+/* No step mends what the states' rounding errors do, as to a velocity whose position has come to
+ * rest. A guided method is spared them by an end to the watch. */
+KERNEL void overlook_rounding(state *s, mask who) {
+    EACH (i, STATES) {
+        FILTERED(i, FILTER_BLOCKS - 1) = ZERO;
+        FILTERED(i, 0) = magnitude(s->y[i]) * (i < DIFFERENTIAL ? GATHERED_NOISE : 0.0);
+    }
+    solve_stage_matrices(s, FIRST, FILTER_BLOCKS);
+    EACH (i, DIFFERENTIAL) {
+        const mask noise = who & (STATE_ERROR(i) < filtered_size(s, i));
+        set(noise, &STATE_ERROR(i), ZERO);
+        if (GUIDED) set(noise, &s->travel[i], magnitude(s->travel[i]));
+    }
+}
+
+KERNEL real filtered_error(state *s) {
+    max_norm size = empty_norm();
+    EACH (i, STATES) {
+        real scaled = STATE_ERROR(i) * s->weight[i];
+        include(&size, scaled * scaled);
+    }
+    const real error = norm_value(size);
+    s->now.delicate = is_delicate(s);
+    if (!any(s->now.delicate)) return error;
+    EACH (i, DIFFERENTIAL) watch_state(s, i);
+    real growth = growth_error(s);
+    if (LINEAR != LINEAR_LIBRARY && any(growth > error)) {
+        overlook_rounding(s, growth > error);
+        growth = growth_error(s);
+    }
+    return pick(growth > error, growth, error);
 }
 
 /* The filter lets a stiff state take steps that its interpolant cannot follow. The jump in slope
@@ -130,12 +162,13 @@ KERNEL void reject_as_too_long(state *s, mask who) {
 
 /* The first scheme's stages are solved, and with adaptive steps its defect is filtered. */
 KERNEL void judge_first_scheme(state *s) {
+    const real share = ADAPTIVE ? own_share(s) : ONE;
+    EACH (i, ADAPTIVE * STATES) STATE_ERROR(i) = estimated_error(s, s->f1, i, share);
     BY_SCHEME(FIRST, fit_interpolant(s));
     if (!ADAPTIVE) return;
     weigh_by_end(s);
     if (LINEAR != LINEAR_PLANNED) keep_at_rest(s);
-    real share = own_share(s);
-    s->step.error = filtered_error(s, share);
+    s->step.error = filtered_error(s);
     if (INTERPOLATING)
         BY_SCHEME(FIRST, s->step.error = larger(interpolation_error(s, share), s->step.error));
     reject_as_too_long(s, outruns_growth(s));

@@ -6,7 +6,8 @@
 #ifndef BIRK_KERNELS_EVENTS_H
 #define BIRK_KERNELS_EVENTS_H
 
-#include "tangents.h"
+#include "tangent_troughs.h"
+#include "troughs.h"
 
 #define SAMPLE(k, at) s->samples[(k) * (GUARD_SAMPLES + 1) + (at)]
 #define GUARD_SIZE(k) SAMPLE(k, GUARD_SAMPLES)
@@ -258,9 +259,9 @@ KERNEL void fire_events(state *s, mask who) {
     EACH (k, EVENTS)
         set(s->held[HELD_FIRED + k] > 0.0, &s->rebounding[k],
             pick(s->result[k] * direction(s) < 0.0, splat(REBOUND_IN_DOUBT), ONE));
+    if (ADAPTIVE) probe_firing(s);
     model_fire(s, s->now.t, s->y, s->result);
-    EACH (i, ADAPTIVE * STATES)
-        set(who & (s->result[i] != s->y[i]), &s->trough[i], magnitude(s->result[i]));
+    if (ADAPTIVE) note_firing(s, who);
     copy_where(who, s->y, s->result, STATES);
     copy_where(who, s->held, s->result + STATES, PARAMETERS);
 }

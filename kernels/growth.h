@@ -17,6 +17,7 @@
 /* Pivots mean something one by one only without row exchanges or constraints. */
 #define HAS_PLAIN_PIVOTS (LINEAR == LINEAR_PLANNED && !ALGEBRAIC)
 #define HAS_PAIR (FIRST->stages > FIRST->reals)
+#define PIVOTS_SHOW_GROWTH (HAS_PLAIN_PIVOTS && HAS_PAIR)
 #define INVERSE_PIVOT(i, stage) s->factors[(i)*FIRST->stages + (stage)]
 
 /* Its sign is that of -d(pivot)/d(shift). */
@@ -28,7 +29,7 @@ KERNEL real pivot_twist(state *s, int i) {
  * complex pivot's argument lies between 0 and that of mu. Growth turns it further, and rotation
  * turns it back. */
 KERNEL mask may_grow(state *s, int i) {
-    if (!HAS_PLAIN_PIVOTS || !HAS_PAIR) return (s->y[i] != 0.0) | (s->f0[i] != 0.0);
+    if (!PIVOTS_SHOW_GROWTH) return (s->y[i] != 0.0) | (s->f0[i] != 0.0);
     const double *mu = FIRST->shift + FIRST->reals;
     real twist = pivot_twist(s, i), re = INVERSE_PIVOT(i, FIRST->reals);
     return (twist > 0.0) | (re < twist * ((HARMLESS_GROWTH - mu[0]) / (mu[1] * mu[1])));
@@ -61,13 +62,19 @@ KERNEL void add_travel(state *s, mask who, int i) {
     set(who, &s->travel[i], travel + pick(travel < 0.0, -move, move));
 }
 
+KERNEL mask has_sign_of(real x, real y) { return pick(y < 0.0, -x, pick(y > 0.0, x, ZERO)) > 0.0; }
+KERNEL mask ends_rising(state *s, vec fit, int i, real end) {
+    return has_sign_of(derivatives_at(s, fit, i, ONE).first, end);
+}
+
 /* A second weight for state i's error, which may be this share of its motion. What rises from near
  * 0 is held to its own size as well, however far it travelled on its way down. */
 KERNEL real growth_weight(state *s, int i, double share) {
     mask watched = s->now.delicate & (s->travel[i] < 0.0);
     real size = magnitude(s->y[i]), travel = -s->travel[i];
-    real scale = pick(s->f0[i] * s->step.h * s->y[i] > 0.0, smaller(size, travel), travel) +
-                 magnitude(s->fit[i * DEGREE]);
+    mask rising = s->f0[i] * s->step.h * s->y[i] > 0.0;
+    if (ALGEBRAIC) rising |= ends_rising(s, s->fit, i, end_value(s, i));
+    real scale = pick(rising, smaller(size, travel), travel) + magnitude(s->fit[i * DEGREE]);
     real tolerance =
         madd(scale, splat(share), madd(size, splat(ROUNDING_NOISE), splat(SMALLEST_TOLERANCE)));
     return pick(watched, rough_reciprocal(tolerance), ZERO);
@@ -86,9 +93,20 @@ KERNEL void keep_at_rest(state *s) {
     }
 }
 
-KERNEL mask is_resting(state *s, int i) { return (s->f0[i] == 0.0) & (s->fit[i * DEGREE] == 0.0); }
+/* A mode grows in a tangent even where the state rests. */
+KERNEL mask has_tangent(state *s, int i) {
+    mask some = NONE;
+    ROLLED for (long long d = 0; d < DIRECTIONS; d++) some |=
+        s->tangents[d * TANGENT_LENGTH + i] != 0.0;
+    return some;
+}
+
+KERNEL mask is_resting(state *s, int i) {
+    return (s->f0[i] == 0.0) & (s->fit[i * DEGREE] == 0.0) & ~has_tangent(s, i);
+}
 KERNEL mask is_moving(state *s, int i) {
-    return magnitude(s->fit[i * DEGREE]) > ROUNDING_NOISE * magnitude(s->y[i]);
+    return (magnitude(s->fit[i * DEGREE]) > ROUNDING_NOISE * magnitude(s->y[i])) |
+           has_tangent(s, i);
 }
 
 /* A pivot that has all but cancelled has the sign of its rounding errors. */
@@ -138,6 +156,28 @@ KERNEL mask determinant_shows_growth(state *s) {
     return team_odd(negative) & team_any(moving) & ~team_any(doubtful);
 }
 #endif
+
+/* The pivots know only the middle of an attempt. Returns the lanes in which a faint state that was
+ * not rising at its start feeds itself fast at its end, where f is s->f1. */
+KERNEL mask ends_in_growth(state *s, mask who) {
+    mask sudden = NONE, growing = NONE;
+    if (!any(who &= magnitude(s->step.h) > LONG_STEP * magnitude(s->now.t1 - s->now.t0)))
+        return NONE;
+    EACH (i, DIFFERENTIAL) {
+        const real end = end_value(s, i);
+        s->w[i] = one_if(
+            is_faint(s, i, magnitude(end)) & has_sign_of(s->y[i] - s->f0[i] * s->step.h, s->y[i]) &
+            ((end == 0.0) | has_sign_of(s->f1[i] * s->step.h - SUDDEN_GROWTH * end, end)));
+        sudden |= s->w[i] > 0.0;
+    }
+    if (!any(who &= team_any(sudden))) return NONE;
+    EACH (i, STATES) s->point[i] = end_value(s, i);
+    model_jacobian(s, s->step.t_end, s->point, s->jacobian);
+    EACH (i, DIFFERENTIAL)
+        growing |= (s->w[i] > 0.0) & (s->jacobian[i] * s->step.h > SUDDEN_GROWTH) &
+                   is_finite(s->jacobian[i]);
+    return who & team_any(growing);
+}
 
 KERNEL mask outruns_growth(state *s) {
     if (HAS_PLAIN_PIVOTS) return planned_signs_show_growth(s);

@@ -29,9 +29,8 @@ INLINED void gather_stages(const scheme *m, real *to, vec from, int i) {
     EACH_STAGE (j, m) to[j] = from[i * m->stages + j];
 }
 
-INLINED void state_residual(state *s, const scheme *m, int i) {
-    real f[MAX_STAGES], z[MAX_STAGES], r[MAX_STAGES];
-    gather_stages(m, f, s->w, i);
+INLINED void residual_of_rates(state *s, const scheme *m, int i, const real *f) {
+    real z[MAX_STAGES], r[MAX_STAGES];
     gather_stages(m, z, s->z, i);
     EACH_STAGE (j, m) {
         if (m->kind == SCHEME_COUPLED) {
@@ -45,6 +44,12 @@ INLINED void state_residual(state *s, const scheme *m, int i) {
     EACH_STAGE (j, m)
         s->w[i * m->stages + j] =
             m->kind == SCHEME_COUPLED ? r[j] : combine(m, EMPTY_SUM, m->to_blocks[j], r);
+}
+
+INLINED void state_residual(state *s, const scheme *m, int i) {
+    real f[MAX_STAGES];
+    gather_stages(m, f, s->w, i);
+    residual_of_rates(s, m, i, f);
 }
 
 KERNEL void evaluate_stages(state *s, const scheme *m) {

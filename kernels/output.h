@@ -43,9 +43,12 @@ KERNEL real squared_error(state *s, vec y) {
     return sum;
 }
 
-KERNEL void write_row_tangents(state *s, mask who, real t, real theta) {
+KERNEL void write_row_tangents(state *s, mask who, real t, int is_passed) {
     EACH_DIRECTION (d) {
-        load_tangent(s, d, theta);
+        if (is_passed)
+            load_passed_tangent(s, d, (t - s->now.t) / s->step.h);
+        else
+            load_tangent(s, d);
         model_row_tangent(s, t, s->point, s->result);
         EACH_LANE (lane, who) {
             const long long row = row_index(s, lane, LANE(s->now.row, lane));
@@ -56,9 +59,10 @@ KERNEL void write_row_tangents(state *s, mask who, real t, real theta) {
     }
 }
 
-/* Writes the lanes' next row from the state in s->point, which lies at theta of the attempt. */
-KERNEL void write_row(state *s, mask who, real t, real theta) {
-    if (ROW_TANGENTS) write_row_tangents(s, who, t, theta);
+/* Writes the lanes' next row from the state in s->point: the present one, or one that the attempt
+ * has passed. */
+KERNEL void write_row(state *s, mask who, real t, int is_passed) {
+    if (ROW_TANGENTS) write_row_tangents(s, who, t, is_passed);
     if (AUX || EXACT) model_observe(s, t, s->point, s->result);
     real error = EXACT ? op_sqrt(squared_error(s, s->point)) : ZERO;
     EACH_LANE (lane, who) {
@@ -73,7 +77,7 @@ KERNEL void write_row(state *s, mask who, real t, real theta) {
 
 KERNEL void write_present_row(state *s, mask who, real t) {
     load_state(s);
-    write_row(s, who, t, ZERO);
+    write_row(s, who, t, 0);
 }
 
 /* Each lane's next output time; not a number once it has none. */
@@ -110,9 +114,8 @@ KERNEL void write_passed_rows(state *s, mask who, real end) {
         real t = next_output_time(s, who);
         who &= (end - t) * direction(s) > 0.0;
         if (!any(who)) return;
-        const real theta = (t - s->now.t) / s->step.h;
-        go_to(s, theta);
-        write_row(s, who, t, theta);
+        go_to(s, (t - s->now.t) / s->step.h);
+        write_row(s, who, t, 1);
     }
 }
 
@@ -206,7 +209,7 @@ KERNEL long long rows_written(const state *s, int lane) {
 KERNEL void write_end_tangents(state *s, mask who) {
     load_state(s);
     EACH_DIRECTION (d) {
-        load_tangent(s, d, ZERO);
+        load_tangent(s, d);
         model_end_tangent(s, s->now.t, s->point, s->result);
         EACH_LANE (lane, who) {
             for (long long row = 0; row < rows_written(s, lane); row++) {

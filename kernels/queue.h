@@ -97,6 +97,7 @@ KERNEL void open_account(state *s, mask who) {
     set(who, &s->now.iterations, ZERO);
     set(who, &s->now.factorisations, ZERO);
     EACH (i, ADAPTIVE * STATES) set(who, &s->atol[i], given_atol(s, i));
+    EACH (k, DIRECTIONS * STATES) set(who, &s->tangent_lowerings[k], ONE);
 }
 
 KERNEL void reset_progress(progress *now, mask who) {

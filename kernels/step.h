@@ -8,6 +8,7 @@
 #include "algebraic.h"
 #include "barriers.h"
 #include "queue.h"
+#include "tangent_bursts.h"
 #include "troughs.h"
 
 /* What a restart reports, and how it may end a system. */
@@ -51,8 +52,9 @@ KERNEL void restart(state *s) {
     now->guessing &= ~who;
     model_rhs(s, now->t, s->y, s->result);
     copy_where(who, s->f0, s->result, STATES);
-    /* The algebraic states' tangents must then settle once more. */
-    const mask closed = SENSITIVE && GUARDS ? close_jump(s, who & ~stop) : NONE;
+    /* A jump stays open in a burst. Else the algebraic states' tangents must settle once more. */
+    const mask closed =
+        SENSITIVE && GUARDS ? close_jump(s, who & ~stop & ~is_bursting(s, who)) : NONE;
     if (SENSITIVE && ALGEBRAIC) begin_settling(s, closed);
     if (SENSITIVE && ALGEBRAIC) who &= ~closed;
     /* An observation changes nothing. */
@@ -137,6 +139,8 @@ KERNEL void evaluate_end(state *s) {
         all_finite(s->point, STATES) & all_finite(s->f1, STATES) & is_finite(s->step.error);
     s->step.not_finite |= s->step.converged & ~finite;
     s->now.met_undefined |= s->step.taking & s->step.not_finite;
+    if (ADAPTIVE && !AFFINE && any(promising &= s->now.delicate))
+        reject_as_too_long(s, ends_in_growth(s, promising));
 }
 
 INLINED void advance_states(state *s, mask who, real theta) {
@@ -224,6 +228,7 @@ KERNEL void finish_step(state *s) {
     else
         keep_fixed_guess(s, accepted);
     advance(s, accepted, cut, GUARDS ? smaller(theta, ONE) : ONE);
+    if (SENSITIVE) follow_bursts(s, accepted & ~cut);
     if (ADAPTIVE) now->rejected += one_if(step->taking & ~accepted);
     set(step->taking, &now->misses, pick(accepted, ZERO, now->misses + 1.0));
     if (GUARDS) {

@@ -61,7 +61,7 @@ KERNEL void find_crossings(state *s) {
 KERNEL real find_lag(state *s, long long d) {
     real latest = splat(-LARGEST), earliest = splat(-LARGEST);
     mask undefined = NONE;
-    load_tangent(s, d, ZERO);
+    load_tangent(s, d);
     model_guard_tangent(s, s->now.t, s->point, s->result);
     EACH (k, GUARDS) {
         const real lag = pick(s->result[k] == 0.0, ZERO, -s->result[k] / GUARD_RATE(k));
@@ -87,7 +87,7 @@ KERNEL void open_jump(state *s, mask who, real theta) {
         const real lag = find_lag(s, d);
         end_system(s, who & ~is_finite(lag), STATUS_NOT_DIFFERENTIABLE);
         EACH (i, STATES) set(who, &TANGENT(d)[i], madd(s->f1[i], lag, TANGENT(d)[i]));
-        ONCE set(who, &TANGENT(d)[TANGENT_TIME], lag);
+        ONCE set(who, &TANGENT(d)[TANGENT_TIME], TANGENT(d)[TANGENT_TIME] + lag);
     }
     set_loose(s, ALL, loose);
 }

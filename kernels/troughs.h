@@ -22,17 +22,34 @@ KERNEL mask has_risen(state *s, int i, real atol) {
     return is_sunk(s, i) & (magnitude(end_value(s, i)) > TROUGH_RISE * larger(s->trough[i], atol));
 }
 
-/* Evaluates f with the sunk states shrunk to next to nothing. Those that it still moves are fed,
- * and start a new trough; they may feed others in turn. Sets UNFED to 1 for the rest. */
+/* With the probe's residuals in s->result. Returns the lanes in which more than the sunk states
+ * hold up some algebraic state. */
+KERNEL mask clear_algebraic(state *s, mask asking) {
+    mask cleared = NONE;
+    EACH (k, ALGEBRAIC) {
+        const int i = DIFFERENTIAL + k;
+        const mask fed = asking & (UNFED(i) > 0.0) &
+                         unless(magnitude(s->result[i]) <
+                                FED_SHARE * magnitude(s->jacobian[i] * end_value(s, i)));
+        set(fed, &UNFED(i), ZERO);
+        cleared |= fed;
+    }
+    return team_any(cleared);
+}
+
+/* Evaluates f with the sunk states shrunk to next to nothing, and the algebraic ones, which may
+ * only pass them on. Those that it still moves are fed, and start a new trough; they may feed
+ * others in turn. Sets UNFED to 1 for the rest. */
 KERNEL void find_unfed(state *s, mask who) {
-    EACH (i, STATES) UNFED(i) = i < DIFFERENTIAL ? one_if(who & is_sunk(s, i)) : ZERO;
+    EACH (i, STATES) UNFED(i) = one_if(i < DIFFERENTIAL ? who & is_sunk(s, i) : who);
     ROLLED for (mask asking = who; any(asking);) {
-        mask cleared = NONE, left = NONE;
         EACH (i, STATES)
             s->point[i] = end_value(s, i) * pick(UNFED(i) > 0.0, splat(TROUGH_PROBE), ONE);
         model_rhs(s, s->step.t_end, s->point, s->result);
+        const mask stale = ALGEBRAIC ? clear_algebraic(s, asking) : NONE;
+        mask cleared = stale, left = NONE;
         EACH (i, DIFFERENTIAL) {
-            mask fed = asking & (UNFED(i) > 0.0) &
+            mask fed = asking & ~stale & (UNFED(i) > 0.0) &
                        (magnitude(s->result[i]) > FED_SHARE * magnitude(s->f1[i] - s->result[i]));
             set(fed, &UNFED(i), ZERO);
             set(fed, &s->trough[i], magnitude(end_value(s, i)));
@@ -45,7 +62,7 @@ KERNEL void find_unfed(state *s, mask who) {
 
 /* Each run squares the factor by which atol is lowered, so a few reach the end of the range. */
 KERNEL void run_again(state *s, mask who, mask exhausted) {
-    EACH (i, DIFFERENTIAL) {
+    EACH (i, STATES) {
         real atol = s->atol[i], factor = smaller(atol / given_atol(s, i), splat(TROUGH_LOWERING));
         real lower =
             smaller(pick(s->trough[i] > 0.0, s->trough[i] * s->work->rtol, atol), atol * factor);
@@ -82,12 +99,14 @@ KERNEL mask needs_examining(state *s, mask who) {
     return who & team_any(risen);
 }
 
+/* One that is falling again may have been fed a moment ago. */
 KERNEL void examine(state *s, mask who) {
     mask wrong = NONE, exhausted = NONE;
     find_unfed(s, who);
     EACH (i, DIFFERENTIAL) {
-        mask culprit =
-            (UNFED(i) > 0.0) & (has_risen(s, i, given_atol(s, i)) | (s->trough[i] == STIFLED));
+        const mask growing = ends_rising(s, s->fit, i, end_value(s, i));
+        const mask culprit = (UNFED(i) > 0.0) & ((growing & has_risen(s, i, given_atol(s, i))) |
+                                                 (s->trough[i] == STIFLED));
         wrong |= culprit;
         exhausted |= culprit & (s->atol[i] <= SMALLEST_TOLERANCE);
     }
@@ -104,6 +123,35 @@ KERNEL void mind_delicate(state *s, mask who, real theta) {
         set(who, &s->trough[i], smaller(depth, s->trough[i]));
         add_travel(s, who, i);
     }
+}
+
+/* What events make of the states while the sunk ones are next to nothing, into s->w. */
+KERNEL void probe_firing(state *s) {
+    EACH (i, STATES)
+        s->point[i] =
+            s->y[i] * pick(i < DIFFERENTIAL ? is_sunk(s, i) : NONE, splat(TROUGH_PROBE), ONE);
+    model_fire(s, s->now.t, s->point, s->result);
+    EACH (i, STATES) s->w[i] = i < DIFFERENTIAL ? magnitude(s->result[i]) : ZERO;
+}
+
+/* Unlike !=, this is known to fail for a state that no event sets. */
+KERNEL mask differs(real x, real y) { return (x < y) | (x > y); }
+
+/* With the new states in s->result. A jump starts a new trough, unless it only multiplies what has
+ * sunk. */
+KERNEL void note_firing(state *s, mask who) {
+    mask wrong = NONE, lowerable = NONE;
+    EACH (i, DIFFERENTIAL) {
+        const real size = magnitude(s->result[i]), trough = s->trough[i];
+        const mask changed = who & differs(s->result[i], s->y[i]), sunk = is_sunk(s, i),
+                   unfed = s->w[i] < FED_SHARE * size;
+        wrong |= changed & unfed &
+                 (size > TROUGH_RISE * larger(pick(sunk, trough, ZERO), given_atol(s, i)));
+        lowerable |= sunk & (s->y[i] != 0.0) & (s->atol[i] > SMALLEST_TOLERANCE);
+        UNFED(i) = one_if(sunk & (s->y[i] != 0.0));
+        set(changed, &s->trough[i], pick(unfed, smaller(size, trough), size));
+    }
+    if (any(wrong = team_any(wrong))) run_again(s, wrong, ~team_any(lowerable));
 }
 
 #endif

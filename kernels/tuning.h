@@ -53,11 +53,17 @@
 
 /* Any of the methods follows a mode that grows by this many e-folds a step. */
 #define HARMLESS_GROWTH 0.5
+/* And none follows this many. */
+#define SUDDEN_GROWTH 4.0
+/* Growth that sets in late in a step is looked for if the step is this share of the run. */
+#define LONG_STEP 0.02
 /* A watched state's estimated error may be this part of its motion: the true error is of about
  * twice the order. The second term lets go where rtol asks for no digit at all. */
 #define MOTION_SHARE(rtol) (0.1 * sqrt(rtol) + 1e4 * (rtol) * (rtol) * (rtol))
 /* Relative changes that tell nothing. */
 #define ROUNDING_NOISE (16 * EPSILON)
+/* What they may add up to in a mode that is hardly damped. */
+#define GATHERED_NOISE (256 * EPSILON)
 /* What must be left of a diagonal entry in its pivot, for the pivot's sign to count. */
 #define SURE_PIVOT 1e-12
 /* The squared error given to a step that is too long on other grounds than its estimate. */
@@ -98,6 +104,18 @@
 /* It inherits the states' errors, and so need not be surer than this part of what they cause. */
 #define TANGENT_FLOOR 0.1
 #define TANGENT_NOISE (1e3 * EPSILON)
+/* An entry has sunk once its relative error is this many times rtol. */
+#define SUNK_ERROR 30.0
+/* What is left of one that would underflow while its state is still, and the least that is
+ * resolved. */
+#define TANGENT_SEED 1e-280
+#define TANGENT_LEAST 1e-270
+/* In a burst, steps are shorter than this share of their mean, and some state would change by this
+ * many times its size in the time that has passed. */
+#define BURST_STEP 0.02
+#define BURST_SPEED 100.0
+/* A tangent's instant is moved once that shrinks it by this factor. */
+#define BURST_GAIN 10.0
 /* Attempts in a row that may meet an infinite slope, before no shorter one is tried. */
 #define MOST_UNDEFINED 8.0
 /* In tolerances: what f and the interpolant's slope may differ by over a step, and the jump of f

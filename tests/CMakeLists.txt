@@ -31,7 +31,7 @@ target_compile_definitions(test-support PUBLIC TEST_CACHE="${BIRK_TEST_CACHE}"
   SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
 
 file(GLOB sources CONFIGURE_DEPENDS *_test.c)
-add_executable(birk-tests EXCLUDE_FROM_ALL ${sources} progress.c sbml_text.c)
+add_executable(birk-tests EXCLUDE_FROM_ALL ${sources} differences.c progress.c sbml_text.c)
 target_link_libraries(birk-tests PRIVATE test-support birk_objects)
 add_custom_target(tests DEPENDS birk-tests races-solvers birk birk_shared)
 

@@ -1,10 +1,5 @@
 /* Forward sensitivities against closed forms and central differences. */
-#include "support.h"
-
-#define TIGHT "--rtol 1e-8 --atol 1e-12 "
-/* Within 100 times those. */
-#define MATCHES(rows, row, column, wanted) \
-    NEAR(csv_number(rows, row, column), wanted, 1e-6 * fabs((double)(wanted)) + 1e-10)
+#include "differences.h"
 
 EVERY_BACKEND(sensitivity, follows_times_columns_and_start_formulas) {
     const csv rows = sweep(
@@ -74,22 +69,6 @@ EVERY_BACKEND(sensitivity, covers_algebraic_states) {
     MATCHES(rows, 1, "d(x)/d(a)", -0.5 * exp(-1));
     MATCHES(rows, 2, "d(x)/d(on)", 2 * exp(-4));
     MATCHES(rows, 2, "d(z)/d(a)", 2 * exp(-4) * (1 - 4));
-}
-
-/* Each against the central difference at rtol 1e-13, within 100 times the default tolerance. */
-static void expect_differences(const char *run, const char *column, const char *input,
-                               double value) {
-    const double step = 1e-4 * value;
-    const csv own = birk("sweep %s --set '%s=%.17g' --sensitivity '%s'", run, input, value, input),
-              near = birk("sweep %s --vary '%s=%.17g,%.17g' --rtol 1e-13 --atol 1e-20", run, input,
-                          value - step, value + step);
-    for (int j = 0, count = own.rows.count; j < count; j++) {
-        const double wanted =
-            (csv_number(near, count + j, column) - csv_number(near, j, column)) / (2 * step);
-        const double got = csv_number(own, j, format("d(%s)/d(%s)", column, input));
-        cr_expect(fabs(got - wanted) <= 100 * (1e-6 * fabs(wanted) + 1e-10 / fmax(value, 1)),
-                  "%s: d(%s)/d(%s) is %.10g, not %.10g", run, column, input, got, wanted);
-    }
 }
 
 Test(sensitivity, agrees_with_differences_on_stiff_models) {

@@ -52,6 +52,28 @@ EVERY_BACKEND(trust, reruns_a_system_whatever_its_neighbours_do) {
     NEAR(csv_number(one, 2, "y"), 1, 1e-4);
 }
 
+Test(trust, follows_a_state_that_sank_by_any_way_up) {
+    static const char *const MODELS[] = {
+        "y'=-y\nglobal 0 mod(t,1) {y=y*(1+heav(t-30.5)*(exp(2)-1))}",
+        "y'=-y\nglobal 1 t-59 {y=y*exp(60)}",
+        "x'=-x\ny'=0\nglobal 1 t-59 {y=x*exp(59)}\ninit x=1",
+        "y'=z\n0=z-(t-30)*y/9\nsolv z=0",
+        "y'=z*y\n0=z-(t-30)/6\nsolv z=0",
+        "y'=(120*exp(2*(t-60))-1)*y"};
+    for (int k = 0; k < COUNT(MODELS); k++) {
+        const double y = csv_number(sweep("portable", MODELS[k], "--set y=1 --t1 60"), 0, "y");
+        cr_expect(fabs(y - 1) < 1e-4, "%s: %g", MODELS[k], y);
+    }
+}
+
+/* The velocity is then nothing but the position's rounding errors. */
+Test(trust, lets_a_spring_come_to_rest) {
+    const csv rows = sweep("portable", "par c=1\nx'=v\nv'=1-x-c*v",
+                           "--t1 1e6 --vary c=lin:0.05:1:200 --max-steps 5000");
+    for (int k = 0; k < rows.rows.count; k++)
+        cr_assert_str_eq(csv_text(rows, k, "status"), "ok", "row %d", k);
+}
+
 Test(trust, advises_a_smaller_atol) {
     HAS(birk_status_advice(BIRK_STATUS_STEP_TOO_SMALL), "smaller --atol");
     expect_refusal(3, "underflow at t=",

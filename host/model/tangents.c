@@ -123,7 +123,7 @@ static int_list tabulate(builder *b, const jacobian_list parts[2][2], int rows) 
 }
 
 /* What g_steady() hides from the Jacobian would fill it. So each such value is cut out, and gets a
- * row and a column of its own. The time moves only while algebraic states settle. */
+ * row and a column of its own. */
 static int_list partials(builder *b, int_list rhs) {
     graph *g = b->g;
     shape *sizes = &b->model->sizes;
@@ -133,7 +133,7 @@ static int_list partials(builder *b, int_list rhs) {
         PUSH(g->memory, fixed, NO_NODE);
     }
     FOR_EACH (k, b->model->carried) PUSH(g->memory, fixed, g_held(g, HELD_PARAMETER, *k));
-    if (sizes->algebraic) PUSH(g->memory, fixed, g_time(g));
+    PUSH(g->memory, fixed, g_time(g));
     const int_list states = moving;
     const bool *needed = graph_reach(g, g->memory, rhs);
     for (int id = 0; id < g->nodes.count; id++) {
