@@ -72,6 +72,8 @@ typedef struct {
 /* Table files are looked for in `folder`; NULL refuses them. */
 declarations *declarations_read(source *in, const char *folder);
 
+/* Gives each symbol its index and its place, once all are declared. */
+void symbols_order(declarations *d);
 /* NULL if unknown; fails if ambiguous. */
 symbol *symbol_find(const source *in, const symbol_table *from, span name);
 /* What XPPAUT keeps so many places after `base`, or NULL. */
