@@ -4,7 +4,7 @@
 
 #include "base/number.h"
 
-enum { QUANTILE_POINTS = 201, MOST_POINTS = 880, MOST_MARKED = 40, MOST_GROUPS = 28 };
+enum { QUANTILE_POINTS = 201, MOST_GROUPS = 28 };
 
 static void draw_distribution(birk_plot *plot, const digest_series *g, int colour) {
     double *x = NEW(plot->memory, double, QUANTILE_POINTS),
@@ -42,7 +42,7 @@ static series band_of(arena *memory, const bins *across, const digest_series *g,
         upper[k] = bin == last ? fmax(upper[k], value_at(d, high)) : value_at(d, high);
         last = bin;
     }
-    if (s.style == SERIES_LINE && s.count <= MOST_MARKED) s.style = SERIES_MARKED;
+    s.style = style_for(s.style, s.count);
     return s;
 }
 
@@ -89,7 +89,7 @@ void draw_summary(birk_plot *plot, summary_view view, value_scale across) {
     numbers_sort(sorted.items, (size_t)sorted.count);
     view.probabilities = sorted;
     const bins x = has_course
-                       ? bins_of_values(memory, "t", times.items, times.count, MOST_POINTS, across)
+                       ? bins_of_values(memory, "t", times.items, times.count, LINE_BINS, across)
                        : (bins){0};
     plot->x_label = has_course ? x.label : "share of the systems below";
     plot->scales = x.logarithmic ? BIRK_LOG_X : 0;

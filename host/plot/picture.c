@@ -5,7 +5,7 @@
 #include "birk/solver.h"
 #include "plot/plot.h"
 
-enum { MOST_TRAJECTORIES = 7, MOST_MARKED = 40 };
+enum { MOST_TRAJECTORIES = 7 };
 
 /* Arrays over the bins; not a number where nothing fell. */
 typedef struct {
@@ -93,7 +93,7 @@ static void add_series(const picture *p, birk_plot *plot, series s) {
         upper[s.count] = s.upper ? s.upper[k] : 0;
         y[s.count++] = s.y[k];
     }
-    if (s.style == SERIES_LINE && s.count <= MOST_MARKED) s.style = SERIES_MARKED;
+    s.style = style_for(s.style, s.count);
     PUSH(p->memory, plot->series,
          (series){s.label, s.style, s.colour, s.count, x, y, s.upper ? upper : NULL, s.is_loose});
 }

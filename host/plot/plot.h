@@ -22,6 +22,15 @@ typedef struct {
     bool is_loose; /* it widens the frame by only so much, and is cut beyond */
 } series;
 
+/* A line needs no more points than this. */
+enum { LINE_BINS = 880 };
+
+/* A line of few points gets markers. */
+static inline series_style style_for(series_style style, size_t count) {
+    enum { MOST_MARKED = 40 };
+    return style == SERIES_LINE && count <= MOST_MARKED ? SERIES_MARKED : style;
+}
+
 /* values[row * columns + column] lies between the edges `column` and `column + 1`, and so for rows.
  */
 typedef struct {

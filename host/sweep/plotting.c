@@ -6,7 +6,7 @@
 #include "plot/plot.h"
 #include "sweep/groups.h"
 
-enum { DEFAULT_PANELS = 4, LINE_BINS = 880, HEAT_BINS = 100, PROBES = 20000 };
+enum { DEFAULT_PANELS = 4, HEAT_BINS = 100, PROBES = 20000 };
 
 typedef struct {
     arena *memory;
