@@ -88,18 +88,17 @@ static void stamp_observation(const birk_sweep *s, cell *row, int64_t system, su
 int64_t chunk_pack(arena *memory, const birk_sweep *s, const chunk *c) {
     const space *all = s->space;
     const int columns = s->layout.columns.count;
-    arena *scratch = arena_child(memory);
+    held_subject held = {.memory = arena_child(memory)};
     cell *row = c->rows;
-    for (int64_t k = 0; k < c->count; k++, arena_reset(scratch)) {
-        const subject of =
-            records_subject(all->timetable->book, (c->first + k) / all->table_period);
-        const cell *records = space_records(scratch, all, of), *end = row + c->filled[k] * columns;
+    for (int64_t k = 0; k < c->count; k++) {
+        space_seek_subject(all, c->first + k, &held);
+        const cell *end = row + c->filled[k] * columns;
         memmove(row, c->rows + k * sweep_cells(s), (size_t)(end - row) * sizeof(cell));
         for (const double *at = c->schedules + k * sweep_schedule_cells(s); row < end;
              at += RECORD_CELLS) {
             if (at[RECORD_ACTION] != RECORD_OBSERVE) continue;
-            stamp_observation(s, row, c->first + k, of, c->inputs + k * space_width(all),
-                              records + (int64_t)at[RECORD_VALUE] * table_width(all->table));
+            stamp_observation(s, row, c->first + k, held.of, c->inputs + k * space_width(all),
+                              held.records + (int64_t)at[RECORD_VALUE] * table_width(all->table));
             row += columns;
         }
     }

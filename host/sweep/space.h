@@ -55,8 +55,14 @@ void space_schedule(const space *all, int64_t first, int64_t count, const cell *
                     double *schedules, int64_t *rows);
 /* How many rows of results the systems before this one have. */
 int64_t space_rows_before(const space *all, int64_t system);
-/* A subject's records. */
-const cell *space_records(arena *memory, const space *all, subject of);
+
+typedef struct {
+    arena *memory;
+    subject of;
+    cell *records;
+} held_subject;
+/* Fetches a system's subject unless that is held already. Systems must come one after the other. */
+void space_seek_subject(const space *all, int64_t system, held_subject *held);
 
 /* All of a system's inputs; without cells, those that vary are NaN. */
 double *space_inputs(arena *memory, const space *all, const cell *cells);

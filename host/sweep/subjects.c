@@ -3,10 +3,12 @@
 
 #include "sweep/space.h"
 
-const cell *space_records(arena *memory, const space *all, subject of) {
-    cell *rows = NEW(memory, cell, of.rows * table_width(all->table));
-    table_fetch(all->table, of.first_row, of.rows, rows);
-    return rows;
+void space_seek_subject(const space *all, int64_t system, held_subject *held) {
+    if (held->records && system % all->table_period) return;
+    arena_reset(held->memory);
+    held->of = records_subject(all->timetable->book, system / all->table_period);
+    held->records = NEW(held->memory, cell, held->of.rows * table_width(all->table));
+    table_fetch(all->table, held->of.first_row, held->of.rows, held->records);
 }
 
 /* A parameter that the first record leaves out has its default, which may follow the others. */
@@ -49,17 +51,11 @@ birk_code space_fill_from_records(const space *all, int64_t first, int64_t count
 static birk_code schedule_all(const space *all, int64_t first, int64_t count, const cell *cells,
                               double *schedules, int64_t *rows) {
     TRY(here);
-    arena *subject_memory = arena_child(scope_memory(&here)),
-          *scratch = arena_child(scope_memory(&here));
-    const cell *records = NULL;
-    subject of = {0};
+    arena *scratch = arena_child(scope_memory(&here));
+    held_subject held = {.memory = arena_child(scope_memory(&here))};
     for (int64_t k = 0; k < count; k++, arena_reset(scratch)) {
-        if (k == 0 || (first + k) % all->table_period == 0) {
-            arena_reset(subject_memory);
-            of = records_subject(all->timetable->book, (first + k) / all->table_period);
-            records = space_records(subject_memory, all, of);
-        }
-        rows[k] = timetable_schedule(scratch, all->timetable, of, records,
+        space_seek_subject(all, first + k, &held);
+        rows[k] = timetable_schedule(scratch, all->timetable, held.of, held.records,
                                      space_inputs(scratch, all, cells + k * space_width(all)),
                                      schedules + k * all->timetable->length);
     }
