@@ -19,9 +19,10 @@
 #define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || GUARDS + PEAKS > 0))
 
 /* A tangent has the derivatives of the states and the carried values, then these. */
-#define TANGENT_TIME (STATES + CARRIED)  /* that of the present instant, in a jump or a burst */
-#define TANGENT_INPUT (TANGENT_TIME + 1) /* the value of the direction's input */
-#define TANGENT_LENGTH (TANGENT_INPUT + 1)
+#define TANGENT_TIME (STATES + CARRIED)     /* that of the present instant, in a jump or a burst */
+#define TANGENT_INPUT (TANGENT_TIME + 1)    /* the value of the direction's input */
+#define TANGENT_DIVISOR (TANGENT_INPUT + 1) /* the relative change of what f is divided by */
+#define TANGENT_LENGTH (TANGENT_DIVISOR + 1)
 #define SENSITIVE (DIRECTIONS > 0)
 #define TANGENT_ROWS (SENSITIVE * (STATES + CUTS))
 

@@ -117,6 +117,7 @@ KERNEL real tangent_unit(state *s, vec tangent) {
 KERNEL void weigh_tangent(state *s, long long d) {
     const vec tangent = TANGENT(d);
     const real own = magnitude(tangent[TANGENT_INPUT]), unit = tangent_unit(s, tangent);
+    const real noise = larger(tangent[TANGENT_DIVISOR], unit) * TANGENT_NOISE;
     real reach = ZERO;
     EACH (i, STATES) {
         s->tangent_weight[i] =
@@ -128,8 +129,8 @@ KERNEL void weigh_tangent(state *s, long long d) {
     set(lag > 0.0, &reach, larger(lag / magnitude(s->now.t - s->now.t0), reach));
     EACH (i, STATES) {
         const real size = magnitude(s->y[i]);
-        const real least = madd(unit, madd(size, splat(TANGENT_NOISE), s->atol[i]),
-                                TANGENT_FLOOR * reach * tolerance_of(s, i, size));
+        const real least = madd(
+            size, noise, madd(unit, s->atol[i], TANGENT_FLOOR * reach * tolerance_of(s, i, size)));
         s->tangent_weight[i] =
             rough_reciprocal(madd(s->tangent_weight[i], splat(s->work->rtol),
                                   madd(least, LOWERING(d, i), splat(TANGENT_LEAST))));

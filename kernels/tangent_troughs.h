@@ -17,8 +17,9 @@ KERNEL mask has_outgrown(state *s, long long d, int i, real value) {
 /* For an entry that has come to this value unfed. Returns the lanes in which that matters by now;
  * the others are asked again after a further rise. */
 KERNEL mask is_culprit(state *s, mask who, long long d, int i, real value) {
-    const real least =
-        madd(tangent_unit(s, TANGENT(d)), given_atol(s, i), splat(TANGENT_LEAST / EPSILON));
+    const real noise = madd(magnitude(s->y[i]), TANGENT(d)[TANGENT_DIVISOR] * TANGENT_NOISE,
+                            splat(TANGENT_LEAST / EPSILON));
+    const real least = madd(tangent_unit(s, TANGENT(d)), given_atol(s, i), noise);
     who &= has_outgrown(s, d, i, value);
     set(who, &TROUGH(d, i), smaller(magnitude(value), least));
     return who & has_outgrown(s, d, i, value);

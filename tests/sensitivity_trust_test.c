@@ -68,6 +68,16 @@ Test(sensitivity, takes_few_steps_where_it_only_settles) {
     expect_closed_forms(CASES, COUNT(CASES), "--max-steps 2000");
 }
 
+/* The volume cancels, but for rounding errors that are divided by it. */
+Test(sensitivity, puts_up_with_a_tiny_divisor) {
+    const csv rows =
+        sweep("portable",
+              "par v=1.3e-15\nr=v*3*a*b\na'=-r/v\nb'=(v*0.7*c-r)/v\nc'=(r-v*0.7*c)/v\ninit a=1,b=2",
+              "--t1 10 --sensitivity v --max-steps 1000");
+    cr_expect_str_eq(csv_text(rows, 0, "status"), "ok");
+    NEAR(1.3e-15 * csv_number(rows, 0, "d(c)/d(v)"), 0, 1e-12);
+}
+
 #define RELAXATION "y'=v\nv'=((1-y^2)*v-y)*1e6\ninit y=2\n"
 
 Test(sensitivity, is_right_after_a_burst) {

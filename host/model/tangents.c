@@ -50,8 +50,39 @@ static int_list as_tangent(const builder *b, const int *states, const int *held)
     return tangent;
 }
 
+/* For each node: whether it is a factor of something that the roots are divided by. */
+static const bool *find_divisors(const graph *g, int_list roots) {
+    const bool *needed = graph_reach(g, g->memory, roots);
+    bool *divides = NEW(g->memory, bool, g->nodes.count);
+    for (int id = g->nodes.count - 1; id >= 0; id--) {
+        const node *n = node_at(g, id);
+        if (!needed[id]) continue;
+        if (n->op == OP_div || (divides[id] && n->op == OP_mul)) divides[n->in[1]] = true;
+        if (divides[id] && (n->op == OP_mul || n->op == OP_div || n->op == OP_neg))
+            divides[n->in[0]] = true;
+    }
+    return divides;
+}
+
+/* A volume or a time constant may all but cancel out of its derivative, and leave rounding errors
+ * that are as large as it is small. */
+static int divisors_change(builder *b, int_list rhs, const int *start, const int *moves) {
+    graph *g = b->g;
+    int_list held = {0};
+    FOR_EACH (k, b->model->carried) PUSH(g->memory, held, g_held(g, HELD_PARAMETER, *k));
+    const bool *divides = find_divisors(g, rhs);
+    int change = g->zero;
+    for (int j = 0; j < held.count; j++) {
+        const int k = b->model->carried.items[j];
+        if (!divides[held.items[j]]) continue;
+        const int size = g_unary(g, OP_abs, g_div(g, moves[k], start[k]));
+        change = g_add(g, change, g_choose(g, g_within(g, start[k], g->zero), g->zero, size));
+    }
+    return change;
+}
+
 /* This decides which held values are carried. */
-static int_list start_tangent(builder *b, int_list start) {
+static int_list start_tangent(builder *b, int_list start, int_list rhs) {
     birk_model *model = b->model;
     graph *g = b->g;
     int value = g->zero;
@@ -71,6 +102,7 @@ static int_list start_tangent(builder *b, int_list start) {
     int_list tangent = as_tangent(b, moves + model->sizes.parameters, moves);
     PUSH(g->memory, tangent, g->zero);
     PUSH(g->memory, tangent, value);
+    PUSH(g->memory, tangent, divisors_change(b, rhs, start.items, moves));
     return tangent;
 }
 
@@ -153,7 +185,8 @@ void tangents_build(birk_model *model, const description *d, int_list outputs[PR
     builder b = {model, d, d->g, NEW(d->memory, int, sizes->inputs),
                  NEW(d->memory, int, sizes->parameters)};
     const int *fired = outputs[PROGRAM_fire].items;
-    outputs[PROGRAM_start_tangent] = start_tangent(&b, outputs[PROGRAM_start]);
+    outputs[PROGRAM_start_tangent] =
+        start_tangent(&b, outputs[PROGRAM_start], outputs[PROGRAM_rhs]);
     outputs[PROGRAM_guard_tangent] = guard_tangent(&b, outputs[PROGRAM_guards].items);
     if (fired)
         outputs[PROGRAM_fire_tangent] =
