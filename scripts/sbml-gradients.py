@@ -90,6 +90,6 @@ for file, worst in wrong.items():
     print(f"{file}: off by {worst:.3g} tolerances")
 compared = [error for errors in found.values() for error in errors]
 print(
-    f"{len(compared)} derivatives of {len(models)} models, at most {max(compared):.3g} tolerances off"
+    f"{len(compared)} derivatives of {len(models)} models; the worst is off by {max(compared):.3g}"
 )
 sys.exit(bool(wrong))
