@@ -1,8 +1,11 @@
 """Models from Python functions and from SymPy."""
 
+import collections
+import dataclasses
 import functools
 import math
 import pickle
+import types
 
 import birk
 import numpy as np
@@ -64,6 +67,9 @@ FUNCTIONS = {
         -np.exp([y[0], 1])[0] % 5,
         2 ** -y[2] - np.hypot(a, t),
     ],
+    "grid": lambda t, y, a, b: (
+        -a * np.gradient(y, 0.5) - np.gradient(b * y, [0, 1, 3], edge_order=2)
+    ),
     "partial": functools.partial(lambda t, y, a, b, n: [-a * y[k] * b for k in range(n)], n=3),
 }
 
@@ -92,6 +98,27 @@ def test_names_arrays_and_spans():
     assert result["N"] == pytest.approx(5 / (1 + 4 * np.exp(-2)))
     assert result["t1"] == pytest.approx(np.exp(-3), rel=1e-5)
     assert birk.Model.from_function(logistic, [1, 1], args=(5, 2, [0, 3])).default("K") == 5
+
+
+@dataclasses.dataclass(frozen=True)
+class Rates:
+    k: float
+    feed: list
+
+
+@pytest.mark.parametrize(
+    "kind", [dict, Rates, types.SimpleNamespace, collections.namedtuple("Pair", "k feed")]
+)
+def test_an_argument_may_have_named_fields(kind):
+    def f(t, y, p):
+        return p["feed"] - p["k"] * y if kind is dict else p.feed - p.k * y
+
+    given = kind(k=1, feed=[3, 4])
+    for inputs in {"args": (given,)}, {"params": given if kind is dict else {"p": given}}:
+        model = birk.Model.from_function(f, [0, 0], **inputs)
+        assert model.parameters == ("k", "feed_0", "feed_1")
+        assert birk.sweep(model, {"k": [2]}, t1=1)["y1"] == pytest.approx(2 - 2 * np.exp(-2))
+    assert given == kind(k=1, feed=[3, 4])
 
 
 def branches(t, y):

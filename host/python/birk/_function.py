@@ -5,35 +5,20 @@ from __future__ import annotations
 import inspect
 import sys
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from . import _sympy
+from ._arguments import Values, as_numbers, elements, refilled
 from ._native import InputError
 from ._rebinding import for_tracing
 from ._symbols import Symbol, Tape, place_in, spelt
 from ._traced import traced
 
-Values = NDArray[np.float64]
 _AGREEMENT, _POINTS = 1e-7, 4
-
-
-def _numbers(name: str, value: Any) -> Values:
-    try:
-        if np.iscomplexobj(value):
-            raise TypeError
-        numbers = np.array(value, np.float64)
-    except (TypeError, ValueError):
-        raise InputError(
-            f"{name}: expected real numbers; give anything else with functools.partial"
-        ) from None
-    if np.isnan(numbers).any():
-        raise InputError(f"{name}: expected numbers, not NaN")
-    return numbers
 
 
 def _own_arguments(f: Any) -> list[str]:
@@ -45,16 +30,10 @@ def _own_arguments(f: Any) -> list[str]:
     return [one.name for one in every if one.kind in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY)]
 
 
-def _named(values: Any, names: Sequence[str], stem: str) -> dict[str, Values]:
+def _named(values: Any, names: Sequence[str], stem: str) -> dict[str, Any]:
     if not isinstance(values, Mapping):
         values = {names[k] if k < len(names) else f"{stem}{k}": v for k, v in enumerate(values)}
-    return {_sympy.name_of(key): _numbers(str(key), value) for key, value in values.items()}
-
-
-def _elements(name: str, values: Values) -> Iterator[tuple[str, float]]:
-    """An array k has the names k_0, k_1 and so on."""
-    for index, value in np.ndenumerate(values):
-        yield "_".join([name, *map(str, index)]), float(value)
+    return {_sympy.name_of(key): value for key, value in values.items()}
 
 
 def _explained(error: Exception, frames: traceback.StackSummary) -> Exception:
@@ -69,12 +48,14 @@ class Equations:
     """The right-hand side as its author gave it, with the names and defaults of its inputs."""
 
     def __init__(self, f: Any, y0: Any, params: Any, t_span: Sequence[float] | None) -> None:
-        states = _named(y0 if isinstance(y0, Mapping) else _numbers("y0", y0).ravel(), [], "y")
-        self.arguments = _named(params, _own_arguments(f), "p")
-        self.states = [pair for item in states.items() for pair in _elements(*item)]
-        self.parameters = [pair for item in self.arguments.items() for pair in _elements(*item)]
+        states = _named(y0 if isinstance(y0, Mapping) else as_numbers("y0", y0).ravel(), [], "y")
+        own = _own_arguments(f)
+        is_bundle = isinstance(params, Mapping) and len(own) == 1 < len(params)
+        self.arguments = _named([params] if is_bundle else params, own, "p")
+        self.states = [pair for item in states.items() for pair in elements(*item)]
+        self.parameters = [pair for item in self.arguments.items() for pair in elements(*item)]
         self.defaults = dict(self.states + self.parameters)
-        self.span = None if t_span is None else _numbers("t_span", t_span).ravel()
+        self.span = None if t_span is None else as_numbers("t_span", t_span).ravel()
         self._check_inputs()
         if isinstance(f, Mapping):
             f = self._in_order({_sympy.name_of(state): rate for state, rate in f.items()})
@@ -99,12 +80,10 @@ class Equations:
         return [rates[name] for name, _ in self.states]
 
     def _call(self, f: Any, values: Mapping[str, Any], as_array: Callable[[Any], Any]) -> list[Any]:
-        def gather(name: str, like: Values) -> Any:
-            items = [values[element] for element, _ in _elements(name, like)]
-            return as_array(items).reshape(like.shape) if like.ndim else items[0]
-
         start = values["t"], as_array([values[name] for name, _ in self.states])
-        arguments = {name: gather(name, like) for name, like in self.arguments.items()}
+        arguments = {
+            name: refilled(name, like, values, as_array) for name, like in self.arguments.items()
+        }
         by_name = arguments.keys() <= set(_own_arguments(self.f))
         rates = f(*start, **arguments) if by_name else f(*start, *arguments.values())
         if isinstance(rates, Mapping):

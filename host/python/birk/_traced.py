@@ -131,6 +131,15 @@ def _solve(a: Any, b: Any) -> Any:
     return np.linalg.inv(_plain(a, float)) @ traced(np.asarray(b, object))
 
 
+def _gradient(f: Any, *spacing: Any, **options: Any) -> Any:
+    if np.ndim(_plain(f, object)) != 1 or has_symbols(spacing):
+        raise Untraceable("np.gradient can be traced only for a vector on a constant grid")
+    units: Any = np.eye(len(f))
+    options["axis"] = 0
+    weights = np.gradient(units, *_plain(spacing, float), **options)
+    return weights @ traced(np.asarray(f, object))
+
+
 def _filled_like(fill: Any) -> Callable[..., Any]:
     def like(a: Any, *_: Any, shape: Any = None, **__: Any) -> Any:
         return traced(
@@ -145,6 +154,7 @@ _RULES: dict[Any, Callable[..., Any]] = {
     np.clip: _clip,
     np.select: _select,
     np.interp: _interp,
+    np.gradient: _gradient,
     np.linalg.solve: _solve,
     np.zeros_like: _filled_like(0.0),
     np.empty_like: _filled_like(np.nan),
