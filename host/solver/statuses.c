@@ -19,8 +19,9 @@ static const char *const STATUSES[][2] = {
                        "its stop; smooth the switch, as with tanh, or end the run there"},
     [STATUS_INCONSISTENT] = {"inconsistent", "the algebraic equations have no solution nearby, or "
                                              "their index is above 1; try another 'solv' guess"},
-    [STATUS_UNDERFLOW] = {"underflow", "a state sinks below 1e-300, past the help of a smaller "
-                                       "--atol, and grows again; solve for its logarithm"},
+    [STATUS_UNDERFLOW] = {"underflow",
+                          "a state or sensitivity sinks out of the range of numbers, past the help "
+                          "of a smaller --atol, and grows again; solve for its logarithm"},
     [STATUS_TOO_MANY_PENDING] =
         {"too_many_pending",
          "an event fires again more often than it can wait out its delay; shorten the delay"},
