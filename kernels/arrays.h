@@ -32,7 +32,7 @@
 #define PLAIN_RESULTS                                                              \
     GREATER(GREATER(PARAMETERS + STATES + 2 + EVENTS, 2 * GREATER(GUARDS, PEAKS)), \
             GREATER(GREATER(HOISTED, POLES), GREATER(AUX + STATES, FIGURES)))
-#define RESULT_REALS GREATER(PLAIN_RESULTS, GREATER(ROW_TANGENTS, END_TANGENTS))
+#define RESULT_REALS GREATER(GREATER(PLAIN_RESULTS, PARTIALS), GREATER(ROW_TANGENTS, END_TANGENTS))
 /* A team evaluates f at all stages at once, each with its time. */
 #define PLAIN_POINT GREATER(INPUTS, TEAM ? (STATES + 1) * STAGES : STATES)
 #define POINT_REALS (PLAIN_POINT + SENSITIVE * TANGENT_LENGTH)
@@ -87,7 +87,7 @@ enum {
     X(samples, WATCHED * (GUARD_SAMPLES + 1)) /* for each: its values, then its size */            \
     X(dips, WATCHED)                                                                               \
     X(poles, POLES)                /* at the attempt's start */                                    \
-    X(partials, PARTIALS * STAGES) /* [stage][entry] */                                            \
+    X(partials, PARTIALS * STAGES) /* [entry][stage] */                                            \
     X(tangent_stages, TANGENT_ROWS * STAGES)                                                       \
     X(forcing, TANGENT_ROWS * STAGES)                                                              \
     X(tangent_weight, SENSITIVE * STATES)                                                          \

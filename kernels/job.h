@@ -85,7 +85,7 @@ enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
     X(peaks)    /* the values whose maxima are kept, then the sizes of their terms */           \
     X(figures)  /* over the run, at its end */                                                  \
     X(observe)  /* aux values, then the exact solution */                                       \
-    X(partials) /* the exact derivatives of f; see tangent_step.h */                            \
+    X(partials) /* the exact derivatives of f; see tangent_stages.h */                          \
     X(start_tangent) /* y holds the inputs, then a direction's number; gives its tangent */     \
     X(guard_tangent) /* for the rest, a tangent follows the states in y; see tangents.h */      \
     X(fire_tangent)                                                                             \

@@ -80,8 +80,9 @@ INLINED void state_correction(state *s, const scheme *m, int i, real *correction
 }
 
 /* Returns the square of its weighted size. */
-INLINED real correct_state(state *s, const scheme *m, int i, real weight) {
+INLINED real correct_state(state *s, const scheme *m, int i) {
     real correction[MAX_STAGES], square = EMPTY_SUM;
+    const real weight = s->weight[i];
     state_correction(s, m, i, correction);
     EACH_STAGE (j, m) {
         real scaled = correction[j] * weight;
@@ -112,7 +113,7 @@ INLINED void judge_iteration(state *s, const scheme *m, real now, double part) {
 
 INLINED void update_to_tolerance(state *s, const scheme *m) {
     max_norm size = empty_norm();
-    EACH (i, STATES) include(&size, correct_state(s, m, i, s->weight[i]));
+    EACH (i, STATES) include(&size, correct_state(s, m, i));
     judge_iteration(s, m, norm_value(size), NEWTON_GOAL);
 }
 

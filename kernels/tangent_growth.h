@@ -21,7 +21,7 @@ KERNEL mask is_still(state *s, int i) {
 /* The e-folds that a state's own term gives it over the attempt, at a stage's rate. */
 KERNEL real own_growth(state *s, int i, int stage) {
     EACH_ENTRY (entry, i)
-        if (PARTIAL_COLUMNS[entry] == i) return s->partials[stage * PARTIALS + entry] * s->step.h;
+        if (PARTIAL_COLUMNS[entry] == i) return PARTIAL(entry, stage) * s->step.h;
     return ZERO;
 }
 
@@ -72,8 +72,7 @@ KERNEL void spread_noise(state *s) {
     EACH (i, STATES) {
         real terms = magnitude(s->forcing[i * FIRST->stages + last]);
         EACH_ENTRY (entry, i)
-            terms += magnitude(s->partials[last * PARTIALS + entry] *
-                               LAST_STAGE(PARTIAL_COLUMNS[entry]));
+            terms += magnitude(PARTIAL(entry, last) * LAST_STAGE(PARTIAL_COLUMNS[entry]));
         FILTERED(i, FILTER_BLOCKS - 1) = ZERO;
         FILTERED(i, 0) = terms * s->step.h * TANGENT_NOISE;
     }

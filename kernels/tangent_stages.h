@@ -17,6 +17,7 @@
     ROLLED for (int entry = s->work->partial_table[row], end = s->work->partial_table[(row) + 1]; \
                 entry < end; entry++)
 
+#define PARTIAL(entry, stage) s->partials[(long long)(entry)*FIRST->stages + (stage)]
 #define LAST_STAGE(row) s->tangent_stages[((row) + 1) * FIRST->stages - 1]
 #define TANGENT_ERROR(i) s->tangent_spare[i]
 
@@ -24,31 +25,48 @@
  * is right for as long as it multiplies 0. */
 #define UNDEFINED_PARTIAL 1.2345e-300
 
-/* At the attempt's stages, with their dips below 0 levelled; or else all at the present state.
- * Returns the lanes with undefined ones. */
-SHARED mask evaluate_partials(state *s, int at_stages) {
-    if (!at_stages) load_state(s);
-    ROLLED for (long long j = 0; j < FIRST->stages; j++) {
-        const real t = at_stages ? go_to_stage(s, FIRST, (int)j) : s->now.t;
-        EACH (i, at_stages * STATES)
+/* At s->point, for the stages from `first` up to `last`. Returns the lanes with undefined ones. An
+ * idle lane gets no marks, as their products are denormal, and would slow all lanes down. */
+SHARED mask evaluate_partials(state *s, mask who, real t, int first, int last) {
+    const real mark = pick(who, splat(UNDEFINED_PARTIAL), ZERO);
+    mask undefined = NONE;
+    model_partials(s, t, s->point, s->result);
+    EACH (entry, PARTIALS) {
+        const mask finite = is_finite(s->result[entry]);
+        ROLLED for (int j = first; j <= last; j++) PARTIAL(entry, j) =
+            pick(finite, s->result[entry], mark);
+        undefined |= ~finite;
+    }
+    return who & team_any(undefined);
+}
+
+/* The stages' dips below 0 are levelled. */
+KERNEL mask partials_at_stages(state *s, mask who) {
+    mask undefined = NONE;
+    ROLLED for (int j = 0; j < FIRST->stages; j++) {
+        const real t = go_to_stage(s, FIRST, j);
+        EACH (i, STATES)
             set((s->y[i] >= 0.0) & (s->point[i] * s->weight[i] > -1.0), &s->point[i],
                 larger(ZERO, s->point[i]));
-        model_partials(s, t, s->point, s->partials + j * PARTIALS);
+        undefined |= evaluate_partials(s, who, t, j, j);
     }
-    const mask undefined = ~all_finite(s->partials, PARTIALS * FIRST->stages);
-    EACH (k, any(undefined) * PARTIALS * FIRST->stages)
-        set(~is_finite(s->partials[k]), &s->partials[k], splat(UNDEFINED_PARTIAL));
     return undefined;
 }
 
-/* Adds a row times x, for all stages. x has each of them, or else one value for all. */
+KERNEL mask partials_at_present(state *s, mask who) {
+    load_state(s);
+    return evaluate_partials(s, who, s->now.t, 0, FIRST->stages - 1);
+}
+
+/* Adds a row times x, for all stages. x has each of them, or else one value for all, which is
+ * mostly 0. */
 INLINED void add_row(state *s, real *sums, int row, vec x, int has_stages) {
     const int *columns = PARTIAL_COLUMNS;
     EACH_ENTRY (entry, row) {
-        const vec partials = s->partials + entry,
-                  column = x + columns[entry] * (has_stages ? FIRST->stages : 1);
+        const vec column = x + columns[entry] * (has_stages ? FIRST->stages : 1);
+        if (!has_stages && !any(column[0] != 0.0)) continue;
         EACH_STAGE (j, FIRST)
-            sums[j] = madd(partials[j * PARTIALS], column[has_stages ? j : 0], sums[j]);
+            sums[j] = madd(PARTIAL(entry, j), column[has_stages ? j : 0], sums[j]);
     }
 }
 
@@ -87,14 +105,12 @@ KERNEL real evaluate_last_row(state *s, int row) {
     const int last = FIRST->stages - 1;
     real sum = s->forcing[row * FIRST->stages + last];
     EACH_ENTRY (entry, row)
-        sum = madd(s->partials[last * PARTIALS + entry], LAST_STAGE(PARTIAL_COLUMNS[entry]), sum);
+        sum = madd(PARTIAL(entry, last), LAST_STAGE(PARTIAL_COLUMNS[entry]), sum);
     return sum;
 }
 
-/* The rates at the last stage alone, into s->w. */
-KERNEL void evaluate_last_stage(state *s) {
+KERNEL void evaluate_last_cuts(state *s) {
     EACH (k, CUTS) LAST_STAGE(STATES + k) = evaluate_last_row(s, STATES + k);
-    EACH (i, STATES) s->w[i] = evaluate_last_row(s, i);
 }
 
 KERNEL real tangent_increment(state *s, int i) { return s->z[(i + 1) * FIRST->stages - 1]; }
@@ -147,13 +163,30 @@ INLINED void form_tangent_residual(state *s) {
     }
 }
 
+/* Leaves each state's largest correction in TANGENT_ERROR. */
 INLINED void correct_tangent(state *s, vec tangent) {
+    EACH (i, STATES) {
+        real correction[MAX_STAGES], size = ZERO;
+        const real start = tangent[i];
+        state_correction(s, FIRST, i, correction);
+        EACH_STAGE (j, FIRST) {
+            const int k = i * FIRST->stages + j;
+            const real z = pick(s->step.iterating, s->z[k] + correction[j], s->z[k]);
+            s->z[k] = z;
+            s->tangent_stages[k] = start + z;
+            size = larger(size, magnitude(correction[j]));
+        }
+        TANGENT_ERROR(i) = size;
+    }
+}
+
+KERNEL real weighted_square(state *s) {
     max_norm size = empty_norm();
     EACH (i, STATES) {
-        include(&size, correct_state(s, FIRST, i, s->tangent_weight[i]));
-        load_stages(s, tangent, i);
+        const real scaled = TANGENT_ERROR(i) * s->tangent_weight[i];
+        include(&size, scaled * scaled);
     }
-    judge_iteration(s, FIRST, norm_value(size), TANGENT_GOAL);
+    return norm_value(size);
 }
 
 /* From the guess in s->z. Returns the lanes in which it converges. */
@@ -161,7 +194,6 @@ SHARED mask solve_tangent(state *s, const mask who, long long d) {
     const vec tangent = TANGENT(d);
     const attempt own = s->step;
     BY_SCHEME(FIRST, begin_tangent(s, tangent));
-    weigh_tangent(s, d);
     begin_iteration(s, who);
     ROLLED for (int round = 0; any(s->step.iterating); round++) {
         s->step.round += one_if(s->step.iterating);
@@ -169,6 +201,7 @@ SHARED mask solve_tangent(state *s, const mask who, long long d) {
         solve_stage_matrices(s, FIRST, FIRST->stages);
         BY_SCHEME(FIRST, correct_tangent(s, tangent));
         if (round == 0) weigh_tangent(s, d);
+        judge_iteration(s, FIRST, weighted_square(s), TANGENT_GOAL);
     }
     const mask converged = s->step.converged;
     s->step = own;
@@ -184,7 +217,7 @@ KERNEL mask uses_undefined(state *s, mask who, vec tangent) {
             const int column = PARTIAL_COLUMNS[entry];
             EACH_STAGE (j, FIRST)
                 used |=
-                    (s->partials[j * PARTIALS + entry] == UNDEFINED_PARTIAL) &
+                    (PARTIAL(entry, j) == UNDEFINED_PARTIAL) &
                     (magnitude(row < TANGENT_ROWS ? s->tangent_stages[column * FIRST->stages + j]
                                                   : tangent[column]) > 0.0);
         }

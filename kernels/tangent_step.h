@@ -28,7 +28,7 @@ KERNEL real tangent_error(state *s, long long d, real share) {
 /* Returns those of the lanes whose attempt is still good. */
 KERNEL mask attempt_tangents(state *s, mask trying) {
     const real share = own_share(s), ratio = s->step.h / GUESS_STEP;
-    const mask undefined = evaluate_partials(s, 1), watched = watch_still_states(s, trying);
+    const mask undefined = partials_at_stages(s, trying), watched = watch_still_states(s, trying);
     mask who = trying;
     EACH_DIRECTION (d) {
         BY_SCHEME(FIRST,
@@ -71,12 +71,12 @@ KERNEL void clear_stages(state *s) {
 
 /* Their slopes serve only the error estimate, and may start out infinite. */
 KERNEL void restart_tangents(state *s, mask who) {
-    evaluate_partials(s, 0);
+    partials_at_present(s, who);
     clear_stages(s);
     EACH_DIRECTION (d) {
         begin_tangent(s, TANGENT(d));
-        evaluate_last_stage(s);
-        EACH (i, STATES) set(who, &TANGENT_SLOPE(d)[i], s->w[i]);
+        evaluate_last_cuts(s);
+        EACH (i, STATES) set(who, &TANGENT_SLOPE(d)[i], evaluate_last_row(s, i));
         leave_troughs(s, who, d);
     }
     ONCE set(who, &GUESS_STEP, ZERO);
@@ -84,7 +84,7 @@ KERNEL void restart_tangents(state *s, mask who) {
 
 /* For lanes whose algebraic states have just settled, with the factors of that attempt. */
 KERNEL void settle_tangents(state *s, mask who) {
-    const mask undefined = evaluate_partials(s, 0);
+    const mask undefined = partials_at_present(s, who);
     EACH_DIRECTION (d) {
         clear_stages(s);
         const mask solved = solve_tangent(s, who, d);

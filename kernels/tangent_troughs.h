@@ -38,14 +38,36 @@ KERNEL void lower_floors(state *s, mask who, long long d) {
     end_system(s, who, STATUS_AGAIN);
 }
 
-/* With the rates that the other entries cause in s->w. An algebraic state has no rate to set them
+/* With the sunk entries left out of the last stage. An algebraic state has no rate to set its feed
  * beside, but its own term. */
 KERNEL mask is_fed(state *s, long long d, int i) {
-    const real feed = s->w[i];
+    const real feed = evaluate_last_row(s, i);
     const real rest = i < DIFFERENTIAL
                           ? derivatives_at(s, TANGENT_FIT(d), i, ONE).first / s->step.h - feed
                           : s->jacobian[i] * tangent_end(s, d, i);
     return magnitude(feed) > FED_SHARE * magnitude(rest);
+}
+
+/* Returns the lanes in which some entry was fed. */
+KERNEL mask clear_fed(state *s, mask who, long long d) {
+    mask cleared = NONE;
+    EACH (i, STATES) LAST_STAGE(i) = pick(IS_SUNK(i), ZERO, tangent_end(s, d, i));
+    evaluate_last_cuts(s);
+    EACH (i, STATES) {
+        mask fed = who & IS_SUNK(i);
+        if (!any(fed)) continue;
+        fed &= is_fed(s, d, i);
+        set(fed, &s->result[i], ZERO);
+        set(fed, &TROUGH(d, i), splat(NO_TROUGH));
+        cleared |= fed;
+    }
+    return team_any(cleared);
+}
+
+KERNEL mask any_has_outgrown(state *s, long long d) {
+    mask some = NONE;
+    EACH (i, STATES) some |= has_outgrown(s, d, i, tangent_end(s, d, i));
+    return team_any(some);
 }
 
 /* An entry that is fed may feed others in turn. An algebraic one only passes on what it is given.
@@ -53,19 +75,11 @@ KERNEL mask is_fed(state *s, long long d, int i) {
 SHARED void examine_tangent(state *s, mask who, long long d) {
     mask wrong = NONE;
     EACH (i, STATES) s->result[i] = i < DIFFERENTIAL ? one_if(TROUGH(d, i) < NO_TROUGH) : ONE;
-    ROLLED for (mask asking = who; any(asking);) {
-        mask cleared = NONE, left = NONE;
-        EACH (i, STATES) LAST_STAGE(i) = pick(IS_SUNK(i), ZERO, tangent_end(s, d, i));
-        evaluate_last_stage(s);
-        EACH (i, STATES) {
-            const mask fed = asking & IS_SUNK(i) & is_fed(s, d, i);
-            set(fed, &s->result[i], ZERO);
-            set(fed, &TROUGH(d, i), splat(NO_TROUGH));
-            cleared |= fed;
-            left |= has_outgrown(s, d, i, tangent_end(s, d, i));
-        }
-        asking &= team_any(cleared) & team_any(left);
+    ROLLED for (mask asking = who; any(asking); asking &= who) {
+        asking = clear_fed(s, asking, d);
+        who &= any_has_outgrown(s, d);
     }
+    if (!any(who)) return;
     EACH (i, STATES)
         wrong |= is_culprit(s, who & ends_rising(s, TANGENT_FIT(d), i, tangent_end(s, d, i)), d, i,
                             tangent_end(s, d, i));

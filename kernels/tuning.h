@@ -98,9 +98,9 @@
 #define GUARD_SMALLEST_STEP 1e-10
 
 /* The stage equations of a sensitivity are solved to this part of its tolerance. */
-#define TANGENT_GOAL 0.3
+#define TANGENT_GOAL 0.1
 /* The states have been held to their estimate already, which is far above the true error. */
-#define TANGENT_SLACK 3.0
+#define TANGENT_SLACK 4.0
 /* It inherits the states' errors, and so need not be surer than this part of what they cause. */
 #define TANGENT_FLOOR 0.1
 #define TANGENT_NOISE (1e3 * EPSILON)
