@@ -8,11 +8,13 @@
 #define HELD_HOISTED PARAMETERS
 #define HELD_MODES (HELD_HOISTED + HOISTED)    /* each guard's floor, or its side: 1 if >= 0 */
 #define HELD_FIRED (HELD_MODES + GUARDS)       /* 1 for each event that fires now */
-#define HELD_LOOSE (HELD_FIRED + EVENTS)       /* 1 to let switches follow their arguments */
+#define HELD_SHIFTS (HELD_FIRED + EVENTS)      /* added to the guards; see guard_shifts.h */
+#define HELD_LOOSE (HELD_SHIFTS + SHIFTS)      /* 1 to let switches follow their arguments */
 #define HELD_PEAKS (HELD_LOOSE + (GUARDS > 0)) /* each one's height so far, and its time */
 #define HELD (HELD_PEAKS + 2 * PEAKS)
 
 #define SWITCHES (GUARDS - EVENTS)
+#define SHIFTS ((ALGEBRAIC > 0) * GUARDS)
 #define DIFFERENTIAL (STATES - ALGEBRAIC)
 
 /* Whether values between steps are used, and so need error control of their own. */
@@ -29,8 +31,8 @@
 #define SQUARED(n) ((long long)(n) * (n))
 #define PLANNED_REALS (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES : 0)
 #define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
-#define PLAIN_RESULTS                                                              \
-    GREATER(GREATER(PARAMETERS + STATES + 2 + EVENTS, 2 * GREATER(GUARDS, PEAKS)), \
+#define PLAIN_RESULTS                                               \
+    GREATER(GREATER(PARAMETERS + STATES + 2 + EVENTS, 2 * WATCHED), \
             GREATER(GREATER(HOISTED, POLES), GREATER(AUX + STATES, FIGURES)))
 #define RESULT_REALS GREATER(GREATER(PLAIN_RESULTS, PARTIALS), GREATER(ROW_TANGENTS, END_TANGENTS))
 /* A team evaluates f at all stages at once, each with its time. */
@@ -57,6 +59,7 @@ enum {
     X(held, HELD)                                                                                  \
     X(fit, STATES * DEGREE)        /* the last attempt's interpolant */                            \
     X(slope, KEEPS_SLOPE * STATES) /* the last step's final y'; while settling, the last move */   \
+    X(passed, (GUARDS > 0) * 2 * ALGEBRAIC) /* as the last step left them, and their errors */       \
     X(lowest, EXTREMA * STATES)                                                                    \
     X(highest, EXTREMA * STATES)                                                                   \
     X(tangents, DIRECTIONS * TANGENT_LENGTH)                                                       \

@@ -11,6 +11,7 @@
 
 #define SAMPLE(k, at) s->samples[(k) * (GUARD_SAMPLES + 1) + (at)]
 #define GUARD_SIZE(k) SAMPLE(k, GUARD_SAMPLES)
+#define SHIFT(k) s->held[HELD_SHIFTS + (k)]
 #define SAMPLE_SPACING (1.0 / (GUARD_SAMPLES - 1))
 
 /* x[k] for a k that is known only at run time. Indexing would take a GPU's array out of registers.
@@ -35,8 +36,17 @@ KERNEL void set_item(vec x, int count, int k, real value) {
 #endif
 }
 
-KERNEL real mode_of(const state *s, int k, real guard) {
+KERNEL real shifted_guard(const state *s, int k, real guard) {
+    return ALGEBRAIC ? guard + SHIFT(k) : guard;
+}
+
+KERNEL real plain_mode(const state *s, int k, real guard) {
+    (void)s;
     return k < FLOORS ? op_floor(guard) : op_heav(guard);
+}
+
+KERNEL real mode_of(const state *s, int k, real guard) {
+    return plain_mode(s, k, shifted_guard(s, k, guard));
 }
 
 /* False where the guard or its mode is not a number: it then lies in a branch not taken. */
@@ -191,13 +201,24 @@ KERNEL real watch_guards(state *s, mask who) {
     return pick(who, first, splat(2.0));
 }
 
+/* With the guards in s->result. Algebraic states that have settled for other modes are stale. */
+KERNEL mask settled_in_vain(state *s) {
+    mask switched = NONE;
+    EACH (k, SWITCHES) switched |= has_left(s, k, s->result[k]);
+    return (s->now.residual >= 0.0) & team_any(switched);
+}
+
+KERNEL mask must_wait(const state *s) { return WAITING ? s->now.stale : NONE; }
+
 /* Gives every guard the mode of the present state, and flags the events whose guards rose. */
-KERNEL mask read_modes(state *s, mask who, mask *changed) {
+KERNEL mask read_modes(state *s, mask all, mask *changed) {
     mask fired = NONE;
-    set_loose(s, who, ONE);
+    set_loose(s, all, ONE);
     model_guards(s, s->now.t, s->y, s->result);
-    set_loose(s, who, ZERO);
+    set_loose(s, all, ZERO);
+    if (ALGEBRAIC) s->now.stale |= all & settled_in_vain(s);
     EACH (k, GUARDS) {
+        const mask who = k < SWITCHES ? all : all & ~must_wait(s);
         *changed |= who & has_left(s, k, s->result[k]);
         real mode = mode_of(s, k, s->result[k]);
         if (k >= SWITCHES) {
@@ -218,7 +239,7 @@ KERNEL void hoist_parameters(state *s) {
 
 /* Of event k, with the guards in s->result. */
 KERNEL mask is_past_stop(state *s, int k) {
-    return s->result[SWITCHES + k] >
+    return shifted_guard(s, SWITCHES + k, s->result[SWITCHES + k]) >
            guard_tolerance(s, s->work->rtol, s->result[GUARDS + SWITCHES + k]);
 }
 
@@ -237,7 +258,8 @@ KERNEL void note_rebounds(state *s, mask who) {
     if (!any(who &= is_rebounding(s))) return;
     model_guards(s, s->now.t, s->y, s->result);
     EACH (k, EVENTS)
-        set(who & (is_past_stop(s, k) | (s->result[SWITCHES + k] < 0.0)), &s->rebounding[k], ZERO);
+        set(who & (is_past_stop(s, k) | (mode_of(s, SWITCHES + k, s->result[SWITCHES + k]) == 0.0)),
+            &s->rebounding[k], ZERO);
     model_rates(s, s->now.t, s->y, s->result);
     EACH (k, EVENTS)
         set(who & unless(s->result[k] * direction(s) <= 0.0) &
@@ -253,6 +275,14 @@ KERNEL void end_if_sinking(state *s, mask who, real theta) {
     end_system(s, who & team_any(sinking), STATUS_CHATTERING);
 }
 
+/* With the new states and parameters in s->result. */
+KERNEL mask firing_changes(state *s) {
+    mask some = NONE;
+    EACH (k, STATES + PARAMETERS)
+        some |= differs(s->result[k], k < STATES ? s->y[k] : s->held[k - STATES]);
+    return team_any(some);
+}
+
 KERNEL void fire_events(state *s, mask who) {
     if (SENSITIVE) fire_tangents(s, who);
     model_rates(s, s->now.t, s->y, s->result);
@@ -262,16 +292,28 @@ KERNEL void fire_events(state *s, mask who) {
     if (ADAPTIVE) probe_firing(s);
     model_fire(s, s->now.t, s->y, s->result);
     if (ADAPTIVE) note_firing(s, who);
+    if (ALGEBRAIC) s->now.stale |= who & firing_changes(s);
     copy_where(who, s->y, s->result, STATES);
     copy_where(who, s->held, s->result + STATES, PARAMETERS);
 }
 
-/* Takes up the new modes and fires events, and then those that their resets set off. Returns the
- * lanes that are told to stop. No tangent knows how the instant of the `shifted` lanes moves. */
-KERNEL mask cross_guards(state *s, mask crossing, mask shifted, mask *changed) {
-    mask stop = NONE, who = crossing, going_on = NONE;
+KERNEL void heed_verdict(state *s, mask who) {
+    progress *now = &s->now;
+    const real verdict = pick(who, s->result[STATES + PARAMETERS], ZERO);
+    now->stopping |= verdict == (double)FIRING_STOPS;
+    if (!CASCADE) return;
+    end_system(s, verdict == (double)FIRING_OVERFLOWS, STATUS_TOO_MANY_PENDING);
+    end_system(s, verdict == (double)FIRING_IS_AMBIGUOUS, STATUS_AMBIGUOUS_EVENTS);
+    now->cascading = (now->cascading & ~who) | (verdict == (double)FIRING_GOES_ON);
+}
+
+/* Takes up the new modes and fires events, and then those that their resets set off. No tangent
+ * knows how the instant of the `shifted` lanes moves. */
+KERNEL void cross_guards(state *s, mask crossing, mask shifted, mask *changed) {
+    mask who = crossing;
     ROLLED for (int round = 0; any(who); round++) {
-        who = read_modes(s, who, changed) | going_on;
+        const mask fired = read_modes(s, who, changed);
+        who = CASCADE ? fired | (who & s->now.cascading & ~must_wait(s)) : fired;
         if (EVENTS == 0 || !any(who)) break;
         if (round > EVENTS + CASCADE) {
             end_system(s, who, STATUS_CHATTERING);
@@ -279,23 +321,17 @@ KERNEL mask cross_guards(state *s, mask crossing, mask shifted, mask *changed) {
         }
         if (SENSITIVE) end_system(s, who & shifted, STATUS_NOT_DIFFERENTIABLE);
         fire_events(s, who);
-        real verdict = pick(who, s->result[STATES + PARAMETERS], ZERO);
-        stop |= verdict == (double)FIRING_STOPS;
-        if (CASCADE) {
-            end_system(s, verdict == (double)FIRING_OVERFLOWS, STATUS_TOO_MANY_PENDING);
-            end_system(s, verdict == (double)FIRING_IS_AMBIGUOUS, STATUS_AMBIGUOUS_EVENTS);
-            going_on = verdict == (double)FIRING_GOES_ON;
-            *changed |= going_on;
-        }
+        heed_verdict(s, who);
+        if (CASCADE) *changed |= who;
         hoist_parameters(s);
     }
-    if (EVENTS) note_rebounds(s, crossing);
-    return stop;
+    if (EVENTS) note_rebounds(s, ALGEBRAIC ? crossing & ~*changed : crossing);
 }
 
 /* Each guard may switch a few times at one instant; more than that is chattering. */
 KERNEL void end_if_chattering(state *s) {
-    end_system(s, s->now.stalls > 8.0 + 2.0 * (1 + (ALGEBRAIC > 0)) * GUARDS, STATUS_CHATTERING);
+    end_system(s, s->now.stalls > 8.0 + 2.0 * (1 + (ALGEBRAIC > 0)) * GUARDS + WAITING * CASCADE,
+               STATUS_CHATTERING);
 }
 
 KERNEL void count_stalls(state *s, mask accepted, mask cut, real theta) {

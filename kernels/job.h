@@ -177,6 +177,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(floors, FLOORS)                                                                         \
     X(events, EVENTS)   /* the last so many guards */                                         \
     X(cascade, CASCADE) /* further firings that one instant may take */                       \
+    X(waiting, WAITING) /* 1 if events read the algebraic states, and so wait for them */     \
     X(peaks, PEAKS)                                                                           \
     X(figures, FIGURES)                                                                       \
     X(records, RECORDS)       /* 1 if each system has a schedule */                           \

@@ -156,7 +156,8 @@ KERNEL void update_to_rounding(state *s, const scheme *m) {
             set(helps, &s->z[i * m->stages + j], s->z[i * m->stages + j] + s->w[i * m->stages + j]);
     }
     mask slow = later & (now > FIXED_SLOW_RATE * FIXED_SLOW_RATE * before);
-    mask noise = later & (now > 0.5 * before) & (now < FIXED_NOISE * FIXED_NOISE);
+    mask stagnant = (now > 0.5 * before) | (s->now.misses >= FIXED_NOISY_MISSES);
+    mask noise = slow & stagnant & (now < FIXED_NOISE * FIXED_NOISE);
     mask done = (now < 4 * EPSILON * EPSILON) | noise;
     step->converged |= step->iterating & done;
     step->not_finite |= step->iterating & ~finite;

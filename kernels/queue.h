@@ -2,6 +2,7 @@
 #ifndef BIRK_KERNELS_QUEUE_H
 #define BIRK_KERNELS_QUEUE_H
 
+#include "guard_shifts.h"
 #include "peaks.h"
 #include "records.h"
 
@@ -111,7 +112,11 @@ KERNEL void reset_progress(progress *now, mask who) {
     now->live |= who;
     now->restarting |= who;
     now->starting |= who;
+    now->stale |= who;
     now->settling &= ~who;
+    now->undisturbed &= ~who;
+    now->stopping &= ~who;
+    now->cascading &= ~who;
     now->met_undefined &= ~who;
 }
 
@@ -129,6 +134,8 @@ KERNEL void start_systems(state *s, mask who) {
     /* No guard can rise from a mode that is not a number: only events given a 0 fire at once. */
     EACH (k, SWITCHES) set(who, &s->held[HELD_MODES + k], NOT_A_NUMBER);
     copy_where(who, s->held + HELD_MODES + SWITCHES, s->result + times + INPUT_T1 + 1, EVENTS);
+    EACH (k, SHIFTS) set(who, &SHIFT(k), ZERO);
+    EACH (k, (GUARDS > 0) * ALGEBRAIC) set(who, &PASSED_ERROR(k), -ONE);
     EACH (k, EVENTS) set(who, &s->rebounding[k], ZERO);
     EACH (i, ADAPTIVE * STATES) set(who, &s->trough[i], magnitude(s->y[i]));
     EACH (k, MEASURED * SUM_COUNT) set(who, &s->sums[k], ZERO);
@@ -138,7 +145,7 @@ KERNEL void start_systems(state *s, mask who) {
     }
     EACH (k, 2 * PEAKS) set(who, &s->held[HELD_PEAKS + k], -1.0 / ZERO);
     if (RECORDS) go_to_record(s, who, ZERO);
-    set(who, &now->residual, -ONE);
+    set(who, &now->residual, NOT_A_NUMBER);
     if (SENSITIVE) start_tangents(s, who);
     hoist_parameters(s);
     end_system(s, who & ~is_finite(now->t1 - now->t0), STATUS_NOT_FINITE);

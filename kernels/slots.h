@@ -20,7 +20,8 @@
     X(caution, POLES) X(misses, 1) X(stalls, GUARDS + ALGEBRAIC) X(bad_pivots, 1) X(loaded, 1)     \
     X(live, 1) X(restarting, 1) X(starting, 1) X(settling, ALGEBRAIC) X(fresh, 1) X(guessing, 1)   \
     X(met_undefined, ADAPTIVE) X(delicate, ADAPTIVE) X(row, TIMED + RECORDS) X(rejected, ADAPTIVE)           \
-    X(system, 1) X(iterations, 1) X(factorisations, 1) X(record, RECORDS)
+    X(system, 1) X(iterations, 1) X(factorisations, 1) X(record, RECORDS)                   \
+    X(stale, ALGEBRAIC) X(stopping, ALGEBRAIC) X(cascading, WAITING) X(undisturbed, SENSITIVE)
 #define ATTEMPT_REALS(X)                                                                           \
     X(h, CUT) X(t_end, CUT)
 #define ATTEMPT_WORDS(X)                                                                           \

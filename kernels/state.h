@@ -11,7 +11,7 @@ typedef struct {
     real t, origin, elapsed, t0, t1;
     real h;        /* signed; the next attempt's length */
     real fit_h;    /* the length of the attempt that `fit` describes */
-    real residual; /* while settling: the best squared residual so far; -1 before the first time */
+    real residual; /* while settling: the best squared residual so far; else NaN */
     real steps;
 #ifndef __CUDACC__
     real factored_h; /* the step that a constant Jacobian's factors are for */
@@ -37,6 +37,10 @@ typedef struct {
     mask restarting;    /* at its start, or at a switch */
     mask starting;      /* has not yet taken up its start values */
     mask settling;      /* solving its algebraic equations */
+    mask stale;         /* its algebraic states do not fit the others */
+    mask undisturbed;   /* settles only for its tangents, and keeps its step */
+    mask stopping;      /* an event has told it to stop, once those have settled */
+    mask cascading;     /* an event has asked for another firing */
     mask fresh;         /* no step accepted since the restart */
     mask guessing;      /* `fit` (adaptive) or `z` (fixed) is a usable first guess */
     mask met_undefined; /* an attempt has left the model's domain */

@@ -7,6 +7,7 @@
 
 #include "algebraic.h"
 #include "barriers.h"
+#include "guard_shifts.h"
 #include "queue.h"
 #include "tangent_bursts.h"
 #include "troughs.h"
@@ -27,24 +28,34 @@ KERNEL void report_restart(state *s, mask who, mask stop) {
     end_system(s, who & ~now->restarting & ~all_finite(s->f0, STATES), STATUS_NOT_FINITE);
 }
 
+/* Returns those of the lanes that do. A system that stops needs it only after a jump. */
+KERNEL mask settle_where_needed(state *s, mask who, mask changed) {
+    progress *now = &s->now;
+    const mask unsettled = who & (now->stale | (changed & ~now->stopping));
+    now->stale &= ~who;
+    set(who, &now->residual, NOT_A_NUMBER);
+    begin_settling(s, unsettled);
+    now->stalls += one_if(unsettled); /* settling may flip a switch, and so on for ever */
+    end_if_chattering(s);
+    return unsettled;
+}
+
 /* Takes up a new start: at t0, at a switch or a record, or once the algebraic states have settled.
  */
 KERNEL void restart(state *s) {
     progress *now = &s->now;
     mask who = now->restarting & now->live;
     mask shifted = NONE;
-    mask changed = RECORDS ? take_changes(s, who & ~now->starting, &shifted) : NONE;
+    mask changed =
+        RECORDS ? take_changes(s, who & ~now->starting & ~now->stopping, &shifted) : NONE;
+    if (ALGEBRAIC) now->stale |= changed;
     now->restarting = NONE;
     note_factors(s, who, NOT_A_NUMBER);
-    mask stop = GUARDS ? cross_guards(s, who, shifted, &changed) : NONE;
+    if (GUARDS) cross_guards(s, who, shifted, &changed);
     who &= now->live;
-    if (ALGEBRAIC) {
-        mask unsettled = who & ~stop & (changed | (now->residual < 0.0));
-        begin_settling(s, unsettled);
-        now->stalls += one_if(unsettled); /* settling may flip a switch, and so on for ever */
-        end_if_chattering(s);
-        who &= ~unsettled;
-    }
+    if (ALGEBRAIC) who &= ~settle_where_needed(s, who, changed);
+    const mask stop = EVENTS ? who & now->stopping : NONE;
+    now->stopping &= ~who;
     set(who, &now->origin, now->t);
     set(who, &now->elapsed, ZERO);
     set(who, &now->misses, ZERO);
@@ -58,8 +69,10 @@ KERNEL void restart(state *s) {
     if (SENSITIVE && ALGEBRAIC) begin_settling(s, closed);
     if (SENSITIVE && ALGEBRAIC) who &= ~closed;
     /* An observation changes nothing. */
-    const mask jolted = RECORDS && !ALGEBRAIC ? who & (changed | now->starting) : who;
+    mask jolted = RECORDS && !ALGEBRAIC ? who & (changed | now->starting) : who;
     if (SENSITIVE && any(jolted)) restart_tangents(s, jolted);
+    if (SENSITIVE) jolted &= ~now->undisturbed;
+    now->undisturbed &= ~who & ~changed;
     if (ADAPTIVE) choose_restart_step(s, jolted);
     EACH (i, ADAPTIVE * STATES) set(jolted, &s->travel[i], ZERO);
     now->starting &= ~who;
@@ -162,6 +175,8 @@ KERNEL void advance(state *s, mask who, mask cut, real theta) {
     BY_SCHEME(FIRST, advance_states(s, who, theta));
     if (SENSITIVE) BY_SCHEME(FIRST, advance_tangents(s, who, theta));
     set(who, &now->t, t);
+    if (ALGEBRAIC && GUARDS) note_algebraic(s, who);
+    if (ALGEBRAIC && GUARDS) drop_needless_shifts(s, who);
     if (SENSITIVE && GUARDS && any(cut)) open_jump(s, cut, theta);
     set(who, &now->elapsed, madd(theta, s->step.h, now->elapsed));
     now->steps += one_if(who);
@@ -209,6 +224,7 @@ KERNEL void finish_step(state *s) {
     const mask settling = ALGEBRAIC ? step->taking & now->settling : NONE;
     step->taking &= ~settling;
     const mask settled = any(settling) ? continue_settling(s, settling) : NONE;
+    if (ALGEBRAIC && GUARDS && any(settled)) shift_guards(s, settled);
     if (GUIDED) judge_second_scheme(s);
     evaluate_end(s);
     mask accepted = step->taking & step->converged & ~step->not_finite & (step->error <= 1.0);

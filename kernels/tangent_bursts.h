@@ -64,6 +64,7 @@ SHARED void move_instants(state *s, mask bursting, mask leaving) {
         EACH (i, STATES) set(move != 0.0, &TANGENT(d)[i], madd(RATE(i), move, TANGENT(d)[i]));
         ONCE TANGENT(d)[TANGENT_TIME] += move;
     }
+    if (ALGEBRAIC) s->now.undisturbed |= moved;
     if (ALGEBRAIC)
         begin_settling(s, moved & s->now.live);
     else

@@ -82,18 +82,18 @@ KERNEL void restart_tangents(state *s, mask who) {
     ONCE set(who, &GUESS_STEP, ZERO);
 }
 
-/* For lanes whose algebraic states have just settled, with the factors of that attempt. */
+/* For lanes whose algebraic states have just settled, with the factors of that attempt. Starting
+ * from 0 leaves no rounding error of the old values, which would be a seed. */
 KERNEL void settle_tangents(state *s, mask who) {
     const mask undefined = partials_at_present(s, who);
     EACH_DIRECTION (d) {
         clear_stages(s);
+        EACH (k, ALGEBRAIC) set(who, &TANGENT(d)[DIFFERENTIAL + k], ZERO);
         const mask solved = solve_tangent(s, who, d);
         end_system(s, (who & ~solved) | uses_undefined(s, who & undefined, TANGENT(d)),
                    STATUS_NOT_DIFFERENTIABLE);
-        EACH (i, STATES) {
-            if (i >= DIFFERENTIAL)
-                set(who, &TANGENT(d)[i], TANGENT(d)[i] + tangent_increment(s, i));
-        }
+        EACH (k, ALGEBRAIC)
+            set(who, &TANGENT(d)[DIFFERENTIAL + k], tangent_increment(s, DIFFERENTIAL + k));
     }
 }
 

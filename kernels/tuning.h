@@ -22,6 +22,8 @@
 #define FIXED_MOST_MISSES 80.0
 /* Relative corrections below this that no longer shrink are the rounding errors of f. */
 #define FIXED_NOISE 1e-9
+/* So are those that still shrink only slowly after this many new Jacobians. */
+#define FIXED_NOISY_MISSES 40.0
 /* A state this far below the largest may be nothing but the others' rounding errors. */
 #define FIXED_NEGLIGIBLE_STATE 1e-6
 
@@ -123,6 +125,12 @@
 #define SLOPE_SLACK 30.0
 #define NO_JUMP 1e-3
 
+/* An algebraic state that settles by up to this many tolerances has not jumped. A guard that this
+ * takes back is shifted a little further, for rounding. */
+#define POLISH_RANGE 30.0
+#define SHIFT_MARGIN 1.001
+/* A rebound of fewer tolerances is none. */
+#define STOP_SLACK 0.01
 /* So short a step moves only the algebraic states. */
 #define SETTLING_STEP 1e-40
 #define SETTLING_MOST_ROUNDS 300.0

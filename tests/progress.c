@@ -1,10 +1,8 @@
-/* Says which suite has ended, as Criterion is silent until the last one. */
+/* Says how far the run is, as Criterion is silent until the last one. */
 #include <criterion/criterion.h>
 #include <criterion/hooks.h>
 #include <stdio.h>
 
 ReportHook(POST_SUITE)(struct criterion_suite_stats *stats) {
-    if (stats->tests_passed + stats->tests_failed)
-        fprintf(stderr, "   %s: %zu of %zu\n", stats->suite->name, stats->tests_passed,
-                stats->nb_tests);
+    if (stats->tests_passed + stats->tests_failed) fprintf(stderr, "   %s\n", stats->suite->name);
 }

@@ -19,6 +19,7 @@ typedef enum {
     HELD_SWITCH,
     HELD_EVENT,
     HELD_FIRING,
+    HELD_SHIFT,
     HELD_LOOSENESS,
     HELD_PEAK,
     HELD_KINDS

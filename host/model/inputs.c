@@ -143,9 +143,10 @@ double *model_start_values(arena *memory, const birk_model *model, const double 
 
 string_list model_lost_events(arena *memory, const birk_model *model, const double *inputs) {
     const shape *n = &model->sizes;
-    const int length = n->parameters + n->hoisted + n->guards + n->events + 1;
+    const int length =
+        n->parameters + n->hoisted + (n->algebraic ? 2 : 1) * n->guards + n->events + 1;
     string_list warnings = {0};
-    if (n->events == 0) return warnings;
+    if (n->events == 0 || n->waiting) return warnings; /* the start is only a guess */
     double *start = NEW(memory, double, n->parameters + n->states + INPUT_FLAGS + n->events),
            *registers = NEW(memory, double, model->code.registers);
     programs_evaluate(&model->code, PROGRAM_start, 0, inputs, NULL, registers, start);

@@ -110,9 +110,13 @@ programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUN
                   .all = &all,
                   .uses = NEW(g->memory, int, g->nodes.count),
                   .home = NEW(g->memory, int, g->nodes.count)};
-    const int lengths[] = {sizes->parameters, sizes->hoisted,
-                           sizes->floors,     sizes->guards - sizes->floors - sizes->events,
-                           sizes->events,     sizes->events,
+    const int lengths[] = {sizes->parameters,
+                           sizes->hoisted,
+                           sizes->floors,
+                           sizes->guards - sizes->floors - sizes->events,
+                           sizes->events,
+                           sizes->events,
+                           sizes->algebraic ? sizes->guards : 0,
                            sizes->guards > 0};
     for (int kind = 1; kind < HELD_KINDS; kind++)
         c.held_start[kind] = c.held_start[kind - 1] + lengths[kind - 1];

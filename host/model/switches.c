@@ -3,18 +3,26 @@
 #include <float.h>
 #include <math.h>
 
-#include "model/jacobian.h"
+#include "model/rates.h"
 
 typedef struct {
     graph *g;
     int count; /* nodes before the rewriting */
     const bool *needed;
-    int *mode; /* for each switch, the node of its mode */
+    int *mode;  /* for each switch, the node of its mode */
+    int floors; /* how many of them there are */
+    bool shifted;
 } rewriting;
 
 static bool is_switch(const graph *g, int id) {
     return (node_at(g, id)->op == OP_heav || node_at(g, id)->op == OP_floor) &&
            depends(g, id) & ON_PATH;
+}
+
+/* See kernels/guard_shifts.h. */
+static int shift_of(const rewriting *w, int id) {
+    const node mode = *node_at(w->g, w->mode[id]);
+    return g_held(w->g, HELD_SHIFT, mode.index + (mode.kind == HELD_SWITCH ? w->floors : 0));
 }
 
 /* With `hasten`, a division by a constant becomes a product with its reciprocal. Guards go without:
@@ -27,6 +35,7 @@ static int *rewrite(const rewriting *w, bool hasten) {
         int in[3];
         for (int k = 0; k < 3; k++)
             in[k] = node_at(g, id)->in[k] == NO_NODE ? NO_NODE : image[node_at(g, id)->in[k]];
+        if (w->shifted && is_switch(g, id)) in[0] = g_add(g, in[0], shift_of(w, id));
         bool by_constant = node_at(g, id)->op == OP_div && depends(g, in[0]) & ON_PATH &&
                            !(depends(g, in[1]) & ON_PATH);
         image[id] =
@@ -82,12 +91,17 @@ int guard_snapped(graph *g, int guard) {
                : guard;
 }
 
-/* f does not give an algebraic state's rate. */
-static int_list guard_rates(graph *g, int_list guards, int_list rhs, int algebraic) {
-    int_list rates = {0};
-    for (int i = 0; i < rhs.count; i++)
-        PUSH(g->memory, rates, i < rhs.count - algebraic ? rhs.items[i] : g_number(g, NAN));
-    return derivatives_along(g, guards, rates, g->one);
+/* Whether a guard, or a value that an event assigns, reads an algebraic state. */
+static bool events_read_algebraic(const graph *g, int_list events, int differential) {
+    bool *reads = NEW(g->memory, bool, g->nodes.count), found = false;
+    for (int id = 0; id < g->nodes.count; id++) {
+        const node *n = node_at(g, id), *flag = n->op == OP_choose ? node_at(g, n->in[0]) : NULL;
+        reads[id] = n->op == OP_state && n->index >= differential;
+        for (int k = 0; k < 3 && n->in[k] != NO_NODE; k++) reads[id] |= reads[n->in[k]];
+        found |= flag && flag->op == OP_held && flag->kind == HELD_FIRING && reads[n->in[1]];
+    }
+    FOR_EACH (guard, events) found |= reads[*guard];
+    return found;
 }
 
 /* Gives each switch its mode, and returns the guards: the floors', then the other switches'. */
@@ -100,7 +114,7 @@ static int_list find_switches(rewriting *w, shape *sizes) {
         w->mode[id] = g_held(g, kin == &floors ? HELD_FLOOR : HELD_SWITCH, kin->count);
         PUSH(g->memory, *kin, node_at(g, id)->in[0]);
     }
-    sizes->floors = floors.count;
+    sizes->floors = w->floors = floors.count;
     FOR_EACH (guard, others) PUSH(g->memory, floors, *guard);
     return floors;
 }
@@ -112,7 +126,7 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     FOR_EACH (rate, *rhs) PUSH(g->memory, roots, *rate);
     FOR_EACH (peak, outputs[PROGRAM_peaks]) PUSH(g->memory, roots, *peak);
     rewriting w = {g, g->nodes.count, graph_reach(g, g->memory, roots),
-                   NEW(g->memory, int, g->nodes.count)};
+                   NEW(g->memory, int, g->nodes.count), .shifted = sizes->algebraic > 0};
     int_list guards = find_switches(&w, sizes);
     const int *hastened = rewrite(&w, true), *plain = rewrite(&w, false);
     for (int k = 0; k < events.count; k++) PUSH(g->memory, guards, roots.items[k]);
@@ -124,6 +138,8 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     sizes->guards = guards.count;
     sizes->events = events.count;
     append_sizes(g, &guards);
+    sizes->waiting =
+        sizes->algebraic && events_read_algebraic(g, events, rhs->count - sizes->algebraic);
     outputs[PROGRAM_guards] = guards;
-    outputs[PROGRAM_rates] = guard_rates(g, events, *rhs, sizes->algebraic);
+    outputs[PROGRAM_rates] = rates_of(g, events, *rhs, sizes->algebraic);
 }
