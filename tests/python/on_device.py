@@ -17,8 +17,12 @@ assert driver.cuInit(0) == driver.cuDevicePrimaryCtxRetain(ctypes.byref(context)
 assert driver.cuCtxPushCurrent_v2(context) == driver.cuStreamCreate(ctypes.byref(stream), 1) == 0
 
 
+class Device(contextlib.nullcontext):
+    id = index = 0
+
+
 class Array:
-    device = contextlib.nullcontext()
+    device = Device()
 
     def __init__(self, values):
         self.host, self.address = np.array(values), ctypes.c_uint64()
@@ -37,6 +41,13 @@ class Array:
         assert driver.cuStreamSynchronize(stream) == 0
         return self.host
 
+    def reshape(self, *shape):
+        return type(self)(self.get().reshape(shape))
+
+    @classmethod
+    def stack(cls, arrays, axis):
+        return cls(np.stack([one.get() for one in arrays], axis))
+
 
 class CupyArray(Array):
     __module__ = "cupy"
@@ -54,14 +65,21 @@ class Tensor(Array):
 current = types.SimpleNamespace(
     current_stream=lambda _: types.SimpleNamespace(cuda_stream=stream.value)
 )
-sys.modules["cupy"] = types.SimpleNamespace(full=lambda *what: CupyArray(np.full(*what)))
-sys.modules["torch"] = types.SimpleNamespace(float64="f8", int64="i8", cuda=current)
+sys.modules["cupy"] = types.SimpleNamespace(
+    full=lambda *what: CupyArray(np.full(*what)), stack=CupyArray.stack
+)
+sys.modules["torch"] = types.SimpleNamespace(
+    float64="f8", int64="i8", cuda=current, stack=Tensor.stack
+)
 
-solver = birk.Solver("par k=1\nx'=-k*x\ninit x=1", backend="cuda", t1=1)
+solver = birk.Solver("par k=1\nx'=-k*x\ninit x=1", backend="cuda", t1=1, sensitivity="x")
 for kind in CupyArray, Tensor:
     result = solver.solve(k=kind([1.0, 2.0, 3.0]), x=2)
     assert isinstance(result["x"], kind) and not result["status"].get().any()
     assert result["x"].get() == pytest.approx(2 * np.exp([-1, -2, -3]), rel=1e-5)
+    slopes = result.sensitivities
+    assert isinstance(slopes, kind)
+    assert slopes.get()[:, 0, 0, 0] == pytest.approx(np.exp([-1, -2, -3]), rel=1e-5)
 
 x = CupyArray([1.0, 4.0])
 assert solver.solve(x=x, out={"x": x})["x"] is x
@@ -69,3 +87,7 @@ assert x.get() == pytest.approx(np.array([1, 4]) / np.e, rel=1e-5)
 for inputs, says in ({"k": CupyArray([1, 2])}, "float64"), ({"k": x, "x": [1, 2]}, "on the host"):
     with pytest.raises(birk.InputError, match=says):
         solver.solve(**inputs)
+
+x.device = types.SimpleNamespace(id=1)
+with pytest.raises(birk.InputError, match="with device=1"):
+    solver.solve(x=x)

@@ -10,6 +10,7 @@ import types
 import birk
 import numpy as np
 import pytest
+import scipy.interpolate
 import scipy.sparse
 import scipy.special
 import sympy
@@ -47,7 +48,27 @@ class Callable:
         return np.array([-a * y[0], y[0] - y[1], np.interp(t, [0, 1, 1.5], [0, b, 1])], dtype=float)
 
 
+def with_masses(t, y, a, b):
+    M = np.array([[0, 1, y[2] / 9], [b + np.cos(y[0]), 0, 0], [0, y[1] / 9, 1]])
+    return np.linalg.solve(M, -a * np.sin(y)) + np.linalg.inv(M)[0] / np.linalg.det(M)
+
+
+KNOTS = [0.2, 0.5, 1, 1.5, 1.8], [0, 1, 0.5, 2, 1]
+LINE = scipy.interpolate.interp1d(*KNOTS, bounds_error=False, fill_value=(3, 4))
+CURVE = scipy.interpolate.interp1d(*KNOTS, "cubic", fill_value="extrapolate")
+SPLINE = scipy.interpolate.CubicSpline(*KNOTS)
+
 FUNCTIONS = {
+    "masses": with_masses,
+    "interpolants": lambda t, y, a, b: (
+        np.hstack([LINE(t), CURVE(t), SPLINE(t, 1)]) - SPLINE(np.cos(y)) - a * y
+    ),
+    "stacks": lambda t, y, a, b: np.vstack([y[1], -a * y[0], np.sinc(y[0] - 1)]).squeeze(),
+    "pieces": lambda t, y, a, b: [
+        np.piecewise(t, [t < 1, t < 0.5], [b, np.sin, 3]),
+        np.round(t, 1) - a * np.count_nonzero(y > 0.7),
+        scipy.special.xlogy(y[2], b) - scipy.special.j0(y[0]),
+    ],
     "fills": fills,
     "masks": masks,
     "object": Callable(),
@@ -134,6 +155,7 @@ def branches(t, y):
         (lambda t, y: [math.exp(y[0])], r"test_functions.py:\d+: .*write np.exp"),
         (lambda t, y: [max(y[0], 0)], "np.maximum"),
         (lambda t, y: scipy.special.airy(y)[0], "airy is not among"),
+        (lambda t, y: (1j * y[0]).real, "complex numbers cannot"),
         (lambda t, y: y[y > 0], "cannot pick elements"),
         (lambda t, y: [y[0], y[0]], "2 rates for the 1 states"),
         (lambda t, y: None, "0 rates"),

@@ -65,6 +65,19 @@ def filled(like: Any, name: str, shape: tuple[int, ...], kind: type, value: floa
     raise InputError(f"{name}: birk makes only CuPy's and PyTorch's arrays, so give this one too")
 
 
+def stacked(columns: list[Any]) -> Any:
+    """Along a new last axis, by their own library."""
+    library = sys.modules[_library(columns[0])] if is_on_device(columns[0]) else np
+    return library.stack(columns, -1)
+
+
+def check_device(name: str, values: Any, wanted: str) -> None:
+    """The interface does not tell which device holds an array, but CuPy's and PyTorch's do."""
+    field = {"cupy": "id", "torch": "index"}.get(_library(values))
+    if field and wanted.isdigit() and (own := getattr(values.device, field)) != int(wanted):
+        raise InputError(f"{name} is on device {own}, so make the Solver with device={own}")
+
+
 def stream_of(arrays: Iterable[Any]) -> int | None:
     """The one that may still be writing them. PyTorch's interface does not name it."""
     streams = {

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from ._interpolants import Interpolant, is_interpolant
 from ._traced import TracedArray, has_symbols, traced
 
 
@@ -75,6 +76,8 @@ _REPLACEMENTS[id(np)] = _Numpy(np)
 
 
 def _replacement(value: Any) -> Any:
+    if is_interpolant(value):
+        return Interpolant(value)
     is_sparse = type(value).__module__.startswith("scipy.sparse") and hasattr(value, "tocoo")
     return _Sparse(value) if is_sparse else _REPLACEMENTS.get(id(value), value)
 
@@ -88,14 +91,18 @@ def _copy(function: types.FunctionType, names: dict[str, Any]) -> types.Function
         return cell if _replacement(own) is own else types.CellType(_replacement(own))
 
     closure = tuple(map(rebound, function.__closure__ or ())) or None
-    copy = types.FunctionType(function.__code__, names, None, function.__defaults__, closure)
+    defaults = tuple(map(_replacement, function.__defaults__ or ()))
+    copy = types.FunctionType(function.__code__, names, None, defaults, closure)
     copy.__kwdefaults__ = function.__kwdefaults__
     return copy
 
 
 def for_tracing(function: Any) -> Any:
     if isinstance(function, functools.partial):
-        return functools.partial(for_tracing(function.func), *function.args, **function.keywords)
+        keywords = {name: _replacement(value) for name, value in function.keywords.items()}
+        return functools.partial(
+            for_tracing(function.func), *map(_replacement, function.args), **keywords
+        )
     if isinstance(function, types.MethodType):
         return types.MethodType(for_tracing(function.__func__), function.__self__)
     if not isinstance(function, types.FunctionType):

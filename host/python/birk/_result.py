@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import is_on_device
+from ._arrays import is_on_device, stacked
 from ._cantera import solution_array
 from ._native import InputError, lib
 
@@ -100,7 +100,8 @@ class Result(Mapping[str, NDArray[Any]]):
         """A copy of all columns d(value)/d(parameter), as [system, time, value, parameter]."""
         values, parameters = self.sensitivity_axes
         columns = [self[f"d({value})/d({name})"] for value in values for name in parameters]
-        return np.stack(columns, axis=-1).reshape(-1, self.times, len(values), len(parameters))
+        array: NDArray[np.float64] = stacked(columns)
+        return array.reshape(-1, self.times, len(values), len(parameters))
 
     def to_pandas(self) -> pandas.DataFrame:
         import pandas

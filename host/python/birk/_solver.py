@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import column_of, filled, is_on_device, shape_of, stream_of
+from ._arrays import check_device, column_of, filled, is_on_device, shape_of, stream_of
 from ._model import ModelLike, as_model
 from ._native import Handle, InputError, encode, interruptible, lib, take_text
 from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
@@ -151,6 +151,7 @@ class Solver:
         for name, values in [*inputs.items(), *(out or {}).items()]:
             if not is_on_device(values) and (np.ndim(values) or name not in inputs):
                 raise InputError(f"{name} is on the host, and other arrays are on the device")
+            check_device(name, values, str(self.options.get("device") or 0))
         inputs = {
             n: v if is_on_device(v) else filled(like, n, (), np.float64, float(v))
             for n, v in inputs.items()

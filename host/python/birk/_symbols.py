@@ -44,6 +44,7 @@ FORMULAS = {name: name + "({0})" for name in _SAME.split()} | {
     "deg2rad": "{0}*" + repr(math.pi / 180),
     "rad2deg": "{0}*" + repr(180 / math.pi),
     "trunc": "sign({0})*floor(abs({0}))",
+    "rint": "if(mod({0},2)==0.5)then({0}-0.5)else(floor({0}+0.5))",
     "maximum": "max({0},{1})",
     "minimum": "min({0},{1})",
     "clip": "min(max({0},{1}),{2})",
@@ -61,6 +62,10 @@ FORMULAS = {name: name + "({0})" for name in _SAME.split()} | {
     "where": "if({0})then({1})else({2})",
     "gammaln": "lgamma({0})",
     "expit": "1/(1+exp(-{0}))",
+    "logit": "log({0}/(1-{0}))",
+    "xlogy": "if({0}==0)then(0)else({0}*log({1}))",
+    "j0": "besselj(0,{0})",
+    "j1": "besselj(1,{0})",
     "conjugate": "{0}",
 }
 _ALIASES = {
