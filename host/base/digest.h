@@ -1,6 +1,6 @@
 /* The statistics of many numbers, in a fixed space. Two digests can be merged. */
-#ifndef BIRK_SWEEP_DIGEST_H
-#define BIRK_SWEEP_DIGEST_H
+#ifndef BIRK_BASE_DIGEST_H
+#define BIRK_BASE_DIGEST_H
 
 #include <stddef.h>
 #include <stdint.h>

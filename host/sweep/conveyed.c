@@ -1,6 +1,7 @@
 #include "sweep/conveyed.h"
 
 #include "backend/conveyor.h"
+#include "sweep/piles.h"
 
 typedef struct {
     birk_sweep *sweep;
@@ -15,7 +16,7 @@ static void fill(void *user, int64_t first, int64_t count, void *cells) {
     space_fill(end->sweep->space, end->first + first, count, cells);
 }
 
-static void append_digest(void *bytes, const digest *d) { summary_append_digest(bytes, d); }
+static void append_digest(void *bytes, const digest *d) { digest_store(bytes, d); }
 
 static bool take_digests(line_end *end, parcel *solved, const chunk_account *account) {
     const birk_sweep *s = end->sweep;

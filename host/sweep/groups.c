@@ -7,14 +7,7 @@
 #include "sweep/summary.h"
 
 /* Groups times their times times the values. */
-enum { MOST_PILES = 2000000, DEEPEST = 64 };
-
-/* Stored digests, each over twice as large as the next. Equal ones merge, so few are ever in use.
- */
-typedef struct pile {
-    char *bytes;
-    size_t size;
-} pile;
+enum { MOST_PILES = 2000000 };
 
 struct groups {
     arena *memory;
@@ -27,7 +20,7 @@ struct groups {
     name_table keys;
     group_list found;
     int64_t piles;
-    digest spare[2];
+    merger merging;
 };
 
 /* A block's part of a moment starts with this. Its group's key, and its digests, follow. */
@@ -60,13 +53,6 @@ static int cell_named(arena *memory, const space *all, const char *name) {
               suggestion_text(memory, &near));
 }
 
-static void free_piles(void *resource) {
-    const groups *all = resource;
-    FOR_EACH (g, all->found)
-        FOR_EACH (m, (*g)->moments)
-            for (int k = 0; k < all->columns; k++) free((*m)->piles[k].bytes);
-}
-
 groups *groups_create(arena *memory, const birk_sweep *s) {
     const timetable *records = s->space->timetable;
     const bool has_times = records ? !records->at_end : solver_has_rows(s->solver);
@@ -82,8 +68,7 @@ groups *groups_create(arena *memory, const birk_sweep *s) {
             has_times && !solver_is_figure(s->solver, output) && output != OUTPUT_END_TIME;
         all->has_timed |= all->is_timed[k] && k > 0;
     }
-    for (int k = 0; k < 2; k++) all->spare[k].points = NEW(memory, double, DIGEST_POINTS);
-    arena_defer(all->memory, free_piles, all);
+    all->merging = merger_create(memory);
     return all;
 }
 
@@ -150,7 +135,7 @@ static void reduce_moment(const groups *all, const entry *first, const entry *en
                      isfinite(values[count]);
         }
         digest_values(values, count, &d);
-        summary_append_digest(bytes, &d);
+        digest_store(bytes, &d);
     }
 }
 
@@ -202,50 +187,10 @@ static moment *moment_for(groups *all, group *g, double time) {
                   "--by with a name that has few values",
                   MOST_PILES);
     moment *m = NEW(all->memory, moment, 1);
-    *m = (moment){time, NEW(all->memory, pile, all->columns)};
+    *m = (moment){time, piles_create(all->memory, all->columns)};
     PUSH(all->memory, g->moments, m);
     for (int k = g->moments.count - 1; k > low; k--) g->moments.items[k] = g->moments.items[k - 1];
     return g->moments.items[low] = m;
-}
-
-static size_t stored_size(const digest *d) {
-    return DIGEST_HEAD + (size_t)digest_points(d->count) * sizeof(double);
-}
-
-/* Merges the pile's last digests into spare[0]: all, or while they are not far larger. Returns the
- * bytes of the rest. */
-static size_t absorb(groups *all, const pile *p, bool wholly) {
-    digest stored[DEEPEST];
-    int count = 0;
-    size_t size = 0;
-    for (; size < p->size; size += stored_size(&stored[count++])) {
-        memcpy(&stored[count], p->bytes + size, DIGEST_HEAD);
-        stored[count].points = (double *)(p->bytes + size + DIGEST_HEAD);
-    }
-    for (; count && (wholly || stored[count - 1].count <= 2 * all->spare[0].count);
-         size -= stored_size(&stored[--count])) {
-        const digest later = all->spare[0];
-        all->spare[0] = all->spare[1];
-        all->spare[1] = later;
-        digest_merge(&stored[count - 1], &all->spare[1], &all->spare[0]);
-    }
-    return size;
-}
-
-/* Returns the end of the digest that is stored at `at`. */
-static const char *pile_up(groups *all, pile *p, const char *at) {
-    digest *d = &all->spare[0];
-    memcpy(d, at, DIGEST_HEAD);
-    memcpy(d->points, at + DIGEST_HEAD, stored_size(d) - DIGEST_HEAD);
-    const char *end = at + stored_size(d);
-    if (d->count == 0) return end;
-    const size_t kept = absorb(all, p, false);
-    char *bytes = realloc(p->bytes, kept + stored_size(d));
-    if (!bytes) fail(BIRK_ERROR_SYSTEM, "out of memory for the summary");
-    memcpy(bytes + kept, d, DIGEST_HEAD);
-    memcpy(bytes + kept + DIGEST_HEAD, d->points, stored_size(d) - DIGEST_HEAD);
-    *p = (pile){bytes, kept + stored_size(d)};
-    return end;
 }
 
 void groups_add(groups *all, const text *bytes) {
@@ -257,13 +202,10 @@ void groups_add(groups *all, const text *bytes) {
         g->failed += head.failed;
         at += head.key_size;
         for (int k = 0; k < all->columns; k++)
-            if (belongs(all, head.time, k)) at = pile_up(all, &m->piles[k], at);
+            if (belongs(all, head.time, k)) at = pile_add(&all->merging, &m->piles[k], at);
     }
 }
 
 const digest *groups_result(groups *all, const moment *m, int k) {
-    if (!belongs(all, m->time, k)) return NULL;
-    all->spare[0] = (digest){.points = all->spare[0].points};
-    absorb(all, &m->piles[k], true);
-    return &all->spare[0];
+    return belongs(all, m->time, k) ? pile_total(&all->merging, &m->piles[k]) : NULL;
 }

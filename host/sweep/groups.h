@@ -4,14 +4,14 @@
 #ifndef BIRK_SWEEP_GROUPS_H
 #define BIRK_SWEEP_GROUPS_H
 
-#include "base/digest.h"
+#include "sweep/piles.h"
 #include "sweep/sweep.h"
 
 typedef struct groups groups;
 
 typedef struct {
-    double time;        /* NaN for what a system has once */
-    struct pile *piles; /* for each column */
+    double time; /* NaN for what a system has once */
+    pile *piles; /* for each column */
 } moment;
 
 typedef struct {

@@ -11,23 +11,19 @@ enum {
     SMALLEST_GPU_BLOCK = 1 << 18,
     BLOCK_BYTES = 16 << 20,
     GPU_BLOCK_BYTES = 256 << 20,
-    MOST_LEVELS = 64,
 
 };
-/* Values times output times: each holds a digest of 16 KB for every level in use. */
+/* Values times output times: each holds a few digests of 16 KB. */
 enum { MOST_SUMMARISED = 200000 };
 
 struct summary {
-    arena *memory;
     birk_sweep *sweep;
     double_list probabilities;
     groups *groups; /* or NULL; they take the place of all but the block */
     int columns;
-    int64_t digests, block, blocks; /* digests: [time][column] */
-    /* A binary counter: where bit k of `blocks` is set, level k holds 2^k blocks. */
-    digest *levels[MOST_LEVELS];
-    digest spare[2];
-
+    int64_t digests, block;
+    pile *piles; /* [time][column] */
+    merger merging;
     arena *work_memory; /* for the thread that reduces */
 };
 
@@ -58,8 +54,7 @@ static double_list read_probabilities(arena *memory, const birk_options *o) {
 
 summary *summary_create(arena *memory, birk_sweep *s) {
     summary *all = NEW(memory, summary, 1);
-    *all = (summary){.memory = arena_child(memory),
-                     .sweep = s,
+    *all = (summary){.sweep = s,
                      .columns = s->status_column - s->time_column,
                      .block = block_size(s),
                      .work_memory = arena_child(memory)};
@@ -70,7 +65,8 @@ summary *summary_create(arena *memory, birk_sweep *s) {
     if (all->digests > MOST_SUMMARISED)
         bad_input("--summary: %lld values and times pass the limit of %d; ask for fewer times",
                   (long long)all->digests, MOST_SUMMARISED);
-    for (int k = 0; k < 2; k++) all->spare[k].points = NEW(memory, double, DIGEST_POINTS);
+    all->piles = piles_create(memory, all->digests);
+    all->merging = merger_create(memory);
     return all;
 }
 
@@ -78,11 +74,6 @@ int64_t summary_block(const summary *all) { return all->block; }
 
 groups *summary_groups(const summary *all) { return all->groups; }
 double_list summary_probabilities(const summary *all) { return all->probabilities; }
-
-void summary_append_digest(text *bytes, const digest *d) {
-    text_append(bytes, (const char *)d, DIGEST_HEAD);
-    text_append(bytes, (const char *)d->points, (size_t)digest_points(d->count) * sizeof(double));
-}
 
 typedef struct {
     const summary *all;
@@ -125,47 +116,17 @@ void summary_reduce(summary *all, const chunk *c, pool *workers, text *bytes) {
                    new_digests(all->work_memory, all->digests, c->count), NULL};
     r.values = NEW(all->work_memory, double, r.workers * c->count);
     pool_run(workers, r.workers, reduce_share, &r);
-    for (int64_t k = 0; k < all->digests; k++) summary_append_digest(bytes, &r.digests[k]);
-}
-
-static void copy_digest(digest *to, const void *head, const void *points) {
-    memcpy(to, head, DIGEST_HEAD);
-    memcpy(to->points, points, (size_t)digest_points(to->count) * sizeof(double));
-}
-
-/* Merges into spare[0] the digests at `index` of the levels whose bits are set, latest first. */
-static void absorb(summary *all, int64_t index, int64_t bits) {
-    for (int level = 0; bits >> level; level++) {
-        if (!(bits >> level & 1)) continue;
-        const digest merged = all->spare[1];
-        all->spare[1] = all->spare[0];
-        all->spare[0] = merged;
-        digest_merge(&all->levels[level][index], &all->spare[1], &all->spare[0]);
-    }
+    for (int64_t k = 0; k < all->digests; k++) digest_store(bytes, &r.digests[k]);
 }
 
 void summary_add(summary *all, const text *bytes) {
-    if (all->groups) {
-        groups_add(all->groups, bytes);
-        return;
-    }
-    const int level = __builtin_ctzll(~(unsigned long long)all->blocks);
-    if (!all->levels[level])
-        all->levels[level] = new_digests(all->memory, all->digests, all->block << level);
     const char *at = bytes->data;
-    for (int64_t index = 0; index < all->digests; index++) {
-        copy_digest(&all->spare[0], at, at + DIGEST_HEAD);
-        at += DIGEST_HEAD + (size_t)digest_points(all->spare[0].count) * sizeof(double);
-        absorb(all, index, (1LL << level) - 1);
-        copy_digest(&all->levels[level][index], &all->spare[0], all->spare[0].points);
-    }
-    all->blocks++;
+    if (all->groups) groups_add(all->groups, bytes);
+    for (int64_t k = 0; k < all->digests; k++) at = pile_add(&all->merging, &all->piles[k], at);
 }
 
 const digest *summary_result(summary *all, int64_t time, int k) {
-    all->spare[0] = (digest){.points = all->spare[0].points};
-    absorb(all, time * all->columns + k, all->blocks);
-    return &all->spare[0];
+    return pile_total(&all->merging, &all->piles[time * all->columns + k]);
 }
 
 static void write_number(text *out, double value) {

@@ -15,9 +15,7 @@ int64_t summary_block(const summary *all);
 
 /* Appends a block's digests to `bytes`, for summary_add(). */
 void summary_reduce(summary *all, const chunk *c, pool *workers, text *bytes);
-/* For digests that were made elsewhere: by time, and then by column. */
-void summary_append_digest(text *bytes, const digest *d);
-
+/* Without groups, they are by time and then by column, each as digest_store() leaves it. */
 void summary_add(summary *all, const text *bytes);
 
 /* NULL for a summary of one group at the same times, which a device can reduce. */
