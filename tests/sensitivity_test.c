@@ -139,11 +139,14 @@ Test(sensitivity, refuses_what_it_does_not_cover) {
         {"kaps --sensitivity mu --columns 'max(y1)'", "does not cover max"},
         {"kaps --sensitivity mu --linear cublas", "--linear cublas"},
         {"kaps --sensitivity t1", "parameters and start values"},
+        {"late.ode --sensitivity k,a", "t0 is a formula of"},
         {"kaps --sensitivity mv", "did you mean 'mu'"},
         {"kaps --sensitivity 'z*'", "matches 'z*'"},
         {"$EXAMPLES/hydrogen.yaml --t1 1 --sensitivity X_H2", "follows from the other inputs"},
         {"$EXAMPLES/hydrogen.yaml --t1 1 --sensitivity phi", "phi needs --fuel"},
         {"$EXAMPLES/hydrogen.yaml --t1 1 --set D=1 --sensitivity P", "not both"}};
+    write_file("late.ode", "par a=1, k=1\ny'=-k*y\ninit y=1\n@ t0=a");
+    cr_expect_eq(shell("birk sweep late.ode --sensitivity k,y --backend portable").status, 0);
     for (int k = 0; k < COUNT(CASES); k++)
         expect_refusal(2, CASES[k][1], format("birk sweep %s", CASES[k][0]));
 }

@@ -94,6 +94,8 @@ static int_list start_tangent(builder *b, int_list start, int_list rhs) {
         value = g_choose(g, b->chosen[k], b->d->inputs.items[k].start, value);
     }
     const int *moves = tangents_of(g, start, seed_input, b, EXACTLY).items;
+    if (moves[model->sizes.parameters + model->sizes.states + INPUT_T0] != g->zero)
+        bad_input("--sensitivity does not cover an input that the model's t0 is a formula of");
     for (int k = 0; k < model->sizes.parameters; k++) {
         if (moves[k] == g->zero && b->d->held.items[k].fired == NO_NODE) continue;
         b->place[k] = time_place(b);
