@@ -7,17 +7,17 @@
 typedef struct birk_model birk_model;
 
 /* Opens a model file or, if there is none of that name, a built-in model. The name's ending gives
- * the format: .yaml or .yml for a mechanism, which is also looked for in CANTERA_DATA; else .ode.
- */
+ * the format: .xml or .sbml for SBML; .yaml or .yml for a mechanism, which is also looked for in
+ * CANTERA_DATA; else .ode. */
 BIRK_API birk_code birk_model_open(const char *name, birk_model **model);
 
 /* Reads a model from text. Messages call it `name`, and tables are looked for beside that path. */
 BIRK_API birk_code birk_model_parse(const char *text, const char *name, birk_model **model);
 
 /* The same, with those of the options that shape a model: "phase", "reactor", "isothermal",
- * "mixture", "fuel", "oxidizer" and "columns". A solver or sweep takes these too, so this is needed
- * only to look at the model, to stop it on a name that they bring, or where its first phase cannot
- * be read. */
+ * "mixture", "fuel", "oxidizer", "columns", "after", "records" and "sensitivity". A solver or sweep
+ * takes these too, so this is needed only to look at the model, to stop it on a name that they
+ * bring, or where its first phase cannot be read. */
 BIRK_API birk_code birk_model_open_with(const char *name, const birk_options *options,
                                         birk_model **model);
 BIRK_API birk_code birk_model_parse_with(const char *text, const char *name,
