@@ -4,6 +4,7 @@
 
 #include "base/decoder.h"
 #include "base/module.h"
+#include "model/names.h"
 
 enum { BLOCK_BYTES = 16 << 20 };
 
@@ -62,6 +63,17 @@ static const void *values_of(void *user, int k, int64_t first, int64_t count) {
     return c->failure == BIRK_OK ? c->values : NULL;
 }
 
+/* HDF5 takes a name for a path. */
+static const char *dataset_name(arena *memory, name_table *taken, const char *title) {
+    if (!strchr(title, '/') && !same(title, ".")) return title;
+    char *name = arena_printf(memory, "%s", title);
+    replace_all(name, '/', '_');
+    while (names_find_exact(taken, name, strlen(name)) >= 0)
+        name = arena_printf(memory, "_%s", name);
+    names_add(memory, taken, name);
+    return name;
+}
+
 void hdf5_convert(arena *memory, hdf5_writer *write, hdf5_file about, const layout *l,
                   const file *records) {
     conversion c = {.layout = l,
@@ -69,11 +81,11 @@ void hdf5_convert(arena *memory, hdf5_writer *write, hdf5_file about, const layo
                     .offsets = NEW(memory, size_t, l->columns.count),
                     .label = text_create(memory)};
     hdf5_column *columns = NEW(memory, hdf5_column, l->columns.count);
+    name_table taken = {0};
+    FOR_EACH (one, l->columns) names_add(memory, &taken, one->name);
     for (int k = 0; k < l->columns.count; k++) {
         const column_type type = l->columns.items[k].type;
-        char *name = arena_printf(memory, "%s", l->columns.items[k].name);
-        replace_all(name, '/', '_');
-        columns[k] = (hdf5_column){name,
+        columns[k] = (hdf5_column){dataset_name(memory, &taken, l->columns.items[k].name),
                                    (char)(type == COLUMN_REAL    ? 'f'
                                           : type == COLUMN_LABEL ? 'S'
                                                                  : 'i'),

@@ -51,6 +51,16 @@ def test_hdf5_opens_in_h5py_and_xarray():
 
 
 @needs_hdf5
+def test_hdf5_keeps_columns_whose_names_it_takes_for_paths(tmp_path):
+    (tmp_path / "in.csv").write_text("mu,a/b,a_b,.\n1,x,y,z\n")
+    options = "--params in.csv --keep a/b,a_b,. --columns mu,y1/y2 --backend portable -o o.h5"
+    subprocess.run([FOLDER / "birk", "sweep", "kaps", *options.split()], check=True)
+    with h5py.File("o.h5") as file:
+        assert [file[name].asstr()[0] for name in ("_a_b", "a_b", "_.")] == ["x", "y", "z"]
+        assert file["y1_y2"][0] == pytest.approx(np.exp(-1), rel=1e-5)
+
+
+@needs_hdf5
 def test_hdf5_holds_no_time_of_writing(tmp_path):
     first = (tmp_path / write("a.h5")).read_bytes()
     time.sleep(1.1)
