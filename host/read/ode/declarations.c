@@ -14,8 +14,6 @@ typedef struct {
     name_table states;                /* known from the outset */
 } reader;
 
-static span rest_of(const char *at) { return (span){at, at + strlen(at)}; }
-
 static symbol *enter_symbol(reader *r, symbol_table *among, const char *spelt, symbol fresh) {
     symbol *s = NEW(r->in->memory, symbol, 1);
     *s = fresh;
@@ -44,67 +42,6 @@ static symbol *declare(reader *r, symbol_table *among, symbol_kind kind, span na
     if (length > LONGEST_XPPAUT_NAME)
         source_warn(in, name.start, "this name is too long for XPPAUT");
     return enter_symbol(r, among, spelt, (symbol){.kind = kind, .name = name, .formula = formula});
-}
-
-static const char *expect(const reader *r, const char *at, char wanted) {
-    at = skip_blanks(at);
-    if (*at != wanted) source_fail(r->in, at, "expected '%c'", wanted);
-    return skip_blanks(at + 1);
-}
-
-static assignment read_assignment(const reader *r, const char *at) {
-    span name = word_at(skip_blanks(at));
-    return (assignment){name, rest_of(expect(r, name.end, '='))};
-}
-
-/* A value in a list ends at a comma or a semicolon, or at a blank between one operand and the next
- * name. */
-static const char *end_of_value(const char *at) {
-    char last = '=';
-    for (int depth = 0; *at && (depth > 0 || !strchr(",;", *at)); at++) {
-        if (is_blank(*at)) {
-            span next = word_at(skip_blanks(at));
-            bool complete = is_name_char(last) || last == ')' || last == '.';
-            if (depth == 0 && complete && span_length(next) && !span_is(next, "then") &&
-                !span_is(next, "else"))
-                break;
-            at = next.start - 1;
-        } else {
-            depth += (*at == '(') - (*at == ')');
-            last = *at;
-        }
-    }
-    return at;
-}
-
-/* XPPAUT drops whatever is joined to a number by a semicolon, which is usually a remark. */
-static const char *skip_separators(reader *r, const char *at) {
-    if (*at == ';' && is_name_char(at[1])) {
-        if (*word_at(at + 1).end != '=') return skip_separators(r, at + strcspn(at, ", \t"));
-        source_warn(r->in, at, "XPPAUT drops what follows this semicolon; birk reads on");
-    }
-    return at + strspn(at, ",; \t");
-}
-
-static assignment_list read_list(reader *r, const char *at) {
-    assignment_list items = {0};
-    while (*(at = skip_separators(r, at))) {
-        assignment item = {word_at(at), {NULL, NULL}};
-        if (!span_length(item.name)) source_fail(r->in, at, "expected NAME=VALUE");
-        const char *end = item.name.end + (starts_with(item.name.end, "(0)") ? 3 : 0);
-        at = skip_blanks(end);
-        if (*at == '=') {
-            if (at > end || is_blank(at[1]))
-                source_warn(r->in, at, "XPPAUT misreads blanks around '=' in a list");
-            item.formula.start = skip_blanks(at + 1);
-            at = item.formula.end = end_of_value(item.formula.start);
-        } else if (is_digit(*item.name.start) && items.count) {
-            source_fail(r->in, item.name.start,
-                        "expected NAME=VALUE; numbers take a decimal point, not a comma");
-        }
-        PUSH(r->in->memory, items, item);
-    }
-    return items;
 }
 
 static void note_formula(reader *r, span value) {
@@ -139,7 +76,7 @@ static bool is_mistaken_start(reader *r, span name) {
 }
 
 static void read_declared_list(reader *r, const char *at, symbol_kind kind) {
-    assignment_list items = read_list(r, at);
+    assignment_list items = read_assignments(r->in, at);
     for (int k = 0; k < items.count; k++) {
         if (is_mistaken_start(r, items.items[k].name)) continue;
         symbol *s = declare(r, &r->d->variables, kind, items.items[k].name, items.items[k].formula);
@@ -159,7 +96,7 @@ static void read_algebraic(reader *r, const char *at) {
 }
 
 static void read_initials(reader *r, const char *at) {
-    assignment_list items = read_list(r, at);
+    assignment_list items = read_assignments(r->in, at);
     for (int k = 0; k < items.count; k++) {
         note_formula(r, items.items[k].formula);
         PUSH(r->in->memory, r->initials, items.items[k]);
@@ -169,7 +106,7 @@ static void read_initials(reader *r, const char *at) {
 static void read_aux(reader *r, const char *at) {
     span name = word_at(at);
     while (*name.end == '.') name.end = word_at(name.end + 1).end; /* a title, like K.E. */
-    span formula = rest_of(expect(r, name.end, '='));
+    span formula = rest_of(expect_mark(r->in, name.end, '='));
     const char *title = span_text(r->in, name);
     if (names_find_exact(&r->d->aux.names, title, strlen(title)) < 0) {
         declare(r, &r->d->aux, SYMBOL_AUX, name, formula);
@@ -188,7 +125,7 @@ static void read_aux(reader *r, const char *at) {
 
 static void read_exact(reader *r, const char *at) {
     source_warn(r->in, at, "XPPAUT does not know 'exact'");
-    PUSH(r->in->memory, r->exacts, read_assignment(r, at));
+    PUSH(r->in->memory, r->exacts, read_assignment(r->in, at));
 }
 
 static void read_table(reader *r, const char *at) {
@@ -199,7 +136,7 @@ static void read_table(reader *r, const char *at) {
 
 static void read_options(reader *r, const char *at) {
     static const char *const NUMERICAL[] = {"meth", "dt", "tol", "atol", "bound"};
-    assignment_list items = read_list(r, at);
+    assignment_list items = read_assignments(r->in, at);
     FOR_EACH (item, items) {
         symbol *time = span_is(item->name, "total") ? &r->d->total
                        : span_is(item->name, "t0")  ? &r->d->t0
@@ -222,22 +159,6 @@ static void read_options(reader *r, const char *at) {
     }
 }
 
-static assignment_list read_actions(reader *r, const char *at) {
-    assignment_list actions = {0};
-    for (at += strspn(at, "; \t"); *at != '}'; at += strspn(at, "; \t")) {
-        assignment action = {word_at(at), {NULL, NULL}};
-        const char *end = at + strcspn(at, ";}");
-        if (!*end) source_fail(r->in, end, "expected '}'");
-        if (!span_is(action.name, "stop") || skip_blanks(action.name.end) != end)
-            action.formula = (span){expect(r, action.name.end, '='), end};
-        PUSH(r->in->memory, actions, action);
-        at = end;
-    }
-    if (*skip_blanks(at + 1))
-        source_fail(r->in, skip_blanks(at + 1), "expected the end of the line");
-    return actions;
-}
-
 static void read_event(reader *r, const char *at) {
     double sign = 0;
     const char *after = number_scan(at, rest_of(at).end, &sign), *actions = strrchr(at, '{');
@@ -249,10 +170,10 @@ static void read_event(reader *r, const char *at) {
     if (*condition.start == '{' && condition.start < actions) {
         condition.end = strchrnul(++condition.start, '}');
         if (condition.end > actions) source_fail(r->in, actions, "expected '}'");
-        expect(r, condition.end + 1, '{');
+        expect_mark(r->in, condition.end + 1, '{');
     }
     PUSH(r->in->memory, r->d->events,
-         (event){(event_kind)sign, condition, read_actions(r, actions + 1)});
+         (event){(event_kind)sign, condition, read_actions(r->in, actions + 1)});
 }
 
 static void read_stop(reader *r, const char *at) {
@@ -305,7 +226,8 @@ static void read_keyword(reader *r, span word) {
 }
 
 static void read_start_value(reader *r, span name, const char *after_zero) {
-    const char *sign = skip_blanks(expect(r, after_zero, ')')), *start = expect(r, sign, '=');
+    const char *sign = skip_blanks(expect_mark(r->in, after_zero, ')')),
+               *start = expect_mark(r->in, sign, '=');
     span value = {start, strchrnul(start, ';')};
     if (*value.end && *skip_blanks(value.end + 1))
         source_fail(r->in, value.end,
@@ -330,7 +252,7 @@ static void read_call_form(reader *r, span name, const char *at) {
     if (span_is(first, "t") && *skip_blanks(first.end) == '+')
         source_refuse(r->in, name.start, "a map (x(t+1)=...)");
     span_list arguments = {0};
-    for (span argument = first;; argument = word_at(expect(r, at, ','))) {
+    for (span argument = first;; argument = word_at(expect_mark(r->in, at, ','))) {
         if (!span_length(argument))
             source_fail(r->in, argument.start, "expected an argument's name");
         if (arguments.count == MOST_ARGUMENTS)
@@ -340,7 +262,7 @@ static void read_call_form(reader *r, span name, const char *at) {
         at = skip_blanks(argument.end);
         if (*at == ')') break;
     }
-    declare(r, &r->d->functions, SYMBOL_FUNCTION, name, rest_of(expect(r, at + 1, '=')))
+    declare(r, &r->d->functions, SYMBOL_FUNCTION, name, rest_of(expect_mark(r->in, at + 1, '=')))
         ->arguments = arguments;
 }
 
@@ -360,7 +282,7 @@ static void read_statement(reader *r, const char *at) {
     if (*at == '@') {
         read_options(r, at + 1);
     } else if (*at == '!') {
-        assignment a = read_assignment(r, at + 1);
+        assignment a = read_assignment(r->in, at + 1);
         declare(r, variables, SYMBOL_DERIVED, a.name, a.formula);
     } else if (*next == '=' && span_is(word, "0")) {
         PUSH(r->in->memory, r->d->constraints, rest_of(next + 1));
@@ -369,10 +291,10 @@ static void read_statement(reader *r, const char *at) {
     } else if (*next == '\'') {
         if (next[1] == '\'')
             source_fail(r->in, next, "write a second derivative as two equations: x'=v and v'=...");
-        declare(r, variables, SYMBOL_STATE, word, rest_of(expect(r, next + 1, '=')));
+        declare(r, variables, SYMBOL_STATE, word, rest_of(expect_mark(r->in, next + 1, '=')));
     } else if (state_declared_at(at).start > at) {
         declare(r, variables, SYMBOL_STATE, state_declared_at(at),
-                rest_of(expect(r, skip_blanks(next + 1) + 2, '=')));
+                rest_of(expect_mark(r->in, skip_blanks(next + 1) + 2, '=')));
     } else if (*next == '(' && (next == word.end || strchr(next, '='))) {
         read_call_form(r, word, next + 1);
     } else {

@@ -3,7 +3,7 @@
 #define BIRK_READ_ODE_DECLARATIONS_H
 
 #include "model/description.h"
-#include "read/ode/source.h"
+#include "read/ode/assignments.h"
 
 enum { MOST_ARGUMENTS = 32, LONGEST_NAME = 200 };
 
@@ -46,11 +46,6 @@ typedef struct {
     name_table names;
     LIST(symbol *) symbols;
 } symbol_table;
-
-typedef struct {
-    span name, formula;
-} assignment;
-typedef LIST(assignment) assignment_list;
 
 typedef enum { EVENT_DOWN = -1, EVENT_AT_ZERO, EVENT_UP, EVENT_STOP } event_kind;
 typedef struct {
