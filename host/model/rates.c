@@ -37,8 +37,8 @@ static void find_algebraic_rates(graph *g, int_list rates, int_list constraints)
 
 int_list rates_of(graph *g, int_list formulas, int_list rhs, int algebraic) {
     const int first = rhs.count - algebraic;
-    int_list rates = {0};
-    for (int i = 0; i < rhs.count; i++) PUSH(g->memory, rates, i < first ? rhs.items[i] : g->zero);
+    const int_list rates = {NEW(g->memory, int, rhs.count), rhs.count, rhs.count};
+    for (int i = 0; i < rhs.count; i++) rates.items[i] = i < first ? rhs.items[i] : g->zero;
     if (algebraic && formulas.count)
         find_algebraic_rates(g, rates, (int_list){rhs.items + first, algebraic, algebraic});
     return derivatives_along(g, formulas, rates, g->one);
