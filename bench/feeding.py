@@ -8,13 +8,13 @@ the same run.
 import os
 import re
 import resource
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from birk._native import FOLDER
 from problems import example, markdown
+from standin import on_standin, skip_without_standin
 
 ROUNDS = 5
 POSE: dict[str, object] = {"GPU": "A100", "SKIP": 1}
@@ -30,16 +30,8 @@ CASES: list[tuple[str, float, str, dict[str, object]]] = [
 
 def sweep(command: Path, systems: float, options: str, settings: dict[str, object]) -> str:
     words = f"sweep {example('rober')} --backend cuda --t1 1e5 --vary k1=log:0.01:1:{systems}"
-    run = subprocess.run(
-        [FOLDER / "with-cuda-standin", command, *words.split(), *options.split()],
-        env=os.environ | {f"BIRK_STANDIN_{k}": str(v) for k, v in (POSE | settings).items()},
-        capture_output=True,
-        text=True,
-    )
     # Rows that were never copied may read as failed systems, which is status 3.
-    if run.returncode not in (0, 3):
-        sys.exit(run.stderr)
-    return run.stderr
+    return on_standin([command, *words.split(), *options.split()], POSE | settings, (0, 3)).stderr
 
 
 def processor_seconds(command: Path, systems: float, output: str) -> float:
@@ -58,9 +50,7 @@ def host_costs(commands: list[Path], output: str, systems: float) -> list[float]
 
 
 def main() -> None:
-    if not (FOLDER / "with-cuda-standin").exists():
-        print("Skipped: this needs the stand-in driver, which 'make test' builds with CUDA.")
-        return
+    skip_without_standin()
     commands = [FOLDER / "birk", *(Path(path).resolve() for path in sys.argv[1:])]
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)

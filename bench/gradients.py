@@ -32,8 +32,9 @@ def costs() -> list[list[str]]:
     for name in "hires", "pollu":
         inputs = Problem(name, example(name)).inputs()
         rows.append(added(name, example(name), inputs, list(inputs)))
+    rates = [f"r{k + 1}" for k in range(PARAMETERS)]
     for m in MECHANISMS[:2]:
-        starts, rates = {"T": np.linspace(1200, 1600, m.systems)}, [f"r{k + 1}" for k in range(29)]
+        starts = {"T": np.linspace(1200, 1600, m.systems)}
         rows.append(
             added(m.name, m.file, starts, rates, fuel=m.fuel, oxidizer=AIR, t1=0.01, columns="T")
         )

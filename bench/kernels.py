@@ -4,15 +4,14 @@ The counts bound a GPU's speed, which is a projection. Beside the CPU's measured
 share of that core's peak rate which goes into work that a system needs.
 """
 
-import os
 import re
-import subprocess
 import tempfile
 
 import numpy as np
 from birk._native import FOLDER
 from command import from_c
 from problems import PROBLEMS, SYSTEMS, Problem, Run, best_times, markdown
+from standin import on_standin, skip_without_standin
 
 RTOL = 1e-6
 # FP64 instructions a second, from multiprocessors, FP64 units in each and boost clock; then bytes
@@ -27,13 +26,7 @@ def count(problem: Problem) -> dict[str, float]:
         np.savetxt(table.name, problem.parameters, delimiter=",", header=header)
         options = f"--backend cuda --t1 {problem.end} --rtol {RTOL} --atol {1e-6 * RTOL}".split()
         sweep = [str(FOLDER / "birk"), "sweep", problem.source, "--params", table.name, *options]
-        run = subprocess.run(
-            [FOLDER / "with-cuda-standin", *sweep],
-            env=os.environ | {"BIRK_STANDIN_COUNT": "1", "BIRK_STANDIN_REPORT": "1"},
-            capture_output=True,
-            text=True,
-            check=True,
-        )
+        run = on_standin(sweep, {"COUNT": 1, "REPORT": 1})
     return {name: int(n) / SYSTEMS for name, n in re.findall(r"stand-in: (\w+)=(\d+)", run.stderr)}
 
 
@@ -63,9 +56,7 @@ def on_cpu(problem: Problem, operations: float, peak: float) -> list[str]:
 
 
 def main() -> None:
-    if not (FOLDER / "with-cuda-standin").exists():
-        print("Skipped: the counts need the stand-in driver, which 'make test' builds with CUDA.")
-        return
+    skip_without_standin()
     peak = from_c("peak")
     gpu = [["Problem", "FP64 operations", "Bytes", "Bytes copied", "Active lanes", *GPUS]]
     cpu = [["Problem", "Share of peak", "Busy lanes"]]

@@ -14,6 +14,7 @@ from pathlib import Path
 import cantera
 from birk._native import FOLDER
 from problems import example, markdown
+from standin import on_standin, skip_without_standin
 
 ARCHITECTURES = 75, 80, 89, 90, 120
 # An A100, by NVIDIA's nominal figures. A multiprocessor starts four warp instructions a cycle, one
@@ -63,14 +64,8 @@ def report(work: Work, layout: str, architecture: int) -> dict[str, float]:
 
 def count(work: Work, layout: str, systems: int) -> tuple[dict[str, float], str]:
     """For each system; and the rows."""
-    settings = {"GPU": "A100", "COUNT": "1", "REPORT": "1"}
-    run = subprocess.run(
-        [FOLDER / "with-cuda-standin", *work.sweep(systems, "--layout", layout)],
-        env=os.environ | {f"BIRK_STANDIN_{name}": value for name, value in settings.items()},
-        capture_output=True,
-        text=True,
-        check=True,
-    )
+    settings = {"GPU": "A100", "COUNT": 1, "REPORT": 1}
+    run = on_standin(work.sweep(systems, "--layout", layout), settings)
     return {name: n / systems for name, n in figures(run.stderr).items()}, run.stdout
 
 
@@ -152,9 +147,7 @@ def measure(work: Work) -> tuple[list[list[str]], list[str]]:
 
 
 def main() -> None:
-    if not (FOLDER / "with-cuda-standin").exists():
-        print("Skipped: the counts need the stand-in driver, which 'make test' builds with CUDA.")
-        return
+    skip_without_standin()
     os.environ["CANTERA_DATA"] = os.pathsep.join(cantera.get_data_directories())
     works = [*WORKS, *(Work(Path(a).stem, [a, "--t1", "60"], "t0=lin:0:30") for a in sys.argv[1:])]
     each = [["Model", "Threads a system", "Resident threads", "Warp instructions", "Barriers"]]

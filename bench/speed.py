@@ -16,6 +16,7 @@ from problems import (
     draw,
     markdown,
 )
+from race import use_one_core
 
 Times = dict[str, float]
 
@@ -48,7 +49,7 @@ def ratios(times: Times) -> tuple[float, float]:
 
 def main() -> None:
     os.environ["SUNLOGGER_ERROR_FILENAME"] = os.devnull  # CVODE fails at the loosest tolerances
-    os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
+    use_one_core()
     columns = ["birk", *PEERS]
     rows = [["Problem", "Error", *columns, "x RADAU5", "x fastest peer"]]
     small = []
