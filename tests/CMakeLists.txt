@@ -15,8 +15,9 @@ if(CMAKE_C_COMPILER_ID MATCHES Clang)
   add_dependencies(fuzz-sbml birk-sbml)
 endif()
 
-add_executable(races-solvers EXCLUDE_FROM_ALL races/solvers.c)
+add_executable(races-solvers EXCLUDE_FROM_ALL races/loader_lock.c races/solvers.c)
 target_link_libraries(races-solvers PRIVATE birk_objects)
+target_link_options(races-solvers PRIVATE LINKER:--wrap=dlopen,--wrap=dlclose)
 
 find_library(BIRK_CRITERION_LIBRARY criterion)
 if(NOT BIRK_CRITERION_LIBRARY)
