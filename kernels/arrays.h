@@ -31,10 +31,7 @@
 #define SQUARED(n) ((long long)(n) * (n))
 #define PLANNED_REALS (LINEAR == LINEAR_PLANNED ? (long long)FACTOR_ENTRIES * STAGES : 0)
 #define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
-#define PLAIN_RESULTS                                               \
-    GREATER(GREATER(PARAMETERS + STATES + 2 + EVENTS, 2 * WATCHED), \
-            GREATER(GREATER(HOISTED, POLES), GREATER(AUX + STATES, FIGURES)))
-#define RESULT_REALS GREATER(GREATER(PLAIN_RESULTS, PARTIALS), GREATER(ROW_TANGENTS, END_TANGENTS))
+#define RESULT_REALS GREATER(RESULTS, AUX + STATES) /* a reference may follow the aux values */
 /* A team evaluates f at all stages at once, each with its time. */
 #define PLAIN_POINT GREATER(INPUTS, TEAM ? (STATES + 1) * STAGES : STATES)
 #define POINT_REALS (PLAIN_POINT + SENSITIVE * TANGENT_LENGTH)

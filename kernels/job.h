@@ -187,6 +187,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(partials, PARTIALS)                                                                     \
     X(row_tangents, ROW_TANGENTS)                                                             \
     X(end_tangents, END_TANGENTS)                                                             \
+    X(results, RESULTS) /* the most outputs of any program but the Jacobian */                \
     X(poles, POLES)                                                                           \
     X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */         \
     X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                       \

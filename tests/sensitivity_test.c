@@ -71,6 +71,17 @@ EVERY_BACKEND(sensitivity, covers_algebraic_states) {
     MATCHES(rows, 2, "d(z)/d(a)", 2 * exp(-4) * (1 - 4));
 }
 
+/* Here the start's tangent is the longest output of any program, and a team keeps the parameters
+ * just behind the array that takes it. */
+COMPILING(sensitivity, by_all_parameters_leaves_them_intact_in_a_team) {
+    need_backend("cuda");
+    const csv rows = sweep("cuda", "par a=2,b=1.5\ny'=min(max(a*t,0),b)\nz'=-a*z\ninit z=1",
+                           TIGHT "--layout team --t1 3 --sensitivity a,b");
+    MATCHES(rows, 0, "y", 3.9375);
+    MATCHES(rows, 0, "d(y)/d(b)", 2.25);
+    MATCHES(rows, 0, "d(z)/d(a)", -3 * exp(-6));
+}
+
 Test(sensitivity, agrees_with_differences_on_stiff_models) {
     const char *rober = "$EXAMPLES/rober.ode --backend portable --t1 1e5 --at 0.01,40,1e5";
     expect_differences(rober, "y1", "k1", 0.04);

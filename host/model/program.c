@@ -125,6 +125,8 @@ programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUN
         c.hoisted = program == PROGRAM_hoist ? NULL : hoisted;
         compile_program(&c, outputs[program]);
         all.start[program + 1] = all.instructions.count;
+        if (program != PROGRAM_jacobian)
+            sizes->results = GREATER(sizes->results, outputs[program].count);
     }
     schedule_batches(memory, &all);
     return all;

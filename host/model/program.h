@@ -25,7 +25,8 @@ typedef struct {
     int table_length;
 } programs;
 
-/* Fills in the outputs of PROGRAM_hoist, and sizes->hoisted. The result belongs to `memory`. */
+/* Fills in the outputs of PROGRAM_hoist, sizes->hoisted and sizes->results. The programs belong to
+ * `memory`. */
 programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUNT], shape *sizes);
 
 static inline int program_length(const programs *all, int program) {
