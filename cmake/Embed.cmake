@@ -1,9 +1,10 @@
-# cmake -DNAME=symbol -DFILES=a|b -DPART=NAME|NAME_WE -DOUTPUT=file.c -P Embed.cmake
-# Writes the files as a C array of embedded_file.
+# cmake -DNAME=symbol -DFOLDER=path -DFILES=a|b -DENDING=.ode -DOUTPUT=file.c -P Embed.cmake
+# Writes the files as a C array of embedded_file, each named by its path in the folder, less ENDING.
 string(REPLACE "|" ";" FILES "${FILES}")
 set(source "#include \"base/embedded.h\"\nconst embedded_file ${NAME}[] = {\n")
 foreach(file IN LISTS FILES)
-  get_filename_component(name "${file}" ${PART})
+  file(RELATIVE_PATH name "${FOLDER}" "${file}")
+  string(REPLACE "${ENDING}" "" name "${name}")
   file(READ "${file}" bytes HEX)
   string(REGEX REPLACE "(..)" "\\\\x\\1" bytes "${bytes}")
   string(APPEND source "{\"${name}\", \"${bytes}\"},\n")

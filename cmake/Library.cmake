@@ -22,15 +22,16 @@ foreach(header mpc.h jansson.h yaml.h xxhash.h fmt/format.h Random123/philox.h b
   list(APPEND birk_includes ${${found}})
 endforeach()
 
-function(embed name part pattern)
-  file(GLOB files CONFIGURE_DEPENDS ${pattern})
+function(embed name folder pattern ending)
+  file(GLOB_RECURSE files CONFIGURE_DEPENDS ${folder}/${pattern})
   string(REPLACE ";" "|" joined "${files}")
   add_custom_command(OUTPUT ${name}.c DEPENDS ${files} cmake/Embed.cmake VERBATIM
-    COMMAND ${CMAKE_COMMAND} -DNAME=${name} -DFILES=${joined} -DPART=${part}
-            -DOUTPUT=${name}.c -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
+    COMMAND ${CMAKE_COMMAND} -DNAME=${name} -DFOLDER=${PROJECT_SOURCE_DIR}/${folder}
+            -DFILES=${joined} -DENDING=${ending} -DOUTPUT=${name}.c
+            -P ${PROJECT_SOURCE_DIR}/cmake/Embed.cmake)
 endfunction()
-embed(embedded_kernels NAME "kernels/*.[ch]*")
-embed(embedded_models NAME_WE host/read/ode/builtin/*.ode)
+embed(embedded_kernels kernels "*.[ch]*" "")
+embed(embedded_models host/read/ode/builtin *.ode .ode)
 
 # C has no macro that defines macros, so the portable back end's come from job.h's list here.
 file(READ kernels/job.h job)

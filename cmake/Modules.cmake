@@ -65,7 +65,7 @@ else()
   endforeach()
   list(APPEND architectures -gencode=arch=compute_90,code=compute_90)
   add_custom_command(OUTPUT birk-thrust.so VERBATIM
-    DEPENDS ${thrust_source} host/backend/cuda/thrust_module.h host/base/digest.h
+    DEPENDS ${thrust_source} host/backend/cuda/thrust_module.h host/stats/digest.h
     COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} -std=c++17 -O2 --threads 0 -shared ${architectures}
             -ccbin ${CMAKE_CXX_COMPILER} -Xcompiler=-fPIC,-fvisibility=hidden
             -L${CUDAToolkit_LIBRARY_DIR} -I${PROJECT_SOURCE_DIR}/include -I${PROJECT_SOURCE_DIR}/host

@@ -6,7 +6,7 @@
 
 #include "state.h"
 
-#include "batches.h"
+#include "program/groups.h"
 #include "programs.h"
 
 #include "step.h"

@@ -6,25 +6,25 @@
 #ifdef STAGED
 #define ENTRY_FIELDS            \
     double *matrices, *vectors; \
-    const int *exchanges;       \
-    int exchange_pitch;
+    const int *row_pivots;      \
+    int row_pivot_pitch;
 #endif
-#include "forms.h"
+#include "program/opcodes.h"
 #include "state.h"
 
 #ifdef IN_TEAM
-#include "team_programs.h"
+#include "program/levels.h"
 #else
-#include "batches.h"
+#include "program/groups.h"
 #endif
 #include "programs.h"
 
 #include "step.h"
 
-#include "slots.h"
+#include "driver/slots.h"
 
 #ifdef STAGED
-#include "staged.h"
+#include "driver/staged.h"
 #else
 KERNEL int work_on(state *s, const launch &on) { return run_lanes(s, on.budget); }
 #endif
@@ -42,8 +42,8 @@ extern "C" __global__ void birk_kernel(const __grid_constant__ job work,
     state lane, *s = &lane;
     s->work = &work;
 #ifdef STAGED
-    s->exchanges = on.exchanges + (long long)thread * STATES * on.exchange_pitch;
-    s->exchange_pitch = on.exchange_pitch;
+    s->row_pivots = on.row_pivots + (long long)thread * STATES * on.row_pivot_pitch;
+    s->row_pivot_pitch = on.row_pivot_pitch;
 #endif
     s->exhausted = 0;
     exchange_slot(s, on, slot, false);

@@ -3,9 +3,9 @@
 #define BIRK_KERNELS_JOB_H
 
 enum {
-    MAX_STAGES = 17,   /* a tableau's 16, and one that the host may append */
-    GUARD_SAMPLES = 9, /* points of each step at which the guards are looked at */
-    WARP = 32          /* GPU threads in lock step, whose arrays are interleaved */
+    MAX_STAGES = 17,  /* a tableau's 16, and one that the host may append */
+    ROOT_SAMPLES = 9, /* points of each step at which the guards are looked at */
+    WARP = 32         /* GPU threads in lock step, whose arrays are interleaved */
 };
 
 /* How a system ended. The values are those of birk_status. */
@@ -23,7 +23,7 @@ enum {
     STATUS_AMBIGUOUS_EVENTS,
     STATUS_NOT_DIFFERENTIABLE,
     /* A caller never sees these. */
-    STATUS_RETRY, /* the host runs the system again on a sturdier kernel */
+    STATUS_RETRY, /* the host runs the system again on a fallback kernel */
     STATUS_AGAIN  /* the lane does so itself, with a smaller atol */
 };
 
@@ -36,7 +36,7 @@ enum {
     X(choose, 3) X(sqrt, 1) X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log10, 1) X(pow, 2)      \
     X(sin, 1) X(cos, 1) X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(atan2, 2) X(sinh, 1)          \
     X(cosh, 1) X(tanh, 1) X(erf, 1) X(erfc, 1) X(lgamma, 1) X(digamma, 1) X(besselj, 2)            \
-    X(bessely, 2) X(omega, 1) X(up_to, 2) X(steady, 1)
+    X(bessely, 2) X(omega, 1) X(up_to, 2) X(frozen, 1)
 /* clang-format on */
 
 #define OPERATION_CODE(name, operands) OP_##name,
@@ -52,45 +52,47 @@ enum {
 
 /* A batch has an operation's form, or one of these, in which k is a number. */
 enum {
-    FORM_product_plus = OP_COUNT, /* a * b + c */
-    FORM_product_minus,           /* a * b - c */
-    FORM_minus_product,           /* c - a * b */
-    FORM_product_times,           /* a * b * c */
-    FORM_scaled,                  /* a * k */
-    FORM_scaled_plus,             /* a * k + b */
-    FORM_scaled_minus,            /* a * k - b */
-    FORM_scaled_times,            /* a * k * b */
-    FORM_product_scaled,          /* a * b * k */
-    FORM_affine,                  /* a * k + k */
-    FORM_sum                      /* plus n: k + a * k + a * k ..., with n terms from one place */
+    OPCODE_product_plus = OP_COUNT, /* a * b + c */
+    OPCODE_product_minus,           /* a * b - c */
+    OPCODE_minus_product,           /* c - a * b */
+    OPCODE_product_times,           /* a * b * c */
+    OPCODE_scaled,                  /* a * k */
+    OPCODE_scaled_plus,             /* a * k + b */
+    OPCODE_scaled_minus,            /* a * k - b */
+    OPCODE_scaled_times,            /* a * k * b */
+    OPCODE_product_scaled,          /* a * b * k */
+    OPCODE_affine,                  /* a * k + k */
+    OPCODE_sum                      /* plus n: k + a * k + a * k ..., with n terms from one place */
 };
 enum { MOST_TERMS = 8 };
 
 /* A batch is ints: these, then a row for each result, with its index, its operands' and that of its
  * first number. Indices are times 8, which spares the processor a shift. Its places have two bits
  * each for the results, a, b and c. Its length includes the heading. */
-enum { BATCH_FORM, BATCH_PLACES, BATCH_LENGTH, BATCH_ROWS };
+enum { GROUP_OPCODE, GROUP_PLACES, GROUP_LENGTH, GROUP_ROWS };
 enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
 
 /* A model is these programs. Each maps (t, y, held) to an array: X(name). */
-#define PROGRAMS(X)                                                                             \
-    X(start)    /* y holds the inputs: parameters, start values, t0, t1, events' first modes */ \
-    X(hoist)    /* what depends on parameters alone */                                          \
-    X(rhs)      /* f */                                                                         \
-    X(jacobian) /* the entries of df/dy, in the order of the LU plan */                         \
-    X(guards)   /* the arguments of switches and events, then the sizes of their terms */       \
-    X(rates)    /* how fast the events' guards change */                                        \
-    X(poles)    /* denominators that may change their sign */                                   \
-    X(fire)     /* states and parameters after the flagged events, then the verdict */          \
-    X(peaks)    /* the values whose maxima are kept, then the sizes of their terms */           \
-    X(figures)  /* over the run, at its end */                                                  \
-    X(observe)  /* aux values, then the exact solution */                                       \
-    X(partials) /* the exact derivatives of f; see tangent_stages.h */                          \
-    X(start_tangent) /* y holds the inputs, then a direction's number; gives its tangent */     \
-    X(guard_tangent) /* for the rest, a tangent follows the states in y; see tangents.h */      \
-    X(fire_tangent)                                                                             \
-    X(row_tangent) /* of the columns that each row has */                                       \
-    X(end_tangent) /* of the figures, and of the time of a stop */
+#define PROGRAMS(X)                                                                              \
+    X(start)    /* y holds the inputs: parameters, start values, t0, t1, events' first modes */  \
+    X(hoist)    /* what depends on parameters alone */                                           \
+    X(rhs)      /* f */                                                                          \
+    X(jacobian) /* the entries of df/dy, in the order of the LU plan */                          \
+    X(roots)    /* the arguments of switches and events, then the sizes of their terms */        \
+    X(rates)    /* how fast the events' guards change */                                         \
+    X(poles)    /* denominators that may change their sign */                                    \
+    X(fire)     /* states and parameters after the flagged events, then the verdict */           \
+    X(peaks)    /* the values whose maxima are kept, then the sizes of their terms */            \
+    X(run_summaries)     /* over the run, at its end */                                          \
+    X(observe)           /* aux values, then the exact solution */                               \
+    X(partials)          /* the exact derivatives of f; see sensitivity_stages.h */              \
+    X(start_sensitivity) /* y holds the inputs, then a direction's number; gives its sensitivity \
+                          */                                                                     \
+    X(root_sensitivity)  /* for the rest, a sensitivity follows the states in y; see             \
+                            sensitivities.h */                                                   \
+    X(fire_sensitivity)                                                                          \
+    X(row_sensitivity) /* of the columns that each row has */                                    \
+    X(end_sensitivity) /* of the figures, and of the time of a stop */
 
 #define PROGRAM_CODE(name) PROGRAM_##name,
 enum { PROGRAMS(PROGRAM_CODE) PROGRAM_COUNT };
@@ -110,9 +112,9 @@ typedef struct {
 } position;
 
 enum {
-    LINEAR_PLANNED, /* sparse, pivots fixed in advance */
-    LINEAR_DENSE,   /* dense with row exchanges; one lane only */
-    LINEAR_LIBRARY  /* dense, factored and solved by the host between the phases */
+    LINEAR_SPARSE, /* sparse, pivots fixed in advance */
+    LINEAR_DENSE,  /* dense with row exchanges; one lane only */
+    LINEAR_LIBRARY /* dense, factored and solved by the host between the phases */
 };
 
 enum {
@@ -153,9 +155,9 @@ enum {
     RECORD_SET_STATE,
     RECORD_SET_HELD,
     RECORD_SET_TIME,
-    RECORD_SHIFT,       /* the tangent of this index moves along f */
-    RECORD_ADD_TANGENT, /* these two index the cells of all tangents */
-    RECORD_SET_TANGENT,
+    RECORD_MOVE_INSTANT,    /* the sensitivity of this index moves along f */
+    RECORD_ADD_SENSITIVITY, /* these two index the cells of all sensitivities */
+    RECORD_SET_SENSITIVITY,
     RECORD_KINDS
 };
 
@@ -164,47 +166,47 @@ enum {
 enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
 
 /* The sizes and features of a problem: constants in a specialised kernel. X(field, MACRO). */
-#define SHAPE(X)                                                                              \
-    X(states, STATES)                                                                         \
-    X(algebraic, ALGEBRAIC) /* the last so many states have no derivative */                  \
-    X(parameters, PARAMETERS)                                                                 \
-    X(hoisted, HOISTED)                                                                       \
-    X(named, NAMED) /* inputs that the model names */                                         \
-    X(inputs, INPUTS)                                                                         \
-    X(aux, AUX)                                                                               \
-    X(exact, EXACT)   /* 1 with an exact solution */                                          \
-    X(guards, GUARDS) /* floors, then other switches, then events */                          \
-    X(floors, FLOORS)                                                                         \
-    X(events, EVENTS)   /* the last so many guards */                                         \
-    X(cascade, CASCADE) /* further firings that one instant may take */                       \
-    X(waiting, WAITING) /* 1 if events read the algebraic states, and so wait for them */     \
-    X(peaks, PEAKS)                                                                           \
-    X(figures, FIGURES)                                                                       \
-    X(records, RECORDS)       /* 1 if each system has a schedule */                           \
-    X(directions, DIRECTIONS) /* of the sensitivities */                                      \
-    X(carried, CARRIED)       /* held values that depend on them */                           \
-    X(cuts, CUTS)             /* values inside f that the Jacobian takes for constants */     \
-    X(partials, PARTIALS)                                                                     \
-    X(row_tangents, ROW_TANGENTS)                                                             \
-    X(end_tangents, END_TANGENTS)                                                             \
-    X(results, RESULTS) /* the most outputs of any program but the Jacobian */                \
-    X(poles, POLES)                                                                           \
-    X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */         \
-    X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                       \
-    X(team, TEAM)                     /* GPU threads that share a system, or 0 */             \
-    X(corner, CORNER)                 /* the last so many pivots are a dense matrix */        \
-    X(registers, REGISTERS)           /* of the batches; 0 where the programs are compiled */ \
-    X(affine, AFFINE)                 /* 1 if the Jacobian is constant */                     \
-    X(autonomous, AUTONOMOUS)         /* 1 if t appears in no equation */                     \
-    X(pulses, PULSES)                                                                         \
-    X(stages, STAGES) /* the most of either scheme */                                         \
-    X(degree, DEGREE) /* of the first scheme's interpolant */                                 \
-    X(linear, LINEAR)                                                                         \
-    X(coupled, COUPLED) /* stages of a coupled scheme, else 0 */                              \
-    X(adaptive, ADAPTIVE)                                                                     \
-    X(guided, GUIDED) /* 1 if a Radau IIA step goes ahead of the method's own */              \
-    X(timed, TIMED)   /* 1 with output times */                                               \
-    X(extrema, EXTREMA)                                                                       \
+#define SHAPE(X)                                                                                \
+    X(states, STATES)                                                                           \
+    X(algebraic, ALGEBRAIC) /* the last so many states have no derivative */                    \
+    X(parameters, PARAMETERS)                                                                   \
+    X(hoisted, HOISTED)                                                                         \
+    X(named, NAMED) /* inputs that the model names */                                           \
+    X(inputs, INPUTS)                                                                           \
+    X(aux, AUX)                                                                                 \
+    X(exact, EXACT) /* 1 with an exact solution */                                              \
+    X(roots, ROOTS) /* floors, then other switches, then events */                              \
+    X(floors, FLOORS)                                                                           \
+    X(events, EVENTS)   /* the last so many guards */                                           \
+    X(cascade, CASCADE) /* further firings that one instant may take */                         \
+    X(waiting, WAITING) /* 1 if events read the algebraic states, and so wait for them */       \
+    X(peaks, PEAKS)                                                                             \
+    X(run_summaries, RUN_SUMMARIES)                                                             \
+    X(records, RECORDS)             /* 1 if each system has a schedule */                       \
+    X(sensitivities, SENSITIVITIES) /* of the sensitivities */                                  \
+    X(carried, CARRIED)             /* held values that depend on them */                       \
+    X(cuts, CUTS)                   /* values inside f that the Jacobian takes for constants */ \
+    X(partials, PARTIALS)                                                                       \
+    X(row_sensitivities, ROW_SENSITIVITIES)                                                     \
+    X(end_sensitivities, END_SENSITIVITIES)                                                     \
+    X(results, RESULTS) /* the most outputs of any program but the Jacobian */                  \
+    X(poles, POLES)                                                                             \
+    X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */           \
+    X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                         \
+    X(team, TEAM)                     /* GPU threads that share a system, or 0 */               \
+    X(trailing, TRAILING)             /* the last so many pivots are a dense matrix */          \
+    X(registers, REGISTERS)           /* of the batches; 0 where the programs are compiled */   \
+    X(affine, AFFINE)                 /* 1 if the Jacobian is constant */                       \
+    X(autonomous, AUTONOMOUS)         /* 1 if t appears in no equation */                       \
+    X(pulses, PULSES)                                                                           \
+    X(stages, STAGES) /* the most of either scheme */                                           \
+    X(degree, DEGREE) /* of the first scheme's interpolant */                                   \
+    X(linear, LINEAR)                                                                           \
+    X(coupled, COUPLED) /* stages of a coupled scheme, else 0 */                                \
+    X(adaptive, ADAPTIVE)                                                                       \
+    X(guided, GUIDED) /* 1 if a Radau IIA step goes ahead of the method's own */                \
+    X(timed, TIMED)   /* 1 with output times */                                                 \
+    X(extrema, EXTREMA)                                                                         \
     X(measured, MEASURED) /* 1 to accumulate errors over the grid */
 
 #define SHAPE_FIELD(field, macro) int field;
@@ -222,8 +224,8 @@ typedef struct {
  */
 enum { INPUT_T0, INPUT_T1, INPUT_FIRST_STEP, INPUT_FLAGS };
 
-/* Outputs: these, then the states, aux values, minima, maxima, the rows' tangents, the figures and
- * the ends' tangents. Tangents go by [value][direction]. Row system * times + k. */
+/* Outputs: these, then the states, aux values, minima, maxima, the rows' sensitivities, the figures
+ * and the ends' sensitivities. Sensitivities go by [value][direction]. Row system * times + k. */
 enum {
     OUTPUT_STATUS,
     OUTPUT_STEPS,
@@ -263,14 +265,14 @@ typedef struct {
     double block;
     double rtol, root_rtol, motion_share, steps, max_steps, max_step;
     int own_times;    /* they are attached */
-    int may_retry;    /* a sturdier kernel stands by */
+    int may_retry;    /* a fallback kernel stands by */
     int retries_only; /* pass over all systems but those with STATUS_RETRY */
 
     const double *numbers;
     const int *code; /* the programs' batches */
     int code_start[PROGRAM_COUNT + 1];
     const position *positions;  /* [entries] */
-    const int *partial_table;   /* see tangent_step.h */
+    const int *partial_table;   /* see sensitivity_step.h */
     const int *lu_table;        /* the factorisation, the solve, and the corner's entries */
     int solve_start, solve_end; /* for a team: where the two lists of levels start */
 } job;
@@ -296,12 +298,12 @@ typedef struct {
     int *busy;        /* for each slot: 1 while it holds a system */
     double *
         matrices; /* staged: [slot][stage][PITCH(n * n)], column-major, complex parts interleaved */
-    double *vectors;      /* staged: [slot][stage][PITCH(n)] */
-    const int *exchanges; /* staged: the first block's row exchanges, from 1, by thread */
-    int exchange_pitch;   /* ints for each of those */
-    int threads;          /* or teams */
-    int budget;           /* fused: attempts before the launch returns */
-    int phase, second;    /* staged: what to do, and 1 for the second scheme */
+    double *vectors;       /* staged: [slot][stage][PITCH(n)] */
+    const int *row_pivots; /* staged: the first block's row exchanges, from 1, by thread */
+    int row_pivot_pitch;   /* ints for each of those */
+    int threads;           /* or teams */
+    int budget;            /* fused: attempts before the launch returns */
+    int phase, second;     /* staged: what to do, and 1 for the second scheme */
 } launch;
 
 /* Starts each row of some systems with the system's number and a copy of its inputs. */

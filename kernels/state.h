@@ -3,7 +3,7 @@
 #define BIRK_KERNELS_STATE_H
 
 #include "arrays.h"
-#include "team.h"
+#include "lanes/team.h"
 
 typedef struct {
     /* t = origin + elapsed, where origin is the start or the last switch. Steps far below t's
@@ -38,7 +38,7 @@ typedef struct {
     mask starting;      /* has not yet taken up its start values */
     mask settling;      /* solving its algebraic equations */
     mask stale;         /* its algebraic states do not fit the others */
-    mask undisturbed;   /* settles only for its tangents, and keeps its step */
+    mask undisturbed;   /* settles only for its sensitivities, and keeps its step */
     mask stopping;      /* an event has told it to stop, once those have settled */
     mask cascading;     /* an event has asked for another firing */
     mask fresh;         /* no step accepted since the restart */

@@ -5,12 +5,12 @@
 #ifndef BIRK_KERNELS_STEP_H
 #define BIRK_KERNELS_STEP_H
 
-#include "algebraic.h"
-#include "barriers.h"
-#include "guard_shifts.h"
-#include "queue.h"
-#include "tangent_bursts.h"
-#include "troughs.h"
+#include "driver/queue.h"
+#include "events/root_offsets.h"
+#include "method/initialisation.h"
+#include "safeguards/positivity.h"
+#include "safeguards/reruns.h"
+#include "sensitivity/fast_phases.h"
 
 /* What a restart reports, and how it may end a system. */
 KERNEL void report_restart(state *s, mask who, mask stop) {
@@ -51,7 +51,7 @@ KERNEL void restart(state *s) {
     if (ALGEBRAIC) now->stale |= changed;
     now->restarting = NONE;
     note_factors(s, who, NOT_A_NUMBER);
-    if (GUARDS) cross_guards(s, who, shifted, &changed);
+    if (ROOTS) cross_guards(s, who, shifted, &changed);
     who &= now->live;
     if (ALGEBRAIC) who &= ~settle_where_needed(s, who, changed);
     const mask stop = EVENTS ? who & now->stopping : NONE;
@@ -63,14 +63,15 @@ KERNEL void restart(state *s) {
     now->guessing &= ~who;
     model_rhs(s, now->t, s->y, s->result);
     copy_where(who, s->f0, s->result, STATES);
-    /* A jump stays open in a burst. Else the algebraic states' tangents must settle once more. */
+    /* A jump stays open in a burst. Else the algebraic states' sensitivities must settle once more.
+     */
     const mask closed =
-        SENSITIVE && GUARDS ? close_jump(s, who & ~stop & ~is_bursting(s, who)) : NONE;
+        SENSITIVE && ROOTS ? close_jump(s, who & ~stop & ~is_bursting(s, who)) : NONE;
     if (SENSITIVE && ALGEBRAIC) begin_settling(s, closed);
     if (SENSITIVE && ALGEBRAIC) who &= ~closed;
     /* An observation changes nothing. */
     mask jolted = RECORDS && !ALGEBRAIC ? who & (changed | now->starting) : who;
-    if (SENSITIVE && any(jolted)) restart_tangents(s, jolted);
+    if (SENSITIVE && any(jolted)) restart_sensitivities(s, jolted);
     if (SENSITIVE) jolted &= ~now->undisturbed;
     now->undisturbed &= ~who & ~changed;
     if (ADAPTIVE) choose_restart_step(s, jolted);
@@ -101,7 +102,7 @@ KERNEL void plan_fixed_step(state *s) {
     now->h = (now->t1 - now->t0) / s->work->steps;
     s->step.t_end = RECORDS ? smaller(now->due, point) : point;
     const mask whole = (now->t == grid_time(s, now->grid)) & (s->step.t_end == point);
-    s->step.h = GUARDS || RECORDS ? pick(whole, now->h, s->step.t_end - now->t) : now->h;
+    s->step.h = ROOTS || RECORDS ? pick(whole, now->h, s->step.t_end - now->t) : now->h;
 }
 
 KERNEL void begin_step(state *s) {
@@ -160,7 +161,7 @@ INLINED void advance_states(state *s, mask who, real theta) {
     const real rate = 1.0 / s->step.h;
     EACH (i, STATES) {
         if (INTERPOLATING) set(who, &s->slope[i], derivatives_at(s, s->fit, i, ONE).first * rate);
-        set(who, &s->y[i], GUARDS ? value_at(s, i, theta) : end_value(s, i));
+        set(who, &s->y[i], ROOTS ? value_at(s, i, theta) : end_value(s, i));
         set(who, &s->f0[i], s->f1[i]);
     }
 }
@@ -168,16 +169,16 @@ INLINED void advance_states(state *s, mask who, real theta) {
 /* Moves the lanes to theta, which is 1 unless a guard cut the step. */
 KERNEL void advance(state *s, mask who, mask cut, real theta) {
     progress *now = &s->now;
-    real t = GUARDS ? time_at(s, theta) : s->step.t_end;
+    real t = ROOTS ? time_at(s, theta) : s->step.t_end;
     if (TIMED) write_passed_rows(s, who, t);
     if (EXTREMA) track_extrema(s, who, theta);
     if (PEAKS && any(who)) track_peaks(s, who, theta);
     BY_SCHEME(FIRST, advance_states(s, who, theta));
-    if (SENSITIVE) BY_SCHEME(FIRST, advance_tangents(s, who, theta));
+    if (SENSITIVE) BY_SCHEME(FIRST, advance_sensitivities(s, who, theta));
     set(who, &now->t, t);
-    if (ALGEBRAIC && GUARDS) note_algebraic(s, who);
-    if (ALGEBRAIC && GUARDS) drop_needless_shifts(s, who);
-    if (SENSITIVE && GUARDS && any(cut)) open_jump(s, cut, theta);
+    if (ALGEBRAIC && ROOTS) note_algebraic(s, who);
+    if (ALGEBRAIC && ROOTS) drop_needless_shifts(s, who);
+    if (SENSITIVE && ROOTS && any(cut)) open_jump(s, cut, theta);
     set(who, &now->elapsed, madd(theta, s->step.h, now->elapsed));
     now->steps += one_if(who);
     now->fresh &= ~who;
@@ -224,15 +225,15 @@ KERNEL void finish_step(state *s) {
     const mask settling = ALGEBRAIC ? step->taking & now->settling : NONE;
     step->taking &= ~settling;
     const mask settled = any(settling) ? continue_settling(s, settling) : NONE;
-    if (ALGEBRAIC && GUARDS && any(settled)) shift_guards(s, settled);
+    if (ALGEBRAIC && ROOTS && any(settled)) shift_guards(s, settled);
     if (GUIDED) judge_second_scheme(s);
     evaluate_end(s);
     mask accepted = step->taking & step->converged & ~step->not_finite & (step->error <= 1.0);
-    real theta = GUARDS && any(accepted) ? watch_guards(s, accepted) : splat(2.0);
+    real theta = ROOTS && any(accepted) ? watch_guards(s, accepted) : splat(2.0);
     if (PEAKS && any(accepted)) sample_peaks(s, accepted, smaller(theta, ONE));
     accepted &= step->error <= 1.0;
-    if (SENSITIVE && any(accepted)) accepted = attempt_tangents(s, accepted);
-    if (SENSITIVE && any(settled)) settle_tangents(s, settled);
+    if (SENSITIVE && any(accepted)) accepted = attempt_sensitivities(s, accepted);
+    if (SENSITIVE && any(settled)) settle_sensitivities(s, settled);
     if (EVENTS) end_if_sinking(s, accepted, smaller(theta, ONE));
     if (ADAPTIVE && any(accepted & now->delicate))
         mind_delicate(s, accepted & now->delicate, smaller(theta, ONE));
@@ -243,11 +244,11 @@ KERNEL void finish_step(state *s) {
         choose_next_step(s, accepted);
     else
         keep_fixed_guess(s, accepted);
-    advance(s, accepted, cut, GUARDS ? smaller(theta, ONE) : ONE);
+    advance(s, accepted, cut, ROOTS ? smaller(theta, ONE) : ONE);
     if (SENSITIVE) follow_bursts(s, accepted & ~cut);
     if (ADAPTIVE) now->rejected += one_if(step->taking & ~accepted);
     set(step->taking, &now->misses, pick(accepted, ZERO, now->misses + 1.0));
-    if (GUARDS) {
+    if (ROOTS) {
         /* A branch may be undefined past its switch: let the switches go until the next one. */
         set_loose(s, step->taking & step->not_finite, ONE);
         count_stalls(s, accepted, cut, theta);

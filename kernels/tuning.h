@@ -100,23 +100,23 @@
 #define GUARD_SMALLEST_STEP 1e-10
 
 /* The stage equations of a sensitivity are solved to this part of its tolerance. */
-#define TANGENT_GOAL 0.1
+#define SENSITIVITY_GOAL 0.1
 /* The states have been held to their estimate already, which is far above the true error. */
-#define TANGENT_SLACK 4.0
+#define SENSITIVITY_SLACK 4.0
 /* It inherits the states' errors, and so need not be surer than this part of what they cause. */
-#define TANGENT_FLOOR 0.1
-#define TANGENT_NOISE (1e3 * EPSILON)
+#define SENSITIVITY_FLOOR 0.1
+#define SENSITIVITY_NOISE (1e3 * EPSILON)
 /* An entry has sunk once its relative error is this many times rtol. */
 #define SUNK_ERROR 30.0
 /* What is left of one that would underflow while its state is still, and the least that is
  * resolved. */
-#define TANGENT_SEED 1e-280
-#define TANGENT_LEAST 1e-270
+#define SENSITIVITY_SEED 1e-280
+#define SENSITIVITY_LEAST 1e-270
 /* In a burst, steps are shorter than this share of their mean, and some state would change by this
  * many times its size in the time that has passed. */
 #define BURST_STEP 0.02
 #define BURST_SPEED 100.0
-/* A tangent's instant is moved once that shrinks it by this factor. */
+/* A sensitivity's instant is moved once that shrinks it by this factor. */
 #define BURST_GAIN 10.0
 /* Attempts in a row that may meet an infinite slope, before no shorter one is tried. */
 #define MOST_UNDEFINED 8.0

@@ -1,7 +1,7 @@
 /* Seeded property tests of the model compiler. */
 #include <mpfr.h>
 
-#include "model/evaluate.h"
+#include "codegen/evaluate.h"
 #include "model/model.h"
 #include "support.h"
 

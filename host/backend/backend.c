@@ -22,11 +22,11 @@ void fail_cancelled(void) { fail(BIRK_CANCELLED, "the run was cancelled"); }
 double problem_cost(const problem *p) {
     enum { ITERATIONS = 3, OVERHEAD = 200 };
     const double n = p->sizes.states, s = p->sizes.stages, rows = p->sizes.coupled ? n * s : n;
-    double linear = p->sizes.linear == LINEAR_PLANNED ? 2.0 * p->model->plan.ops.count
-                                                      : rows * rows * (rows / 3 + ITERATIONS);
+    double linear = p->sizes.linear == LINEAR_SPARSE ? 2.0 * p->model->lu.ops.count
+                                                     : rows * rows * (rows / 3 + ITERATIONS);
     const double own =
         s * (linear + ITERATIONS * (3 * s * n + program_length(&p->model->code, PROGRAM_rhs)));
-    return OVERHEAD + own * (1 + p->sizes.directions / 2.0);
+    return OVERHEAD + own * (1 + p->sizes.sensitivities / 2.0);
 }
 
 const char *processor_field(arena *memory, const char *name) {

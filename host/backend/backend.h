@@ -86,18 +86,19 @@ struct backend {
 typedef backend *backend_factory(arena *memory, const problem *p, placement where);
 backend_factory cpu_backend, portable_backend, cuda_backend;
 /* cpu, with portable's kernel until its own is worth the wait. */
-backend_factory eager_cpu_backend;
+backend_factory tiered_cpu_backend;
 
 /* About how many operations an attempted step takes. */
 double problem_cost(const problem *p);
-static inline int first_row_tangent(const shape *n) {
+static inline int first_row_sensitivity(const shape *n) {
     return OUTPUT_STATES + 3 * n->states + n->aux;
 }
-static inline int first_figure(const shape *n) {
-    return first_row_tangent(n) + n->row_tangents * n->directions;
+static inline int first_run_summary(const shape *n) {
+    return first_row_sensitivity(n) + n->row_sensitivities * n->sensitivities;
 }
 static inline int problem_outputs(const problem *p) {
-    return first_figure(&p->sizes) + p->sizes.figures + p->sizes.end_tangents * p->sizes.directions;
+    return first_run_summary(&p->sizes) + p->sizes.run_summaries +
+           p->sizes.end_sensitivities * p->sizes.sensitivities;
 }
 
 /* A field of the first processor in /proc/cpuinfo, or "unknown". */

@@ -6,7 +6,7 @@
 #define BIRK_BACKEND_CONVEYOR_H
 
 #include "backend/backend.h"
-#include "base/digest.h"
+#include "stats/digest.h"
 
 enum { NO_CELL = -1, ASIDE = -2 };
 

@@ -191,8 +191,8 @@ static double seconds_worth_compiling(const problem *p) {
 
 /* The two kernels have the same bits, but for one lane or with flags of the user's. And where f is
  * too long to compile, they have about the same speed. */
-backend *eager_cpu_backend(arena *memory, const problem *p, placement where) {
-    if (p->sizes.linear != LINEAR_PLANNED || getenv("BIRK_CFLAGS"))
+backend *tiered_cpu_backend(arena *memory, const problem *p, placement where) {
+    if (p->sizes.linear != LINEAR_SPARSE || getenv("BIRK_CFLAGS"))
         return cpu_backend(memory, p, where);
     kernel_order *order = NEW(memory, kernel_order, 1);
     *order = (kernel_order){memory, p, .compiler = find_compiler(memory)};

@@ -11,7 +11,7 @@
 enum {
     MOST_UNROLLED_UNKNOWNS = 16, /* states times stages, for loops over states to be unrolled */
     MOST_REGISTER_UNKNOWNS = 40, /* the same, for a GPU thread to do without a workspace */
-    MOST_REGISTER_GUARDS = 6,    /* each takes ten numbers while it is sampled */
+    MOST_REGISTER_ROOTS = 6,     /* each takes ten numbers while it is sampled */
     MOST_UNROLLED_LU = 500,      /* operations times stages */
     MOST_INLINED = 64,           /* instructions of a program that is copied to each of its calls */
     MOST_COMPILED_RHS = 25000,   /* on the CPU: it is run some 15 times a step */
@@ -20,11 +20,11 @@ enum {
 
 static bool is_small(const problem *p, int most_unknowns) {
     const shape *n = &p->sizes;
-    return n->linear == LINEAR_PLANNED && n->states * n->stages <= most_unknowns &&
+    return n->linear == LINEAR_SPARSE && n->states * n->stages <= most_unknowns &&
            (n->inputs > n->parameters ? n->inputs : n->parameters + n->states) + n->hoisted +
-                   n->aux + n->guards <=
+                   n->aux + n->roots <=
                48 &&
-           p->model->plan.ops.count * n->stages <= MOST_UNROLLED_LU;
+           p->model->lu.ops.count * n->stages <= MOST_UNROLLED_LU;
 }
 
 bool is_compiled(const problem *p, int program, target where) {
@@ -40,8 +40,8 @@ static bool is_all_compiled(const problem *p, target where) {
 }
 
 bool fits_in_registers(const problem *p) {
-    return !p->team && !p->sizes.directions && is_small(p, MOST_REGISTER_UNKNOWNS) &&
-           GREATER(p->sizes.guards, p->sizes.peaks) <= MOST_REGISTER_GUARDS &&
+    return !p->team && !p->sizes.sensitivities && is_small(p, MOST_REGISTER_UNKNOWNS) &&
+           GREATER(p->sizes.roots, p->sizes.peaks) <= MOST_REGISTER_ROOTS &&
            is_all_compiled(p, TARGET_GPU);
 }
 
@@ -100,22 +100,22 @@ static void emit_team(text *out, const team_plan *team) {
 }
 
 static void emit_problem(text *out, const problem *p, target where) {
-    const lu_plan *plan = &p->model->plan;
+    const symbolic_lu *plan = &p->model->lu;
     shape sizes = p->sizes;
     if (!p->team) sizes.registers = is_all_compiled(p, where) ? 0 : p->model->code.registers;
     SHAPE(EMIT_SIZE)
     if (p->team) emit_team(out, p->team);
     if (!is_all_compiled(p, where))
-        text_printf(out, "#define USED_FORMS %#llxULL\n",
-                    (unsigned long long)(p->team ? p->team->code.forms : p->model->code.forms));
+        text_printf(out, "#define USED_OPCODES %#llxULL\n",
+                    (unsigned long long)(p->team ? p->team->code.opcodes : p->model->code.opcodes));
     if (where == TARGET_CPU) text_printf(out, "#define GLIBC_MINOR %d\n", GLIBC_MINOR);
-    if (where == TARGET_CPU && sizes.linear != LINEAR_PLANNED) text_add(out, "#define ONE_LANE\n");
+    if (where == TARGET_CPU && sizes.linear != LINEAR_SPARSE) text_add(out, "#define ONE_LANE\n");
     if (where == TARGET_CPU ? is_small(p, MOST_UNROLLED_UNKNOWNS) : fits_in_registers(p))
         text_add(out, "#define SMALL\n");
     else if (where == TARGET_GPU)
         text_add(out, "#define IN_WORKSPACE\n");
     if (sizes.linear == LINEAR_LIBRARY) text_add(out, "#define STAGED\n");
-    if (!p->team && sizes.linear == LINEAR_PLANNED &&
+    if (!p->team && sizes.linear == LINEAR_SPARSE &&
         plan->ops.count * sizes.stages <= MOST_UNROLLED_LU) {
         emit_lu_ops(out, "UNROLLED_FACTOR", "lu_step(s, all, m->stages, s->factors",
                     plan->ops.items, plan->factor_ops);
@@ -165,7 +165,7 @@ static void emit_instruction(text *out, const instruction *at, const double *num
 static void emit_program(text *out, const problem *p, int program, const char *name, target where) {
     const programs *all = &p->model->code;
     if (!is_compiled(p, program, where)) {
-        text_printf(out, "BATCHED(%s)\n", name);
+        text_printf(out, "INTERPRETED(%s)\n", name);
         return;
     }
     const instruction *first = all->instructions.items + all->start[program],

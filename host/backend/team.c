@@ -16,7 +16,7 @@ enum {
 
 /* In products. A level takes about as long as a few for each of a warp's threads, and an attempt
  * has some three solves. */
-static double team_cost(arena *memory, const lu_plan *plan) {
+static double team_cost(arena *memory, const symbolic_lu *plan) {
     enum { LEVEL = 3 * WARP, SOLVES = 3 };
     const int middle = plan->factor_ops, end = plan->ops.count;
     return middle + (double)LEVEL * lu_depth(memory, plan, 0, middle) +
@@ -25,26 +25,26 @@ static double team_cost(arena *memory, const lu_plan *plan) {
 
 problem problem_for_gpu(arena *memory, const problem *p) {
     enum { MOST_PATIENCE = 64 };
-    if (p->sizes.linear != LINEAR_PLANNED || fits_in_registers(p)) return *p;
+    if (p->sizes.linear != LINEAR_SPARSE || fits_in_registers(p)) return *p;
     arena *scratch = arena_child(memory);
     birk_model *model = NEW(memory, birk_model, 1);
     *model = *p->model;
     int best = 0;
-    double least = team_cost(scratch, &model->plan);
+    double least = team_cost(scratch, &model->lu);
     for (int patience = 1; patience <= MOST_PATIENCE; patience *= 4, arena_reset(scratch)) {
-        const lu_plan plan =
-            lu_plan_create(scratch, p->sizes.states, model->positions, p->sizes.entries, patience);
+        const symbolic_lu plan = symbolic_lu_create(scratch, p->sizes.states, model->positions,
+                                                    p->sizes.entries, patience);
         const double cost = plan.ops.count ? team_cost(scratch, &plan) : INFINITY;
         if (cost < least) best = patience;
         least = fmin(least, cost);
     }
     if (best)
-        model->plan =
-            lu_plan_create(memory, p->sizes.states, model->positions, p->sizes.entries, best);
+        model->lu =
+            symbolic_lu_create(memory, p->sizes.states, model->positions, p->sizes.entries, best);
     problem reordered = *p;
     reordered.model = model;
-    reordered.sizes.factor_entries = model->plan.entries;
-    reordered.sizes.corner = model->plan.corner;
+    reordered.sizes.factor_entries = model->lu.entries;
+    reordered.sizes.trailing = model->lu.trailing;
     return reordered;
 }
 
@@ -126,7 +126,7 @@ static int teams_per_block(int size, long long fitting) {
 problem problem_for_team(arena *memory, const problem *p, int size, int shared_bytes) {
     const long long room =
         p->sizes.linear == LINEAR_LIBRARY ? 0 : shared_bytes / (int)sizeof(double);
-    const lu_plan *plan = &p->model->plan;
+    const symbolic_lu *plan = &p->model->lu;
     team_plan *team = NEW(memory, team_plan, 1);
     problem teamed = *p;
     teamed.team = team;
@@ -135,7 +135,7 @@ problem problem_for_team(arena *memory, const problem *p, int size, int shared_b
     teamed.sizes.team = size ? size : suggested_size(p, team, room);
     team->per_block = teams_per_block(teamed.sizes.team, room ? room / team->reals : BLOCK_THREADS);
     team->lu.memory = memory;
-    if (p->sizes.linear != LINEAR_PLANNED) return teamed;
+    if (p->sizes.linear != LINEAR_SPARSE) return teamed;
     team->factor_start = level_lu(&team->lu, plan, 0, plan->factor_ops);
     team->solve_start = level_lu(&team->lu, plan, plan->factor_ops, plan->ops.count);
     return teamed;

@@ -3,7 +3,7 @@
 #define BIRK_BACKEND_TEAM_H
 
 #include "backend/backend.h"
-#include "model/levels.h"
+#include "codegen/levels.h"
 
 enum { SMALLEST_TEAM = 4, LARGEST_TEAM = 256 };
 

@@ -4,7 +4,7 @@
 
 #include "base/decoder.h"
 #include "base/module.h"
-#include "model/names.h"
+#include "base/names.h"
 
 enum { BLOCK_BYTES = 16 << 20 };
 

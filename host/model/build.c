@@ -2,13 +2,13 @@
 #include <math.h>
 #include <string.h>
 
-#include "model/hazards.h"
-#include "model/jacobian.h"
+#include "expr/hazards.h"
+#include "expr/jacobian.h"
+#include "expr/removable.h"
 #include "model/matching.h"
 #include "model/model.h"
-#include "model/removable.h"
+#include "model/sensitivities.h"
 #include "model/switches.h"
-#include "model/tangents.h"
 
 /* Index 1 needs an unknown of its own in each constraint. Ordering the constraints by those puts
  * entries on the Jacobian's diagonal, where the planned LU pivots. */
@@ -154,12 +154,12 @@ static int_list list_outputs(description *d, int_list *outputs, int_list *effect
     FOR_EACH (value, d->aux) PUSH(d->memory, outputs[PROGRAM_observe], *value);
     FOR_EACH (value, d->exact) PUSH(d->memory, outputs[PROGRAM_observe], *value);
     FOR_EACH (value, d->peaks) PUSH(d->memory, outputs[PROGRAM_peaks], *value);
-    FOR_EACH (value, d->figures) PUSH(d->memory, outputs[PROGRAM_figures], *value);
+    FOR_EACH (value, d->run_summaries) PUSH(d->memory, outputs[PROGRAM_run_summaries], *value);
     FOR_EACH (e, d->events) PUSH(d->memory, guards, e->guard);
-    int_list *const formulas[] = {&outputs[PROGRAM_rhs],     &guards,
-                                  &outputs[PROGRAM_start],   &outputs[PROGRAM_fire],
-                                  &outputs[PROGRAM_observe], &outputs[PROGRAM_peaks],
-                                  &outputs[PROGRAM_figures], effective};
+    int_list *const formulas[] = {&outputs[PROGRAM_rhs],           &guards,
+                                  &outputs[PROGRAM_start],         &outputs[PROGRAM_fire],
+                                  &outputs[PROGRAM_observe],       &outputs[PROGRAM_peaks],
+                                  &outputs[PROGRAM_run_summaries], effective};
     remove_singularities(d->g, formulas, COUNT(formulas));
     return guards;
 }
@@ -171,9 +171,9 @@ static void differentiate(birk_model *model, graph *g, int_list *outputs) {
     sizes->poles = outputs[PROGRAM_poles].count;
     sizes->entries = outputs[PROGRAM_jacobian].count;
     sizes->affine =
-        !any_depends(g, outputs[PROGRAM_jacobian], ON_PATH) && sizes->guards == sizes->events;
+        !any_depends(g, outputs[PROGRAM_jacobian], ON_PATH) && sizes->roots == sizes->events;
     sizes->autonomous = !any_depends(g, outputs[PROGRAM_rhs], ON_TIME) &&
-                        !any_depends(g, outputs[PROGRAM_guards], ON_TIME) &&
+                        !any_depends(g, outputs[PROGRAM_roots], ON_TIME) &&
                         !any_depends(g, outputs[PROGRAM_peaks], ON_TIME);
 }
 
@@ -190,7 +190,7 @@ void model_build(birk_model *model, description *d, bool outline) {
                      .exact = d->exact.count > 0,
                      .cascade = d->cascade,
                      .peaks = d->peaks.count,
-                     .figures = d->figures.count,
+                     .run_summaries = d->run_summaries.count,
                      .records = model->dosing != NULL,
                      .pulses = GREATER(pulses_of(d->g, outputs[PROGRAM_rhs]),
                                        pulses_of(d->g, outputs[PROGRAM_peaks]))};
@@ -201,18 +201,18 @@ void model_build(birk_model *model, description *d, bool outline) {
     model->drawn = d->drawn;
     keep_inputs(model, d);
     keep_names(model, d);
-    if (d->sensitivity) directions_choose(model, d->sensitivity);
+    if (d->sensitivity) sensitivity_inputs_choose(model, d->sensitivity);
     model->effective = programs_compile(model->memory, d->g, effective, &(shape){0});
     switches_lock(d->g, guards, outputs, sizes);
     if (sizes->algebraic) order_constraints(d, &outputs[PROGRAM_rhs]);
     if (!outline) differentiate(model, d->g, outputs);
-    if (!outline && sizes->directions) tangents_build(model, d, outputs);
+    if (!outline && sizes->sensitivities) sensitivities_build(model, d, outputs);
     model->code = programs_compile(model->memory, d->g, outputs, sizes);
     keep_warnings(model, d);
     arena_reset(d->memory);
     if (!outline)
-        model->plan =
-            lu_plan_create(model->memory, sizes->states, model->positions, sizes->entries, 0);
-    sizes->factor_entries = model->plan.entries;
-    sizes->corner = model->plan.corner;
+        model->lu =
+            symbolic_lu_create(model->memory, sizes->states, model->positions, sizes->entries, 0);
+    sizes->factor_entries = model->lu.entries;
+    sizes->trailing = model->lu.trailing;
 }

@@ -5,8 +5,8 @@
 #ifndef BIRK_MODEL_DESCRIPTION_H
 #define BIRK_MODEL_DESCRIPTION_H
 
-#include "model/graph.h"
-#include "model/names.h"
+#include "base/names.h"
+#include "expr/graph.h"
 
 enum { MOST_STATES = 5000 };
 
@@ -49,7 +49,7 @@ typedef struct {
 } named_value;
 
 /* A column of the results. */
-typedef enum { SHOWS_STATE, SHOWS_AUX, SHOWS_FIGURE, SHOWS_OWN } column_kind;
+typedef enum { SHOWS_STATE, SHOWS_AUX, SHOWS_RUN_SUMMARY, SHOWS_OWN } column_kind;
 typedef struct {
     const char *title;
     column_kind kind;
@@ -98,8 +98,8 @@ struct description {
     column_list columns;
     int drawn; /* of those, by default */
 
-    struct figure_book *book; /* while columns are read; see figures.h */
-    int_list peaks, figures;
+    struct run_summary_book *book; /* while columns are read; see run_summaries.h */
+    int_list peaks, run_summaries;
     const char *sensitivity;  /* as the option lists it, or NULL */
     const char *why_no_doses; /* or NULL */
 

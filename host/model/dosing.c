@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "model/jacobian.h"
+#include "expr/jacobian.h"
 
 /* The host works these out, and knows neither the states nor what events have done. */
 static bool is_known_ahead(const description *d, int path) {
@@ -65,7 +65,8 @@ const dosing *dosing_add(arena *memory, description *d) {
         PUSH(d->memory, outputs[PROGRAM_observe], scale_of(memory, d, all, i, "F_", g->one));
         PUSH(d->memory, outputs[PROGRAM_observe], scale_of(memory, d, all, i, "ALAG_", g->zero));
     }
-    outputs[PROGRAM_row_tangent] = tangents_of(g, outputs[PROGRAM_observe], seed_held, g, EXACTLY);
+    outputs[PROGRAM_row_sensitivity] =
+        derivatives_of(g, outputs[PROGRAM_observe], seed_held, g, EXACTLY);
     all->scales = programs_compile(memory, g, outputs, &(shape){0});
     return all;
 }

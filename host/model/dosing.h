@@ -11,8 +11,8 @@ typedef struct dosing {
     int *held_of;         /* for each named input: its held value, or -1 */
     int_list changing;    /* held values that the model's events change */
     bool is_scaled;       /* some state has an F_ or an ALAG_ */
-    /* Its PROGRAM_observe gives each state's bioavailability and lag, and PROGRAM_row_tangent their
-     * derivatives, from those of the held values in y. */
+    /* Its PROGRAM_observe gives each state's bioavailability and lag, and PROGRAM_row_sensitivity
+     * their derivatives, from those of the held values in y. */
     programs scales;
 } dosing;
 

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "model/evaluate.h"
+#include "codegen/evaluate.h"
 #include "model/model.h"
 
 static const char *const TIME_INPUTS[] = {
@@ -113,14 +113,14 @@ void model_start_into(const birk_model *model, const double *inputs, double *roo
 
 /* To ask for an input's sensitivity is as good as to give it. */
 static bool is_in_use(const birk_model *model, const double *inputs, int index) {
-    FOR_EACH (k, model->directions)
+    FOR_EACH (k, model->sensitivity_inputs)
         if (model->flags[*k] == model->flags[index]) return true;
     return inputs[model->flags[index]] != 0;
 }
 
 void model_check_given(const birk_model *model, const bool *given, const double *inputs) {
     const int end = model_time_input(model, INPUT_T1);
-    FOR_EACH (k, model->directions)
+    FOR_EACH (k, model->sensitivity_inputs)
         if (model->inputs[*k].is_optional && !inputs[model->flags[*k]])
             bad_input("--sensitivity: '%s' follows from the other inputs here; give the start by "
                       "it to differentiate by it",
@@ -144,7 +144,7 @@ double *model_start_values(arena *memory, const birk_model *model, const double 
 string_list model_lost_events(arena *memory, const birk_model *model, const double *inputs) {
     const shape *n = &model->sizes;
     const int length =
-        n->parameters + n->hoisted + (n->algebraic ? 2 : 1) * n->guards + n->events + 1;
+        n->parameters + n->hoisted + (n->algebraic ? 2 : 1) * n->roots + n->events + 1;
     string_list warnings = {0};
     if (n->events == 0 || n->waiting) return warnings; /* the start is only a guess */
     double *start = NEW(memory, double, n->parameters + n->states + INPUT_FLAGS + n->events),
@@ -152,13 +152,13 @@ string_list model_lost_events(arena *memory, const birk_model *model, const doub
     programs_evaluate(&model->code, PROGRAM_start, 0, inputs, NULL, registers, start);
     const double *y = start + n->parameters, t0 = y[n->states + INPUT_T0];
     double *held = memcpy(NEW(memory, double, length), start, (size_t)n->parameters * sizeof *held),
-           *guards = NEW(memory, double, 2 * n->guards), *rates = NEW(memory, double, n->events);
+           *guards = NEW(memory, double, 2 * n->roots), *rates = NEW(memory, double, n->events);
     held[length - 1] = 1; /* switches follow their arguments */
     programs_evaluate(&model->code, PROGRAM_hoist, t0, y, held, registers, held + n->parameters);
-    programs_evaluate(&model->code, PROGRAM_guards, t0, y, held, registers, guards);
+    programs_evaluate(&model->code, PROGRAM_roots, t0, y, held, registers, guards);
     programs_evaluate(&model->code, PROGRAM_rates, t0, y, held, registers, rates);
     for (int k = 0; k < n->events; k++)
-        if (model->event_places.items[k] && guards[n->guards - n->events + k] == 0 && rates[k] >= 0)
+        if (model->event_places.items[k] && guards[n->roots - n->events + k] == 0 && rates[k] >= 0)
             PUSH(
                 memory, warnings,
                 arena_printf(memory,

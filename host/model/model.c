@@ -54,9 +54,9 @@ static void describe_sparsity(text *out, const birk_model *model) {
     const int n = model->sizes.states, entries = model->sizes.entries;
     text_printf(out, "sparsity: %d of %d Jacobian entries, the diagonal included (%.3g%%)\n",
                 entries, n * n, 100.0 * entries / (n * n));
-    if (model->plan.ops.count)
-        text_printf(out, "LU: %d entries of fill, %d operations\n", model->plan.entries - entries,
-                    model->plan.factor_ops);
+    if (model->lu.ops.count)
+        text_printf(out, "LU: %d entries of fill, %d operations\n", model->lu.entries - entries,
+                    model->lu.factor_ops);
     else
         text_add(out, "LU: dense\n");
     if (n > LARGEST_DRAWN) return;
@@ -77,7 +77,7 @@ void model_describe(text *out, const birk_model *model) {
     text_printf(out, model->needs_end ? "the end that --t1 gives\n" : "%.15g\n",
                 start[model_time_input(model, INPUT_T1)]);
     text_printf(out, "algebraic states: %d; switches: %d; events: %d; exact solution: %s\n",
-                sizes->algebraic, sizes->guards - sizes->events, sizes->events,
+                sizes->algebraic, sizes->roots - sizes->events, sizes->events,
                 sizes->exact ? "yes" : "no");
     describe_sparsity(out, model);
     text_printf(out, "warnings: %d\n", model->lists[BIRK_WARNINGS].count);

@@ -3,9 +3,9 @@
 #define BIRK_MODEL_MODEL_H
 
 #include "birk/model.h"
+#include "codegen/program.h"
+#include "lu/symbolic.h"
 #include "model/description.h"
-#include "model/lu_plan.h"
-#include "model/program.h"
 
 typedef struct {
     birk_function rhs, jacobian;
@@ -38,10 +38,10 @@ struct birk_model {
     programs code;
     programs effective; /* its PROGRAM_start gives the named inputs' values, t0 and t1 */
     position *positions;
-    lu_plan plan;
+    symbolic_lu lu;
     callbacks functions;
-    int_list directions; /* the inputs of the sensitivities */
-    int_list carried;    /* the held values that their tangents have */
+    int_list sensitivity_inputs;
+    int_list carried; /* the held values that their sensitivities have */
     int_list partial_table;
     const struct dosing *dosing; /* if it takes records */
 };

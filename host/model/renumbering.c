@@ -34,7 +34,7 @@ static void reorder(const move *m, void *items, int count, size_t size) {
 
 void move_algebraic_last(description *d, int added) {
     move m = {d, added};
-    int_list *const lists[] = {&d->exact, &d->fired_states, &d->aux, &d->peaks, &d->figures};
+    int_list *const lists[] = {&d->exact, &d->fired_states, &d->aux, &d->peaks, &d->run_summaries};
     for (int k = 0; k < COUNT(lists); k++)
         FOR_EACH (path, *lists[k]) renumber(&m, path);
     FOR_EACH (one, d->states) renumber(&m, &one->rate);

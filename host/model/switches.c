@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "model/rates.h"
+#include "expr/rates.h"
 
 typedef struct {
     graph *g;
@@ -22,7 +22,7 @@ static bool is_switch(const graph *g, int id) {
 /* See kernels/guard_shifts.h. */
 static int shift_of(const rewriting *w, int id) {
     const node mode = *node_at(w->g, w->mode[id]);
-    return g_held(w->g, HELD_SHIFT, mode.index + (mode.kind == HELD_SWITCH ? w->floors : 0));
+    return g_held(w->g, HELD_OFFSET, mode.index + (mode.kind == HELD_SWITCH ? w->floors : 0));
 }
 
 /* With `hasten`, a division by a constant becomes a product with its reciprocal. Guards go without:
@@ -85,7 +85,7 @@ int rounding_noise(graph *g, int value) {
     return g_mul(g, both.items[1], g_number(g, 8 * DBL_EPSILON));
 }
 
-int guard_snapped(graph *g, int guard) {
+int root_function_snapped(graph *g, int guard) {
     return has_floor(g, guard)
                ? g_choose(g, g_within(g, guard, rounding_noise(g, guard)), g->zero, guard)
                : guard;
@@ -122,7 +122,7 @@ static int_list find_switches(rewriting *w, shape *sizes) {
 void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], shape *sizes) {
     int_list roots = {0}, *rhs = &outputs[PROGRAM_rhs];
     for (int k = 0; k < events.count; k++)
-        PUSH(g->memory, roots, guard_snapped(g, events.items[k]));
+        PUSH(g->memory, roots, root_function_snapped(g, events.items[k]));
     FOR_EACH (rate, *rhs) PUSH(g->memory, roots, *rate);
     FOR_EACH (peak, outputs[PROGRAM_peaks]) PUSH(g->memory, roots, *peak);
     rewriting w = {g, g->nodes.count, graph_reach(g, g->memory, roots),
@@ -135,11 +135,11 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     FOR_EACH (guard, events) *guard = plain[*guard];
     FOR_EACH (peak, outputs[PROGRAM_peaks]) *peak = plain[*peak];
     append_sizes(g, &outputs[PROGRAM_peaks]);
-    sizes->guards = guards.count;
+    sizes->roots = guards.count;
     sizes->events = events.count;
     append_sizes(g, &guards);
     sizes->waiting =
         sizes->algebraic && events_read_algebraic(g, events, rhs->count - sizes->algebraic);
-    outputs[PROGRAM_guards] = guards;
+    outputs[PROGRAM_roots] = guards;
     outputs[PROGRAM_rates] = rates_of(g, events, *rhs, sizes->algebraic);
 }

@@ -2,13 +2,13 @@
 #ifndef BIRK_MODEL_SWITCHES_H
 #define BIRK_MODEL_SWITCHES_H
 
-#include "model/graph.h"
+#include "expr/graph.h"
 
 /* A guard with a floor in it, like mod(t, 0.1), lands a rounding error to either side of 0 when it
  * wraps. This one lands on 0, and so crosses as often as it would in exact arithmetic. */
-int guard_snapped(graph *g, int guard);
+int root_function_snapped(graph *g, int guard);
 
-/* Makes each switch in PROGRAM_rhs and in the events' guards read its mode. Fills in PROGRAM_guards
+/* Makes each switch in PROGRAM_rhs and in the events' guards read its mode. Fills in PROGRAM_roots
  * and PROGRAM_rates, and sets how many guards there are in `sizes`. */
 void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], shape *sizes);
 

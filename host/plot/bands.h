@@ -2,9 +2,9 @@
 #ifndef BIRK_PLOT_BANDS_H
 #define BIRK_PLOT_BANDS_H
 
-#include "base/digest.h"
 #include "plot/bins.h"
 #include "plot/plot.h"
+#include "stats/digest.h"
 
 /* One group's digests of one value. */
 typedef struct {

@@ -1,8 +1,8 @@
 /* --columns: names, patterns, formulas and figures over a description's names. */
 #include <string.h>
 
-#include "model/figures.h"
 #include "model/model.h"
+#include "model/run_summaries.h"
 #include "read/reader.h"
 
 typedef struct {
@@ -66,14 +66,15 @@ static bool show_pattern(choice *c, const char *pattern) {
 static void show_formula(choice *c, const char *title) {
     description *d = c->d;
     if (find_exact(&c->titles, title) >= 0) return;
-    const int before = figures_asked(d), value = d->formula(d, "--columns", title, false);
-    if (figures_asked(d) == before) {
+    const int before = run_summaries_asked(d), value = d->formula(d, "--columns", title, false);
+    if (run_summaries_asked(d) == before) {
         show_value(c, title, value);
         return;
     }
     names_add(d->memory, &c->titles, title);
-    PUSH(d->memory, d->columns, (model_column){title, SHOWS_FIGURE, d->figures.count, -1});
-    PUSH(d->memory, d->figures, value);
+    PUSH(d->memory, d->columns,
+         (model_column){title, SHOWS_RUN_SUMMARY, d->run_summaries.count, -1});
+    PUSH(d->memory, d->run_summaries, value);
 }
 
 /* Some columns are always there, or come with their option. */
@@ -118,8 +119,8 @@ void choose_columns(description *d, const char *list, double after) {
     FOR_EACH (one, d->inputs) names_add(d->memory, &c.inputs, one->name);
     FOR_EACH (one, d->states) names_add(d->memory, &c.states, one->name);
     d->columns.count = d->aux.count = d->aux_names.count = 0;
-    figures_open(d, after);
+    run_summaries_open(d, after);
     for (int k = 0; k < parts.count;) show(&c, next_title(&c, parts, &k));
-    figures_close(d);
+    run_summaries_close(d);
     d->drawn = d->columns.count;
 }

@@ -17,7 +17,7 @@ typedef struct {
     const birk_options *options;
     string_list stops;
     const bool *awake; /* for each input, whether to build it in though it is dormant; or NULL */
-} wishes;
+} read_options;
 
 typedef struct {
     const char *endings[3];
@@ -25,7 +25,8 @@ typedef struct {
     /* The work that serves every description. May be NULL. */
     const void *(*parse)(arena *memory, const document *file);
     /* Appends to `identity` what it took from other files. */
-    description *(*describe)(arena *memory, const document *file, wishes asked, text *identity);
+    description *(*describe)(arena *memory, const document *file, read_options asked,
+                             text *identity);
 } model_format;
 
 extern const model_format ODE_FORMAT, CANTERA_FORMAT, SBML_FORMAT;

@@ -26,7 +26,7 @@ typedef struct {
 
 struct reading {
     origin *from;
-    wishes asked;
+    read_options asked;
 };
 
 static void release_origin(void *resource) {
@@ -78,8 +78,8 @@ static void make_dense(birk_model *model) {
     for (int offset = 0; offset < n; offset++)
         for (int row = 0; row < n; row++) *next++ = (position){row, (row + offset) % n};
     model->sizes.entries = model->sizes.factor_entries = n * n;
-    model->sizes.corner = 0;
-    model->plan = (lu_plan){.entries = n * n};
+    model->sizes.trailing = 0;
+    model->lu = (symbolic_lu){.entries = n * n};
 }
 
 static void take_functions(birk_model *model, callbacks functions) {
@@ -98,7 +98,7 @@ static const char *text_of(arena *memory, const struct reading *how) {
     return whole;
 }
 
-static void note_wishes(text *identity, const struct reading *how) {
+static void note_read_options(text *identity, const struct reading *how) {
     const birk_options *options = how->asked.options;
     for (int k = 0; k < COUNT(REACTOR_OPTIONS); k++) {
         if (!option_given(options, REACTOR_OPTIONS[k])) continue;
@@ -133,7 +133,7 @@ static birk_model *read_model(arena *memory, const struct reading *wanted, bool 
     const struct reading *how = copy_reading(memory, wanted);
     const origin *from = how->from;
     text identity = text_create(memory);
-    note_wishes(&identity, how);
+    note_read_options(&identity, how);
     description *d =
         from->format->describe(arena_child(memory), &from->file, how->asked, &identity);
     const birk_options *options = how->asked.options;
@@ -198,7 +198,7 @@ const birk_model *model_completed(arena *memory, const birk_model *model, const 
     bool *awake = NEW(memory, bool, model->sizes.named);
     for (int k = 0; k < model->sizes.named; k++)
         awake[k] = !model->inputs[k].dormant || (given && given[k]);
-    FOR_EACH (k, model->directions) awake[*k] = true;
+    FOR_EACH (k, model->sensitivity_inputs) awake[*k] = true;
     how.asked.awake = awake;
     return read_model(memory, &how, true);
 }

@@ -1,31 +1,31 @@
 /* A solver's inputs and outputs by name, and the caller's arrays that are bound to them. */
 #include <string.h>
 
-#include "model/tangents.h"
+#include "model/sensitivities.h"
 #include "solver/solver.h"
 
-static void name_tangents_of(birk_solver *solver, const char *title) {
+static void name_sensitivities_of(birk_solver *solver, const char *title) {
     const birk_model *model = solver->setup->model;
-    FOR_EACH (k, model->directions)
+    FOR_EACH (k, model->sensitivity_inputs)
         names_add(solver->memory, &solver->output_names,
                   arena_printf(solver->memory, "d(%s)/d(%s)", title,
                                model_input_name(solver->memory, model, *k)));
 }
 
-static void name_tangents(birk_solver *solver, bool of_figures) {
+static void name_sensitivities(birk_solver *solver, bool of_run_summaries) {
     const birk_model *model = solver->setup->model;
     FOR_EACH (c, model->columns)
-        if (has_tangents(c) && (c->kind == SHOWS_FIGURE) == of_figures)
-            name_tangents_of(solver, c->title);
-    if (of_figures && model->stops)
-        name_tangents_of(solver,
-                         solver->output_names.names
-                             .items[solver_has_rows(solver) ? OUTPUT_END_TIME : OUTPUT_TIME]);
+        if (has_sensitivities(c) && (c->kind == SHOWS_RUN_SUMMARY) == of_run_summaries)
+            name_sensitivities_of(solver, c->title);
+    if (of_run_summaries && model->stops)
+        name_sensitivities_of(solver,
+                              solver->output_names.names
+                                  .items[solver_has_rows(solver) ? OUTPUT_END_TIME : OUTPUT_TIME]);
 }
 
-static const char *list_directions(arena *memory, const birk_model *model) {
+static const char *list_sensitivity_inputs(arena *memory, const birk_model *model) {
     text lines = text_create(memory);
-    FOR_EACH (k, model->directions)
+    FOR_EACH (k, model->sensitivity_inputs)
         text_printf(&lines, "%s\n", model_input_name(memory, model, *k));
     return lines.data;
 }
@@ -49,10 +49,10 @@ static void name_outputs(birk_solver *solver) {
                       arena_printf(memory, "%s%s%s", GROUPS[group].before, names->items[k],
                                    GROUPS[group].after));
     }
-    name_tangents(solver, false);
+    name_sensitivities(solver, false);
     FOR_EACH (c, model->columns)
-        if (c->kind == SHOWS_FIGURE) names_add(memory, &solver->output_names, c->title);
-    name_tangents(solver, true);
+        if (c->kind == SHOWS_RUN_SUMMARY) names_add(memory, &solver->output_names, c->title);
+    name_sensitivities(solver, true);
     names_add(memory, &solver->output_names, model_free_name(memory, model, "error_estimate"));
 }
 
@@ -61,7 +61,7 @@ static const char *lack_for(const birk_solver *solver, int output) {
     const shape *sizes = &solver->problem.sizes;
     if (output == solver_estimate_output(solver))
         return option_given(solver->setup->options, OPTION_VERIFY) ? NULL : "--verify";
-    if (output >= first_row_tangent(sizes)) return NULL;
+    if (output >= first_row_sensitivity(sizes)) return NULL;
     if (output >= OUTPUT_STATES + sizes->states + sizes->aux)
         return sizes->extrema ? NULL : "--extrema";
     if (output >= OUTPUT_MEASURES && output < OUTPUT_STATES)
@@ -83,7 +83,7 @@ const char *solver_why_not_shown(arena *memory, const birk_solver *solver, const
 static int output_of(const birk_model *model, const model_column *c) {
     const int starts[] = {[SHOWS_STATE] = OUTPUT_STATES,
                           [SHOWS_AUX] = OUTPUT_STATES + model->sizes.states,
-                          [SHOWS_FIGURE] = first_figure(&model->sizes),
+                          [SHOWS_RUN_SUMMARY] = first_run_summary(&model->sizes),
                           [SHOWS_OWN] = 0};
     return starts[c->kind] + c->index;
 }
@@ -114,7 +114,7 @@ static void choose_shown(birk_solver *s) {
     bool *shown = NEW(s->memory, bool, s->output_names.names.count);
     show(s, shown, OUTPUT_TIME, NULL);
     show_listed(s, shown, false);
-    for (int k = first_row_tangent(&model->sizes); k < solver_estimate_output(s); k++)
+    for (int k = first_row_sensitivity(&model->sizes); k < solver_estimate_output(s); k++)
         show(s, shown, k, NULL);
     for (int k = 0; option_given(s->setup->options, OPTION_EXTREMA) && k < 2 * states; k++)
         if (!model->has_chosen_columns || shown[OUTPUT_STATES + k / 2])
@@ -151,7 +151,7 @@ void solver_name_columns(birk_solver *solver) {
     const birk_model *model = solver->setup->model;
     name_outputs(solver);
     choose_shown(solver);
-    solver->sensitivity = list_directions(solver->memory, model);
+    solver->sensitivity = list_sensitivity_inputs(solver->memory, model);
     solver->inputs = NEW(solver->memory, column, model->sizes.inputs);
     solver->outputs = NEW(solver->memory, column, solver->output_names.names.count);
     for (int k = 0; k < model->sizes.inputs; k++)
@@ -182,7 +182,7 @@ birk_code birk_solver_bind_input(birk_solver *solver, const char *name, const do
 
 static int find_output(const birk_solver *solver, const char *name) {
     const int exact = names_find_exact(&solver->output_names, name, strlen(name));
-    if (exact >= first_row_tangent(&solver->problem.sizes)) return exact;
+    if (exact >= first_row_sensitivity(&solver->problem.sizes)) return exact;
     for (int k = 0; k < OUTPUT_STATES && *name == '_'; k++)
         if (same(name + 1, OWN_OUTPUTS[k]) &&
             names_find_exact(&solver->output_names, name, strlen(name)) < 0)

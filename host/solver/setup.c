@@ -228,13 +228,13 @@ static void adopt_model(setup *s, const birk_model *model) {
     s->start = NEW(s->memory, double, model_start_room(model));
     s->work.numbers = model->code.numbers.items;
     if (!sizes->records) s->work.attached_pitch = (long long)s->work.steps * sizes->states;
-    s->work.code = model->code.batches.items;
+    s->work.code = model->code.groups.items;
     s->work.positions = model->positions;
     s->work.partial_table = model->partial_table.items;
-    s->work.lu_table = model->plan.table.items;
-    s->work.solve_start = model->plan.solve_start;
-    s->work.solve_end = model->plan.solve_end;
-    memcpy(s->work.code_start, model->code.batch_start, sizeof s->work.code_start);
+    s->work.lu_table = model->lu.table.items;
+    s->work.solve_start = model->lu.solve_start;
+    s->work.solve_end = model->lu.solve_end;
+    memcpy(s->work.code_start, model->code.group_start, sizeof s->work.code_start);
 }
 
 bool setup_complete(setup *s) {
@@ -254,7 +254,7 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     sizes->adaptive = !option_given(s->options, OPTION_STEPS);
     sizes->timed = option_given(s->options, OPTION_AT) && !sizes->records;
     sizes->extrema = option_given(s->options, OPTION_EXTREMA);
-    if (option_given(s->options, OPTION_AFTER) && !sizes->figures)
+    if (option_given(s->options, OPTION_AFTER) && !sizes->run_summaries)
         bad_input("--after needs a figure in --columns, such as max(x) or count(x>1)");
     sizes->measured = option_given(s->options, OPTION_MEASURE);
     if (sizes->measured && sizes->adaptive)
@@ -270,9 +270,9 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     s->work.atol = read_atol(memory, s);
     if (option_given(s->options, OPTION_AT)) read_times(memory, s);
     s->method = choose_method(memory, s);
-    if (sizes->directions && (!sizes->adaptive || !s->method->radau_iia))
+    if (sizes->sensitivities && (!sizes->adaptive || !s->method->radau_iia))
         bad_input("--sensitivity needs adaptive steps of a Radau IIA method, which is the default");
-    if (sizes->directions && (s->linear == SOLVER_CUBLAS || s->linear == SOLVER_CUSOLVER))
+    if (sizes->sensitivities && (s->linear == SOLVER_CUBLAS || s->linear == SOLVER_CUSOLVER))
         bad_input("--sensitivity does not go with --linear %s; choose sparse or dense",
                   LINEAR_NAMES[s->linear]);
     if (!s->method->radau_iia) vet_method(memory, s);
@@ -284,10 +284,10 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
 static linear_solver automatic_linear(const problem *p, bool on_gpu) {
     enum { SMALLEST_FOR_CUBLAS = 64, SMALLEST_FOR_CUSOLVER = 1024 };
     const double n = p->sizes.states;
-    const lu_plan *plan = &p->model->plan;
+    const symbolic_lu *plan = &p->model->lu;
     bool nearly_full = !plan->ops.count || plan->factor_ops > n * n * n / 12;
     if (p->sizes.coupled) return SOLVER_DENSE;
-    if (on_gpu && nearly_full && !p->sizes.directions && n >= SMALLEST_FOR_CUBLAS &&
+    if (on_gpu && nearly_full && !p->sizes.sensitivities && n >= SMALLEST_FOR_CUBLAS &&
         (p->sizes.guided ? p->second : p->first).kind == SCHEME_TRANSFORMED)
         return n >= SMALLEST_FOR_CUSOLVER ? SOLVER_CUSOLVER : SOLVER_CUBLAS;
     return plan->ops.count ? SOLVER_SPARSE : SOLVER_DENSE;
@@ -296,7 +296,7 @@ static linear_solver automatic_linear(const problem *p, bool on_gpu) {
 problem setup_problem(const setup *s, bool on_gpu) {
     problem p = s->problem;
     p.linear = s->linear == SOLVER_AUTO ? automatic_linear(&p, on_gpu) : s->linear;
-    p.sizes.linear = p.linear == SOLVER_SPARSE  ? LINEAR_PLANNED
+    p.sizes.linear = p.linear == SOLVER_SPARSE  ? LINEAR_SPARSE
                      : p.linear == SOLVER_DENSE ? LINEAR_DENSE
                                                 : LINEAR_LIBRARY;
     const char *name = LINEAR_NAMES[p.linear];
@@ -316,7 +316,7 @@ problem setup_problem(const setup *s, bool on_gpu) {
         (p.sizes.guided ? p.second : p.first).kind == SCHEME_EXPLICIT)
         bad_input("--linear %s: %s is explicit, and has no matrix to factor", name,
                   s->method->name);
-    if (p.sizes.linear == LINEAR_PLANNED && !p.model->plan.ops.count)
+    if (p.sizes.linear == LINEAR_SPARSE && !p.model->lu.ops.count)
         bad_input("--linear sparse: the Jacobian of %s is too full; use --linear dense",
                   p.model->name);
     return p;
@@ -329,12 +329,12 @@ static bool falls_back_to_coupled(const problem *p) {
            p->first.stages > 1 && p->sizes.states * p->first.stages <= LARGEST_COUPLED_FALLBACK;
 }
 
-bool has_sturdier(const problem *first) {
+bool has_fallback(const problem *first) {
     return falls_back_to_coupled(first) ||
-           (first->sizes.linear == LINEAR_PLANNED && first->first.kind != SCHEME_EXPLICIT);
+           (first->sizes.linear == LINEAR_SPARSE && first->first.kind != SCHEME_EXPLICIT);
 }
 
-problem sturdier_problem(arena *memory, const setup *s, const problem *first) {
+problem fallback_problem(arena *memory, const setup *s, const problem *first) {
     problem p = *first;
     p.layout = LAYOUT_AUTO;
     if (falls_back_to_coupled(first)) scheme_derive(memory, s->method, true, &p.first);

@@ -44,8 +44,8 @@ void setup_pass_on_cautions(setup *s, const double *inputs);
  */
 problem setup_problem(const setup *s, bool on_gpu);
 
-/* The problem for systems that the first gives up on. False if there is none sturdier. */
-bool has_sturdier(const problem *first);
-problem sturdier_problem(arena *memory, const setup *s, const problem *first);
+/* The problem for systems that the first gives up on. False if there is none fallback. */
+bool has_fallback(const problem *first);
+problem fallback_problem(arena *memory, const setup *s, const problem *first);
 
 #endif

@@ -60,7 +60,7 @@ static void choose_backend(birk_solver *solver) {
          !solver->main; k++) {
         arena *memory = arena_child(solver->backend_memory);
         birk_code code = try_backend(
-            solver, wanted == ON_ANY && k == ON_CPU ? eager_cpu_backend : BACKENDS[k].factory,
+            solver, wanted == ON_ANY && k == ON_CPU ? tiered_cpu_backend : BACKENDS[k].factory,
             memory);
         if (code != BIRK_ERROR_SYSTEM || wanted != ON_ANY || k == ON_PORTABLE) check(code);
         if (solver->main) break;
@@ -76,7 +76,7 @@ void solver_expect(birk_solver *solver, int64_t systems) {
     static const double LEAST_GPU_WORK = 2e7, FEWEST_GPU_SYSTEMS = 512;
     setup_complete(solver->setup);
     problem p = solver->setup->problem;
-    p.sizes.linear = p.model->plan.ops.count && !p.sizes.coupled ? LINEAR_PLANNED : LINEAR_DENSE;
+    p.sizes.linear = p.model->lu.ops.count && !p.sizes.coupled ? LINEAR_SPARSE : LINEAR_DENSE;
     solver->expected = systems;
     solver->shuns_device =
         (double)systems < FEWEST_GPU_SYSTEMS || (double)systems * problem_cost(&p) < LEAST_GPU_WORK;
@@ -99,7 +99,7 @@ birk_solver *solver_create(arena *memory, const birk_model *model, const birk_op
 
 void solver_prepare(birk_solver *solver) {
     if (!setup_complete(solver->setup) && solver->main) return;
-    solver->main = solver->sturdier = NULL;
+    solver->main = solver->fallback = NULL;
     arena_reset(solver->backend_memory);
     choose_backend(solver);
     if (solver->verifier) verifier_prepare(solver->verifier);
@@ -150,13 +150,13 @@ static void provide_status(birk_solver *solver, size_t rows, bool on_device) {
     *status = (column){(char *)solver->spare_status, sizeof(int64_t)};
 }
 
-static backend *sturdier_backend(birk_solver *solver) {
-    if (!solver->sturdier) {
+static backend *fallback_backend(birk_solver *solver) {
+    if (!solver->fallback) {
         problem *p = NEW(solver->backend_memory, problem, 1);
-        *p = sturdier_problem(solver->backend_memory, solver->setup, &solver->problem);
-        solver->sturdier = solver->factory(solver->backend_memory, p, placement_of(solver));
+        *p = fallback_problem(solver->backend_memory, solver->setup, &solver->problem);
+        solver->fallback = solver->factory(solver->backend_memory, p, placement_of(solver));
     }
-    return solver->sturdier;
+    return solver->fallback;
 }
 
 request solver_request(birk_solver *solver, int64_t count) {
@@ -166,7 +166,7 @@ request solver_request(birk_solver *solver, int64_t count) {
     request r = {
         .work = solver->setup->work, .watch = &solver->watch, .constants = solver->setup->inputs};
     r.work.count = count;
-    r.work.may_retry = has_sturdier(&solver->problem);
+    r.work.may_retry = has_fallback(&solver->problem);
     r.work.inputs = solver->inputs;
     r.work.outputs = solver->outputs;
     r.work.attached = solver->attached;
@@ -180,7 +180,7 @@ void solver_retry(birk_solver *solver, request *r) {
     if (r->retries == 0) return;
     r->work.may_retry = 0;
     r->work.retries_only = 1;
-    sturdier_backend(solver)->run(solver->sturdier, r);
+    fallback_backend(solver)->run(solver->fallback, r);
 }
 
 void solver_solve(birk_solver *solver, request *r) {

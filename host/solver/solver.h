@@ -16,7 +16,7 @@ struct birk_solver {
     bool shuns_device; /* `auto` leaves the GPU alone */
     arena *backend_memory;
     backend *main;
-    backend *sturdier;  /* made when first needed */
+    backend *fallback;  /* made when first needed */
     verifier *verifier; /* or NULL */
     column *inputs, *outputs;
     double *shared_inputs;  /* of the run in hand: NaN where the systems differ */
@@ -46,10 +46,10 @@ void solver_name_columns(birk_solver *solver);
 static inline int solver_estimate_output(const birk_solver *solver) {
     return problem_outputs(&solver->problem);
 }
-/* The same for all of a system's rows, as the tangents of its end also are. */
-static inline bool solver_is_figure(const birk_solver *solver, int output) {
+/* The same for all of a system's rows, as the sensitivities of its end also are. */
+static inline bool solver_is_run_summary(const birk_solver *solver, int output) {
     return output < solver_estimate_output(solver) &&
-           output >= first_figure(&solver->problem.sizes);
+           output >= first_run_summary(&solver->problem.sizes);
 }
 /* Whether a system's rows are at other times than its end. */
 static inline bool solver_has_rows(const birk_solver *solver) {

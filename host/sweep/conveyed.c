@@ -1,7 +1,7 @@
 #include "sweep/conveyed.h"
 
 #include "backend/conveyor.h"
-#include "sweep/piles.h"
+#include "stats/piles.h"
 
 typedef struct {
     birk_sweep *sweep;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "plot/plot.h"
-#include "sweep/groups.h"
+#include "stats/groups.h"
 
 enum { DEFAULT_PANELS = 4, HEAT_BINS = 100, PROBES = 20000 };
 
@@ -114,7 +114,7 @@ static int_list choose_columns(arena *memory, const birk_sweep *s, picture_kind 
                             columns.count < DEFAULT_PANELS;
              k++)
             if (kind != AGAINST_TIME ||
-                !solver_is_figure(s->solver, s->outputs.items[k - s->time_column]))
+                !solver_is_run_summary(s->solver, s->outputs.items[k - s->time_column]))
                 PUSH(memory, columns, k);
         if (!columns.count) PUSH(memory, columns, s->time_column);
         return columns;

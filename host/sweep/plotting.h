@@ -3,7 +3,7 @@
 #define BIRK_SWEEP_PLOTTING_H
 
 #include "plot/picture.h"
-#include "sweep/summary.h"
+#include "stats/summary.h"
 
 /* Fails if the sweep gives nothing to draw. Any summary must be in *all by the time of drawing. */
 picture *sweep_picture(arena *memory, const birk_sweep *s, summary *const *all);

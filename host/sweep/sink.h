@@ -2,7 +2,7 @@
 #ifndef BIRK_SWEEP_SINK_H
 #define BIRK_SWEEP_SINK_H
 
-#include "sweep/summary.h"
+#include "stats/summary.h"
 
 typedef struct sink sink;
 

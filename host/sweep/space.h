@@ -3,9 +3,9 @@
 #ifndef BIRK_SWEEP_SPACE_H
 #define BIRK_SWEEP_SPACE_H
 
+#include "records/schedule.h"
 #include "solver/values.h"
 #include "sweep/sampling.h"
-#include "sweep/schedule.h"
 
 typedef struct {
     int input;

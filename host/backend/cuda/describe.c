@@ -24,7 +24,7 @@ static long number_before(const char *at) {
 }
 
 /* The number that ends at `label` in ptxas's account of the kernel itself. */
-static long figure_before(const char *report, const char *label) {
+static long run_summary_before(const char *report, const char *label) {
     const char *kernel = strstr(report, "Function properties for birk_kernel"),
                *at = kernel ? strstr(kernel, label) : NULL;
     if (!at) fail(BIRK_ERROR_SYSTEM, "ptxas did not report '%s'; it said: %s", label, report);
@@ -40,7 +40,7 @@ static long total_before(const char *report, const char *label) {
 
 static void describe_team(text *out, const problem *p) {
     const team_plan *team = p->team;
-    const lu_plan *plan = &p->model->plan;
+    const symbolic_lu *plan = &p->model->lu;
     text_printf(
         out,
         "team: %d threads\nblock: %d teams\nshared memory: %zu bytes a team\nin device memory:",
@@ -49,7 +49,7 @@ static void describe_team(text *out, const problem *p) {
     FOR_EACH (one, team->arrays)
         if (one->place < 0 && one->length) text_printf(out, " %s", one->name);
     text_add(out, out->length > before ? "\n" : " nothing\n");
-    if (p->sizes.linear == LINEAR_PLANNED)
+    if (p->sizes.linear == LINEAR_SPARSE)
         text_printf(out, "LU: %d operations; levels: %d to factor, %d to solve\n", plan->ops.count,
                     lu_depth(out->memory, plan, 0, plan->factor_ops),
                     lu_depth(out->memory, plan, plan->factor_ops, plan->ops.count));
@@ -64,8 +64,8 @@ static void describe_resources(text *out, const problem *p, int capability) {
     else
         text_printf(out, "arrays: %s\n", fits_in_registers(p) ? "registers" : "workspace");
     text_printf(out, "cubin: %zu bytes\nregisters: %ld\nstack: %ld bytes\n", code.size,
-                figure_before(code.report, " registers"),
-                figure_before(code.report, " bytes stack frame"));
+                run_summary_before(code.report, " registers"),
+                run_summary_before(code.report, " bytes stack frame"));
     text_printf(out, "spill stores: %ld bytes\nspill loads: %ld bytes\n",
                 total_before(code.report, " bytes spill stores"),
                 total_before(code.report, " bytes spill loads"));

@@ -29,16 +29,16 @@ static void copy_tables(arena *memory, engine *e) {
     e->tables = (job){
         .numbers = device_copy_of(memory, e->device, numbers.items,
                                   (size_t)numbers.count * sizeof(double), e->stream),
-        .code = copy_ints(memory, e, team ? team->code.table.ints : model->code.batches),
+        .code = copy_ints(memory, e, team ? team->code.table.ints : model->code.groups),
         .positions = device_copy_of(memory, e->device, model->positions,
                                     (size_t)model->sizes.entries * sizeof(position), e->stream),
         .partial_table = copy_ints(memory, e, model->partial_table),
-        .lu_table = copy_ints(memory, e, team ? team->lu.ints : model->plan.table),
-        .solve_start = team ? team->factor_start : model->plan.solve_start,
-        .solve_end = team ? team->solve_start : model->plan.solve_end};
+        .lu_table = copy_ints(memory, e, team ? team->lu.ints : model->lu.table),
+        .solve_start = team ? team->factor_start : model->lu.solve_start,
+        .solve_end = team ? team->solve_start : model->lu.solve_end};
     for (int k = 0; k < PROGRAM_COUNT; k++)
-        e->tables.code_start[k] = team ? team->code.start[k] : model->code.batch_start[k];
-    e->tables.code_start[PROGRAM_COUNT] = model->code.batches.count;
+        e->tables.code_start[k] = team ? team->code.start[k] : model->code.group_start[k];
+    e->tables.code_start[PROGRAM_COUNT] = model->code.groups.count;
 }
 
 static void shape_blocks(engine *e) {

@@ -28,12 +28,12 @@ static int length_in_levels(const problem *p, int program) {
  * much where most of the work is in compiled programs, which a team would share at a loss. */
 static bool suits_teams(const problem *p) {
     enum { ITERATIONS = 3, TRAFFIC_OF_STATE = 16 }; /* the second in operations of the LU */
-    if (p->sizes.linear != LINEAR_PLANNED) return p->sizes.linear == LINEAR_LIBRARY;
+    if (p->sizes.linear != LINEAR_SPARSE) return p->sizes.linear == LINEAR_LIBRARY;
     if (fits_in_registers(p)) return false;
     return !is_compiled(p, PROGRAM_rhs, TARGET_GPU) ||
            !is_compiled(p, PROGRAM_jacobian, TARGET_GPU) ||
            length_in_levels(p, PROGRAM_rhs) + length_in_levels(p, PROGRAM_jacobian) / ITERATIONS <
-               p->model->plan.ops.count + TRAFFIC_OF_STATE * p->sizes.states;
+               p->model->lu.ops.count + TRAFFIC_OF_STATE * p->sizes.states;
 }
 
 problem suggested_layout(arena *memory, const problem *p, int shared_bytes) {
@@ -42,7 +42,7 @@ problem suggested_layout(arena *memory, const problem *p, int shared_bytes) {
 }
 
 static bool has_choice(const problem *p) {
-    return p->layout != LAYOUT_THREAD && p->sizes.linear == LINEAR_PLANNED &&
+    return p->layout != LAYOUT_THREAD && p->sizes.linear == LINEAR_SPARSE &&
            p->sizes.states * p->sizes.stages >= FEWEST_UNKNOWNS;
 }
 
@@ -58,8 +58,8 @@ static int remembered(gpus *self, int *winner) {
     arena *scratch = arena_child(self->run_memory);
     const problem *p = self->problem;
     const char *key = arena_printf(scratch, "%s %s %d %d\n%s", self->base.hardware,
-                                   LAYOUT_NAMES[p->layout], p->model->code.batches.count,
-                                   p->model->plan.ops.count, kernel_source(scratch, p, TARGET_GPU));
+                                   LAYOUT_NAMES[p->layout], p->model->code.groups.count,
+                                   p->model->lu.ops.count, kernel_source(scratch, p, TARGET_GPU));
     const cache_entry entry = cache_get(scratch, key, ".layout", winner ? keep_size : NULL, winner);
     const int size = entry.path ? (int)strtol(entry.content.data, NULL, 10) : -1;
     arena_reset(scratch);

@@ -77,8 +77,8 @@ bool library_lu_reserve(library_lu *lu, arena *memory, int slots, launch *on, CU
     on->matrices = device_try_alloc(memory, lu->device, reals * sizeof(double));
     if (!lu->device_pointers || !lu->pivots || !lu->info || !on->matrices) return false;
     on->vectors = on->matrices + matrices;
-    on->exchanges = (const int *)lu->pivots;
-    on->exchange_pitch = lu->blas ? 1 : 2;
+    on->row_pivots = (const int *)lu->pivots;
+    on->row_pivot_pitch = lu->blas ? 1 : 2;
     CU(cuMemsetD8Async, address_of(on->matrices), 0, reals * sizeof(double), stream);
     return lu->blas || reserve_workspace(lu, memory, on->matrices);
 }

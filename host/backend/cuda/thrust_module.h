@@ -4,7 +4,7 @@
 #ifndef BIRK_BACKEND_CUDA_THRUST_MODULE_H
 #define BIRK_BACKEND_CUDA_THRUST_MODULE_H
 
-#include "base/digest.h"
+#include "stats/digest.h"
 
 /* Digest d of all is that of cell `first_cell + d % cells` at output time `d / cells`, over the
  * systems that did not fail and whose value is finite. */

@@ -13,7 +13,7 @@ static void model_rhs(state *s, double t, double *y, double *out) {
     if (rhs)
         call(s, rhs, t, y, out, STATES);
     else
-        RUN_BATCHED(s, PROGRAM_rhs, t, y, out);
+        INTERPRET(s, PROGRAM_rhs, t, y, out);
 }
 
 /* Forward differences, by rows. */
@@ -34,7 +34,7 @@ static void difference(state *s, double t, double *y, double *matrix) {
 static void model_jacobian(state *s, double t, double *y, double *out) {
     const birk_model *model = s->problem->model;
     if (!model->functions.rhs) {
-        RUN_BATCHED(s, PROGRAM_jacobian, t, y, out);
+        INTERPRET(s, PROGRAM_jacobian, t, y, out);
         return;
     }
     if (model->functions.jacobian)

@@ -16,16 +16,16 @@
 
 #include "state.h"
 
-#include "batches.h"
+#include "program/groups.h"
 
 /* clang-format off */
-BATCHED(start) BATCHED(hoist) BATCHED(guards) BATCHED(fire) BATCHED(observe) BATCHED(rates)
-BATCHED(poles) BATCHED(peaks) BATCHED(figures) BATCHED(partials) BATCHED(start_tangent)
-BATCHED(guard_tangent) BATCHED(fire_tangent) BATCHED(row_tangent) BATCHED(end_tangent)
+INTERPRETED(start) INTERPRETED(hoist) INTERPRETED(roots) INTERPRETED(fire) INTERPRETED(observe) INTERPRETED(rates)
+INTERPRETED(poles) INTERPRETED(peaks) INTERPRETED(run_summaries) INTERPRETED(partials) INTERPRETED(start_sensitivity)
+INTERPRETED(root_sensitivity) INTERPRETED(fire_sensitivity) INTERPRETED(row_sensitivity) INTERPRETED(end_sensitivity)
 #ifdef ONE_LANE
 #include "backend/portable/functions.h"
 #else
-BATCHED(rhs) BATCHED(jacobian)
+INTERPRETED(rhs) INTERPRETED(jacobian)
 #endif
 
 #include "step.h"

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 cpu_kernel portable_kernel(const problem *p) {
-    if (p->sizes.linear != LINEAR_PLANNED || p->model->functions.rhs) return scalar_kernel(p);
+    if (p->sizes.linear != LINEAR_SPARSE || p->model->functions.rhs) return scalar_kernel(p);
 #ifdef __x86_64__
     const char *limit = getenv("BIRK_PORTABLE_LANES");
     const long most = limit && *limit ? strtol(limit, NULL, 10) : LONG_MAX;

@@ -2,7 +2,7 @@
 #ifndef BIRK_READ_CANTERA_FILES_H
 #define BIRK_READ_CANTERA_FILES_H
 
-#include "model/names.h"
+#include "base/names.h"
 #include "read/cantera/entry.h"
 
 enum { LARGEST_MECHANISM = 32 << 20, MOST_MECHANISM_FILES = 16 };

@@ -2,8 +2,8 @@
 #ifndef BIRK_READ_CANTERA_GAS_H
 #define BIRK_READ_CANTERA_GAS_H
 
+#include "expr/logic.h"
 #include "model/description.h"
-#include "model/logic.h"
 #include "read/cantera/mechanism.h"
 
 /* The state of the gas along the path. */
@@ -15,10 +15,10 @@ typedef struct {
     int *specific;  /* the same for each species */
     int *fractions; /* by mass */
     /* thermo.c fills in the rest. */
-    int log_temperature, coldness; /* ln T and 1 / T */
-    int *capacity, *enthalpy;      /* cp / R and h / RT */
-    int *potential;                /* mu / 2RT at 1 kg/m^3 */
-    double *cold_potential;        /* the same at COLDEST */
+    int log_temperature, inverse_temperature; /* ln T and 1 / T */
+    int *capacity, *enthalpy;                 /* cp / R and h / RT */
+    int *potential;                           /* mu / 2RT at 1 kg/m^3 */
+    double *cold_potential;                   /* the same at COLDEST */
 } gas;
 
 /* In kelvins. Below it, a rate may overflow. */

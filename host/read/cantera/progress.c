@@ -31,7 +31,7 @@ static int factor_by_mass(const gas *state, int factor, share_list orders) {
     double scale = 1;
     FOR_EACH (one, orders) scale /= pow(state->m->species.items[one->index].weight, one->amount);
     const int density = g_binary(g, OP_pow, state->density, g_number(g, total_share(orders) - 1));
-    return g_mul(g, g_scaled(g, scale, factor), g_steady(g, density));
+    return g_mul(g, g_scaled(g, scale, factor), g_frozen(g, density));
 }
 
 static int total_potential(const gas *state, share_list all) {

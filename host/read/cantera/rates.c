@@ -1,7 +1,7 @@
 /* Rate constants, as Cantera's documentation defines them. */
 #include <math.h>
 
-#include "model/logic.h"
+#include "expr/logic.h"
 #include "read/cantera/gas.h"
 
 static const double TINY = 1e-300;
@@ -19,7 +19,7 @@ static constant arrhenius_rate(const gas *state, arrhenius rate) {
     graph *g = state->g;
     return (constant){g_number(g, rate.factor),
                       g_sub(g, g_scaled(g, rate.power, state->log_temperature),
-                            g_scaled(g, rate.activation, state->coldness))};
+                            g_scaled(g, rate.activation, state->inverse_temperature))};
 }
 
 /* Where all the gas collides, no single species changes this much. */
@@ -31,11 +31,11 @@ static int third_bodies(const gas *state, const reaction *r) {
                     g_scaled(g, one->amount - r->usual_efficiency, state->specific[one->index]));
     const int all =
         g_mul(g, state->density, g_add(g, sum, g_scaled(g, r->usual_efficiency, state->moles)));
-    return r->usual_efficiency > 0 ? g_steady(g, all) : all;
+    return r->usual_efficiency > 0 ? g_frozen(g, all) : all;
 }
 
 /* factor * exp(-T / scale), which a scale of 0 turns off. */
-static int fading(const gas *state, double factor, double scale) {
+static int exp_of_temperature(const gas *state, double factor, double scale) {
     graph *g = state->g;
     return fabs(scale) < TINY
                ? g->zero
@@ -43,16 +43,20 @@ static int fading(const gas *state, double factor, double scale) {
                           g_unary(g, OP_exp, g_scaled(g, -1 / scale, state->temperature)));
 }
 
-static int rising(const gas *state, double activation) {
-    return g_unary(state->g, OP_exp, g_scaled(state->g, -activation, state->coldness));
+/* exp(-activation / T) */
+static int exp_of_inverse(const gas *state, double activation) {
+    return g_unary(state->g, OP_exp, g_scaled(state->g, -activation, state->inverse_temperature));
 }
 
+/* Troe's F_cent = (1 - A) exp(-T / T3) + A exp(-T / T1) + exp(-T2 / T), or Tsang's A + B T. */
 static int centre_of(const gas *state, const reaction *r) {
     graph *g = state->g;
     const double *p = r->blending;
     if (r->blend == BLEND_TSANG) return g_shifted(g, p[0], g_scaled(g, p[1], state->temperature));
-    return g_add(g, g_add(g, fading(state, 1 - p[0], p[1]), fading(state, p[0], p[2])),
-                 p[3] == 0 ? g->zero : rising(state, p[3]));
+    const double A = p[0], T3 = p[1], T1 = p[2], T2 = p[3];
+    return g_add(g,
+                 g_add(g, exp_of_temperature(state, 1 - A, T3), exp_of_temperature(state, A, T1)),
+                 T2 == 0 ? g->zero : exp_of_inverse(state, T2));
 }
 
 /* Both give ln F from log10 of the reduced pressure. */
@@ -68,8 +72,9 @@ static int troe_blend(const gas *state, const reaction *r, int reduced) {
 static int sri_blend(const gas *state, const reaction *r, int reduced) {
     graph *g = state->g;
     const double *p = r->blending;
-    const int base = g_unary(
-        g, OP_log, g_add(g, g_scaled(g, p[0], rising(state, p[1])), fading(state, 1, p[2])));
+    const int base = g_unary(g, OP_log,
+                             g_add(g, g_scaled(g, p[0], exp_of_inverse(state, p[1])),
+                                   exp_of_temperature(state, 1, p[2])));
     return g_add(g, g_div(g, base, g_shifted(g, 1, square(g, reduced))),
                  g_shifted(g, log(p[3]), g_scaled(g, p[4], state->log_temperature)));
 }
@@ -88,7 +93,7 @@ static constant falloff_rate(const gas *state, const reaction *r) {
     if (r->blend == BLEND_LINDEMANN) return k;
     const int blend = (r->blend == BLEND_SRI ? sri_blend : troe_blend)(
         state, r, g_scaled(g, M_LOG10E, safe_log(g, reduced)));
-    k.exponent = g_add(g, k.exponent, g_steady(g, blend));
+    k.exponent = g_add(g, k.exponent, g_frozen(g, blend));
     return k;
 }
 
@@ -133,8 +138,9 @@ static const int *chebyshev_terms(graph *g, int x, double from, double to, int c
 
 static constant chebyshev_rate(const gas *state, const chebyshev *fit) {
     graph *g = state->g;
-    const int *by_temperature = chebyshev_terms(g, state->coldness, 1 / fit->temperatures[0],
-                                                1 / fit->temperatures[1], fit->rows),
+    const int *by_temperature =
+                  chebyshev_terms(g, state->inverse_temperature, 1 / fit->temperatures[0],
+                                  1 / fit->temperatures[1], fit->rows),
               *by_pressure =
                   chebyshev_terms(g, g_unary(g, OP_log, state->pressure), log(fit->pressures[0]),
                                   log(fit->pressures[1]), fit->columns);

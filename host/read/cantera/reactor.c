@@ -97,7 +97,7 @@ static int add_rates(reactor *r) {
             states[r->first_species + k].rate =
                 g_scaled(g, k < count ? state->m->species.items[k].weight : 1, production[k]);
     const int absorbed = weighted_sum(state, state->enthalpy, production),
-              capacity = g_steady(g, weighted_sum(state, state->capacity, state->specific));
+              capacity = g_frozen(g, weighted_sum(state, state->capacity, state->specific));
     const int heating =
         r->rigid ? g_div(g, g_sub(g, production[count], absorbed), g_sub(g, capacity, state->moles))
                  : g_div(g, g_neg(g, absorbed), capacity);
@@ -155,7 +155,8 @@ static const void *parse(arena *memory, const document *file) {
     return parsed;
 }
 
-static description *describe(arena *memory, const document *file, wishes asked, text *identity) {
+static description *describe(arena *memory, const document *file, read_options asked,
+                             text *identity) {
     const parsed_file *parsed = file->parsed;
     shelf files = {memory, parsed->folder, entry_root(parsed->root), .identity = identity};
     const mechanism *m = mechanism_read(&files, option_text(asked.options, OPTION_PHASE, NULL));

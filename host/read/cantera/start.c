@@ -3,7 +3,7 @@
 #include <float.h>
 #include <math.h>
 
-#include "model/logic.h"
+#include "expr/logic.h"
 
 /* A fraction down to this share of the total, below 0, is a flow code's noise. */
 static const double NOISE = 1e-3;
@@ -158,7 +158,7 @@ static void start_pressure(description *d, const mechanism *m, reactor_start *st
     d->inputs.items[IN_DENSITY].start = d->inputs.items[IN_D].start = start->density;
 }
 
-reactor_start start_reactor(description *d, const mechanism *m, wishes asked) {
+reactor_start start_reactor(description *d, const mechanism *m, read_options asked) {
     reactor_start start = {.multipliers = NEW(d->memory, int, m->reactions.count)};
     declare_inputs(d, m, asked.awake);
     d->t0 = given_number(d, description_time_input(d, INPUT_T0), 0);

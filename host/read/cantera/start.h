@@ -12,6 +12,6 @@ typedef struct {
     int *multipliers; /* NO_NODE for those not in use */
 } reactor_start;
 
-reactor_start start_reactor(description *d, const mechanism *m, wishes asked);
+reactor_start start_reactor(description *d, const mechanism *m, read_options asked);
 
 #endif

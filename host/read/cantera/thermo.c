@@ -1,7 +1,7 @@
 /* NASA's polynomials (McBride, Zehe and Gordon, NASA/TP-2002-211556). */
 #include <math.h>
 
-#include "model/logic.h"
+#include "expr/logic.h"
 #include "read/cantera/gas.h"
 
 /* A property is a sum of 1, T^-2, T^-1, ln T / T, ln T, and T to T^4, each with its factor. */
@@ -52,7 +52,7 @@ void gas_add_thermo(gas *state) {
     graph *g = state->g;
     const int count = state->m->species.count, temperature = state->temperature;
     state->log_temperature = g_unary(g, OP_log, temperature);
-    state->coldness = g_div(g, g->one, temperature);
+    state->inverse_temperature = g_div(g, g->one, temperature);
     state->capacity = NEW(g->memory, int, count);
     state->enthalpy = NEW(g->memory, int, count);
     state->potential = NEW(g->memory, int, count);

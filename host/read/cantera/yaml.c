@@ -3,8 +3,8 @@
 #include <string.h>
 #include <yaml.h>
 
+#include "base/names.h"
 #include "base/number.h"
-#include "model/names.h"
 
 typedef struct {
     arena *memory;

@@ -1,6 +1,6 @@
 #include "read/ode/builtins.h"
 
-#include "model/logic.h"
+#include "expr/logic.h"
 
 static int build_abs(graph *g, const int *in) { return g_abs(g, in[0]); }
 static int build_sign(graph *g, const int *in) { return g_sign(g, in[0]); }

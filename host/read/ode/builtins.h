@@ -2,7 +2,7 @@
 #ifndef BIRK_READ_ODE_BUILTINS_H
 #define BIRK_READ_ODE_BUILTINS_H
 
-#include "model/graph.h"
+#include "expr/graph.h"
 #include "read/ode/source.h"
 
 typedef struct {

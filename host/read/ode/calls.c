@@ -1,7 +1,7 @@
 /* What follows a name in parentheses: if, sum, shift, figures and functions. */
 #include <math.h>
 
-#include "model/figures.h"
+#include "model/run_summaries.h"
 #include "read/ode/builtins.h"
 #include "read/ode/parser.h"
 
@@ -106,33 +106,33 @@ static _Noreturn void fail_unknown_function(const declarations *d, span name) {
                 suggestion_text(d->in->memory, &near));
 }
 
-/* FIGURE_KINDS unless the name is one's, and they are being read. */
-static figure_kind figure_named(const parser *p, span name) {
-    figure_kind kind = p->r->model->book && !p->function ? FIGURE_MAX : FIGURE_KINDS;
-    while (kind < FIGURE_KINDS && !span_is(name, FIGURE_NAMES[kind])) kind++;
+/* RUN_SUMMARY_KINDS unless the name is one's, and they are being read. */
+static run_summary_kind figure_named(const parser *p, span name) {
+    run_summary_kind kind = p->r->model->book && !p->function ? RUN_MAX : RUN_SUMMARY_KINDS;
+    while (kind < RUN_SUMMARY_KINDS && !span_is(name, RUN_SUMMARY_NAMES[kind])) kind++;
     return kind;
 }
 
 /* With two arguments, max and min are the usual functions. */
-static int parse_figure(parser *p, span name, figure_kind kind) {
+static int parse_run_summary(parser *p, span name, run_summary_kind kind) {
     description *model = p->r->model;
     source *in = p->r->d->in;
-    const int before = figures_asked(model);
+    const int before = run_summaries_asked(model);
     require(p, "(");
     const term argument = parse_level(p, LEVEL_OR);
-    if (kind <= FIGURE_MIN && accept(p, ",")) {
+    if (kind <= RUN_MIN && accept(p, ",")) {
         const int both[MOST_ARGUMENTS] = {argument.node, parse_level(p, LEVEL_OR).node};
         require(p, ")");
         return builtin_apply(p->r->g, builtin_find(name), both);
     }
     require(p, ")");
-    if (figures_asked(model) > before)
+    if (run_summaries_asked(model) > before)
         source_fail(in, name.start,
                     "a figure is known only at the end, so it cannot be inside another");
     if (takes_condition(kind) && !argument.is_condition)
         source_fail(in, name.start, "'%s' takes a comparison, such as y > 0.5",
                     span_text(in, name));
-    return figure_of(model, kind, argument.node);
+    return run_summary_of(model, kind, argument.node);
 }
 
 int parse_call(parser *p, span name) {
@@ -143,8 +143,8 @@ int parse_call(parser *p, span name) {
     if (!own && span_is(name, "shift")) return parse_shift(p);
     if (!own && !r->foreign && symbol_find(in, &r->d->variables, name) && accept_start_mark(p))
         return start_value_of(p, name, parse_name(p, name));
-    if (!own && figure_named(p, name) < FIGURE_KINDS)
-        return parse_figure(p, name, figure_named(p, name));
+    if (!own && figure_named(p, name) < RUN_SUMMARY_KINDS)
+        return parse_run_summary(p, name, figure_named(p, name));
     const builtin *standard = own ? NULL : builtin_find(name);
     if (!own && !standard) fail_unknown_function(r->d, name);
     int wanted = standard                    ? standard->arguments

@@ -1,5 +1,5 @@
 /* What a declared name, function or table stands for. */
-#include "model/logic.h"
+#include "expr/logic.h"
 #include "read/ode/parser.h"
 
 static int resolve(resolver *r, const symbol *s) {

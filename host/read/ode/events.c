@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "model/bounds.h"
+#include "expr/bounds.h"
 #include "model/switches.h"
 
 static bool needs_crossing(const event *one) {
@@ -114,8 +114,9 @@ void events_start(resolver *r) {
     for (int k = 0; k < r->events.count; k++) {
         int *mode = &r->model->events.items[k].first_mode;
         if (r->events.items[k]->kind == EVENT_AT_ZERO && *mode == g->zero)
-            *mode = g_choose(g, guard_snapped(g, formula_node(r, r->events.items[k]->condition)),
-                             g_number(g, NAN), g->zero);
+            *mode = g_choose(
+                g, root_function_snapped(g, formula_node(r, r->events.items[k]->condition)),
+                g_number(g, NAN), g->zero);
     }
     if (r->events.count) warn_of_idle_events(r);
 }

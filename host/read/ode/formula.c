@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "base/number.h"
-#include "model/logic.h"
+#include "expr/logic.h"
 #include "read/ode/parser.h"
 
 /* The depth bounds the stack, at about 1 KB a level. */

@@ -3,7 +3,7 @@
 #ifndef BIRK_READ_ODE_FORMULA_H
 #define BIRK_READ_ODE_FORMULA_H
 
-#include "model/graph.h"
+#include "expr/graph.h"
 #include "read/ode/declarations.h"
 
 typedef struct {

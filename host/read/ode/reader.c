@@ -123,7 +123,8 @@ static void add_stops(description *model, string_list stops) {
         description_stop_when(model, model->formula(model, "--stop", *stop, true));
 }
 
-static description *describe(arena *memory, const document *file, wishes asked, text *identity) {
+static description *describe(arena *memory, const document *file, read_options asked,
+                             text *identity) {
     description *model = description_create(memory, file->name);
     resolver *r = resolver_for(model, source_read(memory, file->name, file->text), file->folder);
     const declarations *d = r->d;

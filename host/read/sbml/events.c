@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "model/logic.h"
+#include "expr/logic.h"
 
 enum { MOST_EVENTS = 1000, LONGEST_CASCADE = 1000 };
 

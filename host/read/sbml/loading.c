@@ -6,7 +6,7 @@
 
 #include "base/decoder.h"
 #include "base/module.h"
-#include "model/names.h"
+#include "base/names.h"
 #include "read/sbml/xml.h"
 
 enum { LARGEST_SBML = 32 << 20, MOST_EXTERNAL = 64, MOST_LOOKUPS = 100000 };

@@ -4,7 +4,7 @@
 #include <math.h>
 
 #include "base/text.h"
-#include "model/logic.h"
+#include "expr/logic.h"
 #include "model/switches.h"
 
 typedef int unary(graph *g, int a);

@@ -2,7 +2,7 @@
 #ifndef BIRK_READ_SBML_OPERATORS_H
 #define BIRK_READ_SBML_OPERATORS_H
 
-#include "model/graph.h"
+#include "expr/graph.h"
 
 /* NO_NODE for an unknown name, or a wrong number of operands. */
 int mathml_apply(graph *g, const char *name, const int *operands, int count);

@@ -3,7 +3,7 @@
  * difference. */
 #include <math.h>
 
-#include "model/logic.h"
+#include "expr/logic.h"
 #include "read/sbml/events.h"
 
 /* The nodes that an event looks at while it waits. */

@@ -1,6 +1,6 @@
 #include "read/sbml/pending.h"
 
-#include "model/logic.h"
+#include "expr/logic.h"
 
 /* When an empty row is due. A guard must stay finite. */
 static const double NEVER = 1e200;

@@ -127,7 +127,8 @@ static void add_columns(symbols *s) {
     d->drawn = d->columns.count;
 }
 
-static description *describe(arena *memory, const document *file, wishes asked, text *identity) {
+static description *describe(arena *memory, const document *file, read_options asked,
+                             text *identity) {
     const sbml_file *loaded = file->parsed;
     description *d = description_create(memory, file->name);
     symbols *s = symbols_collect(d, loaded->model);

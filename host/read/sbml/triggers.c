@@ -1,7 +1,7 @@
 /* One event: its guard, its actions, and the room for its instances. */
 #include <float.h>
 
-#include "model/logic.h"
+#include "expr/logic.h"
 #include "read/sbml/events.h"
 
 /* The room for an event's instances, with a delay or a priority and without. */

@@ -1,0 +1,36 @@
+/* From nodes to the instructions that are printed as source, and to the same as groups. */
+#ifndef BIRK_CODEGEN_PROGRAM_H
+#define BIRK_CODEGEN_PROGRAM_H
+
+#include <stdint.h>
+
+#include "expr/graph.h"
+
+_Static_assert(OPCODE_sum + MOST_TERMS < 64, "a set of forms is one word");
+
+/* One step of a program. `to` and the operands are registers, with these exceptions: the leaves'
+ * `a` indexes their own array, OP_table reads numbers[b + register a], and OP_store writes out[to].
+ */
+typedef struct {
+    int op, to, a, b, c;
+} instruction;
+
+typedef struct {
+    LIST(instruction) instructions;
+    int start[PROGRAM_COUNT + 1], variables; /* the instructions' registers */
+    int_list groups;
+    int group_start[PROGRAM_COUNT + 1], registers;
+    uint64_t opcodes;    /* a bit for each that the groups use */
+    double_list numbers; /* the tables, then the constants */
+    int table_length;
+} programs;
+
+/* Fills in the outputs of PROGRAM_hoist, sizes->hoisted and sizes->results. The programs belong to
+ * `memory`. */
+programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUNT], shape *sizes);
+
+static inline int program_length(const programs *all, int program) {
+    return all->start[program + 1] - all->start[program];
+}
+
+#endif

@@ -1,0 +1,10 @@
+/* Sorts programs into groups: steps of one opcode that do not need each other. */
+#ifndef BIRK_CODEGEN_SCHEDULE_H
+#define BIRK_CODEGEN_SCHEDULE_H
+
+#include "codegen/program.h"
+
+/* Fills in the groups and their registers from the instructions. */
+void schedule_groups(arena *memory, programs *all);
+
+#endif

@@ -1,0 +1,200 @@
+#include "model/sensitivities.h"
+
+#include "expr/jacobian.h"
+
+typedef struct {
+    birk_model *model;
+    const description *d;
+    graph *g;
+    int *chosen; /* for each input: a node that is 1 in its direction, and else 0 */
+    int *place;  /* for each held value: its place in a sensitivity, or 0 if it has none */
+} builder;
+
+static int time_place(const builder *b) { return b->model->sizes.states + b->model->carried.count; }
+
+static int chosen_input(const builder *b, int id) {
+    return node_at(b->g, id)->op == OP_state ? b->chosen[node_at(b->g, id)->index] : b->g->zero;
+}
+
+/* An input whose default is a formula moves in its own direction, also if it is not given. */
+static int seed_input(void *context, const node *n, int usual) {
+    const builder *b = context;
+    if (n->op == OP_state) return b->chosen[n->index];
+    if (n->op != OP_choose || chosen_input(b, n->in[1]) == b->g->zero) return usual;
+    const int flag = b->model->flags[node_at(b->g, n->in[1])->index];
+    return flag >= 0 && n->in[0] == g_state(b->g, flag)
+               ? g_choose(b->g, chosen_input(b, n->in[1]), b->g->one, usual)
+               : usual;
+}
+
+/* A program finds the sensitivity behind the states. */
+static int seed_path(void *context, const node *n, int usual) {
+    const builder *b = context;
+    const int states = b->model->sizes.states;
+    if (n->op == OP_state) return g_state(b->g, states + n->index);
+    if (n->op == OP_time) return g_state(b->g, states + time_place(b));
+    if (n->op == OP_held && n->kind == HELD_PARAMETER && b->place[n->index])
+        return g_state(b->g, states + b->place[n->index]);
+    return usual;
+}
+
+static int_list along_path(builder *b, int_list roots) {
+    return derivatives_of(b->g, roots, seed_path, b, EXACTLY);
+}
+
+/* The states' part of some nodes, and then that of the carried values. */
+static int_list as_sensitivity(const builder *b, const int *states, const int *held) {
+    int_list sensitivity = {0};
+    for (int i = 0; i < b->model->sizes.states; i++) PUSH(b->g->memory, sensitivity, states[i]);
+    FOR_EACH (k, b->model->carried) PUSH(b->g->memory, sensitivity, held[*k]);
+    return sensitivity;
+}
+
+/* For each node: whether it is a factor of something that the roots are divided by. */
+static const bool *find_divisors(const graph *g, int_list roots) {
+    const bool *needed = graph_reach(g, g->memory, roots);
+    bool *divides = NEW(g->memory, bool, g->nodes.count);
+    for (int id = g->nodes.count - 1; id >= 0; id--) {
+        const node *n = node_at(g, id);
+        if (!needed[id]) continue;
+        if (n->op == OP_div || (divides[id] && n->op == OP_mul)) divides[n->in[1]] = true;
+        if (divides[id] && (n->op == OP_mul || n->op == OP_div || n->op == OP_neg))
+            divides[n->in[0]] = true;
+    }
+    return divides;
+}
+
+/* A volume or a time constant may all but cancel out of its derivative, and leave rounding errors
+ * that are as large as it is small. */
+static int divisors_change(builder *b, int_list rhs, const int *start, const int *moves) {
+    graph *g = b->g;
+    int_list held = {0};
+    FOR_EACH (k, b->model->carried) PUSH(g->memory, held, g_held(g, HELD_PARAMETER, *k));
+    const bool *divides = find_divisors(g, rhs);
+    int change = g->zero;
+    for (int j = 0; j < held.count; j++) {
+        const int k = b->model->carried.items[j];
+        if (!divides[held.items[j]]) continue;
+        const int size = g_unary(g, OP_abs, g_div(g, moves[k], start[k]));
+        change = g_add(g, change, g_choose(g, g_within(g, start[k], g->zero), g->zero, size));
+    }
+    return change;
+}
+
+/* This decides which held values are carried. */
+static int_list start_sensitivity(builder *b, int_list start, int_list rhs) {
+    birk_model *model = b->model;
+    graph *g = b->g;
+    int value = g->zero;
+    for (int k = 0; k < model->sizes.inputs; k++) b->chosen[k] = g->zero;
+    for (int d = 0; d < model->sensitivity_inputs.count; d++) {
+        const int k = model->sensitivity_inputs.items[d];
+        b->chosen[k] =
+            g_within(g, g_sub(g, g_state(g, model->sizes.inputs), g_number(g, d)), g->zero);
+        value = g_choose(g, b->chosen[k], b->d->inputs.items[k].start, value);
+    }
+    const int *moves = derivatives_of(g, start, seed_input, b, EXACTLY).items;
+    if (moves[model->sizes.parameters + model->sizes.states + INPUT_T0] != g->zero)
+        bad_input("--sensitivity does not cover an input that the model's t0 is a formula of");
+    for (int k = 0; k < model->sizes.parameters; k++) {
+        if (moves[k] == g->zero && b->d->held.items[k].fired == NO_NODE) continue;
+        b->place[k] = time_place(b);
+        PUSH(model->memory, model->carried, k);
+    }
+    int_list sensitivity = as_sensitivity(b, moves + model->sizes.parameters, moves);
+    PUSH(g->memory, sensitivity, g->zero);
+    PUSH(g->memory, sensitivity, value);
+    PUSH(g->memory, sensitivity, divisors_change(b, rhs, start.items, moves));
+    return sensitivity;
+}
+
+/* One that is snapped to 0 moves all the same. */
+static int_list root_sensitivity(builder *b, const int *guards) {
+    int_list roots = {0};
+    for (int k = 0; k < b->model->sizes.roots; k++) {
+        const node *n = node_at(b->g, guards[k]);
+        const bool is_snapped =
+            n->op == OP_choose && n->in[1] == b->g->zero && node_at(b->g, n->in[0])->op == OP_up_to;
+        PUSH(b->g->memory, roots, is_snapped ? n->in[2] : guards[k]);
+    }
+    return along_path(b, roots);
+}
+
+static void add_column_sensitivities(builder *b, int_list *outputs) {
+    graph *g = b->g;
+    int_list rows = {0}, ends = {0};
+    FOR_EACH (c, b->model->columns) {
+        if (!has_sensitivities(c)) continue;
+        if (c->kind == SHOWS_RUN_SUMMARY)
+            PUSH(g->memory, ends, outputs[PROGRAM_run_summaries].items[c->index]);
+        else
+            PUSH(g->memory, rows,
+                 c->kind == SHOWS_STATE ? g_state(g, c->index)
+                                        : outputs[PROGRAM_observe].items[c->index]);
+    }
+    if (b->model->stops) PUSH(g->memory, ends, g_time(g));
+    outputs[PROGRAM_row_sensitivity] = along_path(b, rows);
+    outputs[PROGRAM_end_sensitivity] = along_path(b, ends);
+}
+
+/* Sorts the entries into their rows. */
+static int_list tabulate(builder *b, const jacobian_list parts[2][2], int rows) {
+    birk_model *model = b->model;
+    arena *memory = b->g->memory;
+    jacobian_list *by_row = NEW(memory, jacobian_list, 2 * rows);
+    int_list nodes = {0};
+    for (int k = 0; k < 4; k++)
+        FOR_EACH (e, parts[k / 2][k % 2])
+            PUSH(memory, by_row[k / 2 * rows + k % 2 * model->sizes.states + e->at.row], *e);
+    PUSH(model->memory, model->partial_table, 0);
+    for (int row = 0; row < 2 * rows; row++) {
+        FOR_EACH (e, by_row[row]) PUSH(memory, nodes, e->node);
+        PUSH(model->memory, model->partial_table, nodes.count);
+    }
+    for (int row = 0; row < 2 * rows; row++)
+        FOR_EACH (e, by_row[row]) PUSH(model->memory, model->partial_table, e->at.column);
+    return nodes;
+}
+
+/* What g_frozen() hides from the Jacobian would fill it. So each such value is cut out, and gets a
+ * row and a column of its own. */
+static int_list partials(builder *b, int_list rhs) {
+    graph *g = b->g;
+    shape *sizes = &b->model->sizes;
+    int_list moving = {0}, fixed = {0}, cuts = {0};
+    for (int i = 0; i < sizes->states; i++) {
+        PUSH(g->memory, moving, g_state(g, i));
+        PUSH(g->memory, fixed, NO_NODE);
+    }
+    FOR_EACH (k, b->model->carried) PUSH(g->memory, fixed, g_held(g, HELD_PARAMETER, *k));
+    PUSH(g->memory, fixed, g_time(g));
+    const int_list states = moving;
+    const bool *needed = graph_reach(g, g->memory, rhs);
+    for (int id = 0; id < g->nodes.count; id++) {
+        if (!needed[id] || node_at(g, id)->op != OP_frozen) continue;
+        PUSH(g->memory, moving, id);
+        PUSH(g->memory, cuts, id);
+    }
+    const jacobian_list parts[2][2] = {
+        {partials_of(g, rhs, moving, ROUGHLY), partials_of(g, cuts, states, EXACTLY)},
+        {partials_of(g, rhs, fixed, ROUGHLY), partials_of(g, cuts, fixed, EXACTLY)}};
+    sizes->cuts = cuts.count;
+    return tabulate(b, parts, moving.count);
+}
+
+void sensitivities_build(birk_model *model, const description *d, int_list outputs[PROGRAM_COUNT]) {
+    shape *sizes = &model->sizes;
+    builder b = {model, d, d->g, NEW(d->memory, int, sizes->inputs),
+                 NEW(d->memory, int, sizes->parameters)};
+    const int *fired = outputs[PROGRAM_fire].items;
+    outputs[PROGRAM_start_sensitivity] =
+        start_sensitivity(&b, outputs[PROGRAM_start], outputs[PROGRAM_rhs]);
+    outputs[PROGRAM_root_sensitivity] = root_sensitivity(&b, outputs[PROGRAM_roots].items);
+    if (fired)
+        outputs[PROGRAM_fire_sensitivity] =
+            along_path(&b, as_sensitivity(&b, fired, fired + sizes->states));
+    add_column_sensitivities(&b, outputs);
+    outputs[PROGRAM_partials] = partials(&b, outputs[PROGRAM_rhs]);
+    sizes->carried = model->carried.count;
+    sizes->partials = outputs[PROGRAM_partials].count;
+}

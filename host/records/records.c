@@ -1,0 +1,272 @@
+#include "records/records.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "base/hash.h"
+#include "model/dosing.h"
+
+/* Of one subject, with all further doses spelt out. */
+static const double MOST_CHANGES = 1e7;
+enum { TIMES_KEPT = 20000 };
+
+static const char *const FIELD_NAMES[FIELD_COUNT] = {"TIME", "EVID", "AMT", "RATE", "II", "ADDL",
+                                                     "MDV",  "SS",   "DUR", "TINF", "CMT"};
+
+typedef struct {
+    record_book *book;
+    arena *memory;
+    int id_column;
+    bool has[FIELD_COUNT];
+    text id, last_id, compartment;
+    subject now;
+    double changes;
+    double *parameters; /* the subject's latest */
+    uint64_t *seen;     /* hashes of IDs, by open addressing */
+    size_t seen_size;
+    long long row; /* in hand */
+} reader;
+
+static int field_named(const char *name) {
+    int field = 0;
+    while (field < FIELD_COUNT && !alike(name, FIELD_NAMES[field])) field++;
+    return field;
+}
+
+static bool knows(const input_table *t, const char *name) {
+    (void)t;
+    return alike(name, "ID") || field_named(name) < FIELD_COUNT;
+}
+
+/* A column with a state's bare name is far likelier to be its measurements than its start. */
+static int parameter_named(const birk_model *model, const char *name) {
+    const int input = model_find_input(model, name), field = field_named(name);
+    if (input < 0 || input >= model->sizes.named || alike(name, "ID") ||
+        (field < FIELD_COUNT && field != FIELD_DUR && field != FIELD_TINF))
+        return -1;
+    return model->inputs[input].is_start && !ends_with(name, "(0)") ? -1 : input;
+}
+
+static void take_other_column(input_table *t, int column, const char *name, text *passed_over) {
+    reader *r = t->request.user;
+    const int field = field_named(name);
+    if (field < FIELD_COUNT) r->has[field] = true;
+    if (field == FIELD_CMT) t->uses[column].is_text = true;
+    if (field < FIELD_CMT) t->uses[column].number = t->inputs.count + field;
+    if (alike(name, "DATE") || (strlen(name) == 4 && starts_with(name, "DAT") && is_digit(name[3])))
+        bad_input("%s: the column %s is not supported; give TIME as a number from one origin",
+                  t->name, name);
+    if (field == FIELD_COUNT && t->uses[column].label < 0)
+        text_printf(passed_over, "%s%s", passed_over->length ? ", " : "", name);
+}
+
+static void take_header(input_table *t, string_list names, const char *where) {
+    reader *r = t->request.user;
+    text passed_over = text_create(t->memory);
+    while (r->id_column < names.count && !alike(names.items[r->id_column], "ID")) r->id_column++;
+    if (r->id_column == names.count) bad_input("%s: records need a column ID", where);
+    table_take_label(t, r->id_column, names.items[r->id_column]);
+    for (int k = 0; k < names.count; k++) {
+        const int input = parameter_named(t->request.model, names.items[k]);
+        t->uses[k].is_text = alike(names.items[k], "ID");
+        if (input >= 0) table_take_input(t, k, input);
+        if (!t->uses[k].is_text && table_keeps(t, names.items[k]))
+            table_take_label(t, k, names.items[k]);
+    }
+    for (int k = 0; k < names.count; k++)
+        if (*names.items[k] && t->uses[k].number < 0 && !t->uses[k].is_text)
+            take_other_column(t, k, names.items[k], &passed_over);
+    if (!r->has[FIELD_TIME]) bad_input("%s: records need a column TIME", where);
+    if (passed_over.length)
+        PUSH(t->memory, t->notes,
+             arena_printf(t->memory, "%s: passing over %s; --keep carries a column through",
+                          t->name, passed_over.data));
+    t->numbers += FIELD_COUNT;
+    r->parameters = NEW(r->memory, double, t->inputs.count);
+    r->book->table = t;
+}
+
+static void take_text(input_table *t, int column, const char *string) {
+    reader *r = t->request.user;
+    text *to = column == r->id_column ? &r->id : &r->compartment;
+    text_clear(to);
+    if (!table_is_gap(t, string)) text_add(to, string);
+}
+
+static _Noreturn PRINTF(2) void fail_row(const reader *r, const char *format, ...) {
+    char cause[MESSAGE_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    format_plainly(cause, sizeof cause, format, arguments);
+    va_end(arguments);
+    bad_input("%s: row %lld: %s", r->book->table->name, r->row, cause);
+}
+
+/* Returns whether it is new. */
+static bool note_hash(reader *r, uint64_t hash) {
+    size_t at = hash % r->seen_size;
+    while (r->seen[at] && r->seen[at] != hash) at = (at + 1) % r->seen_size;
+    const bool is_new = !r->seen[at];
+    r->seen[at] = hash;
+    return is_new;
+}
+
+static void refuse_scattered_id(reader *r) {
+    if (2 * (size_t)r->book->count >= r->seen_size) {
+        const uint64_t *old = r->seen, *end = old ? old + r->seen_size : NULL;
+        r->seen = NEW(r->memory, uint64_t, r->seen_size = 2 * r->seen_size + 1023);
+        for (; old != end; old++)
+            if (*old) note_hash(r, *old);
+    }
+    if (!note_hash(r, XXH3_64bits(r->id.data, r->id.length) | 1))
+        fail_row(r, "ID %s has records further up; sort the table by ID, and then by TIME",
+                 r->id.data);
+}
+
+static void close_subject(reader *r) {
+    record_book *book = r->book;
+    if (r->now.rows == 0) return;
+    spool_add(&book->subjects, &r->now, sizeof r->now);
+    book->count++;
+    book->observations += r->now.observations;
+    book->most_observations = GREATER(book->most_observations, r->now.observations);
+    book->most_changes = GREATER(book->most_changes, (int64_t)r->changes);
+}
+
+static void open_subject(reader *r, double time) {
+    record_book *book = r->book;
+    char *end = NULL;
+    close_subject(r);
+    refuse_scattered_id(r);
+    r->now = (subject){strtoll(r->id.data, &end, 10), book->table->rows,
+                       .observations_before = book->observations, time, time};
+    book->has_whole_ids &= !*end && r->id.length < 19 && is_digit(*r->id.data) &&
+                           (*r->id.data != '0' || r->id.length == 1);
+    r->changes = 0;
+    for (int k = 0; k < book->table->inputs.count; k++) r->parameters[k] = NAN;
+    text_clear(&r->last_id);
+    text_add(&r->last_id, r->id.data);
+}
+
+static int dosed_state(const reader *r) {
+    const birk_model *model = r->book->table->request.model;
+    const char *name = r->compartment.length ? r->compartment.data : "1";
+    char *end = NULL;
+    const long number = strtol(name, &end, 10);
+    const bool is_number = end > name && !end[strspn(end, *end == '.' ? ".0" : "")];
+    const long state = is_number ? number - 1 : names_find(&model->state_names, name, strlen(name));
+    suggestion near = suggestion_for(name);
+    if (state < 0 || state >= model->dosing->states) {
+        if (!is_number) names_offer(&model->state_names, &near);
+        fail_row(r, "CMT %s is none of the %d states that have a rate, which 'birk check' lists%s",
+                 name, model->dosing->states, state < 0 ? suggestion_text(r->memory, &near) : "");
+    }
+    if (model->dosing->why_not[state])
+        fail_row(r, "%s cannot take a dose: %s", model->lists[BIRK_STATES].items[state],
+                 model->dosing->why_not[state]);
+    return (int)state;
+}
+
+static void check_dose(const reader *r, const double *field, bool has_amount) {
+    if (!has_amount) fail_row(r, "a dose needs an AMT");
+    if (field[FIELD_AMT] < 0) fail_row(r, "AMT is below 0");
+    if (field[FIELD_SS] != 0)
+        fail_row(r, "steady state (SS) is not supported; give the doses that lead up to it, with "
+                    "ADDL and II");
+    if (field[FIELD_RATE] < 0)
+        fail_row(
+            r, "a RATE below 0, which leaves the rate or duration to the model, is not supported");
+    if (field[FIELD_DUR] != 0 || field[FIELD_TINF] != 0)
+        fail_row(r, "a duration is not supported; give RATE, which is AMT over it");
+    if (field[FIELD_ADDL] < 0 || field[FIELD_ADDL] != floor(field[FIELD_ADDL]))
+        fail_row(r, "ADDL is not a whole number from 0 on");
+    if (field[FIELD_ADDL] > 0 && field[FIELD_II] <= 0)
+        fail_row(r, "ADDL needs an interval II above 0");
+}
+
+/* Without an EVID, an amount makes a dose, and a missing observation is none. */
+static void settle_fields(const reader *r, cell *cells) {
+    double field[FIELD_COUNT];
+    for (int k = 0; k < FIELD_COUNT; k++)
+        field[k] = r->has[k] && k != FIELD_CMT ? cells[k].real : NAN;
+    const bool has_amount = !isnan(field[FIELD_AMT]), has_evid = !isnan(field[FIELD_EVID]);
+    if (isnan(field[FIELD_TIME])) fail_row(r, "TIME is missing");
+    for (int k = 0; k < FIELD_COUNT; k++) field[k] = isnan(field[k]) ? 0 : field[k];
+    if (!has_evid)
+        field[FIELD_EVID] = field[FIELD_AMT] != 0 || field[FIELD_SS] != 0 ? EVID_DOSE
+                            : field[FIELD_MDV] != 0                       ? EVID_OTHER
+                                                                          : EVID_OBSERVE;
+    const double evid = field[FIELD_EVID];
+    if (evid < 0 || evid > EVID_RESET_AND_DOSE || evid != floor(evid))
+        fail_row(r, "EVID %g is not 0, 1, 2, 3 or 4", evid);
+    if (evid_doses(evid)) check_dose(r, field, has_amount);
+    if (evid_doses(evid)) field[FIELD_CMT] = dosed_state(r);
+    if (!evid_doses(evid) && field[FIELD_AMT] != 0)
+        fail_row(r, "EVID %g is no dose, but has an AMT", evid);
+    for (int k = 0; k < FIELD_COUNT; k++) cells[k].real = field[k];
+}
+
+static void count_changes(reader *r, const cell *row) {
+    const record_book *book = r->book;
+    const dosing *doses = book->table->request.model->dosing;
+    const double evid = record_field(book, row, FIELD_EVID);
+    for (int k = 0; k < book->table->inputs.count; k++) {
+        if (isnan(row[k].real) || row[k].real == r->parameters[k]) continue;
+        r->parameters[k] = row[k].real;
+        r->changes++;
+    }
+    if (evid_resets(evid)) r->changes += 1 + 2 * doses->states + doses->changing.count;
+    if (evid_doses(evid))
+        r->changes += (1 + record_field(book, row, FIELD_ADDL)) *
+                      (record_field(book, row, FIELD_RATE) > 0 ? 2 : 1);
+    if (r->changes > MOST_CHANGES)
+        fail_row(r, "ID %s passes the limit of %.0f doses and other changes", r->id.data,
+                 MOST_CHANGES);
+}
+
+static void take_row(input_table *t, long long row) {
+    reader *r = t->request.user;
+    record_book *book = r->book;
+    r->row = row;
+    if (r->id.length == 0) fail_row(r, "ID is missing");
+    settle_fields(r, t->row + t->inputs.count);
+    const double time = record_field(book, t->row, FIELD_TIME),
+                 evid = record_field(book, t->row, FIELD_EVID);
+    if (!same(r->id.data, r->last_id.data)) open_subject(r, time);
+    if (time < r->now.end && !evid_resets(evid))
+        fail_row(r, "TIME %.15g comes after %.15g; put each ID's records in order", time,
+                 r->now.end);
+    if (time < r->now.end && !book->goes_back) book->goes_back = row;
+    count_changes(r, t->row);
+    r->now.length += fmax(time - r->now.end, 0);
+    r->now.end = time;
+    r->now.rows++;
+    r->now.observations += evid == EVID_OBSERVE;
+    if (evid == EVID_OBSERVE && (book->some_times.count < TIMES_KEPT || time > book->latest))
+        PUSH(t->memory, book->some_times, time);
+    book->latest = fmax(book->latest, time);
+}
+
+static const table_kind RECORDS = {true, knows, take_header, take_text, take_row};
+
+record_book *records_load(arena *memory, const char *path, table_request request) {
+    record_book *book = NEW(memory, record_book, 1);
+    arena *scratch = arena_child(memory);
+    reader r = {book, scratch, .id = text_create(scratch), .last_id = text_create(scratch),
+                .compartment = text_create(scratch)};
+    *book =
+        (record_book){.subjects = spool_create(memory), .latest = -INFINITY, .has_whole_ids = true};
+    request.kind = &RECORDS;
+    request.user = &r;
+    table_load(memory, path, request)->request.user = NULL;
+    close_subject(&r);
+    arena_reset(scratch);
+    return book;
+}
+
+subject records_subject(const record_book *book, int64_t index) {
+    subject found;
+    spool_read(&book->subjects, index * (int64_t)sizeof found, &found, sizeof found);
+    return found;
+}

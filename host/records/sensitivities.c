@@ -1,0 +1,53 @@
+#include "records/sensitivities.h"
+
+#include <string.h>
+
+#include "arrays.h"
+#include "codegen/evaluate.h"
+#include "model/dosing.h"
+#include "run_time_shape.h"
+
+static int sensitivity_length(const birk_model *s) { return SENSITIVITY_LENGTH; }
+
+record_sensitivities record_sensitivities_create(arena *memory, const birk_model *model,
+                                                 const double *inputs) {
+    const shape *n = &model->sizes;
+    record_sensitivities all = {model, n->sensitivities, .length = sensitivity_length(model)};
+    if (!all.count) return all;
+    all.start = NEW(memory, double, all.count *all.length);
+    all.held = NEW(memory, double, all.count * n->parameters);
+    all.inputs = NEW(memory, double, n->inputs + 1);
+    all.scales = NEW(memory, double, 2 * n->states);
+    all.registers =
+        NEW(memory, double, GREATER(model->code.registers, model->dosing->scales.registers));
+    record_sensitivities_restart(&all, inputs);
+    for (int d = 0; d < all.count; d++)
+        for (int k = 0; k < n->carried; k++)
+            all.held[d * n->parameters + model->carried.items[k]] =
+                all.start[d * all.length + n->states + k];
+    return all;
+}
+
+void record_sensitivities_restart(record_sensitivities *all, const double *inputs) {
+    const int count = all->model->sizes.inputs;
+    for (int d = 0; d < all->count; d++) {
+        memcpy(all->inputs, inputs, (size_t)count * sizeof *inputs);
+        all->inputs[count] = d;
+        programs_evaluate(&all->model->code, PROGRAM_start_sensitivity, 0, all->inputs, NULL,
+                          all->registers, all->start + (ptrdiff_t)d * all->length);
+    }
+}
+
+int record_sensitivities_place(const record_sensitivities *all, int held) {
+    for (int k = 0; k < all->model->carried.count; k++)
+        if (all->model->carried.items[k] == held) return all->model->sizes.states + k;
+    return -1;
+}
+
+const double *record_sensitivities_of_dose(record_sensitivities *all, int direction, int state,
+                                           double time, const double *held) {
+    programs_evaluate(&all->model->dosing->scales, PROGRAM_row_sensitivity, time,
+                      all->held + (ptrdiff_t)direction * all->model->sizes.parameters, held,
+                      all->registers, all->scales);
+    return all->scales + 2 * (ptrdiff_t)state;
+}

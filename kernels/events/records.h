@@ -1,0 +1,76 @@
+/* A system's own schedule. Steps land on each record's time, and the system restarts there. The
+ * host has turned doses, infusions and resets into plain changes. */
+#ifndef BIRK_KERNELS_EVENTS_RECORDS_H
+#define BIRK_KERNELS_EVENTS_RECORDS_H
+
+#include "driver/output.h"
+#include "sensitivity/jumps.h"
+
+/* A cell of each lane's next record. */
+KERNEL real record_cell(const state *s, mask who, int cell) {
+    real value = ZERO;
+    EACH_LANE (lane, who)
+        LANE(value, lane) =
+            attached_to(s, lane)[(long long)LANE(s->now.record, lane) * RECORD_CELLS + cell];
+    return value;
+}
+
+KERNEL void go_to_record(state *s, mask who, real record) {
+    set(who, &s->now.record, record);
+    set(who, &s->now.due, record_cell(s, who, RECORD_TIME));
+}
+
+KERNEL mask is_due(const state *s) { return s->now.t >= s->now.due; }
+
+KERNEL mask next_is(const state *s, mask who, int kind) {
+    return who & (record_cell(s, who, RECORD_ACTION) == (double)kind);
+}
+
+KERNEL void apply_change(state *s, mask who, real action, real value) {
+    EACH (i, DIFFERENTIAL) {
+        const mask adds = action == (double)(RECORD_ADD + RECORD_KINDS * i),
+                   changes =
+                       who & (adds | (action == (double)(RECORD_SET_STATE + RECORD_KINDS * i)));
+        set(changes, &s->y[i], pick(adds, s->y[i] + value, value));
+        if (ADAPTIVE) set(changes, &s->trough[i], magnitude(s->y[i]));
+    }
+    EACH (k, PARAMETERS)
+        set(who & (action == (double)(RECORD_SET_HELD + RECORD_KINDS * k)), &s->held[k], value);
+    set(who & (action == (double)RECORD_SET_TIME), &s->now.t, value);
+}
+
+/* Applies those that are due, up to an observation. Returns the lanes that had any. */
+KERNEL mask take_changes(state *s, mask who, mask *shifted) {
+    mask changed = NONE;
+    for (;;) {
+        const real action = record_cell(s, who &= is_due(s), RECORD_ACTION);
+        if (!any(who &= action > (double)RECORD_OBSERVE)) break;
+        const real value = record_cell(s, who, RECORD_VALUE);
+        apply_change(s, who, action, value);
+        if (SENSITIVE) *shifted |= change_sensitivities(s, who, action, value);
+        go_to_record(s, who, s->now.record + 1.0);
+        changed |= who;
+    }
+    if (any(changed)) hoist_parameters(s);
+    if (SENSITIVE) end_system(s, changed & has_open_jump(s), STATUS_NOT_DIFFERENTIABLE);
+    set(changed, &s->now.stalls, ZERO);
+    return changed;
+}
+
+/* Writes the rows of those that are due, up to a change. */
+KERNEL void take_observations(state *s, mask who) {
+    ROLLED while (any(who = next_is(s, who & is_due(s), RECORD_OBSERVE))) {
+        write_present_row(s, who, s->now.t);
+        go_to_record(s, who, s->now.record + 1.0);
+    }
+}
+
+/* For a system that ended early. */
+KERNEL void pass_over_records(state *s, mask who) {
+    ROLLED while (any(who &= ~next_is(s, who, RECORD_END))) {
+        write_unreached_row(s, next_is(s, who, RECORD_OBSERVE), s->now.due);
+        go_to_record(s, who, s->now.record + 1.0);
+    }
+}
+
+#endif

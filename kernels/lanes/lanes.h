@@ -1,0 +1,208 @@
+/* The lane type, and with team.h every difference between the CPU and the GPU.
+ *
+ * A `real` holds one number for each of LANES independent systems: a SIMD vector, or one double.
+ * Comparisons give a `mask`; combine masks with & | ~ and read them only through pick() and any().
+ * Nothing here lets one lane's value reach another lane. Kernels are compiled without contraction,
+ * so madd() is the only fused operation, and a formula has the same bits wherever it is inlined. */
+#ifndef BIRK_KERNELS_LANES_LANES_H
+#define BIRK_KERNELS_LANES_LANES_H
+
+#ifdef __CUDACC__
+#define any any_lane /* given a bool, CUDA's own any() would ask the whole warp */
+#define KERNEL static __device__ __forceinline__
+#define OUTLINED static __device__ __noinline__
+#define CONSTANT static __device__ const
+#define INLINED KERNEL
+#define UNROLLED _Pragma("unroll")
+#define ROLLED _Pragma("unroll 1")
+#define fetch_add(counter, amount) atomicAdd(counter, (unsigned long long)(amount))
+#else
+#define INLINED static inline __attribute__((always_inline))
+#define OUTLINED static __attribute__((noinline, unused))
+#define CONSTANT static const
+#ifdef SPECIALISED
+#define KERNEL INLINED
+#else
+#define KERNEL static inline
+#endif
+#if !defined(SPECIALISED)
+#define UNROLLED
+#elif defined(__clang__)
+#define UNROLLED _Pragma("unroll")
+#else
+#define UNROLLED _Pragma("GCC unroll 64")
+#endif
+#define ROLLED _Pragma("GCC unroll 1")
+#define fetch_add(counter, amount) __atomic_fetch_add(counter, amount, __ATOMIC_RELAXED)
+#endif
+
+/* One copy of the code for all calls, but for a state in registers, which has no address. */
+#if defined(__CUDACC__) && (defined(SMALL) || defined(IN_TEAM))
+#define SHARED KERNEL
+#else
+#define SHARED OUTLINED
+#endif
+
+#if defined(__CUDACC__) || defined(ONE_LANE)
+#define LANES 1
+#elif defined(__AVX512DQ__)
+#define LANES 8
+#elif defined(__AVX2__)
+#define LANES 4
+#else
+#define LANES 2 /* SSE2, NEON */
+#endif
+
+#if LANES == 1
+typedef double real;
+typedef int mask; /* only bit 0 counts */
+typedef unsigned long long bits;
+#define LANE(x, lane) (x)
+KERNEL real splat(double x) { return x; }
+KERNEL real pick(mask m, real a, real b) { return (m & 1) ? a : b; }
+KERNEL int lanes_of(mask m) { return m & 1; }
+#else
+typedef double real __attribute__((vector_size(8 * LANES)));
+typedef __typeof__((real){0} < (real){0}) mask;
+typedef unsigned long long bits __attribute__((vector_size(8 * LANES)));
+#define LANE(x, lane) ((x)[lane])
+KERNEL real splat(double x) { return x - (real){0}; }
+KERNEL real pick(mask m, real a, real b) {
+#if LANES == 4
+    return __builtin_ia32_blendvpd256(b, a, (real)m);
+#else
+    return (real)((m & (mask)a) | (~m & (mask)b));
+#endif
+}
+
+/* Bit k is set if lane k is. */
+KERNEL int lanes_of(mask m) {
+#if LANES == 8
+    typedef long long words __attribute__((vector_size(64)));
+    return __builtin_ia32_cvtq2mask512((words)m);
+#elif LANES == 4
+    return __builtin_ia32_movmskpd256((real)m);
+#else
+    return (int)((m[0] & 1) | (m[1] & 2));
+#endif
+}
+#endif
+
+#define EACH_LANE(lane, m)                                         \
+    for (int lane = 0, chosen = lanes_of(m); lane < LANES; lane++) \
+        if (chosen >> lane & 1)
+
+#if defined(__CUDACC__)
+KERNEL bits to_bits(real x) { return (bits)__double_as_longlong(x); }
+KERNEL real from_bits(bits x) { return __longlong_as_double((long long)x); }
+KERNEL real magnitude(real x) { return fabs(x); }
+#else
+KERNEL bits to_bits(real x) {
+    return (union {
+               real r;
+               bits b;
+           }){.r = x}
+        .b;
+}
+KERNEL real from_bits(bits x) {
+    return (union {
+               real r;
+               bits b;
+           }){.b = x}
+        .r;
+}
+KERNEL real magnitude(real x) { return from_bits(to_bits(x) & 0x7fffffffffffffffULL); }
+#endif
+
+/* a * b + c, fused where the processor can. */
+KERNEL real madd(real a, real b, real c) {
+#if defined(__CUDACC__)
+    return fma(a, b, c);
+#elif LANES == 8
+    return __builtin_ia32_vfmaddpd512_mask(a, b, c, 0xff, 4);
+#elif LANES == 4 && defined(__FMA__)
+    return __builtin_ia32_vfmaddpd256(a, b, c);
+#elif defined(__FMA__) || defined(__ARM_FEATURE_FMA)
+    for (int lane = 0; lane < LANES; lane++)
+        LANE(c, lane) = __builtin_fma(LANE(a, lane), LANE(b, lane), LANE(c, lane));
+    return c;
+#else
+    return a * b + c;
+#endif
+}
+
+/* Both give b if either is not a number. */
+#if LANES == 8 && defined(__clang__)
+KERNEL real larger(real a, real b) { return __builtin_ia32_maxpd512(a, b, 4); }
+KERNEL real smaller(real a, real b) { return __builtin_ia32_minpd512(a, b, 4); }
+#elif LANES == 8
+KERNEL real larger(real a, real b) { return __builtin_ia32_maxpd512_mask(a, b, a, 0xff, 4); }
+KERNEL real smaller(real a, real b) { return __builtin_ia32_minpd512_mask(a, b, a, 0xff, 4); }
+#elif LANES == 4
+KERNEL real larger(real a, real b) { return __builtin_ia32_maxpd256(a, b); }
+KERNEL real smaller(real a, real b) { return __builtin_ia32_minpd256(a, b); }
+#else
+KERNEL real larger(real a, real b) { return pick(a > b, a, b); }
+KERNEL real smaller(real a, real b) { return pick(a < b, a, b); }
+#endif
+
+/* An array of reals. In the GPU's workspace the arrays of a warp's lone threads are interleaved, so
+ * that they read neighbouring addresses. */
+#if defined(__CUDACC__) && defined(IN_WORKSPACE) && !defined(IN_TEAM)
+struct vec {
+    double *first;
+    __device__ double &operator[](long long i) const { return first[i * WARP]; }
+    __device__ vec operator+(long long i) const { return vec{first + i * WARP}; }
+};
+#else
+typedef real *vec;
+#endif
+
+/* A real of which 20 bits are enough: a small count, or a rough size. On the GPU it keeps the upper
+ * word alone, which halves its registers. */
+#ifdef __CUDACC__
+struct coarse {
+    int upper;
+    __device__ operator double() const { return __hiloint2double(upper, 0); }
+    __device__ void operator=(double x) { upper = __double2hiint(x); }
+    __device__ void operator+=(double x) { *this = *this + x; }
+};
+KERNEL void set(mask m, coarse *x, real value) { *x = pick(m, value, *x); }
+
+struct coarse_vec {
+    vec cells;
+    __device__ void operator=(vec place) { cells = place; }
+    __device__ coarse &operator[](long long i) const { return *(coarse *)&cells[i]; }
+};
+
+/* A count that stays below 2^32, likewise. */
+struct whole {
+    unsigned value;
+    __device__ operator double() const { return value; }
+    __device__ void operator=(double x) { value = __double2uint_rz(x); }
+    __device__ void operator+=(double x) { value += __double2uint_rz(x); }
+};
+KERNEL void set(mask m, whole *x, real value) {
+    if (m & 1) *x = value;
+}
+#else
+typedef real coarse, whole, *coarse_vec;
+#endif
+
+#define ZERO splat(0.0)
+#define ONE splat(1.0)
+#define NONE (ONE < ZERO)
+#define ALL (ZERO < ONE)
+#define LARGEST 1.7976931348623157e308
+#define EPSILON 2.220446049250313e-16
+#define NOT_A_NUMBER from_bits(to_bits(ZERO) | 0x7ff8000000000000ULL)
+
+KERNEL int any(mask m) { return lanes_of(m) != 0; }
+KERNEL mask is_finite(real x) { return magnitude(x) <= LARGEST; }
+/* The opposite of a comparison, which unlike its mirror image holds for NaN. */
+KERNEL mask unless(mask m) { return ~m; }
+KERNEL real one_if(mask m) { return pick(m, ONE, ZERO); }
+KERNEL real clamp(real x, real low, real high) { return smaller(larger(x, low), high); }
+KERNEL void set(mask m, real *x, real value) { *x = pick(m, value, *x); }
+
+#endif
