@@ -6,45 +6,6 @@
 #include "backend/team.h"
 #include "base/embedded.h"
 
-/* A compiler's time grows faster than the code that it is given, so each of these bounds one part.
- */
-enum {
-    MOST_UNROLLED_UNKNOWNS = 16, /* states times stages, for loops over states to be unrolled */
-    MOST_REGISTER_UNKNOWNS = 40, /* the same, for a GPU thread to do without a workspace */
-    MOST_REGISTER_ROOTS = 6,     /* each takes ten numbers while it is sampled */
-    MOST_UNROLLED_LU = 500,      /* operations times stages */
-    MOST_INLINED = 64,           /* instructions of a program that is copied to each of its calls */
-    MOST_COMPILED_RHS = 25000,   /* on the CPU: it is run some 15 times a step */
-    MOST_COMPILED = 4000         /* instructions of a program; a longer one runs as batches */
-};
-
-static bool is_small(const problem *p, int most_unknowns) {
-    const shape *n = &p->sizes;
-    return n->linear == LINEAR_SPARSE && n->states * n->stages <= most_unknowns &&
-           (n->inputs > n->parameters ? n->inputs : n->parameters + n->states) + n->hoisted +
-                   n->aux + n->roots <=
-               48 &&
-           p->model->lu.ops.count * n->stages <= MOST_UNROLLED_LU;
-}
-
-bool is_compiled(const problem *p, int program, target where) {
-    if (p->team) return is_compiled_for_team(p, program);
-    return program_length(&p->model->code, program) <=
-           (program == PROGRAM_rhs && where == TARGET_CPU ? MOST_COMPILED_RHS : MOST_COMPILED);
-}
-
-static bool is_all_compiled(const problem *p, target where) {
-    for (int program = 0; program < PROGRAM_COUNT; program++)
-        if (!is_compiled(p, program, where)) return false;
-    return true;
-}
-
-bool fits_in_registers(const problem *p) {
-    return !p->team && !p->sizes.sensitivities && is_small(p, MOST_REGISTER_UNKNOWNS) &&
-           GREATER(p->sizes.roots, p->sizes.peaks) <= MOST_REGISTER_ROOTS &&
-           is_all_compiled(p, TARGET_GPU);
-}
-
 static void emit_number(text *out, double value) {
     size_t start = out->length;
     text_number(out, value);
@@ -100,7 +61,7 @@ static void emit_team(text *out, const team_plan *team) {
 }
 
 static void emit_problem(text *out, const problem *p, target where) {
-    const symbolic_lu *plan = &p->model->lu;
+    const symbolic_lu *lu = &p->model->lu;
     shape sizes = p->sizes;
     if (!p->team) sizes.registers = is_all_compiled(p, where) ? 0 : p->model->code.registers;
     SHAPE(EMIT_SIZE)
@@ -110,17 +71,16 @@ static void emit_problem(text *out, const problem *p, target where) {
                     (unsigned long long)(p->team ? p->team->code.opcodes : p->model->code.opcodes));
     if (where == TARGET_CPU) text_printf(out, "#define GLIBC_MINOR %d\n", GLIBC_MINOR);
     if (where == TARGET_CPU && sizes.linear != LINEAR_SPARSE) text_add(out, "#define ONE_LANE\n");
-    if (where == TARGET_CPU ? is_small(p, MOST_UNROLLED_UNKNOWNS) : fits_in_registers(p))
+    if (unrolls_state_loops(p, where))
         text_add(out, "#define SMALL\n");
     else if (where == TARGET_GPU)
         text_add(out, "#define IN_WORKSPACE\n");
     if (sizes.linear == LINEAR_LIBRARY) text_add(out, "#define STAGED\n");
-    if (!p->team && sizes.linear == LINEAR_SPARSE &&
-        plan->ops.count * sizes.stages <= MOST_UNROLLED_LU) {
-        emit_lu_ops(out, "UNROLLED_FACTOR", "lu_step(s, all, m->stages, s->factors",
-                    plan->ops.items, plan->factor_ops);
+    if (unrolls_lu(p)) {
+        emit_lu_ops(out, "UNROLLED_FACTOR", "lu_step(s, all, m->stages, s->factors", lu->ops.items,
+                    lu->factor_ops);
         emit_lu_ops(out, "UNROLLED_SOLVE", "lu_step(s, all, blocks, s->w",
-                    plan->ops.items + plan->factor_ops, plan->ops.count - plan->factor_ops);
+                    lu->ops.items + lu->factor_ops, lu->ops.count - lu->factor_ops);
     }
 }
 
@@ -170,8 +130,6 @@ static void emit_program(text *out, const problem *p, int program, const char *n
     }
     const instruction *first = all->instructions.items + all->start[program],
                       *end = first + program_length(all, program);
-    const bool inlined =
-        end - first <= MOST_INLINED || (where == TARGET_GPU && fits_in_registers(p));
     if (p->team)
         text_printf(out,
                     "KERNEL void program_%s(const double *numbers, vec held, real t, vec y, vec "
@@ -182,7 +140,7 @@ static void emit_program(text *out, const problem *p, int program, const char *n
             out,
             "%s void model_%s(state *s, real t, vec y, vec out) {\n"
             "    const double *numbers = s->work->numbers;\n    const vec held = s->held;\n",
-            inlined ? "KERNEL" : "OUTLINED", name);
+            is_inlined(p, program, where) ? "KERNEL" : "OUTLINED", name);
     int declared = 0;
     for (const instruction *at = first; at < end; at++) {
         if (at->op != OP_store && at->to == declared)

@@ -4,15 +4,8 @@
 #define BIRK_BACKEND_EMIT_H
 
 #include "backend/backend.h"
-
-typedef enum { TARGET_CPU, TARGET_GPU } target;
+#include "backend/code_size.h"
 
 const char *kernel_source(arena *memory, const problem *p, target where);
-
-/* Whether a GPU thread holds the whole system in registers. */
-bool fits_in_registers(const problem *p);
-
-/* Or else it runs as batches. */
-bool is_compiled(const problem *p, int program, target where);
 
 #endif

@@ -3,24 +3,23 @@
 #include <math.h>
 
 #include "arrays.h"
-#include "backend/emit.h"
+#include "backend/code_size.h"
 #include "run_time_shape.h"
 
 enum {
     BLOCK_THREADS = 64,   /* of teams that are no whole block */
     WANTED_THREADS = 256, /* on a multiprocessor, which has registers for few more */
-    FEW_STATES = 16,
     SHORTEST_STRETCH = 128,
     USUAL_STRETCH = 8192
 };
 
-/* In products. A level takes about as long as a few for each of a warp's threads, and an attempt
- * has some three solves. */
-static double team_cost(arena *memory, const symbolic_lu *plan) {
+/* Estimates the cost of an attempt's linear algebra, in multiplications. A level takes about as
+ * long as three of them for each thread of a warp, and an attempt has some three solves. */
+static double team_cost(arena *memory, const symbolic_lu *lu) {
     enum { LEVEL = 3 * WARP, SOLVES = 3 };
-    const int middle = plan->factor_ops, end = plan->ops.count;
-    return middle + (double)LEVEL * lu_depth(memory, plan, 0, middle) +
-           SOLVES * (end - middle + (double)LEVEL * lu_depth(memory, plan, middle, end));
+    const int middle = lu->factor_ops, end = lu->ops.count;
+    return middle + (double)LEVEL * lu_depth(memory, lu, 0, middle) +
+           SOLVES * (end - middle + (double)LEVEL * lu_depth(memory, lu, middle, end));
 }
 
 problem problem_for_gpu(arena *memory, const problem *p) {
@@ -32,9 +31,9 @@ problem problem_for_gpu(arena *memory, const problem *p) {
     int best = 0;
     double least = team_cost(scratch, &model->lu);
     for (int patience = 1; patience <= MOST_PATIENCE; patience *= 4, arena_reset(scratch)) {
-        const symbolic_lu plan = symbolic_lu_create(scratch, p->sizes.states, model->positions,
-                                                    p->sizes.entries, patience);
-        const double cost = plan.ops.count ? team_cost(scratch, &plan) : INFINITY;
+        const symbolic_lu lu = symbolic_lu_create(scratch, p->sizes.states, model->positions,
+                                                  p->sizes.entries, patience);
+        const double cost = lu.ops.count ? team_cost(scratch, &lu) : INFINITY;
         if (cost < least) best = patience;
         least = fmin(least, cost);
     }
@@ -46,18 +45,6 @@ problem problem_for_gpu(arena *memory, const problem *p) {
     reordered.sizes.factor_entries = model->lu.entries;
     reordered.sizes.trailing = model->lu.trailing;
     return reordered;
-}
-
-/* A team of few threads gains little from levels. A large one has no registers to spare. */
-bool is_compiled_for_team(const problem *p, int program) {
-    const bool is_small = p->sizes.states <= FEW_STATES;
-    const int longest = is_small ? 4000 : 1000, most_variables = is_small ? 80 : 48;
-    const programs *all = &p->model->code;
-    for (int k = all->start[program]; k < all->start[program + 1]; k++)
-        if (all->instructions.items[k].op != OP_store &&
-            all->instructions.items[k].to >= most_variables)
-            return false;
-    return program_length(all, program) <= longest;
 }
 
 static void level_programs(arena *memory, problem *s, team_plan *team, int stretch) {
@@ -76,7 +63,8 @@ static void level_programs(arena *memory, problem *s, team_plan *team, int stret
 
 #define LIST_ARRAY(name, length) PUSH(memory, team->arrays, (team_array){#name, length, -1});
 
-/* Short arrays are used most for their length, so they go first. Returns whether all fit. */
+/* Places arrays in shared memory, and returns whether all fit. The shortest go first, since their
+ * entries are read most often. */
 static bool place_arrays(arena *memory, const problem *s, team_plan *team, long long room) {
     team->arrays.count = 0;
     ALL_ARRAYS(LIST_ARRAY)
@@ -92,7 +80,8 @@ static bool place_arrays(arena *memory, const problem *s, team_plan *team, long 
     return true;
 }
 
-/* Shorter stretches take fewer registers, and more levels. */
+/* Levels the programs in the longest stretches for which all arrays fit in shared memory. Shorter
+ * stretches need fewer registers but more levels. */
 static void fit_programs(arena *memory, problem *p, team_plan *team, long long room) {
     arena *attempt = arena_child(memory);
     for (int stretch = 4 * USUAL_STRETCH; stretch >= SHORTEST_STRETCH;
@@ -105,8 +94,8 @@ static void fit_programs(arena *memory, problem *p, team_plan *team, long long r
     place_arrays(memory, p, team, room);
 }
 
-/* Shared memory bounds the teams on a multiprocessor, and they should make up enough threads. More
- * than a few for each state would idle. */
+/* Shared memory limits the number of teams on a multiprocessor, so teams are made large enough to
+ * give it WANTED_THREADS between them. Beyond about four for each state, threads would be idle. */
 static int suggested_size(const problem *p, const team_plan *team, long long room) {
     const long long resident = p->sizes.linear == LINEAR_LIBRARY ? 1 : room / team->reals;
     int size = SMALLEST_TEAM;
@@ -116,17 +105,18 @@ static int suggested_size(const problem *p, const team_plan *team, long long roo
     return size;
 }
 
-/* Some GPUs hold only 16 blocks on a multiprocessor, but a large one leaves more memory unused. */
+/* Small teams share a block, since some GPUs hold only 16 blocks on a multiprocessor. Blocks stay
+ * small, since large ones leave more shared memory unused. */
 static int teams_per_block(int size, long long fitting) {
     if (size < BLOCK_THREADS && fitting >= 8LL * BLOCK_THREADS / size) return BLOCK_THREADS / size;
     return size < WARP && fitting >= WARP / size ? WARP / size : 1;
 }
 
-/* The staged path's launches are too short to load anything. */
 problem problem_for_team(arena *memory, const problem *p, int size, int shared_bytes) {
+    /* The staged path's launches are too short to repay loading arrays into shared memory. */
     const long long room =
         p->sizes.linear == LINEAR_LIBRARY ? 0 : shared_bytes / (int)sizeof(double);
-    const symbolic_lu *plan = &p->model->lu;
+    const symbolic_lu *lu = &p->model->lu;
     team_plan *team = NEW(memory, team_plan, 1);
     problem teamed = *p;
     teamed.team = team;
@@ -136,7 +126,7 @@ problem problem_for_team(arena *memory, const problem *p, int size, int shared_b
     team->per_block = teams_per_block(teamed.sizes.team, room ? room / team->reals : BLOCK_THREADS);
     team->lu.memory = memory;
     if (p->sizes.linear != LINEAR_SPARSE) return teamed;
-    team->factor_start = level_lu(&team->lu, plan, 0, plan->factor_ops);
-    team->solve_start = level_lu(&team->lu, plan, plan->factor_ops, plan->ops.count);
+    team->factor_start = level_lu(&team->lu, lu, 0, lu->factor_ops);
+    team->solve_start = level_lu(&team->lu, lu, lu->factor_ops, lu->ops.count);
     return teamed;
 }

@@ -25,11 +25,8 @@ struct team_plan {
 /* The problem that both of a GPU's layouts solve: its pivots are in an order that suits a team. */
 problem problem_for_gpu(arena *memory, const problem *p);
 
-/* The same for teams of `size` threads, or with 0 of the size that the counts suggest. A block may
- * have `shared_bytes`. */
+/* Lays the problem out for teams of `size` threads; 0 chooses the size from the problem. A block
+ * may use up to `shared_bytes` of shared memory. */
 problem problem_for_team(arena *memory, const problem *p, int size, int shared_bytes);
-
-/* Whether one thread runs the program, rather than all of them its levels. */
-bool is_compiled_for_team(const problem *p, int program);
 
 #endif
