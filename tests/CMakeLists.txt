@@ -25,19 +25,21 @@ if(NOT BIRK_CRITERION_LIBRARY)
   return()
 endif()
 
-add_library(test-support OBJECT support.c cases.c)
-target_include_directories(test-support PUBLIC .)
+add_library(test-support OBJECT support/support.c support/cases.c)
+target_include_directories(test-support PUBLIC support)
 target_link_libraries(test-support PUBLIC birk_objects ${BIRK_CRITERION_LIBRARY})
 target_compile_definitions(test-support PUBLIC TEST_CACHE="${BIRK_TEST_CACHE}"
   SOURCE_FOLDER="${PROJECT_SOURCE_DIR}" BUILD_FOLDER="${PROJECT_BINARY_DIR}")
 
-file(GLOB sources CONFIGURE_DEPENDS *_test.c)
-add_executable(birk-tests EXCLUDE_FROM_ALL ${sources} differences.c progress.c sbml_text.c)
+file(GLOB sources CONFIGURE_DEPENDS */*_test.c)
+list(FILTER sources EXCLUDE REGEX "/standin/[^/]*$")
+add_executable(birk-tests EXCLUDE_FROM_ALL ${sources}
+  support/differences.c support/progress.c support/sbml_text.c)
 target_link_libraries(birk-tests PRIVATE test-support birk_objects)
 add_custom_target(tests DEPENDS birk-tests races-solvers birk birk_shared)
 
 if(TARGET standin-cuda)
-  add_executable(standin-tests EXCLUDE_FROM_ALL standin/faults_test.c standin/teams_test.c)
+  add_executable(standin-tests EXCLUDE_FROM_ALL standin/standin_test.c standin/standin_teams_test.c)
   target_link_libraries(standin-tests PRIVATE test-support birk_objects standin-cuda)
   add_dependencies(tests standin-tests)
 endif()

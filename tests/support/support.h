@@ -64,6 +64,8 @@ csv birk(const char *pattern, ...) PRINTF(1);
 csv sweep(const char *backend, const char *model, const char *options);
 /* The number that follows `label`. */
 double reported(const char *report, const char *label);
+/* Every row of `got` is ok, and has the numbers of `wanted` within rtol. */
+void expect_agreement(csv got, csv wanted, double rtol, const char *what);
 /* The command must end with this status, and say this. */
 void expect_refusal(int status, const char *message, const char *command);
 

@@ -53,7 +53,7 @@ COMPILING(algebraic, states_set_off_events_on_every_back_end) {
     expect_same_rows("cuda", MODELS[6], "--linear cublas", "y");
 }
 
-Test(algebraic, states_settle_before_a_record_sets_off_an_event) {
+Test(algebraic, states_are_consistent_before_a_record_sets_off_an_event) {
     write_file("r.csv", "ID,TIME,EVID,AMT,CMT\n1,0,1,1,y\n1,1,1,2,y\n1,2,0,,\n");
     const csv rows = sweep("portable", "y'=0\nn'=0\n0=z-2*y\nsolv z=9\nglobal 1 y-z+0.5 {n=n+1}",
                            "--records r.csv");

@@ -137,7 +137,7 @@ Test(api, takes_c_functions_with_or_without_a_jacobian) {
     }
 }
 
-Test(threads, share_a_model_or_a_sweep) {
+Test(api, lets_threads_share_a_model_or_a_sweep) {
     cr_expect_eq(shell("'" SOURCE_FOLDER "/tests/races/run' '" BUILD_FOLDER "'").status, 0);
 }
 

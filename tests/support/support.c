@@ -129,3 +129,15 @@ double reported(const char *report, const char *label) {
     cr_assert(at, "'%s' is not in: %s", label, report);
     return strtod(at + strlen(label), NULL);
 }
+
+void expect_agreement(csv got, csv wanted, double rtol, const char *what) {
+    for (int row = 0; row < wanted.rows.count; row++) {
+        cr_expect_str_eq(csv_text(got, row, "status"), "ok");
+        for (int k = 0; !same(wanted.names.items[k], "status"); k++) {
+            const double a = csv_number(got, row, wanted.names.items[k]),
+                         b = csv_number(wanted, row, wanted.names.items[k]);
+            cr_expect(fabs(a - b) <= rtol * (fabs(b) + 1e-4), "%s: %s is %.17g, not %.17g", what,
+                      wanted.names.items[k], a, b);
+        }
+    }
+}

@@ -76,3 +76,17 @@ Test(table, of_many_rows_goes_through_its_temporary_file) {
               " --keep id | awk -F, 'NR > 1 && $1 + 1 == $2 && $3 == \"row\" $2' | wc -l");
     cr_expect_str_eq(run.out, "60000\n");
 }
+
+Test(table, goes_with_lists_in_set_keep_and_at) {
+    write_file("m.ode", "par a,b,c\ny'=a+b+c");
+    write_file("t.csv", "c,who,\"x,y\",z\n4,me,1,2\n");
+    write_file("times.txt", "time\r\n# hours\r\n0.5\r\n\r\n2\r\n");
+    const finished run = shell(
+        "birk sweep m.ode --set a=1,b=2 --params t.csv --keep who,z --keep x,y --at times.txt");
+    cr_expect(starts_with(run.out, "system,c,who,\"x,y\",z,t,y,status,steps\n0,4,me,1,2,0.5,3.") &&
+                  strstr(run.out, ",2,2,1"),
+              "%s%s", run.out, run.err);
+    expect_refusal(2, "--at bad.txt: row 2",
+                   "printf '1\\n2 3\\n' > bad.txt; birk sweep m.ode --at bad.txt");
+    expect_refusal(2, "there is no file none.txt", "birk sweep m.ode --at none.txt");
+}

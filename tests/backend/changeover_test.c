@@ -8,7 +8,7 @@ static void expect_same_bits(const char *settings, const char *words) {
     cr_expect_eq(run.status, 0, "%s: %s%s", words, run.out, run.err);
 }
 
-Test(changeover, finds_the_same_bits_on_both) {
+Test(changeover, finds_both_bitwise_identical) {
     static const char *const RUNS[] = {
         "$EXAMPLES/rober.ode --vary k1=log:0.01:1:13",
         "$EXAMPLES/neuron.ode --vary current=lin:0:20:11 --t1 2 --steps 100",

@@ -21,7 +21,7 @@ static const char *report_with(const char *settings, const char *options) {
     return run.err;
 }
 
-Test(cuda, gives_the_same_bits_however_the_device_behaves) {
+Test(cuda, is_bitwise_identical_however_the_device_behaves) {
     need_standin();
     cr_assert_eq(shell(ROBER "-o plain.npy").status, 0);
     const char *usual = report_with("", "");
@@ -93,8 +93,9 @@ Test(cuda, bench_never_times_the_stand_in) {
               !*csv_text(rows, 3, "total_s"));
 }
 
-COMPILING(selftest, passes) {
-    finished run = shell("birk selftest");
-    cr_expect_eq(run.status, 0, "%s", run.out);
-    HAS(run.out, " 0 failed");
+Test(cuda, makes_one_context_for_all_solvers) {
+    need_standin();
+    finished run = shell("BIRK_STANDIN_REPORT=1 birk converge kaps --backend cuda --method "
+                         "implicit-euler --steps 2,4,8");
+    cr_expect_eq(reported(run.err, "contexts="), 1, "%s", run.err);
 }

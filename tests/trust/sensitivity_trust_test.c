@@ -19,7 +19,7 @@ static void expect_closed_forms(const closed_form *cases, int count, const char 
 #define BY_Y(t1) "--sensitivity y --t1 " #t1, "d(y)/d(y(0))"
 #define BY_A(t1) "--sensitivity a --t1 " #t1, "d(y)/d(a)"
 
-Test(sensitivity, is_right_after_it_has_sunk) {
+Test(sensitivity_trust, is_right_after_it_has_sunk) {
     const closed_form CASES[] = {
         {"y'=(t-30)*y", BY_Y(60), 1},
         {"y'=(t-30)*y", "--t0 60 " BY_Y(0), 1},
@@ -37,7 +37,7 @@ Test(sensitivity, is_right_after_it_has_sunk) {
     expect_closed_forms(CASES, COUNT(CASES), "--method radau-iia-4");
 }
 
-Test(sensitivity, is_right_when_it_grows_from_a_seed) {
+Test(sensitivity_trust, is_right_when_it_grows_from_a_seed) {
     const closed_form CASES[] = {
         {"par a=0\ny'=40*y+1e-15*a\nz'=a", BY_A(1), 1e-15 * expm1(40) / 40},
         {"par a=0\ny'=z\n0=z-40*y-1e-15*a\nsolv z=0\nq'=a", BY_A(1), 1e-15 * expm1(40) / 40},
@@ -49,7 +49,7 @@ Test(sensitivity, is_right_when_it_grows_from_a_seed) {
     expect_closed_forms(CASES, COUNT(CASES), "--linear dense");
 }
 
-Test(sensitivity, fails_if_it_sinks_beyond_all_numbers) {
+Test(sensitivity_trust, fails_if_it_sinks_beyond_all_numbers) {
     cr_expect_str_eq(
         csv_text(sweep("portable", "y'=(t-50)*y", "--t1 100 --sensitivity y"), 0, "status"),
         "underflow");
@@ -59,7 +59,7 @@ Test(sensitivity, fails_if_it_sinks_beyond_all_numbers) {
         "underflow");
 }
 
-Test(sensitivity, takes_few_steps_where_it_only_settles) {
+Test(sensitivity_trust, takes_few_steps_where_it_only_settles) {
     const closed_form CASES[] = {
         {"y'=-y", BY_Y(1e9), 0},
         {"par a=1\ny'=v\nv'=a-y-0.1*v\ninit y=1", BY_A(1e6), 1},
@@ -69,7 +69,7 @@ Test(sensitivity, takes_few_steps_where_it_only_settles) {
 }
 
 /* The volume cancels, but for rounding errors that are divided by it. */
-Test(sensitivity, puts_up_with_a_tiny_divisor) {
+Test(sensitivity_trust, puts_up_with_a_tiny_divisor) {
     const csv rows =
         sweep("portable",
               "par v=1.3e-15\nr=v*3*a*b\na'=-r/v\nb'=(v*0.7*c-r)/v\nc'=(r-v*0.7*c)/v\ninit a=1,b=2",
@@ -80,7 +80,7 @@ Test(sensitivity, puts_up_with_a_tiny_divisor) {
 
 #define RELAXATION "y'=v\nv'=((1-y^2)*v-y)*1e6\ninit y=2\n"
 
-Test(sensitivity, is_right_after_a_burst) {
+Test(sensitivity_trust, is_right_after_a_burst) {
     const char *run = "m.ode --backend portable --t1 3";
     write_file("m.ode", RELAXATION);
     expect_differences(format("%s --at 0.5,0.9,2", run), "y", "y(0)", 2);
@@ -105,7 +105,7 @@ Test(sensitivity, is_right_after_a_burst) {
 }
 
 /* Within a burst the derivative is nearly that of a delay: the state's rate times a constant. */
-Test(sensitivity, is_right_within_a_burst) {
+Test(sensitivity_trust, is_right_within_a_burst) {
     const csv rows =
         sweep("portable", "y'=y^2-y^3\ninit y=1e-5",
               "--rtol 1e-9 --atol 1e-16 --t1 2e5 --at 100005,100009,100011,100014 --sensitivity y");
@@ -119,14 +119,14 @@ Test(sensitivity, is_right_within_a_burst) {
     "birk sweep m.ode --vary a=lin:0:8:5 --t1 16 --at 1,16 --sensitivity x,y --columns x,y "
 static const char BOTH_MODEL[] = "par a=0\nx'=(t-a)*x\ny'=v\nv'=((1-y^2)*v-y)*(1+a*1e3)\ninit y=2";
 
-Test(sensitivity, is_run_again_whatever_its_neighbours_do) {
+Test(sensitivity_trust, is_run_again_whatever_its_neighbours_do) {
     write_file("m.ode", BOTH_MODEL);
     const char *rows = shell(BOTH "--backend portable").out;
     NEAR(csv_number(csv_parse(rows), 9, "d(x)/d(x(0))"), 1, 1e-4);
     cr_expect_str_eq(shell(BOTH "--backend portable --chunk 1").out, rows);
 }
 
-COMPILING(sensitivity, sinks_and_bursts_alike_compiled_and_in_teams) {
+COMPILING(sensitivity_trust, sinks_and_bursts_alike_compiled_and_in_teams) {
     write_file("m.ode", BOTH_MODEL);
     need_backend("cpu");
     cr_expect_str_eq(shell(BOTH "--backend cpu").out, shell(BOTH "--backend portable").out);

@@ -177,7 +177,7 @@ Test(sensitivity, does_not_depend_on_neighbours_and_is_summarised) {
     HAS(shell(MIXED "--backend portable --verify").out, "error_estimate");
 }
 
-COMPILING(sensitivity, has_the_same_bits_compiled_and_in_teams) {
+COMPILING(sensitivity, is_bitwise_identical_compiled_and_in_teams) {
     write_file("m.ode", MIXED_MODEL);
     need_backend("cpu");
     cr_expect_str_eq(shell(MIXED "--backend cpu").out, shell(MIXED "--backend portable").out);

@@ -1,4 +1,4 @@
-/* Small systems stay in a GPU thread's registers. These are the compiler's figures, and need no
+/* Small systems stay in a GPU thread's registers. These are the compiler's numbers, and need no
  * GPU. */
 #include "support.h"
 

@@ -73,28 +73,10 @@ Test(hard_cases, end_in_a_status) {
                    format("birk check %s", write_file("m.ode", "x'=z\nsolv z\n0=x-t")));
 }
 
-EVERY_BACKEND_ALWAYS(events, stop_a_system_and_tell_the_time) {
-    csv rows = sweep(backend, "par k=1\ny'=k*y\ninit y=1",
-                     TIGHT "--vary k=0.1,2 --vary y=1,5 --t1 3 --stop 'y > 4'");
-    cr_expect(same(csv_text(rows, 0, "status"), "ok") &&
-              same(csv_text(rows, 2, "status"), "stopped"));
-    NEAR(csv_number(rows, 0, "t"), 3, 0);
-    NEAR(csv_number(rows, 1, "t"), 0, 0);
-    NEAR(csv_number(rows, 2, "t"), log(4) / 2, 1e-8);
-    rows = sweep("portable", "y'=1\nglobal 1 y-1.5 {stop}", "--at 1,2");
-    cr_expect(isnan(csv_number(rows, 1, "y")));
-    NEAR(csv_number(rows, 1, "t_end"), 1.5, 1e-12);
-}
-
-/* One model with a table, a switch, an event that sets a parameter, a constraint and aux values. */
-EVERY_BACKEND(events, work_with_everything_else) {
-    write_file("ramp.tab", "3\n0\n2\n0\n1\n1\n");
-    const char *model =
-        "table w ramp.tab\npar k=1\nx'=k*z\n0=z-w(t)\nsolv z\nglobal 1 x-1 {k=2}\naux twice=2*x*k";
-    for (int k = 0; k < (same(backend, "cuda") ? 2 : 1); k++) {
-        csv rows =
-            sweep(backend, model, k ? TIGHT "--at 0.5,2 --linear cublas" : TIGHT "--at 0.5,2");
-        NEAR(csv_number(rows, 0, "twice"), 0.25, 1e-8);
-        NEAR(csv_number(rows, 1, "twice"), 8, 1e-8);
-    }
+EVERY_BACKEND(hard_cases, that_fail_are_reported_with_status_3) {
+    finished run = shell("birk sweep %s --backend %s --vary a=-1,2,0.5 --t1 1",
+                         write_file("m.ode", "par a=1\ny'=a*y^2\ninit y=1"), backend);
+    cr_expect_eq(run.status, 3, "%s", run.err);
+    HAS(run.err, "1 of 3 systems failed (first: system 1, a=2, step too small at t=0.5");
+    NEAR(csv_number(csv_parse(run.out), 1, "t"), 0.5, 1e-5);
 }

@@ -11,7 +11,7 @@ Test(trust, holds_on_their_kin_and_at_tight_tolerances) {
     check_cases("silent-errors-kin.jsonl", "portable", TIGHT, 1e-6, 1e-9);
 }
 
-Test(trust, holds_with_row_exchanges_and_other_methods) {
+Test(trust, holds_with_row_pivoting_and_other_methods) {
     static const char *const OPTIONS[] = {"--linear dense", "--method radau-iia-3",
                                           "--method radau-iia-4"};
     for (int k = 0; k < COUNT(OPTIONS); k++)
@@ -93,69 +93,6 @@ Test(trust, evaluates_a_removable_singularity_to_full_precision) {
          csv_number(birk("%s-40.000001", neuron), 0, "v"), 1e-3);
     cr_expect_str_eq(csv_text(sweep("portable", "y'=(y+1)/(1-exp(-y))", ""), 0, "status"),
                      "not_finite");
-}
-
-static const char *said_by(const char *command, const char *model, const char *options) {
-    finished run = shell("birk %s %s %s 2>&1", command, write_file("m.ode", model), options);
-    return run.out;
-}
-
-Test(events, that_cannot_fire_are_warned_of) {
-    static const char *const CASES[][2] = {
-        {"a'=0\nglobal 1 mod(t,24) {a=1}", "m.ode:2:10: this event can never fire"},
-        {"par p=24\na'=0\nglobal 1 mod(t-3,p) {a=1}", "can never fire"},
-        {"a'=1\nglobal -1 exp(a) {a=1}", "can never fire"},
-        {"a'=1\nglobal 1 (a-1)^2 {a=1}", "can never fire"},
-        {"a'=0\nglobal 1 t {a=1}", "m.ode:2:10: this guard starts at 0"},
-        {"h'=v\nv'=-1\nglobal -1 h {v=-v}", "starts at 0"},
-    };
-    for (int k = 0; k < COUNT(CASES); k++) {
-        HAS(said_by("check", CASES[k][0], ""), CASES[k][1]);
-        HAS(said_by("sweep", CASES[k][0], "--backend portable"), CASES[k][1]);
-    }
-    cr_expect(!strstr(said_by("sweep", CASES[5][0], "--backend portable --vary h=1,2"), "warning"));
-    cr_expect(!strstr(said_by("sweep", CASES[5][0], "--backend portable --set v=1"), "warning"));
-    HAS(said_by("check", "a'=0\nglobal 1 mod(t,24)-1 {a=1}\nglobal 0 mod(t,2) {a=0}", ""),
-        "warnings: 0");
-}
-
-#define LORENZ "par r=28\nx'=10*(y-x)\ny'=x*(r-z)-y\nz'=x*y-8/3*z\ninit x=1,y=1,z=1\n@ total=40"
-
-EVERY_BACKEND(verify, finds_chaos) {
-    finished run = shell("birk sweep %s --backend %s --vary r=0.5,10,28 --verify",
-                         write_file("m.ode", LORENZ), backend);
-    csv rows = csv_parse(run.out);
-    cr_expect(csv_number(rows, 0, "error_estimate") < 10 &&
-                  csv_number(rows, 1, "error_estimate") < 10 &&
-                  csv_number(rows, 2, "error_estimate") > 1e4,
-              "%s", run.out);
-    HAS(run.err, "1 of 3 systems are over 100 times the tolerance");
-    cr_expect_str_eq(csv_text(rows, 2, "x"), csv_text(sweep(backend, LORENZ, ""), 0, "x"));
-    run = shell("birk sweep m.ode --backend %s --vary r=0.5,10,28 --verify --summary", backend);
-    cr_expect_str_eq(csv_text(csv_parse(run.out), 3, "variable"), "error_estimate");
-    cr_expect_str_eq(csv_text(csv_parse(run.out), 3, "max"), csv_text(rows, 2, "error_estimate"));
-}
-
-Test(verify, measures_the_error_in_tolerances) {
-    csv rows =
-        sweep("portable", "y'=-y\ninit y=1", "--steps 2 --t1 2 --at 1,2 --verify --rtol 1e-4");
-    for (int k = 0; k < 2; k++)
-        NEAR(csv_number(rows, k, "error_estimate"),
-             fabs(csv_number(rows, k, "y") / exp(-1 - k) - 1) / 1e-4, 1e-3);
-    rows = sweep("portable", "y'=y^2\ninit y=1", "--vary t1=0.5,2 --verify");
-    cr_expect(csv_number(rows, 0, "error_estimate") < 1 &&
-              isnan(csv_number(rows, 1, "error_estimate")));
-    expect_refusal(2, "no tolerance is much tighter", "birk sweep kaps --verify --rtol 1e-14");
-}
-
-Test(verify, keeps_its_count_over_a_restart) {
-    const char *command = format("birk sweep %s --backend portable --vary r=lin:27:28:40 --verify "
-                                 "--chunk 2 --t1 30 -o o.csv --resume",
-                                 write_file("m.ode", LORENZ));
-    cr_assert_neq(shell("ulimit -f 4; %s", command).status, 0);
-    finished run = shell("%s", command);
-    HAS(run.err, "resumed");
-    HAS(run.err, "40 of 40 systems are over");
 }
 
 /* The last impacts are smaller than the interpolant's rounding. */

@@ -141,7 +141,7 @@ EVERY_BACKEND(property, compiled_models_match_interpreted_ones) {
 
 /* For a linear model Newton's first correction is the LU's answer, and adaptive steps take no
  * other. So one long step shows any fault in the plan undamped. */
-Test(property, the_planned_lu_matches_a_pivoted_one) {
+Test(property, the_sparse_lu_matches_a_pivoted_one) {
     for (int trial = 0; trial < 60; trial++) {
         const int states = 1 + random_below(40);
         const double density = random_unit() * random_unit();

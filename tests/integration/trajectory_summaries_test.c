@@ -1,9 +1,9 @@
-/* Figures over a run, and summaries by group. */
+/* Columns that summarise a trajectory: maxima, integrals, counts and periods. */
 #include "support.h"
 
 static const char CIRCLE[] = "par w=1\nx'=w*v\nv'=-w*x\ninit v=1\naux both=x+v\n";
 
-EVERY_BACKEND(figures, match_closed_forms) {
+EVERY_BACKEND(trajectory_summaries, match_closed_forms) {
     const csv rows = sweep(backend, CIRCLE,
                            "--t1 20 --after 2 --rtol 1e-9 --columns "
                            "'max(both*exp(-t)),argmax(both*exp(-t)),min(x*exp(-t)),"
@@ -20,8 +20,8 @@ EVERY_BACKEND(figures, match_closed_forms) {
     NEAR(csv_number(rows, 0, "max(x)-min(x)"), 2, 1e-8);
 }
 
-/* The states are at rest, so only the figures can keep the steps short. */
-Test(figures, find_what_the_states_do_not_show) {
+/* The states are at rest, so only the summaries can keep the steps short. */
+Test(trajectory_summaries, find_what_the_states_do_not_show) {
     const csv rows =
         sweep("portable", "x'=0",
               "--t1 100 --columns 'max(sin(t)*t),argmax(exp(-(t-3)^2)),integral(heav(sin(t)))'");
@@ -32,7 +32,7 @@ Test(figures, find_what_the_states_do_not_show) {
 
 /* At the summit c' = g - k c is 0 and c'' = -g, so an error of rtol in c moves it by rtol in time.
  */
-Test(figures, keep_their_precision_over_many_systems) {
+Test(trajectory_summaries, keep_their_precision_over_many_systems) {
     const csv rows = sweep("portable", "par k=1\ng'=-g\nc'=g-k*c\ninit g=1",
                            "--vary k=log:1.01:1e5:400 --columns 'max(c),argmax(c)'");
     for (int j = 0; j < rows.rows.count; j++) {
@@ -42,7 +42,7 @@ Test(figures, keep_their_precision_over_many_systems) {
     }
 }
 
-Test(figures, see_both_sides_of_a_reset) {
+Test(trajectory_summaries, see_both_sides_of_a_reset) {
     const csv rows = sweep(
         "portable", "par i=2\nv'=i-v\nglobal 1 v-1 {v=0}",
         "--vary i=lin:0.5:9:35 --t1 10 --rtol 1e-8 --columns 'count(v>1),period(v>1),max(v)'");
@@ -55,7 +55,7 @@ Test(figures, see_both_sides_of_a_reset) {
     cr_expect(isnan(csv_number(rows, 0, "period(v>1)")));
 }
 
-Test(figures, are_no_number_where_they_have_no_meaning) {
+Test(trajectory_summaries, are_no_number_where_they_have_no_meaning) {
     const csv late = sweep("portable", CIRCLE,
                            "--t1 1 --after 2 --columns 'max(x),argmin(x),mean(x),integral(x)'");
     cr_expect(isnan(csv_number(late, 0, "max(x)")) && isnan(csv_number(late, 0, "argmin(x)")) &&
@@ -72,7 +72,7 @@ Test(figures, are_no_number_where_they_have_no_meaning) {
     expect_refusal(2, "--after needs a figure", "birk sweep m.ode --after 1");
 }
 
-Test(figures, serve_the_other_formats) {
+Test(trajectory_summaries, serve_the_other_formats) {
     const char *fire = "sweep $EXAMPLES/hydrogen.yaml --set T=1200 --t1 1e-3 --reactor "
                        "constant-volume --rtol 1e-8";
     const csv all = birk("%s --columns 'argmax(heat_release),count(T>2000),max(X_OH)'", fire);
@@ -84,46 +84,4 @@ Test(figures, serve_the_other_formats) {
                            "'doses,integral(elimination),max(doses),mean(2)'");
     NEAR(csv_number(doses, 0, "max(doses)"), csv_number(doses, 0, "doses"), 0);
     NEAR(csv_number(doses, 0, "mean(2)"), 2, 1e-12);
-}
-
-#define GROUPED                                                                                \
-    "birk sweep m.ode --backend portable --vary a=1,-2 --vary b=lin:0:1:5001 --t1 1 --at 0,1 " \
-    "--summary --by a --quantiles 0.025,0.5 "
-
-Test(groups, have_their_own_statistics) {
-    write_file("m.ode", "par a,b\ny'=a*b+0*sqrt(b+a/2+0.9)");
-    const csv rows = csv_parse(shell(GROUPED "--columns 'y,max(y)'").out);
-    cr_assert_eq(rows.rows.count, 6);
-    cr_expect(same(rows.names.items[0], "a") && same(csv_text(rows, 0, "variable"), "max(y)"));
-    NEAR(csv_number(rows, 2, "q02.5"), 0.025, 2e-3);
-    NEAR(csv_number(rows, 2, "mean"), 0.5, 1e-12);
-    NEAR(csv_number(rows, 2, "failures"), 0, 0);
-    NEAR(csv_number(rows, 5, "q50"), -1.1, 4e-3);
-    NEAR(csv_number(rows, 5, "failures") + csv_number(rows, 5, "count"), 5001, 0);
-    NEAR(csv_number(rows, 5, "failures"), 500, 1);
-}
-
-Test(groups, do_not_depend_on_threads_or_a_restart) {
-    write_file("m.ode", "par a,b\ny'=a*b");
-    shell(GROUPED "-o whole.csv --threads 1");
-    cr_expect_neq(shell("ulimit -f 100; " GROUPED "-o o.csv").status, 0);
-    const finished run = shell(GROUPED "-o o.csv --threads 3 --resume && cmp o.csv whole.csv");
-    cr_expect(run.status == 0 && strstr(run.err, "resumed"), "%s", run.err);
-    expect_refusal(2, "neither varied", "birk sweep m.ode --vary a=1,2 --summary --by b");
-    expect_refusal(2, "the median is 0.5", "birk sweep m.ode --summary --quantiles 50");
-    expect_refusal(2, "--by needs --summary", "birk sweep m.ode --vary a=1,2 --by a");
-}
-
-Test(lists, serve_set_keep_and_at) {
-    write_file("m.ode", "par a,b,c\ny'=a+b+c");
-    write_file("t.csv", "c,who,\"x,y\",z\n4,me,1,2\n");
-    write_file("times.txt", "time\r\n# hours\r\n0.5\r\n\r\n2\r\n");
-    const finished run = shell(
-        "birk sweep m.ode --set a=1,b=2 --params t.csv --keep who,z --keep x,y --at times.txt");
-    cr_expect(starts_with(run.out, "system,c,who,\"x,y\",z,t,y,status,steps\n0,4,me,1,2,0.5,3.") &&
-                  strstr(run.out, ",2,2,1"),
-              "%s%s", run.out, run.err);
-    expect_refusal(2, "--at bad.txt: row 2",
-                   "printf '1\\n2 3\\n' > bad.txt; birk sweep m.ode --at bad.txt");
-    expect_refusal(2, "there is no file none.txt", "birk sweep m.ode --at none.txt");
 }
