@@ -4,9 +4,9 @@
 #define KAPS "BIRK_CACHE_DIR=$PWD/cache birk sweep kaps --steps 2 --method implicit-euler "
 
 Test(cache, is_private_shared_and_mends_itself) {
-    finished run =
-        shell("for k in 1 2 3; do " KAPS "--backend cpu > $k & done; wait; cmp 1 2 && cmp 1 3 && "
-              "stat -c %%a cache && ls cache | wc -l");
+    finished run = shell("for k in 1 2 3; do " KAPS
+                         "--backend cpu > $k & done; wait; grep -q ,ok, 1 && cmp 1 2 && cmp 1 3 && "
+                         "stat -c %%a cache && ls cache | wc -l");
     cr_expect_str_eq(run.out, "700\n1\n", "%s%s", run.out, run.err);
     cr_expect_eq(shell("before=$(stat -c %%i cache/*); " KAPS
                        "--backend cpu && test $before = $(stat -c %%i cache/*)")

@@ -1,11 +1,10 @@
-/* portable has the bits of cpu, so that auto can start with the one and go on with the other. */
+/* portable and cpu are bitwise identical, so that auto can start with the one and go on with the
+ * other. */
 #include "support.h"
 
-static void expect_same_bits(const char *settings, const char *words) {
-    const finished run = shell("%s birk sweep %s --stats --backend cpu > a; %s birk sweep %s "
-                               "--stats --backend portable > b; test -s a && cmp a b",
-                               settings, words, settings, words);
-    cr_expect_eq(run.status, 0, "%s: %s%s", words, run.out, run.err);
+static void expect_identical(const char *settings, const char *words) {
+    const char *run = format("%s birk sweep %s --stats --backend", settings, words);
+    expect_same_output(format("%s cpu", run), format("%s portable", run));
 }
 
 Test(changeover, finds_both_bitwise_identical) {
@@ -18,10 +17,10 @@ Test(changeover, finds_both_bitwise_identical) {
         "$EXAMPLES/hydrogen.yaml --fuel H2 --oxidizer O2:1,N2:3.76 --vary T=900,1400 --vary "
         "phi=0.5,2 --set P=101325 --t1 10 --stop 'T > T(0)+400' --columns T,X_OH",
         "kaps --method nIRK4 --vary mu=log:1:1e4:7"};
-    for (int k = 0; k < COUNT(RUNS); k++) expect_same_bits("", RUNS[k]);
+    for (int k = 0; k < COUNT(RUNS); k++) expect_identical("", RUNS[k]);
 #ifdef __x86_64__
-    expect_same_bits("BIRK_CFLAGS=-mno-avx BIRK_PORTABLE_LANES=2", RUNS[1]);
-    expect_same_bits("BIRK_CFLAGS=-mno-avx512f BIRK_PORTABLE_LANES=4", RUNS[1]);
+    expect_identical("BIRK_CFLAGS=-mno-avx BIRK_PORTABLE_LANES=2", RUNS[1]);
+    expect_identical("BIRK_CFLAGS=-mno-avx512f BIRK_PORTABLE_LANES=4", RUNS[1]);
 #endif
 }
 

@@ -42,7 +42,7 @@ Test(cuda, compacts_the_staged_path_and_reduces_on_the_device) {
     need_standin();
     const char *command = "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/rober.ode --backend cuda "
                           "--linear cublas --vary k1=log:1e-9:1:150 --summary";
-    finished run = shell("%s", command);
+    finished run = succeed("%s", command);
     cr_expect(reported(run.err, "compactions=") > 0 && reported(run.err, "reductions=") == 1 &&
                   reported(run.err, "factorisations=") > 0,
               "%s", run.err);

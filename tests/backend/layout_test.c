@@ -7,10 +7,10 @@
 #define DECAYS "par k=1\nx0=1\nx[1..5]'=k*(x[j-1]-x[j])\n"
 
 static double share_of_teams(const char *pace, const char *cache) {
-    const char *said = shell("BIRK_STANDIN_SKIP=1 BIRK_STANDIN_ATTEMPTS=80 BIRK_STANDIN_REPORT=1 "
-                             "BIRK_STANDIN_TEAM_PACE=%s "
-                             "BIRK_CACHE_DIR=$PWD/%s " LONG_SWEEP "-o o.npy",
-                             pace, cache)
+    const char *said = succeed("BIRK_STANDIN_SKIP=1 BIRK_STANDIN_ATTEMPTS=80 BIRK_STANDIN_REPORT=1 "
+                               "BIRK_STANDIN_TEAM_PACE=%s "
+                               "BIRK_CACHE_DIR=$PWD/%s " LONG_SWEEP "-o o.npy",
+                               pace, cache)
                            .err;
     return reported(said, "team_launches=") / reported(said, " launches=");
 }

@@ -1,5 +1,5 @@
-/* Teams of GPU threads have the bits of a lone one. On the stand-in each run is also checked for
- * races, in several orders of the threads. */
+/* Teams of GPU threads are bitwise identical to a lone one. On the stand-in each run is also
+ * checked for races, in several orders of the threads. */
 #include "cases.h"
 
 /* A chain with a pole, a floor, a switch, an event that resets it, and a stop. */
@@ -7,13 +7,14 @@
     "par k=1,dose=2\nx0=heav(sin(3*t))+flr(t)/4\nx[1..17]'=k*(x[j-1]-x[j])*[j]-x[j]/(0.5+x[j])\n" \
     "init x3=1\nglobal 1 t-1.5 {x2=x2+dose}\nstop when x4>0.9\naux sum=x1+x17\n"
 
-static const char *expect_same_bits(const char *settings, const char *words) {
-    const finished run =
-        shell("birk sweep %s --stats --layout thread > a; BIRK_STANDIN_REPORT=1 %s birk sweep %s "
-              "--stats --layout team > b; grep -qE 'ok|stopped' a && cmp a b",
-              words, settings, words);
-    cr_expect_eq(run.status, 0, "%s %s: %s%s", settings, words, run.out, run.err);
-    return run.err;
+/* Returns the stand-in's report on the teams. */
+static const char *expect_identical(const char *settings, const char *words) {
+    const char *alone = succeed("birk sweep %s --stats --layout thread", words).out;
+    const finished teams =
+        succeed("BIRK_STANDIN_REPORT=1 %s birk sweep %s --stats --layout team", settings, words);
+    cr_expect(*alone && same(alone, teams.out), "%s %s:\n%s\n%s", settings, words, alone,
+              teams.out);
+    return teams.err;
 }
 
 #define CHAIN_SWEEP \
@@ -23,20 +24,19 @@ static const char *expect_same_bits(const char *settings, const char *words) {
 Test(teams, are_bitwise_identical_to_one_thread) {
     need_standin();
     write_file("m.ode", CHAIN);
-    cr_expect_gt(reported(expect_same_bits("", CHAIN_SWEEP), "team_launches="), 2);
+    cr_expect_gt(reported(expect_identical("", CHAIN_SWEEP), "team_launches="), 2);
 }
 
 COMPILING(teams, of_a_whole_block_leave_in_device_memory_what_does_not_fit) {
     need_standin();
     write_file("m.ode", CHAIN);
-    const char *all = expect_same_bits("BIRK_STANDIN_SHARED=12000", CHAIN_SWEEP),
-               *part = expect_same_bits("BIRK_STANDIN_SHARED=4000", CHAIN_SWEEP);
+    const char *all = expect_identical("BIRK_STANDIN_SHARED=12000", CHAIN_SWEEP),
+               *part = expect_identical("BIRK_STANDIN_SHARED=4000", CHAIN_SWEEP);
     cr_expect_gt(reported(part, " bytes="), 10 * reported(all, " bytes="));
 }
 
 COMPILING(teams, serve_every_kind_of_method_and_model) {
     static const char *const RUNS[] = {
-        "$EXAMPLES/hires.ode --vary kp=100,200,300 --max-steps 60",
         "$EXAMPLES/rober_dae.ode --vary k1=log:0.01:1:20 --t1 10",
         "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --method nIRK4 --rtol 1e-4",
         "kaps --vary mu=log:1:1e4:9 --steps 40 --method gauss-2 --measure",
@@ -46,7 +46,17 @@ COMPILING(teams, serve_every_kind_of_method_and_model) {
         "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --rtol 1e-3 --linear cublas",
         "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --rtol 1e-3 --linear cusolver"};
     need_backend("cuda");
-    for (int k = 0; k < COUNT(RUNS); k++) expect_same_bits("", RUNS[k]);
+    for (int k = 0; k < COUNT(RUNS); k++) expect_identical("", RUNS[k]);
+}
+
+COMPILING(teams, fail_as_one_thread_does) {
+    const char *run = "birk sweep $EXAMPLES/hires.ode --vary kp=100,200,300 --vary t1=1,321 "
+                      "--max-steps 30 --stats --layout";
+    need_backend("cuda");
+    const finished alone = shell("%s thread", run), teams = shell("%s team", run);
+    HAS(alone.err, "3 of 6 systems failed");
+    HAS(teams.err, "3 of 6 systems failed");
+    cr_expect_str_eq(teams.out, alone.out);
 }
 
 COMPILING(teams, end_no_wrong_answer_as_ok) {
@@ -58,8 +68,8 @@ COMPILING(teams, move_a_twentieth_of_the_bytes) {
     const char *command =
         "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/pollu.ode --vary k1=lin:0.2:0.5:8 --layout";
     need_standin();
-    cr_expect_lt(reported(shell("%s team", command).err, " bytes="),
-                 0.05 * reported(shell("%s thread", command).err, " bytes="));
+    cr_expect_lt(reported(succeed("%s team", command).err, " bytes="),
+                 0.05 * reported(succeed("%s thread", command).err, " bytes="));
 }
 
 COMPILING(teams, do_not_spill) {
@@ -79,8 +89,8 @@ COMPILING(teams, do_not_spill) {
 /* In the order of least fill, a band of 100 states takes some 200 levels. */
 COMPILING(teams, take_a_band_in_few_levels) {
     need_backend("cuda");
-    cr_expect_lt(reported(shell("birk kernel $EXAMPLES/bruss50.ode --show report").out, "levels: "),
-                 50);
+    cr_expect_lt(
+        reported(succeed("birk kernel $EXAMPLES/bruss50.ode --show report").out, "levels: "), 50);
 }
 
 Test(teams, are_refused_where_they_cannot_work) {

@@ -42,11 +42,11 @@ Test(toolkit, follows_the_device_and_the_driver) {
     need_cuda_12();
     for (int k = 0; k < COUNT(POSES); k++) {
         finished run =
-            shell("export PYTHONPATH=" CUDA_12 " BIRK_STANDIN_%s; birk devices >&2; " SMALL_SWEEP,
-                  POSES[k]);
+            succeed("export PYTHONPATH=" CUDA_12 " BIRK_STANDIN_%s; birk devices >&2; " SMALL_SWEEP,
+                    POSES[k]);
         HAS(run.err, "NVRTC 12.");
         NEAR(csv_number(csv_parse(run.out), 0, "y"),
-             csv_number(csv_parse(shell(SMALL_SWEEP).out), 0, "y"), 0);
+             csv_number(csv_parse(succeed(SMALL_SWEEP).out), 0, "y"), 0);
     }
 }
 

@@ -7,8 +7,8 @@ COMPILING(vectors, of_every_width_agree) {
     const char *command = "birk sweep $EXAMPLES/neuron.ode --vary current=lin:0:20:11 --t1 2 "
                           "--steps 100 --backend cpu";
     for (int k = 0; k < COUNT(FLAGS); k++)
-        expect_agreement(csv_parse(shell("BIRK_CFLAGS=%s %s", FLAGS[k], command).out),
-                         csv_parse(shell("%s", command).out), 1e-11, FLAGS[k]);
+        expect_agreement(csv_parse(succeed("BIRK_CFLAGS=%s %s", FLAGS[k], command).out),
+                         csv_parse(succeed("%s", command).out), 1e-11, FLAGS[k]);
 #else
     cr_skip_test("only x86-64 has several widths");
 #endif
@@ -29,8 +29,9 @@ Test(vectors, have_an_exp_within_one_unit_over_its_whole_range) {
 COMPILING(vectors, compile_with_clang_here_and_for_neon) {
     if (shell("clang --version").status != 0) cr_skip_test("clang is missing");
     cr_expect_lt(
-        csv_number(csv_parse(shell("BIRK_CC=clang birk sweep prothero-robinson --backend cpu").out),
-                   0, "error"),
+        csv_number(
+            csv_parse(succeed("BIRK_CC=clang birk sweep prothero-robinson --backend cpu").out), 0,
+            "error"),
         1e-6);
     write_file(
         "neon-cc",

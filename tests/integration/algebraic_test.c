@@ -67,10 +67,11 @@ Test(algebraic, equations_may_need_an_event_at_the_start) {
 }
 
 Test(algebraic, gap_holds_a_body_on_its_stop) {
-    const csv rows = sweep("portable",
-                           "par e=0\nx'=v\nv'=-2\n0=w-x+1\n0=z+z^3-w\nsolv z\nsolv w\n"
-                           "global -1 z {v=-e*v}",
-                           "--t1 25 --vary e=lin:0:0.9:30 --vary x=lin:1.1:5:10 --max-steps 3000");
+    const csv rows =
+        sweep_may_fail("portable",
+                       "par e=0\nx'=v\nv'=-2\n0=w-x+1\n0=z+z^3-w\nsolv z\nsolv w\n"
+                       "global -1 z {v=-e*v}",
+                       "--t1 25 --vary e=lin:0:0.9:30 --vary x=lin:1.1:5:10 --max-steps 3000");
     for (int j = 0; j < rows.rows.count; j++) {
         const double e = csv_number(rows, j, "e"),
                      rest = sqrt(csv_number(rows, j, "x(0)") - 1) * (1 + e) / (1 - e);

@@ -83,7 +83,7 @@ Test(fixed_steps, refresh_the_jacobian_or_say_that_they_failed) {
     csv rober = birk("sweep $EXAMPLES/rober.ode --t1 40 --steps 40 --backend portable");
     NEAR(csv_number(rober, 0, "y1"), 0.7158270687, 1e-6);
     csv rootless =
-        sweep("portable", "y'=y^2\ninit y=1", "--t1 1 --steps 1 --method implicit-euler");
+        sweep_may_fail("portable", "y'=y^2\ninit y=1", "--t1 1 --steps 1 --method implicit-euler");
     cr_expect_str_eq(csv_text(rootless, 0, "status"), "newton_failed");
     cr_expect(csv_number(rootless, 0, "t") == 0 && csv_number(rootless, 0, "y") == 1);
 }

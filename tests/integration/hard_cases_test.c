@@ -67,8 +67,9 @@ Test(hard_cases, end_in_a_status) {
         {"x'=1\n0=y^2+1\nsolv y=3", "", "inconsistent"},
     };
     for (int k = 0; k < COUNT(CASES); k++)
-        cr_expect_str_eq(csv_text(sweep("portable", CASES[k][0], CASES[k][1]), 0, "status"),
-                         CASES[k][2], "%s", CASES[k][0]);
+        cr_expect_str_eq(
+            csv_text(sweep_may_fail("portable", CASES[k][0], CASES[k][1]), 0, "status"),
+            CASES[k][2], "%s", CASES[k][0]);
     expect_refusal(2, "m.ode:3:3: this equation fixes no 'solv' unknown",
                    format("birk check %s", write_file("m.ode", "x'=z\nsolv z\n0=x-t")));
 }

@@ -15,16 +15,17 @@ EVERY_BACKEND_ALWAYS(independence, of_threads_chunks_and_neighbours) {
                                        "--chunk 7 --threads 2"};
     const char *grid =
         "--vary a=lin:-3:3:13 --vary w=1,-1,1e22,1e-3,7 --at 0.05,0.5,1 --stats --max-steps 2000";
-    csv all = sweep(backend, MODEL, grid);
+    csv all = sweep_may_fail(backend, MODEL, grid);
     for (int way = 0; way < COUNT(WAYS); way++) {
-        csv again = sweep(backend, MODEL, format("%s %s", grid, WAYS[way]));
+        csv again = sweep_may_fail(backend, MODEL, format("%s %s", grid, WAYS[way]));
         for (int k = 0; k < all.rows.count; k++) expect_same_row(all, k, again, k);
     }
     int failed = 0;
     for (int k = 0; k < all.rows.count; k += 3 * 4) {
-        csv alone = sweep(backend, MODEL,
-                          format("--vary a=%s --vary w=%s --at 0.05,0.5,1 --stats --max-steps 2000",
-                                 csv_text(all, k, "a"), csv_text(all, k, "w")));
+        csv alone = sweep_may_fail(
+            backend, MODEL,
+            format("--vary a=%s --vary w=%s --at 0.05,0.5,1 --stats --max-steps 2000",
+                   csv_text(all, k, "a"), csv_text(all, k, "w")));
         for (int time = 0; time < 3; time++) expect_same_row(all, k + time, alone, time);
         failed += !same(csv_text(alone, 0, "status"), "ok");
     }

@@ -71,8 +71,8 @@ EVERY_BACKEND(sensitivity, covers_algebraic_states) {
     MATCHES(rows, 2, "d(z)/d(a)", 2 * exp(-4) * (1 - 4));
 }
 
-/* Here the start's tangent is the longest output of any program, and a team keeps the parameters
- * just behind the array that takes it. */
+/* Here the start's sensitivity is the longest output of any program, and a team keeps the
+ * parameters just behind the array that takes it. */
 COMPILING(sensitivity, by_all_parameters_leaves_them_intact_in_a_team) {
     need_backend("cuda");
     const csv rows = sweep("cuda", "par a=2,b=1.5\ny'=min(max(a*t,0),b)\nz'=-a*z\ninit z=1",
@@ -128,9 +128,9 @@ EVERY_BACKEND(sensitivity, follows_records) {
 }
 
 Test(sensitivity, fails_where_there_is_no_derivative) {
-    const csv rows =
-        sweep("portable", "par a=1\ny'=0\ninit y=1\nglobal 1 t-a {y=2*y}\nglobal 1 t-1 {y=y+1}",
-              "--vary a=1,2 --t1 3 --sensitivity a");
+    const csv rows = sweep_may_fail(
+        "portable", "par a=1\ny'=0\ninit y=1\nglobal 1 t-a {y=2*y}\nglobal 1 t-1 {y=y+1}",
+        "--vary a=1,2 --t1 3 --sensitivity a");
     cr_expect_str_eq(csv_text(rows, 0, "status"), "not_differentiable");
     cr_expect_str_eq(csv_text(rows, 1, "status"), "ok");
     const csv kinks =
@@ -140,7 +140,8 @@ Test(sensitivity, fails_where_there_is_no_derivative) {
         sweep("portable", "par a=1,b=0\nx'=0\ny'=a+sqrt(x)", TIGHT "--t1 3 --sensitivity a");
     MATCHES(root, 0, "d(y)/d(a)", 3);
     cr_expect_str_neq(
-        csv_text(sweep("portable", "x'=0\ny'=sqrt(x)", "--sensitivity x"), 0, "status"), "ok");
+        csv_text(sweep_may_fail("portable", "x'=0\ny'=sqrt(x)", "--sensitivity x"), 0, "status"),
+        "ok");
 }
 
 Test(sensitivity, refuses_what_it_does_not_cover) {
@@ -170,9 +171,9 @@ static const char MIXED_MODEL[] =
 
 Test(sensitivity, does_not_depend_on_neighbours_and_is_summarised) {
     write_file("m.ode", MIXED_MODEL);
-    const char *rows = shell(MIXED "--backend portable").out;
+    const char *rows =
+        expect_same_output(MIXED "--backend portable", MIXED "--backend portable --chunk 1");
     cr_expect(strstr(rows, ",ok,") && !strstr(rows, "nan"), "%s", rows);
-    cr_expect_str_eq(shell(MIXED "--backend portable --chunk 1").out, rows);
     HAS(shell(MIXED "--backend portable --summary").out, "\nd(mean(y))/d(k),nan,21,0,");
     HAS(shell(MIXED "--backend portable --verify").out, "error_estimate");
 }
@@ -180,9 +181,8 @@ Test(sensitivity, does_not_depend_on_neighbours_and_is_summarised) {
 COMPILING(sensitivity, is_bitwise_identical_compiled_and_in_teams) {
     write_file("m.ode", MIXED_MODEL);
     need_backend("cpu");
-    cr_expect_str_eq(shell(MIXED "--backend cpu").out, shell(MIXED "--backend portable").out);
+    expect_same_output(MIXED "--backend cpu", MIXED "--backend portable");
     need_backend("cuda");
-    const finished teams = shell(MIXED "--vary z=0 --shard 0/4 --layout team");
-    cr_expect_eq(teams.status, 0, "%s", teams.err);
-    cr_expect_str_eq(teams.out, shell(MIXED "--vary z=0 --shard 0/4 --layout thread").out);
+    expect_same_output(MIXED "--vary z=0 --shard 0/4 --layout team",
+                       MIXED "--vary z=0 --shard 0/4 --layout thread");
 }

@@ -62,8 +62,8 @@ Test(trajectory_summaries, are_no_number_where_they_have_no_meaning) {
               isnan(csv_number(late, 0, "mean(x)")));
     cr_expect(isnan(
         csv_number(sweep("portable", CIRCLE, "--columns 'max(sqrt(x))'"), 0, "max(sqrt(x))")));
-    cr_expect(isnan(
-        csv_number(sweep("portable", "y'=y^2\ninit y=1", "--columns 'max(y)'"), 0, "max(y)")));
+    cr_expect(isnan(csv_number(sweep_may_fail("portable", "y'=y^2\ninit y=1", "--columns 'max(y)'"),
+                               0, "max(y)")));
     NEAR(csv_number(sweep("portable", CIRCLE, "--t1 -2 --after -1 --columns 'mean(v)'"), 0,
                     "mean(v)"),
          sin(2) - sin(1), 1e-5);

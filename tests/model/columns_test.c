@@ -46,7 +46,7 @@ Test(columns, that_are_left_out_stay_on_the_device) {
     need_standin();
     const char *command = "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/rober.ode --backend cuda "
                           "--vary k1=lin:1:2:100 --at lin:0:1:50 -o o.npy %s";
-    const double saved = reported(shell(command, "").err, "copied=") -
-                         reported(shell(command, "--columns y1").err, "copied=");
+    const double saved = reported(succeed(command, "").err, "copied=") -
+                         reported(succeed(command, "--columns y1").err, "copied=");
     cr_expect_geq(saved, 2 * 100 * 50 * sizeof(double));
 }

@@ -47,18 +47,19 @@ Test(mechanism, takes_a_table_of_cells) {
     write_file("cells.csv", "T,P,Y_h2,Y_O2,Y_OH\n1200,1e5,1,8,0\n1200,1e5,0.1,0.8,-1e-9\n1200,1e5,"
                             "1,8,-1\n-5,1e5,1,8,0\n1200,1e5,0,0,0\n");
     const csv rows =
-        birk(HYDROGEN "--backend portable --params cells.csv --t1 1e-5 --columns T,X_H");
+        birk_may_fail(HYDROGEN "--backend portable --params cells.csv --t1 1e-5 --columns T,X_H");
     cr_expect_eq(rows.names.count, 6);
     WITHIN(csv_number(rows, 1, "X_H"), csv_number(rows, 0, "X_H"), 1e-9);
     cr_expect_gt(csv_number(rows, 0, "X_H"), 1e-6);
-    for (int k = 2; k < 5; k++) cr_expect_str_eq(csv_text(rows, k, "status"), "not_finite");
+    for (int k = 0; k < 5; k++)
+        cr_expect_str_eq(csv_text(rows, k, "status"), k < 2 ? "ok" : "not_finite");
 }
 
 Test(mechanism, builds_in_only_the_multipliers_in_use) {
     const char *command = "birk kernel $EXAMPLES/hydrogen.yaml --t1 1 --backend cpu --show source "
                           "%s | grep 'define PARAMETERS'";
-    cr_expect_eq(reported(shell(command, "").out, "PARAMETERS "), 1);
-    cr_expect_eq(reported(shell(command, "--set r3=2").out, "PARAMETERS "), 2);
+    cr_expect_eq(reported(succeed(command, "").out, "PARAMETERS "), 1);
+    cr_expect_eq(reported(succeed(command, "--set r3=2").out, "PARAMETERS "), 2);
     const csv rows = birk(HYDROGEN "--backend portable --vary r1=0,1 --t1 2e-4 --columns T");
     cr_expect(csv_number(rows, 0, "T") < 1101 && csv_number(rows, 1, "T") > 2000);
 }

@@ -99,10 +99,11 @@ Test(sbml_files, take_other_models_from_their_own_folder_alone) {
     write_file("in/deep/part.xml", sbml_document("", with_rate("2"), ""));
     write_file("in/deep/middle.xml", naming("part.xml"));
     write_file("in/m.xml", naming("deep/middle.xml"));
-    NEAR(csv_number(
-             csv_parse(shell("cd beside && birk sweep ../in/m.xml --backend portable --t1 1").out),
-             0, "s__s__x"),
-         3, 1e-9);
+    NEAR(
+        csv_number(
+            csv_parse(succeed("cd beside && birk sweep ../in/m.xml --backend portable --t1 1").out),
+            0, "s__s__x"),
+        3, 1e-9);
     for (int k = 0; k < COUNT(OUTSIDE); k++)
         expect_refusal(2, "not a file in the model's folder",
                        format("birk check %s", write_file("in/m.xml", naming(OUTSIDE[k]))));

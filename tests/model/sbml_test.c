@@ -117,13 +117,18 @@ Test(sbml, orders_events_and_drops_those_that_do_not_persist) {
     cr_expect(csv_number(rows, 0, "dropped") == 0 && csv_number(rows, 0, "waited") == 0);
 }
 
+static csv some_failing(const char *content, const char *options) {
+    return birk_may_fail("sweep %s --backend portable --rtol 1e-9 %s", sbml_file(content), options);
+}
+
 /* The trigger rises at 0.5, 1.5, and so on. */
 Test(sbml, holds_sixteen_instances_of_an_event) {
-    const csv rows = solved("portable",
-                            MODEL(parameters("last=0 lag=1"),
-                                  LIST_OF("Events", EVENT("(geq (minus time (floor time)) 0.5)",
-                                                          "last", "time", .delay = "lag"))),
-                            "--vary lag=15.2,16.2,-1 --t1 20");
+    const csv rows =
+        some_failing(MODEL(parameters("last=0 lag=1"),
+                           LIST_OF("Events", EVENT("(geq (minus time (floor time)) 0.5)", "last",
+                                                   "time", .delay = "lag"))),
+                     "--vary lag=15.2,16.2,-1 --t1 20");
+    cr_expect_str_eq(csv_text(rows, 0, "status"), "ok");
     NEAR(csv_number(rows, 0, "last"), 4.5, 1e-12);
     cr_expect_str_eq(csv_text(rows, 1, "status"), "too_many_pending");
     cr_expect_str_eq(csv_text(rows, 2, "status"), "not_finite");
@@ -131,22 +136,22 @@ Test(sbml, holds_sixteen_instances_of_an_event) {
 
 Test(sbml, leaves_nothing_to_chance) {
     const csv rows =
-        solved("portable",
-               MODEL(parameters("x=0 at=1"),
-                     LIST_OF("Events", EVENT("(geq time 1)", "x", "1", .priority = "1"),
-                             EVENT("(geq time at)", "x", "2", .priority = "1"))),
-               "--vary at=1,2 --t1 3");
+        some_failing(MODEL(parameters("x=0 at=1"),
+                           LIST_OF("Events", EVENT("(geq time 1)", "x", "1", .priority = "1"),
+                                   EVENT("(geq time at)", "x", "2", .priority = "1"))),
+                     "--vary at=1,2 --t1 3");
     cr_expect_str_eq(csv_text(rows, 0, "status"), "ambiguous_events");
+    cr_expect_str_eq(csv_text(rows, 1, "status"), "ok");
     NEAR(csv_number(rows, 1, "x"), 2, 0);
 }
 
 Test(sbml, does_not_let_a_ball_sink_through_its_floor) {
-    const csv rows =
-        solved("portable",
-               MODEL(parameters("h=2 v=0"),
-                     LIST_OF("Rules", rule("rateRule", "h", "v"), rule("rateRule", "v", "-2")),
-                     LIST_OF("Events", EVENT("(lt h 1)", "v", "(times -0.5 v)"))),
-               "--vary t1=1.5,9");
+    const csv rows = some_failing(
+        MODEL(parameters("h=2 v=0"),
+              LIST_OF("Rules", rule("rateRule", "h", "v"), rule("rateRule", "v", "-2")),
+              LIST_OF("Events", EVENT("(lt h 1)", "v", "(times -0.5 v)"))),
+        "--vary t1=1.5,9");
+    cr_expect_str_eq(csv_text(rows, 0, "status"), "ok");
     NEAR(csv_number(rows, 0, "h"), 1.25, 1e-8);
     cr_expect_str_eq(csv_text(rows, 1, "status"), "chattering");
 }

@@ -8,7 +8,7 @@ Test(stored, files_of_version_1_still_open) {
                           "--vary k=lin:1:2:40 --chunk 4 -o o.csv --resume";
     shell("cp %s/rows.partial.txt o.csv.partial; cp %s/rows.resume.bin o.csv.resume; cp %s/[dt]* .",
           stored, stored, stored);
-    HAS(shell("%s", command).err, "resumed");
+    HAS(succeed("%s", command).err, "resumed");
     csv rows = csv_parse(read_file("o.csv"));
     cr_assert_eq(rows.rows.count, 40);
     for (int k = 0; k < 40; k++) NEAR(csv_number(rows, k, "y"), exp(-1 - k / 39.0), 1e-4);

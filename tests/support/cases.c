@@ -31,9 +31,10 @@ int check_cases(const char *file, const char *backend, const char *options, doub
         text_add(&words, options);
         for (size_t k = 0; k < json_array_size(arguments); k++)
             text_printf(&words, " %s", json_string_value(json_array_get(arguments, k)));
-        check_case(one,
-                   sweep(backend, json_string_value(json_object_get(one, "model")), words.data),
-                   relative, absolute);
+        check_case(
+            one,
+            sweep_may_fail(backend, json_string_value(json_object_get(one, "model")), words.data),
+            relative, absolute);
         json_decref(one);
     }
     return count;

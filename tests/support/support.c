@@ -83,18 +83,41 @@ const char *reference_file(const char *name) {
     return read_file(format("%s/tests/reference/%s", SOURCE_FOLDER, name));
 }
 
-static finished run_shell(const char *prefix, const char *pattern, va_list arguments) {
+/* What a command's exit status may be. */
+typedef enum { ANY_STATUS, SUCCESS, SUCCESS_OR_FAILED_SYSTEMS } demand;
+
+static finished run_shell(demand wanted, const char *prefix, const char *pattern,
+                          va_list arguments) {
     char command[8192];
     format_plainly(command, sizeof command, pattern, arguments);
     // NOLINTNEXTLINE(cert-env33-c)
-    int status = system(format("(%s%s\n) >.out 2>.err </dev/null", prefix, command));
-    return (finished){WEXITSTATUS(status), read_file(".out"), read_file(".err")};
+    const int ending = system(format("(%s%s\n) >.out 2>.err </dev/null", prefix, command));
+    const finished run = {WIFEXITED(ending) ? WEXITSTATUS(ending) : 128 + WTERMSIG(ending),
+                          read_file(".out"), read_file(".err")};
+    cr_assert(wanted == ANY_STATUS || run.status == 0 ||
+                  (wanted == SUCCESS_OR_FAILED_SYSTEMS && run.status == 3),
+              "%s%s\nended with %d: %s%.1000s", prefix, command, run.status, run.err, run.out);
+    return run;
+}
+
+static csv rows_of(finished run) {
+    const csv table = csv_parse(run.out);
+    cr_assert_gt(table.rows.count, 0, "there are no rows: %s", run.err);
+    return table;
 }
 
 finished shell(const char *pattern, ...) {
     va_list arguments;
     va_start(arguments, pattern);
-    finished run = run_shell("", pattern, arguments);
+    const finished run = run_shell(ANY_STATUS, "", pattern, arguments);
+    va_end(arguments);
+    return run;
+}
+
+finished succeed(const char *pattern, ...) {
+    va_list arguments;
+    va_start(arguments, pattern);
+    const finished run = run_shell(SUCCESS, "", pattern, arguments);
     va_end(arguments);
     return run;
 }
@@ -102,14 +125,31 @@ finished shell(const char *pattern, ...) {
 csv birk(const char *pattern, ...) {
     va_list arguments;
     va_start(arguments, pattern);
-    finished run = run_shell("birk ", pattern, arguments);
+    const finished run = run_shell(SUCCESS, "birk ", pattern, arguments);
     va_end(arguments);
-    cr_assert(run.status == 0 || run.status == 3, "%s", run.err);
-    return csv_parse(run.out);
+    return rows_of(run);
+}
+
+csv birk_may_fail(const char *pattern, ...) {
+    va_list arguments;
+    va_start(arguments, pattern);
+    const finished run = run_shell(SUCCESS_OR_FAILED_SYSTEMS, "birk ", pattern, arguments);
+    va_end(arguments);
+    return rows_of(run);
 }
 
 csv sweep(const char *backend, const char *model, const char *options) {
     return birk("sweep %s --backend %s %s", write_file("m.ode", model), backend, options);
+}
+
+csv sweep_may_fail(const char *backend, const char *model, const char *options) {
+    return birk_may_fail("sweep %s --backend %s %s", write_file("m.ode", model), backend, options);
+}
+
+const char *expect_same_output(const char *command, const char *other) {
+    const char *out = succeed("%s", command).out, *again = succeed("%s", other).out;
+    cr_expect(*out && same(out, again), "%s\n%.2000s\n%s\n%.2000s", command, out, other, again);
+    return out;
 }
 
 void expect_refusal(int status, const char *message, const char *command) {
@@ -131,7 +171,9 @@ double reported(const char *report, const char *label) {
 }
 
 void expect_agreement(csv got, csv wanted, double rtol, const char *what) {
+    cr_assert(got.rows.count > 0 && got.rows.count == wanted.rows.count, "%s", what);
     for (int row = 0; row < wanted.rows.count; row++) {
+        cr_expect_str_eq(csv_text(wanted, row, "status"), "ok");
         cr_expect_str_eq(csv_text(got, row, "status"), "ok");
         for (int k = 0; !same(wanted.names.items[k], "status"); k++) {
             const double a = csv_number(got, row, wanted.names.items[k]),

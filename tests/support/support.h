@@ -58,13 +58,22 @@ typedef struct {
 } finished;
 /* A shell command, in which `birk` is the one under test and $EXAMPLES the example models. */
 finished shell(const char *pattern, ...) PRINTF(1);
-/* The rows of `birk WORDS`, which must end with status 0 or, if systems failed, 3. */
+/* The same, and it must end with status 0. Make with it the runs that are to be compared, since two
+ * that fail are alike too. A pipeline has the status of its last command alone. */
+finished succeed(const char *pattern, ...) PRINTF(1);
+/* Both commands succeed and print the same, which is not nothing. Returns what the first printed.
+ */
+const char *expect_same_output(const char *command, const char *other);
+/* The rows of `birk WORDS`. There must be some, and no system may fail. */
 csv birk(const char *pattern, ...) PRINTF(1);
 /* The same for `birk sweep` on a model's text. */
 csv sweep(const char *backend, const char *model, const char *options);
+/* These two let systems fail, so the caller must look at each row's status. */
+csv birk_may_fail(const char *pattern, ...) PRINTF(1);
+csv sweep_may_fail(const char *backend, const char *model, const char *options);
 /* The number that follows `label`. */
 double reported(const char *report, const char *label);
-/* Every row of `got` is ok, and has the numbers of `wanted` within rtol. */
+/* Every row of both is ok, and their numbers agree within rtol. */
 void expect_agreement(csv got, csv wanted, double rtol, const char *what);
 /* The command must end with this status, and say this. */
 void expect_refusal(int status, const char *message, const char *command);

@@ -25,7 +25,7 @@ Test(resume, ends_with_the_bytes_of_a_whole_run) {
 }
 
 Test(resume, keeps_the_chunks_before_a_full_disk_and_the_earlier_file) {
-    shell(RUN "-o whole.npy; echo earlier > o.npy");
+    succeed(RUN "-o whole.npy && echo earlier > o.npy");
     expect_refusal(1, "cannot write o.npy.partial", "ulimit -f 1000; " RUN "-o o.npy");
     cr_expect_str_eq(read_file("o.npy"), "earlier\n");
     cr_expect(starts_with(read_file("o.npy.partial"), "#partial"));

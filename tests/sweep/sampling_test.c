@@ -8,13 +8,14 @@ Test(sampling, does_not_depend_on_chunks_threads_or_shards) {
         const char *command = format("birk sweep m.ode --backend portable --vary a=normal:0:1 "
                                      "--vary b=loguniform:1:10 --samples 9000 --sampler %s",
                                      SAMPLERS[k]);
-        const char *whole = shell("%s --seed 7 --threads 2 --chunk 9000", command).out;
+        const char *whole = succeed("%s --seed 7 --threads 2 --chunk 9000", command).out;
         cr_expect(strlen(whole) > 9000 &&
-                  same(whole, shell("%s --seed 7 --chunk 13 --threads 1", command).out));
-        cr_expect(same(whole, shell("%s --seed 7 --shard 0/2; %s --seed 7 --shard 1/2 | tail -n +2",
-                                    command, command)
-                                  .out));
-        cr_expect(!same(whole, shell("%s --seed 8", command).out));
+                  same(whole, succeed("%s --seed 7 --chunk 13 --threads 1", command).out));
+        cr_expect(same(
+            whole, succeed("%s --seed 7 --shard 0/2 && %s --seed 7 --shard 1/2 > b && tail -n +2 b",
+                           command, command)
+                       .out));
+        cr_expect(!same(whole, succeed("%s --seed 8", command).out));
     }
 }
 

@@ -20,10 +20,9 @@ Test(subjects, keep_columns_and_pass_over_the_rest) {
 
 Test(subjects, write_the_same_rows_in_shards_chunks_ranks_and_after_a_restart) {
     cr_assert_eq(shell(TRIAL "-o whole.csv && " TRIAL "-o whole.npy").status, 0);
-    cr_expect_eq(shell("for k in 0 1 2 3 4 5 6; do " TRIAL
-                       "--shard $k/7 --chunk 5 | tail -n +$((1 + (k > 0))); done | cmp - whole.csv")
-                     .status,
-                 0);
+    succeed("for k in 0 1 2 3 4 5 6; do " TRIAL
+            "--shard $k/7 --chunk 5 > part || exit; tail -n +$((1 + (k > 0))) part >> parts; done; "
+            "cmp parts whole.csv");
     cr_expect_neq(shell("ulimit -f 200; " TRIAL "--chunk 20 -o o.npy").status, 0);
     const finished resumed = shell(TRIAL "-o o.npy --resume && cmp o.npy whole.npy");
     cr_expect(resumed.status == 0 && strstr(resumed.err, "resumed"), "%s", resumed.err);

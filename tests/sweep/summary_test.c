@@ -4,9 +4,9 @@
 /* a runs over -101, -100, ..., and the first system fails. */
 EVERY_BACKEND_ALWAYS(summary, matches_the_rows) {
     for (int count = 1001; count <= 30001; count += 29000) {
-        csv rows =
-            sweep(backend, COPY,
-                  format("--vary a=lin:-101:%d:%d --at 0.5,1 --summary", count - 101, count + 1));
+        csv rows = sweep_may_fail(
+            backend, COPY,
+            format("--vary a=lin:-101:%d:%d --at 0.5,1 --summary", count - 101, count + 1));
         const double slack = count < 2048 ? 1e-12 : 7.0 * count / 4096;
         cr_assert(rows.rows.count == 2 && csv_number(rows, 1, "t") == 1 &&
                   csv_number(rows, 1, "count") == count && csv_number(rows, 1, "failures") == 1);
@@ -24,7 +24,9 @@ EVERY_BACKEND_ALWAYS(summary, matches_the_rows) {
 
 Test(summary, gives_each_group_its_own_statistics) {
     write_file("m.ode", "par a,b\ny'=a*b+0*sqrt(b+a/2+0.9)");
-    const csv rows = csv_parse(shell(GROUPED "--columns 'y,max(y)'").out);
+    const finished run = shell(GROUPED "--columns 'y,max(y)'");
+    cr_assert_eq(run.status, 3, "%s", run.err);
+    const csv rows = csv_parse(run.out);
     cr_assert_eq(rows.rows.count, 6);
     cr_expect(same(rows.names.items[0], "a") && same(csv_text(rows, 0, "variable"), "max(y)"));
     NEAR(csv_number(rows, 2, "q02.5"), 0.025, 2e-3);
@@ -37,7 +39,7 @@ Test(summary, gives_each_group_its_own_statistics) {
 
 Test(summary, by_group_does_not_depend_on_threads_or_a_restart) {
     write_file("m.ode", "par a,b\ny'=a*b");
-    shell(GROUPED "-o whole.csv --threads 1");
+    succeed(GROUPED "-o whole.csv --threads 1");
     cr_expect_neq(shell("ulimit -f 100; " GROUPED "-o o.csv").status, 0);
     const finished run = shell(GROUPED "-o o.csv --threads 3 --resume && cmp o.csv whole.csv");
     cr_expect(run.status == 0 && strstr(run.err, "resumed"), "%s", run.err);

@@ -64,10 +64,10 @@ static int check_network(const char *backend) {
     const char *model = random_network(species, reactions);
     const double end = random_decades(0, 10);
     double totals[SYSTEMS];
-    csv rows =
-        sweep(backend, model,
-              format("--params %s --t1 %g --at %g,%g,%g --max-steps 20000",
-                     random_table(species, reactions, totals), end, end / 1e4, end / 3, end));
+    csv rows = sweep_may_fail(backend, model,
+                              format("--params %s --t1 %g --at %g,%g,%g --max-steps 20000",
+                                     random_table(species, reactions, totals), end, end / 1e4,
+                                     end / 3, end));
     int solved = 0;
     for (int row = 0; row < SYSTEMS * TIMES; row++) {
         double total = 0, least = 0;

@@ -50,12 +50,12 @@ Test(sensitivity_trust, is_right_when_it_grows_from_a_seed) {
 }
 
 Test(sensitivity_trust, fails_if_it_sinks_beyond_all_numbers) {
+    cr_expect_str_eq(csv_text(sweep_may_fail("portable", "y'=(t-50)*y", "--t1 100 --sensitivity y"),
+                              0, "status"),
+                     "underflow");
     cr_expect_str_eq(
-        csv_text(sweep("portable", "y'=(t-50)*y", "--t1 100 --sensitivity y"), 0, "status"),
-        "underflow");
-    cr_expect_str_eq(
-        csv_text(sweep("portable", "y'=(t-50)*y\nz'=cos(9*t)", "--t1 100 --sensitivity y"), 0,
-                 "status"),
+        csv_text(sweep_may_fail("portable", "y'=(t-50)*y\nz'=cos(9*t)", "--t1 100 --sensitivity y"),
+                 0, "status"),
         "underflow");
 }
 
@@ -121,18 +121,17 @@ static const char BOTH_MODEL[] = "par a=0\nx'=(t-a)*x\ny'=v\nv'=((1-y^2)*v-y)*(1
 
 Test(sensitivity_trust, is_run_again_whatever_its_neighbours_do) {
     write_file("m.ode", BOTH_MODEL);
-    const char *rows = shell(BOTH "--backend portable").out;
+    const char *rows =
+        expect_same_output(BOTH "--backend portable", BOTH "--backend portable --chunk 1");
     NEAR(csv_number(csv_parse(rows), 9, "d(x)/d(x(0))"), 1, 1e-4);
-    cr_expect_str_eq(shell(BOTH "--backend portable --chunk 1").out, rows);
 }
 
 COMPILING(sensitivity_trust, sinks_and_bursts_alike_compiled_and_in_teams) {
     write_file("m.ode", BOTH_MODEL);
     need_backend("cpu");
-    cr_expect_str_eq(shell(BOTH "--backend cpu").out, shell(BOTH "--backend portable").out);
+    expect_same_output(BOTH "--backend cpu", BOTH "--backend portable");
     need_backend("cuda");
     const char *one = "birk sweep m.ode --set a=8 --t1 16 --rtol 1e-5 --sensitivity x,y --layout";
-    const char *alone = shell("%s thread", one).out;
+    const char *alone = expect_same_output(format("%s thread", one), format("%s team", one));
     NEAR(csv_number(csv_parse(alone), 0, "d(x)/d(x(0))"), 1, 1e-3);
-    cr_expect_str_eq(shell("%s team", one).out, alone);
 }

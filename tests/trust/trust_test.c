@@ -91,14 +91,15 @@ Test(trust, evaluates_a_removable_singularity_to_full_precision) {
     const char *neuron = "sweep $EXAMPLES/neuron.ode --backend portable --t1 5 --set v=";
     NEAR(csv_number(birk("%s-40", neuron), 0, "v"),
          csv_number(birk("%s-40.000001", neuron), 0, "v"), 1e-3);
-    cr_expect_str_eq(csv_text(sweep("portable", "y'=(y+1)/(1-exp(-y))", ""), 0, "status"),
+    cr_expect_str_eq(csv_text(sweep_may_fail("portable", "y'=(y+1)/(1-exp(-y))", ""), 0, "status"),
                      "not_finite");
 }
 
 /* The last impacts are smaller than the interpolant's rounding. */
 Test(trust, lets_no_ball_through_the_floor) {
-    const csv rows = sweep("portable", "h'=v\nv'=-9.8\ninit h=1\nglobal -1 h {v=-e*v}\npar e=0.5",
-                           "--t1 20 --vary e=lin:0.001:0.9:2000");
+    const csv rows =
+        sweep_may_fail("portable", "h'=v\nv'=-9.8\ninit h=1\nglobal -1 h {v=-e*v}\npar e=0.5",
+                       "--t1 20 --vary e=lin:0.001:0.9:2000");
     for (int k = 0; k < rows.rows.count; k++)
         cr_assert_str_eq(csv_text(rows, k, "status"), "chattering", "row %d", k);
 }
