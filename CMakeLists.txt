@@ -41,7 +41,7 @@ endif()
 include(cmake/Library.cmake)
 include(cmake/Modules.cmake)
 
-file(GLOB cli_sources CONFIGURE_DEPENDS host/cli/*.c)
+file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS host/cli/*.c)
 list(FILTER cli_sources EXCLUDE REGEX "_module\\.c$")
 add_executable(birk ${cli_sources})
 target_link_libraries(birk PRIVATE birk_static)

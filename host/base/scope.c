@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/text.h"
+#include "base/format.h"
 
 enum { BLOCK_SIZE = 1 << 15, VECTOR_ALIGNMENT = 64 };
 

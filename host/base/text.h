@@ -2,8 +2,7 @@
 #ifndef BIRK_BASE_TEXT_H
 #define BIRK_BASE_TEXT_H
 
-#include <stdarg.h>
-
+#include "base/format.h"
 #include "base/scope.h"
 
 /* Always ends in a NUL. */
@@ -23,9 +22,6 @@ void text_printf(text *to, const char *format, ...) PRINTF(2);
 void text_number(text *to, double value);
 /* A copy for the caller, who frees it with birk_text_free(). */
 char *text_release(const text *from);
-
-/* vsnprintf in the C locale. */
-size_t format_plainly(char *to, size_t size, const char *format, va_list arguments);
 
 static inline bool is_digit(char c) { return c >= '0' && c <= '9'; }
 static inline bool is_letter(char c) { return (c | 32) >= 'a' && (c | 32) <= 'z'; }

@@ -63,13 +63,13 @@ static int read_option(invocation *call, const char *word, const char *next) {
 }
 
 invocation invocation_parse(const command *c, int count, char **words) {
-    invocation call = {c, NULL, allocate((size_t)count, sizeof(argument)), 0};
+    invocation call = {c, NULL, allocate((size_t)count, sizeof(argument)), 0, false};
     bool options_end = false;
     for (int k = 0; k < count;) {
         const char *word = words[k];
         if (!options_end && (strcmp(word, "--help") == 0 || strcmp(word, "-h") == 0)) {
-            print_help(c);
-            exit(EXIT_SUCCESS);
+            call.wants_help = true;
+            return call;
         }
         if (!options_end && strcmp(word, "--") == 0)
             options_end = ++k;

@@ -34,6 +34,7 @@ typedef struct {
     const char *operand; /* or NULL */
     argument *arguments;
     int count;
+    bool wants_help; /* if so, the words after --help were not read */
 } invocation;
 
 struct command {

@@ -3,6 +3,10 @@
 
 #include "cli.h"
 
+const command *const COMMANDS[] = {&SWEEP,   &CONVERGE,   &TABLEAU,  &LIST,  &CHECK,
+                                   &DEVICES, &KERNEL,     &SELFTEST, &BENCH, &REPORT,
+                                   &MANUAL,  &COMPLETION, NULL};
+
 enum { HELP_COLUMN = 26, WIDTH = 100 };
 
 static const char PURPOSE[] =

@@ -4,10 +4,6 @@
 
 #include "cli.h"
 
-const command *const COMMANDS[] = {&SWEEP,   &CONVERGE,   &TABLEAU,  &LIST,  &CHECK,
-                                   &DEVICES, &KERNEL,     &SELFTEST, &BENCH, &REPORT,
-                                   &MANUAL,  &COMPLETION, NULL};
-
 static const command *find_command(const char *name) {
     for (const command *const *c = COMMANDS; *c; c++)
         if (strcmp((*c)->name, name) == 0) return *c;
@@ -29,7 +25,8 @@ static int run(int count, char **words) {
             print_overview(stdout);
     } else {
         const invocation call = invocation_parse(find_command(words[1]), count - 2, words + 2);
-        return call.command->run(&call);
+        if (!call.wants_help) return call.command->run(&call);
+        print_help(call.command);
     }
     return 0;
 }

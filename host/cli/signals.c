@@ -36,7 +36,3 @@ int on_compile(void *user, birk_compile_phase phase) {
     told = true;
     return on_quiet_compile(user, phase);
 }
-
-void die_interrupted(const char *advice) {
-    die(EXIT_INTERRUPTED - SIGINT + interrupted, "interrupted%s", advice);
-}

@@ -1,5 +1,6 @@
 /* Errors, memory and output for the commands. */
 #include <errno.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,6 +22,10 @@ void die(int status, const char *format, ...) {
     if (before_dying) before_dying(status);
     fflush(stdout);
     _exit(status);
+}
+
+void die_interrupted(const char *advice) {
+    die(EXIT_INTERRUPTED - SIGINT + interruption(), "interrupted%s", advice);
 }
 
 void require(birk_code code) {

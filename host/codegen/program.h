@@ -25,10 +25,6 @@ typedef struct {
     int table_length;
 } programs;
 
-/* Fills in the outputs of PROGRAM_hoist, sizes->hoisted and sizes->results. The programs belong to
- * `memory`. */
-programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUNT], shape *sizes);
-
 static inline int program_length(const programs *all, int program) {
     return all->start[program + 1] - all->start[program];
 }

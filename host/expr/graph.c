@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/hash.h"
-#include "codegen/evaluate.h"
+#include "expr/arithmetic.h"
 
 /* Whole powers up to this become products. */
 enum { LARGEST_EXPANDED_POWER = 16, KEY_SIZE = offsetof(node, depends) };

@@ -3,7 +3,7 @@
 #ifndef BIRK_LU_TABLE_H
 #define BIRK_LU_TABLE_H
 
-#include "lu/symbolic.h"
+#include "lu/operations.h"
 
 typedef struct {
     int n;

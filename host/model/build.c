@@ -1,12 +1,13 @@
-/* The way from a model's description to its programs and its LU plan. */
+#include "model/build.h"
+
 #include <math.h>
 #include <string.h>
 
+#include "codegen/compile.h"
 #include "expr/hazards.h"
 #include "expr/jacobian.h"
 #include "expr/removable.h"
 #include "model/matching.h"
-#include "model/model.h"
 #include "model/sensitivities.h"
 #include "model/switches.h"
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "codegen/compile.h"
 #include "expr/jacobian.h"
 
 /* The host works these out, and knows neither the states nor what events have done. */

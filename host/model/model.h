@@ -46,9 +46,6 @@ struct birk_model {
     const struct dosing *dosing; /* if it takes records */
 };
 
-/* Fills in a model that has its memory, and frees the description. */
-void model_build(birk_model *model, description *d, bool outline);
-
 /* For people; of a model that is no outline. */
 void model_describe(text *out, const birk_model *model);
 

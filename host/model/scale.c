@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/number.h"
-#include "codegen/evaluate.h"
+#include "expr/arithmetic.h"
 
 /* The tolerance over the scale; and how far below the median a scale that is only guessed may lie,
  * as a start of 1e-100 stands for 0. */

@@ -63,9 +63,3 @@ birk_code birk_plot_set_ticks(birk_plot *plot, const double *x, size_t count) {
     for (size_t k = 0; k < count; k++) PUSH(plot->memory, plot->x_ticks, x[k]);
     return scope_leave(&here);
 }
-
-birk_code birk_plot_save(const birk_plot *plot, const char *path) {
-    TRY(here);
-    plots_save(scope_memory(&here), (birk_plot *[]){(birk_plot *)plot}, 1, path);
-    return scope_leave(&here);
-}

@@ -279,3 +279,9 @@ void plots_save(arena *memory, birk_plot *const *panels, int count, const char *
                 FRAME_WIDTH, frame_height(panels[0]), body.data);
     file_save(memory, path, page.data, page.length);
 }
+
+birk_code birk_plot_save(const birk_plot *plot, const char *path) {
+    TRY(here);
+    plots_save(scope_memory(&here), (birk_plot *[]){(birk_plot *)plot}, 1, path);
+    return scope_leave(&here);
+}

@@ -4,14 +4,7 @@
 
 #include "base/options.h"
 #include "model/description.h"
-
-/* A model's file. It never changes, and all models that come from it share it. */
-typedef struct {
-    const char *name, *text;
-    const char
-        *folder; /* of the files that it names: empty or ending in a slash; NULL refuses them */
-    const void *parsed;
-} document;
+#include "read/document.h"
 
 typedef struct {
     const birk_options *options;

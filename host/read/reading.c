@@ -7,8 +7,9 @@
 
 #include "base/decoder.h"
 #include "base/embedded.h"
+#include "model/build.h"
 #include "model/dosing.h"
-#include "read/cantera/files.h"
+#include "read/cantera/yaml/files.h"
 #include "read/ode/source.h"
 #include "read/reader.h"
 

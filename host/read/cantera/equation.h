@@ -2,7 +2,7 @@
 #ifndef BIRK_READ_CANTERA_EQUATION_H
 #define BIRK_READ_CANTERA_EQUATION_H
 
-#include "read/cantera/yaml.h"
+#include "read/cantera/yaml/yaml.h"
 
 typedef struct {
     const char *name;

@@ -2,7 +2,7 @@
 #ifndef BIRK_READ_CANTERA_MECHANISM_H
 #define BIRK_READ_CANTERA_MECHANISM_H
 
-#include "read/cantera/files.h"
+#include "read/cantera/yaml/files.h"
 
 enum { MOST_REACTIONS = 50000, MOST_ELEMENTS = 256, MOST_COEFFICIENTS = 1024 };
 

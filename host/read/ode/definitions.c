@@ -2,19 +2,21 @@
 #include "expr/logic.h"
 #include "read/ode/parser.h"
 
+static int value_of(resolver *r, span formula) { return parse_whole(r, formula, NULL, NULL).node; }
+
 static int resolve(resolver *r, const symbol *s) {
     const declarations *d = r->d;
     if (s == &d->t0)
         return description_input(r->model, description_time_input(r->model, INPUT_T0),
-                                 formula_node(r, s->formula));
+                                 value_of(r, s->formula));
     if (s->kind == SYMBOL_PARAMETER)
-        return r->at_start ? description_input(r->model, s->index, formula_node(r, s->formula))
+        return r->at_start ? description_input(r->model, s->index, value_of(r, s->formula))
                            : g_held(r->g, HELD_PARAMETER, s->index);
     if (s->kind == SYMBOL_STATE || s->kind == SYMBOL_ALGEBRAIC)
         return r->at_start ? description_input(r->model, d->parameters.count + s->index,
-                                               formula_node(r, s->initial))
+                                               value_of(r, s->initial))
                            : g_state(r->g, s->index);
-    int value = formula_node(r, s->formula);
+    int value = value_of(r, s->formula);
     if (s->kind == SYMBOL_DERIVED && !r->at_start && depends(r->g, value) & ON_PATH)
         source_fail(d->in, s->name.start,
                     "'%s' is a constant, and cannot depend on the time or a state; write %s=... "
@@ -74,12 +76,4 @@ int call_table(resolver *r, symbol *s, int x, const char *used_at) {
     int left = knot_value(r, s, index, used_at),
         right = knot_value(r, s, g_add(g, index, g->one), used_at);
     return g_add(g, left, g_mul(g, g_sub(g, place, index), g_sub(g, right, left)));
-}
-
-void function_check(resolver *r, symbol *function) {
-    int arguments[MOST_ARGUMENTS];
-    for (int k = 0; k < MOST_ARGUMENTS; k++) arguments[k] = g_time(r->g);
-    r->sum.unused = true;
-    call_body(r, function, arguments, function->name.start);
-    r->sum.unused = false;
 }

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-#include "read/ode/formula.h"
+#include "read/ode/resolver.h"
 
 typedef struct {
     resolver *r;
@@ -52,7 +52,7 @@ static inline void require(parser *p, const char *token) {
     if (!accept(p, token)) unexpected(p, arena_printf(p->r->g->memory, "'%s'", token));
 }
 
-/* formula.c: operators and operands. */
+/* parser.c: operators and operands. */
 term parse_level(parser *p, level lowest);
 term parse_whole(resolver *r, span formula, const symbol *function, const int *arguments);
 /* Counts a text that is read once more against the limit. */
@@ -73,6 +73,7 @@ bool accept_start_mark(parser *p);
 int start_value_of(parser *p, span name, int path);
 
 /* definitions.c */
+int symbol_node(resolver *r, symbol *s, const char *used_at);
 int call_body(resolver *r, symbol *function, const int *arguments, const char *used_at);
 int call_table(resolver *r, symbol *s, int x, const char *used_at);
 

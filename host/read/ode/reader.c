@@ -35,7 +35,7 @@ static const char *why_fixed(symbol_kind kind) {
 
 static int name_symbol(resolver *r, const symbol_table *from, int k) {
     symbol *s = from->symbols.items[k];
-    const int value = symbol_node(r, s, s->name.start);
+    const int value = declared_node(r, s);
     description_name(r->model, from->names.names.items[k], value, why_fixed(s->kind));
     return value;
 }
@@ -97,11 +97,9 @@ static void build_start(resolver *r) {
     declarations *d = r->d;
     description *model = r->model;
     r->at_start = true;
-    FOR_EACH (s, d->parameters)
-        model->held.items[(*s)->index].start = symbol_node(r, *s, (*s)->name.start);
-    FOR_EACH (s, d->states)
-        model->states.items[(*s)->index].start = symbol_node(r, *s, (*s)->name.start);
-    model->t0 = symbol_node(r, &d->t0, d->t0.name.start);
+    FOR_EACH (s, d->parameters) model->held.items[(*s)->index].start = declared_node(r, *s);
+    FOR_EACH (s, d->states) model->states.items[(*s)->index].start = declared_node(r, *s);
+    model->t0 = declared_node(r, &d->t0);
     const int total =
         d->total.name.start ? formula_node(r, d->total.formula) : g_number(r->g, DEFAULT_TOTAL);
     model->t1 = description_input(model, description_time_input(model, INPUT_T1),

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "model/matching.h"
-#include "read/sbml/values.h"
+#include "read/sbml/mathml.h"
 
 static bool is_free(const quantity *q) {
     return q && q->role == ROLE_HELD && !q->is->constant && !q->has_event &&
@@ -15,20 +15,6 @@ static void list_free(const symbols *s, const math *m, int_list *found) {
         PUSH(s->memory, *found, names_find_exact(&s->ids, m->name, strlen(m->name)));
     for (int k = 0; k < m->count; k++) list_free(s, &m->operands[k], found);
 }
-
-static bool mentions(const math *m, const char *id) {
-    bool found = m->kind == MATH_NAME && same(m->name, id);
-    for (int k = 0; k < m->count; k++) found = found || mentions(&m->operands[k], id);
-    return found;
-}
-
-static bool is_operator(const math *m, const char *name) {
-    return m->kind == MATH_OPERATOR && same(m->name, name);
-}
-static bool is_sum(const math *m) {
-    return is_operator(m, "plus") || (is_operator(m, "minus") && m->count <= 2);
-}
-static bool is_quotient(const math *m) { return is_operator(m, "divide") && m->count == 2; }
 
 static bool is_linear(const math *m, const char *id) {
     int factors = 0;
@@ -104,39 +90,4 @@ void match_algebraic_rules(symbols *s) {
         s->visits++;
         if (!formula_rests_on(s, *q, (*q)->rule->formula, *q)) (*q)->role = ROLE_SOLVED;
     }
-}
-
-/* slope * unknown + offset */
-typedef struct {
-    int slope, offset;
-} line;
-
-static int times(graph *g, int a, int b) {
-    return a == g->zero || b == g->zero ? g->zero : g_mul(g, a, b);
-}
-
-static line combine(graph *g, const math *m, line a, line b) {
-    if (is_operator(m, "times"))
-        return (line){g_add(g, times(g, a.slope, b.offset), times(g, a.offset, b.slope)),
-                      times(g, a.offset, b.offset)};
-    if (is_quotient(m)) return (line){g_div(g, a.slope, b.offset), g_div(g, a.offset, b.offset)};
-    const int op = is_operator(m, "plus") ? OP_add : OP_sub;
-    return (line){g_binary(g, op, a.slope, b.slope), g_binary(g, op, a.offset, b.offset)};
-}
-
-static line line_of(const math_context *in, const math *m, const char *id) {
-    graph *g = in->s->g;
-    if (!mentions(m, id)) return (line){g->zero, math_node(in, m)};
-    if (m->kind == MATH_NAME) return (line){g->one, g->zero};
-    line all = line_of(in, &m->operands[0], id);
-    if (m->count == 1 && is_operator(m, "minus"))
-        return combine(g, m, (line){g->zero, g->zero}, all);
-    for (int k = 1; k < m->count; k++) all = combine(g, m, all, line_of(in, &m->operands[k], id));
-    return all;
-}
-
-int solve_linear_rule(symbols *s, quantity *unknown, moment when) {
-    const line rule =
-        line_of(&(math_context){s, unknown->rule, when, NULL}, unknown->rule->formula, unknown->id);
-    return g_div(s->g, g_sub(s->g, s->g->zero, rule.offset), rule.slope);
 }

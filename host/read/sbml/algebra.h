@@ -8,7 +8,4 @@
 /* Finds what each rule determines, and gives that its role. */
 void match_algebraic_rules(symbols *s);
 
-/* The value of a quantity of ROLE_SOLVED. */
-int solve_linear_rule(symbols *s, quantity *unknown, moment when);
-
 #endif

@@ -1,4 +1,5 @@
-/* From MathML to nodes: names, calls and rateOf. */
+/* From MathML to nodes: names, calls, rateOf, and the solution of a linear algebraic rule. */
+#include "read/sbml/mathml.h"
 #include "read/sbml/operators.h"
 #include "read/sbml/values.h"
 
@@ -68,4 +69,39 @@ int math_node(const math_context *in, const math *m) {
                            : apply(in, m);
     ascend(s);
     return result;
+}
+
+/* slope * unknown + offset */
+typedef struct {
+    int slope, offset;
+} line;
+
+static int times(graph *g, int a, int b) {
+    return a == g->zero || b == g->zero ? g->zero : g_mul(g, a, b);
+}
+
+static line combine(graph *g, const math *m, line a, line b) {
+    if (is_operator(m, "times"))
+        return (line){g_add(g, times(g, a.slope, b.offset), times(g, a.offset, b.slope)),
+                      times(g, a.offset, b.offset)};
+    if (is_quotient(m)) return (line){g_div(g, a.slope, b.offset), g_div(g, a.offset, b.offset)};
+    const int op = is_operator(m, "plus") ? OP_add : OP_sub;
+    return (line){g_binary(g, op, a.slope, b.slope), g_binary(g, op, a.offset, b.offset)};
+}
+
+static line line_of(const math_context *in, const math *m, const char *id) {
+    graph *g = in->s->g;
+    if (!mentions(m, id)) return (line){g->zero, math_node(in, m)};
+    if (m->kind == MATH_NAME) return (line){g->one, g->zero};
+    line all = line_of(in, &m->operands[0], id);
+    if (m->count == 1 && is_operator(m, "minus"))
+        return combine(g, m, (line){g->zero, g->zero}, all);
+    for (int k = 1; k < m->count; k++) all = combine(g, m, all, line_of(in, &m->operands[k], id));
+    return all;
+}
+
+int solve_linear_rule(symbols *s, quantity *unknown, moment when) {
+    const line rule =
+        line_of(&(math_context){s, unknown->rule, when, NULL}, unknown->rule->formula, unknown->id);
+    return g_div(s->g, g_sub(s->g, s->g->zero, rule.offset), rule.slope);
 }

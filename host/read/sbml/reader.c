@@ -2,9 +2,10 @@
 #include <math.h>
 
 #include "model/scale.h"
+#include "read/reader.h"
 #include "read/sbml/algebra.h"
 #include "read/sbml/events.h"
-#include "read/sbml/loading.h"
+#include "read/sbml/xml/loading.h"
 
 static const char *called(const symbols *s, const char *function, const quantity *q) {
     return arena_printf(s->memory, "%s(%s)", function, q->id);

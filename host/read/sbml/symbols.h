@@ -3,7 +3,7 @@
 #define BIRK_READ_SBML_SYMBOLS_H
 
 #include "model/description.h"
-#include "read/sbml/tree.h"
+#include "read/sbml/xml/tree.h"
 
 #define FOR_PARTS(part, whole)                                                                 \
     for (const element *part = (whole)->parts; part && part < (whole)->parts + (whole)->count; \

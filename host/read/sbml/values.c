@@ -2,8 +2,6 @@
 
 #include <math.h>
 
-#include "read/sbml/algebra.h"
-
 /* A size or a stoichiometry that is left out is taken as 1, as other simulators do. */
 static int missing_value(symbols *s, const element *is, const char *id) {
     const bool is_one = is->kind != IS_SPECIES && is->kind != IS_PARAMETER;

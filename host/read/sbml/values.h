@@ -15,6 +15,9 @@ typedef struct {
 /* formulas.c */
 int math_node(const math_context *in, const math *m);
 
+/* The value of a quantity of ROLE_SOLVED. */
+int solve_linear_rule(symbols *s, quantity *unknown, moment when);
+
 static inline int formula_at(symbols *s, const element *owner, const math *m, moment when) {
     return math_node(&(math_context){s, owner, when, NULL}, m);
 }

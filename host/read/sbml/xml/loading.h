@@ -1,9 +1,10 @@
 /* From a file's text to its tree, through the module. */
-#ifndef BIRK_READ_SBML_LOADING_H
-#define BIRK_READ_SBML_LOADING_H
+#ifndef BIRK_READ_SBML_XML_LOADING_H
+#define BIRK_READ_SBML_XML_LOADING_H
 
-#include "read/reader.h"
-#include "read/sbml/tree.h"
+#include "base/scope.h"
+#include "read/document.h"
+#include "read/sbml/xml/tree.h"
 
 typedef struct {
     const element *model;

@@ -1,4 +1,4 @@
-#include "read/cantera/yaml.h"
+#include "read/cantera/yaml/yaml.h"
 
 #include <string.h>
 #include <yaml.h>

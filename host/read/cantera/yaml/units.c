@@ -1,4 +1,4 @@
-#include "read/cantera/units.h"
+#include "read/cantera/yaml/units.h"
 
 #include <math.h>
 #include <string.h>

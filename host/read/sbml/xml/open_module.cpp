@@ -9,7 +9,7 @@
 #include <mutex>
 #include <optional>
 
-#include "read/sbml/copy_module.h"
+#include "read/sbml/xml/copy_module.h"
 
 namespace {
 

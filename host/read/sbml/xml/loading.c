@@ -1,4 +1,4 @@
-#include "read/sbml/loading.h"
+#include "read/sbml/xml/loading.h"
 
 #include <limits.h>
 #include <stdlib.h>
@@ -7,7 +7,7 @@
 #include "base/decoder.h"
 #include "base/module.h"
 #include "base/names.h"
-#include "read/sbml/xml.h"
+#include "read/sbml/xml/vetting.h"
 
 enum { LARGEST_SBML = 32 << 20, MOST_EXTERNAL = 64, MOST_LOOKUPS = 100000 };
 

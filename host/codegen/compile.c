@@ -1,4 +1,4 @@
-#include "codegen/program.h"
+#include "codegen/compile.h"
 
 #include "codegen/schedule.h"
 

@@ -1,9 +1,9 @@
 /* Finding a mechanism's files, and the sections in them. */
-#ifndef BIRK_READ_CANTERA_FILES_H
-#define BIRK_READ_CANTERA_FILES_H
+#ifndef BIRK_READ_CANTERA_YAML_FILES_H
+#define BIRK_READ_CANTERA_YAML_FILES_H
 
 #include "base/names.h"
-#include "read/cantera/entry.h"
+#include "read/cantera/yaml/entry.h"
 
 enum { LARGEST_MECHANISM = 32 << 20, MOST_MECHANISM_FILES = 16 };
 

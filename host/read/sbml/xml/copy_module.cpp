@@ -1,4 +1,4 @@
-#include "read/sbml/copy_module.h"
+#include "read/sbml/xml/copy_module.h"
 
 #include <cmath>
 

@@ -1,4 +1,4 @@
-#include "read/cantera/files.h"
+#include "read/cantera/yaml/files.h"
 
 #include <stdlib.h>
 #include <string.h>

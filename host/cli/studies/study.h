@@ -1,8 +1,8 @@
 /* The errors of several methods and step counts on the systems of a small sweep. */
-#ifndef BIRK_CLI_STUDY_H
-#define BIRK_CLI_STUDY_H
+#ifndef BIRK_CLI_STUDIES_STUDY_H
+#define BIRK_CLI_STUDIES_STUDY_H
 
-#include "cli.h"
+#include "../cli.h"
 
 enum { MEASURES = 8, MEASURE_AT = MEASURES - 1 };
 extern const char *const MEASURE_NAMES[MEASURES];

@@ -1,7 +1,7 @@
 /* An SBML model of any level as a plain tree. libSBML is slow to load, so only the module that
  * makes the tree, birk-sbml.so, is linked with it. */
-#ifndef BIRK_READ_SBML_TREE_H
-#define BIRK_READ_SBML_TREE_H
+#ifndef BIRK_READ_SBML_XML_TREE_H
+#define BIRK_READ_SBML_XML_TREE_H
 
 #include <stdbool.h>
 

@@ -1,4 +1,4 @@
-#include "read/cantera/entry.h"
+#include "read/cantera/yaml/entry.h"
 
 static entry inside(unit_system outer, const yaml *node) {
     const yaml *block = node->kind == YAML_MAP ? yaml_find(node, "units") : NULL;

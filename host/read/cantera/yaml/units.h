@@ -1,8 +1,8 @@
 /* Units as Cantera writes them, over its own: kg, m, s, K and kmol. */
-#ifndef BIRK_READ_CANTERA_UNITS_H
-#define BIRK_READ_CANTERA_UNITS_H
+#ifndef BIRK_READ_CANTERA_YAML_UNITS_H
+#define BIRK_READ_CANTERA_YAML_UNITS_H
 
-#include "read/cantera/yaml.h"
+#include "read/cantera/yaml/yaml.h"
 
 /* Exact, by the SI's definitions. */
 static const double GAS_CONSTANT = 8314.46261815324, AVOGADRO = 6.02214076e26, ATMOSPHERE = 101325;

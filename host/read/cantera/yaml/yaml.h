@@ -1,6 +1,6 @@
 /* A YAML document as a tree whose nodes know their place. All scalars are text: NO is a species. */
-#ifndef BIRK_READ_CANTERA_YAML_H
-#define BIRK_READ_CANTERA_YAML_H
+#ifndef BIRK_READ_CANTERA_YAML_YAML_H
+#define BIRK_READ_CANTERA_YAML_YAML_H
 
 #include "base/text.h"
 

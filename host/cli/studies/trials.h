@@ -1,8 +1,8 @@
 /* The trials of birk selftest. Each runs on one path, prints its figures, and says how it went. */
-#ifndef BIRK_CLI_TRIALS_H
-#define BIRK_CLI_TRIALS_H
+#ifndef BIRK_CLI_STUDIES_TRIALS_H
+#define BIRK_CLI_STUDIES_TRIALS_H
 
-#include "cli.h"
+#include "../cli.h"
 
 typedef struct {
     const char *backend, *linear, *layout; /* the last on a GPU alone */

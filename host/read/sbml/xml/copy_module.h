@@ -1,6 +1,6 @@
 /* Inside birk-sbml.so: from libSBML's objects to the plain tree. */
-#ifndef BIRK_READ_SBML_COPY_MODULE_H
-#define BIRK_READ_SBML_COPY_MODULE_H
+#ifndef BIRK_READ_SBML_XML_COPY_MODULE_H
+#define BIRK_READ_SBML_XML_COPY_MODULE_H
 
 #include <sbml/SBMLTypes.h>
 
@@ -9,7 +9,7 @@
 #include <vector>
 
 extern "C" {
-#include "read/sbml/tree.h"
+#include "read/sbml/xml/tree.h"
 }
 
 LIBSBML_CPP_NAMESPACE_USE

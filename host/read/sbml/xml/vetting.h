@@ -1,6 +1,6 @@
 /* A look at a document before libSBML, which has no limits of its own, gets it. */
-#ifndef BIRK_READ_SBML_XML_H
-#define BIRK_READ_SBML_XML_H
+#ifndef BIRK_READ_SBML_XML_VETTING_H
+#define BIRK_READ_SBML_XML_VETTING_H
 
 #include "base/text.h"
 

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli.h"
+#include "../cli.h"
 
 enum { CPU, GPU, GPU_TEAMS, SIDES, DISTINCT = 256, LEAST_REPEATS = 2, MOST_REPEATS = 200 };
 static const double REPEAT_SECONDS = 0.2, LONGEST_SECONDS = 20, LARGEST_BATCH_BYTES = 4e9;

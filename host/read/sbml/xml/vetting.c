@@ -1,8 +1,8 @@
-#include "read/sbml/xml.h"
+#include "read/sbml/xml/vetting.h"
 
 #include <string.h>
 
-#include "read/sbml/tree.h"
+#include "read/sbml/xml/tree.h"
 
 /* libSBML recurses once for each term of a sum. */
 enum { LONGEST_FORMULA = 20000 };

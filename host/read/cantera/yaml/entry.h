@@ -1,8 +1,8 @@
 /* A node of the file together with the units that hold there. */
-#ifndef BIRK_READ_CANTERA_ENTRY_H
-#define BIRK_READ_CANTERA_ENTRY_H
+#ifndef BIRK_READ_CANTERA_YAML_ENTRY_H
+#define BIRK_READ_CANTERA_YAML_ENTRY_H
 
-#include "read/cantera/units.h"
+#include "read/cantera/yaml/units.h"
 
 typedef struct {
     const yaml *node; /* NULL for a key that is absent */

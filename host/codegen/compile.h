@@ -1,0 +1,11 @@
+/* Compiles nodes of the expression graph into programs. */
+#ifndef BIRK_CODEGEN_COMPILE_H
+#define BIRK_CODEGEN_COMPILE_H
+
+#include "codegen/program.h"
+
+/* Fills in the outputs of PROGRAM_hoist, sizes->hoisted and sizes->results. The programs belong to
+ * `memory`. */
+programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUNT], shape *sizes);
+
+#endif
