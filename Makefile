@@ -91,6 +91,7 @@ comma = ,
 lint: all $(VENV)/with-test
 	@scripts/install-packages lint
 	clang-format --dry-run --Werror $(SOURCES)
+	$(VENV)/bin/python scripts/include-circles.py
 	$(VENV)/bin/python scripts/tidy.py $(BUILD)
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
