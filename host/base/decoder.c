@@ -73,7 +73,7 @@ static void append_tidied(decoder *d, text *to, uint32_t point) {
     utf8_append(to, point);
 }
 
-/* One byte that is not UTF-8. */
+/* Decodes one byte that is not UTF-8. */
 static uint32_t decode_legacy(decoder *d) {
     if (!d->has_legacy) bad_input("%s is damaged, or not in the encoding that it claims", d->name);
     uint32_t point = 0xfffd;

@@ -22,7 +22,7 @@ enum { NUMBER_ROOM = 48 };
 char *number_write(char *to, double value);
 char *integer_write(char *to, int64_t value);
 
-/* In rising order. No value may be a NaN. */
+/* Sorts in ascending order. No value may be a NaN. */
 void numbers_sort(double *values, size_t count);
 
 #ifdef __cplusplus

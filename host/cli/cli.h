@@ -73,7 +73,7 @@ void catch_signals(void);
 int interruption(void);
 _Noreturn void die_interrupted(const char *advice);
 int on_quiet_compile(void *user, birk_compile_phase phase);
-/* The same, and says once what is going on. */
+/* The same, but also says once that a kernel is being compiled. */
 int on_compile(void *user, birk_compile_phase phase);
 
 /* Zeroed memory that lasts as long as the process. */

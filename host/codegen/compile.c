@@ -13,7 +13,8 @@ typedef struct {
     int registers;
 } compiler;
 
-/* A change of sign is free where it is used, and a hoisted value takes a register on the GPU. */
+/* A value that depends only on parameters is hoisted: it is computed once for each system. A mere
+ * change of sign is not, since it is free where it is used and would take a register on the GPU. */
 static bool is_worth_hoisting(const graph *g, int id) {
     const node *n = node_at(g, id);
     return n->depends == ON_PARAMETER && n->op != OP_held &&
@@ -69,8 +70,8 @@ static void emit(compiler *c, int id) {
     PUSH(c->memory, c->all->instructions, step);
 }
 
-/* Depth first, so that a value is made close to its use. A sum of 5,000 terms is 5,000 deep, so the
- * stack is our own. */
+/* Emits depth first, so that a value is computed close to its use. The stack is explicit, since a
+ * sum of 5,000 terms is 5,000 levels deep. */
 static void emit_with_operands(compiler *c, int root, int_list *stack) {
     for (PUSH(c->g->memory, *stack, root); stack->count;) {
         int id = stack->items[stack->count - 1], k = 0;

@@ -5,7 +5,8 @@
 #include "base/scope.h"
 #include "job.h"
 
-/* A value, and how it is made. States and held values are not made: they lie in their place. */
+/* A value, and how it is computed. States and held values need no computing: they are read where
+ * they lie. */
 typedef struct {
     int opcode;
     int operands, in[MOST_TERMS]; /* earlier steps */

@@ -20,7 +20,8 @@ static step step_of(const programs *all, const instruction *at, const int *in_re
     return made;
 }
 
-/* An output is made in its place, unless it lies elsewhere already. */
+/* Turns each instruction into a step. With `in_place`, an output is computed straight into its
+ * place, unless its value already lies outside the registers. */
 static step_list list_steps(arena *memory, const programs *all, int program, bool in_place) {
     const instruction *first = all->instructions.items + all->start[program];
     const int count = program_length(all, program);
@@ -54,7 +55,7 @@ static void become(step *s, int opcode, int operands, const int in[3], int const
 
 static bool is_inner_of(const step *s, int opcode) { return s->opcode == opcode && is_inner(s); }
 
-/* Operand `side` of a sum, difference or product is a number. */
+/* Fuses into a sum, difference or product its operand `side`, which is a number. */
 static void absorb_number(step *steps, step *s, int side) {
     const int other = s->in[1 - side];
     step *inner = &steps[other], *given = &steps[s->in[side]];
@@ -74,7 +75,8 @@ static void absorb_number(step *steps, step *s, int side) {
     }
 }
 
-/* The same where it is a product that nothing else uses. */
+/* Fuses into a sum, difference or product its operand `side`, which is a product that nothing else
+ * uses. */
 static void absorb_product(step *steps, step *s, int side) {
     step *inner = &steps[s->in[side]];
     const int other = s->in[1 - side];

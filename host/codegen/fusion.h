@@ -1,4 +1,5 @@
-/* A program as fewer and larger steps, each of a opcode that kernels/groups.h runs. */
+/* Fuses a program's instructions into fewer and larger steps, such as a * b + c, each with an
+ * opcode that the interpreter runs. */
 #ifndef BIRK_CODEGEN_FUSION_H
 #define BIRK_CODEGEN_FUSION_H
 
@@ -9,7 +10,7 @@
  * registers, and outputs stored from there. */
 step_list fuse_program(arena *memory, const programs *all, int program, bool in_place);
 
-/* Ends a step's row. */
+/* Ends a step's row of operands with the offset of its table or its constants. */
 void write_numbers(arena *memory, const step *s, int_list *row, double_list *numbers);
 
 #endif

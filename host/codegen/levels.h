@@ -1,4 +1,5 @@
-/* A table for a GPU team: records, and lists of the levels in which they run. See job.h. */
+/* Level scheduling for a GPU team. The records of one level are independent, so the team's threads
+ * share them. A table holds the records, and lists of the levels. See job.h. */
 #ifndef BIRK_CODEGEN_LEVELS_H
 #define BIRK_CODEGEN_LEVELS_H
 
@@ -8,8 +9,8 @@
 typedef struct {
     arena *memory;
     int_list ints;
-    int_list open; /* the list in hand */
-    int level;     /* where its last count lies */
+    int_list open; /* the list of levels that is being written */
+    int level;     /* the place in that list of the last level's count */
 } level_table;
 
 static inline void level_begin(level_table *t) {
@@ -17,13 +18,13 @@ static inline void level_begin(level_table *t) {
     PUSH(t->memory, t->open, 0);
 }
 
-/* Its ints follow. */
+/* Adds a record to the last level. The caller then appends its contents to `ints`. */
 static inline void level_add_record(level_table *t) {
     t->open.items[t->level]++;
     PUSH(t->memory, t->open, t->ints.count);
 }
 
-/* Returns where the list starts. */
+/* Moves the finished list of levels into the table, and returns where it starts. */
 static inline int levels_close(level_table *t) {
     const int start = t->ints.count;
     level_begin(t);
@@ -39,13 +40,13 @@ typedef struct {
     uint64_t opcodes; /* a bit for each that is used */
 } program_levels;
 
-/* Adds a program. Levels are formed within stretches of so many steps, which bounds the registers.
- */
+/* Adds a program. Levels are formed within runs of `stretch` steps, which bounds the number of
+ * registers. */
 void level_program(program_levels *to, const programs *all, int program, int stretch);
 
 /* Adds the operations from `from` to `to`, and returns where their list starts. */
-int level_lu(level_table *t, const symbolic_lu *plan, int from, int to);
-/* How many levels that would take. */
-int lu_depth(arena *memory, const symbolic_lu *plan, int from, int to);
+int level_lu(level_table *t, const symbolic_lu *lu, int from, int to);
+/* Returns how many levels those operations take. */
+int lu_depth(arena *memory, const symbolic_lu *lu, int from, int to);
 
 #endif

@@ -1,5 +1,5 @@
-/* Each of an LU's operations goes at the first level at which it can. Those on one target keep
- * their order, and so their bits. */
+/* Each operation of an LU goes in the first level at which its operands are ready. The operations
+ * on one target keep their order, so results are bitwise identical to those of the serial LU. */
 #include <stdlib.h>
 
 #include "codegen/levels.h"
@@ -11,12 +11,12 @@ typedef struct {
 
 /* In the solve only the unknowns change, and the last operation on each follows all that read it.
  */
-static placed *place_operations(arena *memory, const symbolic_lu *plan, int from, int to) {
+static placed *place_operations(arena *memory, const symbolic_lu *lu, int from, int to) {
     placed *all = NEW(memory, placed, to - from);
-    int *written = NEW(memory, int, plan->entries), *read = NEW(memory, int, plan->entries);
-    const bool solving = from >= plan->factor_ops;
+    int *written = NEW(memory, int, lu->entries), *read = NEW(memory, int, lu->entries);
+    const bool solving = from >= lu->factor_ops;
     for (int k = from; k < to; k++) {
-        const lu_op op = plan->ops.items[k];
+        const lu_op op = lu->ops.items[k];
         int level = GREATER(written[op.to], read[op.to] + 1);
         if (op.kind != LU_invert && !solving) level = GREATER(level, written[op.a] + 1);
         if (op.kind == LU_subtract) level = GREATER(level, written[op.b] + 1);
@@ -27,8 +27,8 @@ static placed *place_operations(arena *memory, const symbolic_lu *plan, int from
     return all;
 }
 
-int lu_depth(arena *memory, const symbolic_lu *plan, int from, int to) {
-    const placed *all = place_operations(memory, plan, from, to);
+int lu_depth(arena *memory, const symbolic_lu *lu, int from, int to) {
+    const placed *all = place_operations(memory, lu, from, to);
     int depth = 0;
     for (int k = 0; k < to - from; k++) depth = GREATER(depth, all[k].level);
     return depth;
@@ -41,9 +41,9 @@ static int by_level_and_target(const void *first, const void *second) {
                                 : a->index - b->index;
 }
 
-int level_lu(level_table *t, const symbolic_lu *plan, int from, int to) {
+int level_lu(level_table *t, const symbolic_lu *lu, int from, int to) {
     arena *scratch = arena_child(t->memory);
-    placed *all = place_operations(scratch, plan, from, to);
+    placed *all = place_operations(scratch, lu, from, to);
     qsort(all, (size_t)(to - from), sizeof *all, by_level_and_target);
     for (int k = 0, head = 0; k < to - from; k++) {
         const bool new_level = k == 0 || all[k].level != all[k - 1].level;
@@ -52,7 +52,7 @@ int level_lu(level_table *t, const symbolic_lu *plan, int from, int to) {
             level_add_record(t);
             head = lu_record_begin(t->memory, &t->ints, all[k].to);
         }
-        lu_record_add(t->memory, &t->ints, head, plan->ops.items[all[k].index]);
+        lu_record_add(t->memory, &t->ints, head, lu->ops.items[all[k].index]);
     }
     arena_reset(scratch);
     return levels_close(t);

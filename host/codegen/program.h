@@ -1,4 +1,5 @@
-/* From nodes to the instructions that are printed as source, and to the same as groups. */
+/* A model's programs in two forms: as instructions, which are printed as source, and as instruction
+ * groups, which are interpreted. */
 #ifndef BIRK_CODEGEN_PROGRAM_H
 #define BIRK_CODEGEN_PROGRAM_H
 
@@ -6,7 +7,7 @@
 
 #include "expr/graph.h"
 
-_Static_assert(OPCODE_sum + MOST_TERMS < 64, "a set of forms is one word");
+_Static_assert(OPCODE_sum + MOST_TERMS < 64, "a set of opcodes is one word");
 
 /* One step of a program. `to` and the operands are registers, with these exceptions: the leaves'
  * `a` indexes their own array, OP_table reads numbers[b + register a], and OP_store writes out[to].
@@ -20,7 +21,7 @@ typedef struct {
     int start[PROGRAM_COUNT + 1], variables; /* the instructions' registers */
     int_list groups;
     int group_start[PROGRAM_COUNT + 1], registers;
-    uint64_t opcodes;    /* a bit for each that the groups use */
+    uint64_t opcodes;    /* a bit for each opcode that the groups use */
     double_list numbers; /* the tables, then the constants */
     int table_length;
 } programs;

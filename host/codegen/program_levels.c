@@ -1,5 +1,5 @@
-/* Each of a program's steps goes at the first level at which it can. A level's rows are sorted by
- * opcode, so that a warp seldom has several. */
+/* Each step of a program goes in the first level at which its operands are ready. A level's rows
+ * are sorted by opcode, so that a warp seldom diverges. */
 #include <stdlib.h>
 
 #include "codegen/fusion.h"
@@ -14,7 +14,7 @@ typedef struct {
     program_levels *to;
     arena *scratch;
     step *steps;
-    int_list spare, released; /* registers; another thread may still read the second kind */
+    int_list spare, released; /* free registers; `released` ones may be read until the level ends */
     int registers;
 } writer;
 

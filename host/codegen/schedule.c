@@ -2,8 +2,8 @@
 
 #include "codegen/fusion.h"
 
-/* Steps are sorted only within a stretch of so many. Longer ones give longer groups, but keep more
- * values alive than a cache holds. */
+/* Steps are reordered only within runs of STRETCH steps. Longer runs give longer groups, but keep
+ * more values alive than a cache holds. */
 enum { STRETCH = 8192, PLACINGS = 256, KINDS = (OPCODE_sum + MOST_TERMS + 1) * PLACINGS };
 
 typedef struct {
@@ -12,10 +12,10 @@ typedef struct {
     double_list *numbers;
     step *steps;
     int *waits;      /* for each step: how many of its operands are not yet made */
-    int_list *users; /* likewise, who waits for it */
+    int_list *users; /* for each step: the steps that wait for it */
     bool *done;
-    int_list *ready; /* the steps that can go, by their kind: a opcode and its places */
-    int_list kinds;  /* that have any */
+    int_list *ready; /* the steps that are ready, by kind: an opcode and its operands' places */
+    int_list kinds;  /* the kinds that have ready steps */
     int_list spare;
     int registers;
 } writer;

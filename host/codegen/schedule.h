@@ -1,4 +1,5 @@
-/* Sorts programs into groups: steps of one opcode that do not need each other. */
+/* Sorts programs into instruction groups: steps with the same opcode that do not depend on each
+ * other. */
 #ifndef BIRK_CODEGEN_SCHEDULE_H
 #define BIRK_CODEGEN_SCHEDULE_H
 

@@ -1,7 +1,7 @@
 #include "codegen/sums.h"
 
-/* The same step in the opcode of a sum, or one with no terms. A sum starts from -0, which changes
- * nothing that is added to it. */
+/* Rewrites a step as a weighted sum, or returns a step without operands if it is none. A sum starts
+ * from -0, which changes nothing that is added to it. */
 static step as_sum(const step *s) {
     const double k = s->number[0];
     switch (s->opcode) {

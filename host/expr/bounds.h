@@ -8,8 +8,8 @@ typedef struct {
     double low, high;
 } interval;
 
-/* For every node so far. The first `count` parameters are taken to keep the signs that they have
- * here, but for 0. */
+/* Returns bounds for every node so far. The first `count` parameters are assumed to keep the signs
+ * that they have here, unless they are 0. */
 const interval *graph_bounds(const graph *g, const double *parameters, int count);
 
 #endif

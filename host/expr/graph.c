@@ -94,8 +94,8 @@ static int simplify_sum(graph *g, int op, int a, int b) {
     return op == OP_add && negated(g, a) != NO_NODE ? g_sub(g, b, negated(g, a)) : NO_NODE;
 }
 
-/* Each rule gives the same bits, but for the sign of a zero, as the formula it replaces. Whole
- * powers are the exception. */
+/* Each rule gives a result that is bitwise identical to that of the formula it replaces, apart from
+ * the sign of a zero. Only the expansion of powers changes the rounding. */
 static int simplify(graph *g, int op, int a, int b, int c) {
     switch (op) {
     case OP_add:

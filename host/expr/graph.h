@@ -70,21 +70,22 @@ static inline int g_choose(graph *g, int condition, int a, int b) {
     return g_op(g, OP_choose, condition, a, b);
 }
 
-/* The same value, without a derivative. The Jacobian only steers Newton's iteration, so a factor
- * that changes little may be left out of it. */
+/* Returns `a`, frozen in the Jacobian: it has the same value, but no derivative. The Jacobian only
+ * steers Newton's iteration, so a factor that changes little may be left out of it. */
 static inline int g_frozen(graph *g, int a) {
     return depends(g, a) & ON_STATE ? g_unary(g, OP_frozen, a) : a;
 }
 
-/* 1 where |a| <= radius. Like OP_up_to, it is no switch. */
+/* 1 where |a| <= radius, and else 0. Like OP_up_to it is not a switch, so the stepper does not
+ * locate its changes. */
 static inline int g_within(graph *g, int a, int radius) {
     return g_binary(g, OP_up_to, g_unary(g, OP_abs, a), radius);
 }
-/* The sum as a tree of short chains, whose derivatives and dependencies are short. Uses up the
- * list. */
+/* Builds a sum as a tree of short chains, which keeps its derivatives and its dependency chains
+ * short. Overwrites the list. */
 int g_sum(graph *g, int_list terms);
 
-/* The a of a choice that spells abs(a), or NO_NODE. */
+/* Returns a if the node is the choice that g_abs(a) builds, and else NO_NODE. */
 int abs_operand(const graph *g, const node *n);
 
 /* A copy of a node in which each leaf but the numbers is what `replace` gives for it. */

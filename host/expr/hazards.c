@@ -18,8 +18,9 @@ static bool is_polynomial(const graph *g, const node *n, const bool *polynomial)
     }
 }
 
-/* A branch is left out, as its condition may be there to avoid the pole. A product passes its role
- * on to its factors. Returns whether the node is itself a factor of a denominator. */
+/* Passes a node's role on to its operands, and returns whether the node is itself a factor of a
+ * denominator. The factors of a product inherit its role. The branches of a choice get none, as its
+ * condition may be there to avoid the pole. */
 static bool pass_on_role(const node *n, unsigned char role, unsigned char *roles) {
     const bool product = n->op == OP_mul || n->op == OP_neg || n->op == OP_div;
     for (int k = 0; n->op != OP_choose && k < 3 && n->in[k] != NO_NODE; k++)
@@ -44,7 +45,8 @@ int_list poles_of(const graph *g, int_list rhs) {
     return poles;
 }
 
-/* What the node bends along, if it can level off or fall back. */
+/* If the node is a function that can level off or fall back, returns what its argument depends on;
+ * else 0. */
 static int shaped_by(const graph *g, const node *n) {
     switch (n->op) {
     case OP_div: return depends(g, n->in[1]);

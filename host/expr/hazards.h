@@ -1,4 +1,5 @@
-/* What in a right-hand side a long step could pass over unawares. */
+/* Finds the features of a right-hand side that a long step could pass over unnoticed: poles and
+ * pulses. */
 #ifndef BIRK_EXPR_HAZARDS_H
 #define BIRK_EXPR_HAZARDS_H
 
@@ -8,7 +9,8 @@
  * the km + c of a saturating rate. See kernels/barriers.h. */
 int_list poles_of(const graph *g, int_list rhs);
 
-/* One of PULSES_NONE and its kin. */
+/* Whether f may have a narrow pulse along the time or along a state: one of the PULSES_ constants.
+ */
 int pulses_of(const graph *g, int_list rhs);
 
 #endif

@@ -58,13 +58,13 @@ static int derive_bessel(graph *g, int op, int order, int x) {
 }
 
 /* A node's derivative from those of its operands. */
-static int derive(graph *g, int self, const int d[3], precision how) {
+static int derive(graph *g, int self, const int d[3], freezing how) {
     const node n = *node_at(g, self);
     const int a = n.in[0], b = n.in[1];
     switch (n.op) {
     case OP_add:
     case OP_sub: return g_binary(g, n.op, d[0], d[1]);
-    case OP_frozen: return how == EXACTLY ? d[0] : g->zero;
+    case OP_frozen: return how == THROUGH_FROZEN ? d[0] : g->zero;
     case OP_neg: return g_neg(g, d[0]);
     case OP_mul: return g_add(g, times(g, b, d[0]), times(g, a, d[1]));
     case OP_div: return times(g, inverse(g, b), g_sub(g, d[0], times(g, self, d[1])));
@@ -86,7 +86,7 @@ typedef struct {
     int *derivative;        /* zero outside the column in hand */
     int_list heap; /* nodes to derive, smallest first, so that operands come before users */
     bool *waiting;
-    precision how;
+    freezing how;
 } sweep;
 
 static void enqueue(sweep *w, int id) {
@@ -132,7 +132,7 @@ static void derive_column(sweep *w, int seed, int column, int_list *touched,
     while (touched->count) w->derivative[touched->items[--touched->count]] = g->zero;
 }
 
-jacobian_list partials_of(graph *g, int_list equations, int_list seeds, precision how) {
+jacobian_list partials_of(graph *g, int_list equations, int_list seeds, freezing how) {
     const int count = g->nodes.count;
     arena *scratch = arena_child(g->memory);
     const bool *needed = graph_reach(g, scratch, equations);
@@ -165,19 +165,20 @@ jacobian_list jacobian_of(graph *g, int_list equations) {
     int_list states = {NEW(g->memory, int, 1), 0, 1};
     for (int id = 0; id < g->nodes.count; id++)
         if (node_at(g, id)->op == OP_state) PUSH(g->memory, states, id);
-    const jacobian_list entries = partials_of(g, equations, states, ROUGHLY);
+    const jacobian_list entries = partials_of(g, equations, states, KEEP_FROZEN);
     FOR_EACH (e, entries) e->at.column = node_at(g, states.items[e->at.column])->index;
     return entries;
 }
 
-/* The slope of sqrt at 0 must not spoil a direction in which its argument stays. */
+/* Makes a derivative 0 where those of the operands are 0. Otherwise the infinite slope of sqrt at 0
+ * would give NaN even for a parameter that does not affect its argument. */
 static int unless_unmoved(graph *g, int op, int derivative, const int d[3]) {
     if (op == OP_add || op == OP_sub || op == OP_neg || op == OP_mul || op == OP_choose)
         return derivative;
     return g_choose(g, d[0], derivative, g_choose(g, d[1], derivative, g->zero));
 }
 
-int_list derivatives_of(graph *g, int_list roots, seeding *seed, void *context, precision how) {
+int_list derivatives_of(graph *g, int_list roots, seeding *seed, void *context, freezing how) {
     const int count = g->nodes.count;
     const bool *needed = graph_reach(g, g->memory, roots);
     int *derivative = NEW(g->memory, int, count);
@@ -189,7 +190,7 @@ int_list derivatives_of(graph *g, int_list roots, seeding *seed, void *context, 
         for (int k = 0; k < 3; k++) d[k] = n.in[k] == NO_NODE ? g->zero : derivative[n.in[k]];
         if (d[0] != g->zero || d[1] != g->zero || d[2] != g->zero) usual = derive(g, id, d, how);
         derivative[id] =
-            seed(context, &n, how == EXACTLY ? unless_unmoved(g, n.op, usual, d) : usual);
+            seed(context, &n, how == THROUGH_FROZEN ? unless_unmoved(g, n.op, usual, d) : usual);
     }
     FOR_EACH (root, roots) PUSH(g->memory, found, derivative[*root]);
     return found;
@@ -206,5 +207,5 @@ static int seed_motion(void *context, const node *n, int usual) {
 }
 
 int_list derivatives_along(graph *g, int_list roots, int_list rates, int time_rate) {
-    return derivatives_of(g, roots, seed_motion, &(motion){rates, time_rate}, ROUGHLY);
+    return derivatives_of(g, roots, seed_motion, &(motion){rates, time_rate}, KEEP_FROZEN);
 }

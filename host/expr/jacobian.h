@@ -13,15 +13,18 @@ typedef LIST(jacobian_entry) jacobian_list;
 /* The entries that are not zero by structure, column by column. */
 jacobian_list jacobian_of(graph *g, int_list equations);
 
-/* Roughly, g_frozen() has no derivative. */
-typedef enum { ROUGHLY, EXACTLY } precision;
+/* Whether a value that g_frozen() marks counts as a constant, or is differentiated like any other.
+ */
+typedef enum { KEEP_FROZEN, THROUGH_FROZEN } freezing;
 
-/* The same by any nodes, whose places in the list are the columns. NO_NODE leaves one empty. */
-jacobian_list partials_of(graph *g, int_list equations, int_list seeds, precision how);
+/* The same with respect to any nodes, whose places in `seeds` are the columns. NO_NODE leaves a
+ * column empty. */
+jacobian_list partials_of(graph *g, int_list equations, int_list seeds, freezing how);
 
-/* The roots' derivatives in one direction. `seed` gives each node's, and is told the usual one. */
+/* The directional derivatives of the nodes `roots`. `seed` returns each node's derivative, and is
+ * given the one that the chain rule yields. */
 typedef int seeding(void *context, const node *n, int usual);
-int_list derivatives_of(graph *g, int_list roots, seeding *seed, void *context, precision how);
+int_list derivatives_of(graph *g, int_list roots, seeding *seed, void *context, freezing how);
 
 /* How fast each root changes while the states and the time change at these rates. */
 int_list derivatives_along(graph *g, int_list roots, int_list rates, int time_rate);

@@ -32,8 +32,8 @@ static inline int g_mod(graph *g, int a, int b) {
     return g_sub(g, a, g_mul(g, b, g_unary(g, OP_floor, g_div(g, a, b))));
 }
 
-/* `below` where a <= limit, else `above`. This is no switch: it is for formulas that all but agree
- * at the limit, which the stepper then need not find. */
+/* `below` where a <= limit, else `above`. This is not a switch: it is for formulas that nearly
+ * agree at the limit, which the stepper then need not locate. */
 static inline int g_select(graph *g, int a, int limit, int below, int above) {
     return g_choose(g, g_binary(g, OP_up_to, a, limit), below, above);
 }

@@ -4,8 +4,8 @@
 
 #include "expr/graph.h"
 
-/* The last `algebraic` of `rhs` are constraints. A rate is no number if it needs an algebraic state
- * whose equations can only be solved together. */
+/* The last `algebraic` entries of `rhs` are constraints. A rate is NaN if it needs the rate of an
+ * algebraic state that only a coupled system of constraints determines. */
 int_list rates_of(graph *g, int_list formulas, int_list rhs, int algebraic);
 
 #endif

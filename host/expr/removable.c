@@ -8,7 +8,7 @@
 #include "expr/logic.h"
 
 /* Nodes that one search may visit. */
-enum { PATIENCE = 200, MOST_FACTORS = 16, TERMS = 7 };
+enum { SEARCH_BUDGET = 200, MOST_FACTORS = 16, TERMS = 7 };
 enum { ABOVE = 1, BELOW = -1 };
 
 /* Within the radius the series is good to 1e-14, and outside it so is 1 - exp(u). */
@@ -36,11 +36,12 @@ typedef struct {
 
 typedef struct {
     graph *g;
-    int patience;
+    int budget;
     bool tentative; /* also cancel factors that agree only for some values of the parameters */
 } search;
 
-/* Numbers, then parameters, then what changes along the path. */
+/* Ranks a node: 0 for a number, 1 for a function of parameters, 2 if it depends on the time or a
+ * state. */
 static int rank(const graph *g, int id) {
     return depends(g, id) & ON_PATH ? 2 : depends(g, id) != 0;
 }
@@ -57,7 +58,7 @@ static affine affine_form(search *w, int id) {
     graph *g = w->g;
     const node n = *node_at(g, id);
     const int minus = g_number(g, -1);
-    if (w->patience-- <= 0) return (affine){id, g->one, g->zero};
+    if (w->budget-- <= 0) return (affine){id, g->one, g->zero};
     if (n.op == OP_neg) return affine_times(g, affine_form(w, n.in[0]), OP_mul, minus);
     if (n.op != OP_add && n.op != OP_sub && n.op != OP_mul && n.op != OP_div)
         return (affine){id, g->one, g->zero};
@@ -74,7 +75,8 @@ static affine affine_form(search *w, int id) {
     return a;
 }
 
-/* a / b without the path in it, or NO_NODE if they are not in proportion. */
+/* Returns a / b as a node that depends on neither time nor states, or NO_NODE if they are not
+ * proportional. */
 static int ratio(search *w, int a, int b) {
     graph *g = w->g;
     if (a == b) return g->one;
@@ -107,7 +109,7 @@ static int with_operand(graph *g, int id, int k, int operand) {
 /* The node with `factor` taken out from above (or below) its fraction bar, or NO_NODE. */
 static int cancel(search *w, int id, int factor, int side) {
     const node n = *node_at(w->g, id);
-    if (w->patience-- <= 0 || rank(w->g, id) < rank(w->g, factor)) return NO_NODE;
+    if (w->budget-- <= 0 || rank(w->g, id) < rank(w->g, factor)) return NO_NODE;
     if (side == ABOVE && id == factor) return w->g->one;
     for (int k = 0; k < 2 && side_of(&n, k, side); k++) {
         int rest = cancel(w, n.in[k], factor, side_of(&n, k, side));
@@ -142,7 +144,7 @@ static bool is_exponential_gap(graph *g, node n, vanishing *found) {
     } else if (b.u == g->zero) {
         *found = (vanishing){OP_expm1, a.u, a.scale, g_sub(g, a.plain, g->one)};
     } else {
-        search w = {g, PATIENCE, false};
+        search w = {g, SEARCH_BUDGET, false};
         const int share = ratio(&w, b.u, a.u);
         if (share == NO_NODE || !is_number(g, share) || node_at(g, share)->value != -1)
             return false;
@@ -189,7 +191,7 @@ typedef struct {
 
 static void gather(search *w, int id, int side, factors *all) {
     const node *n = node_at(w->g, id);
-    if (w->patience-- <= 0 || is_number(w->g, id)) return;
+    if (w->budget-- <= 0 || is_number(w->g, id)) return;
     for (int k = 0; k < 2 && side_of(n, k, side); k++)
         gather(w, n->in[k], side_of(n, k, side), all);
     if (!side_of(n, 0, side) && all->count < MOST_FACTORS)
@@ -198,12 +200,12 @@ static void gather(search *w, int id, int side, factors *all) {
 
 static factors factors_of(graph *g, int id) {
     factors all = {0};
-    gather(&(search){g, PATIENCE, false}, id, ABOVE, &all);
+    gather(&(search){g, SEARCH_BUDGET, false}, id, ABOVE, &all);
     return all;
 }
 
 static int without(graph *g, int id, int factor, int side, bool tentative) {
-    return cancel(&(search){g, PATIENCE, tentative}, id, factor, side);
+    return cancel(&(search){g, SEARCH_BUDGET, tentative}, id, factor, side);
 }
 
 /* Rewrites a product that has E(u) on this side, or returns NO_NODE. */

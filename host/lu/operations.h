@@ -16,8 +16,8 @@ typedef struct {
     int factor_ops;
     int_list table; /* the same, by target; see job.h */
     int solve_start, solve_end;
-    int trailing, trailing_ops; /* its size, and the operation at which it starts */
-    int entries;                /* with the fill */
+    int trailing, trailing_ops; /* the dense trailing block's size, and its first operation */
+    int entries;                /* of L and U, including the fill */
 } symbolic_lu;
 
 #endif

@@ -1,11 +1,12 @@
-/* Markowitz's rule: the next pivot is the one whose row and column could make the least fill. */
+/* Pivots are chosen by Markowitz's rule: the next one is that whose row and column could cause the
+ * least fill. */
 #include "lu/symbolic.h"
 
 #include <stdlib.h>
 
 #include "lu/table.h"
 
-/* What is left of the matrix is taken for dense once it is this full. */
+/* The rest of the matrix becomes a dense trailing block once this fraction of it is nonzero. */
 static const double FULL = 0.8;
 enum { SMALLEST_TRAILING_BLOCK = 12 };
 
@@ -23,99 +24,99 @@ typedef struct {
     int n;
     line *rows, *columns;
     bool *eliminated;
-    int *depth;        /* of the chain of pivots that each must wait for */
-    long patience;     /* the fill that a link of that chain counts as */
+    int *depth;        /* for each pivot: the length of the chain of pivots that it waits for */
+    long depth_weight; /* the fill that one link of that chain counts as */
     int *entry_in_row; /* of the row in hand, by column; else -1 */
-    symbolic_lu plan;
-    int_list row_of, column_of; /* each entry */
-} planner;
+    symbolic_lu lu;
+    int_list row_of, column_of; /* of each entry */
+} elimination;
 
-static void add_entry(planner *p, int row, int column, int entry) {
-    PUSH(p->scratch, p->rows[row].links, (link){column, entry});
-    PUSH(p->scratch, p->columns[column].links, (link){row, entry});
-    PUSH(p->scratch, p->row_of, row);
-    PUSH(p->scratch, p->column_of, column);
-    p->rows[row].remaining++;
-    p->columns[column].remaining++;
+static void add_entry(elimination *e, int row, int column, int entry) {
+    PUSH(e->scratch, e->rows[row].links, (link){column, entry});
+    PUSH(e->scratch, e->columns[column].links, (link){row, entry});
+    PUSH(e->scratch, e->row_of, row);
+    PUSH(e->scratch, e->column_of, column);
+    e->rows[row].remaining++;
+    e->columns[column].remaining++;
 }
 
-static long price_of(const planner *p, int k) {
-    return p->rows[k].remaining * p->columns[k].remaining + p->patience * p->depth[k];
+static long price_of(const elimination *e, int k) {
+    return e->rows[k].remaining * e->columns[k].remaining + e->depth_weight * e->depth[k];
 }
 
-static int cheapest_pivot(const planner *p) {
+static int cheapest_pivot(const elimination *e) {
     int best = -1;
-    for (int k = 0; k < p->n; k++)
-        if (!p->eliminated[k] && (best < 0 || price_of(p, k) < price_of(p, best))) best = k;
+    for (int k = 0; k < e->n; k++)
+        if (!e->eliminated[k] && (best < 0 || price_of(e, k) < price_of(e, best))) best = k;
     return best;
 }
 
-static void wait_for(planner *p, int pivot, const line *l) {
+static void wait_for(elimination *e, int pivot, const line *l) {
     FOR_EACH (one, l->links)
-        p->depth[one->other] = GREATER(p->depth[one->other], p->depth[pivot] + 1);
+        e->depth[one->other] = GREATER(e->depth[one->other], e->depth[pivot] + 1);
 }
 
-static void drop_eliminated(const planner *p, line *l) {
+static void drop_eliminated(const elimination *e, line *l) {
     int kept = 0;
     for (int k = 0; k < l->links.count; k++)
-        if (!p->eliminated[l->links.items[k].other]) l->links.items[kept++] = l->links.items[k];
+        if (!e->eliminated[l->links.items[k].other]) l->links.items[kept++] = l->links.items[k];
     l->links.count = kept;
 }
 
-static void add_op(planner *p, int kind, int to, int a, int b) {
-    PUSH(p->memory, p->plan.ops, (lu_op){kind, to, a, b});
+static void add_op(elimination *e, int kind, int to, int a, int b) {
+    PUSH(e->memory, e->lu.ops, (lu_op){kind, to, a, b});
 }
 
-static void mark_row(planner *p, int row, bool in_hand) {
-    p->entry_in_row[row] = in_hand ? row : -1;
-    for (int k = 0; k < p->rows[row].links.count; k++)
-        p->entry_in_row[p->rows[row].links.items[k].other] =
-            in_hand ? p->rows[row].links.items[k].entry : -1;
+static void mark_row(elimination *e, int row, bool in_hand) {
+    e->entry_in_row[row] = in_hand ? row : -1;
+    for (int k = 0; k < e->rows[row].links.count; k++)
+        e->entry_in_row[e->rows[row].links.items[k].other] =
+            in_hand ? e->rows[row].links.items[k].entry : -1;
 }
 
-static void eliminate_from_row(planner *p, int pivot, link below) {
-    add_op(p, LU_scale, below.entry, pivot, 0);
-    p->rows[below.other].remaining--;
-    mark_row(p, below.other, true);
-    for (int k = 0; k < p->rows[pivot].links.count; k++) {
-        link right = p->rows[pivot].links.items[k];
-        int target = p->entry_in_row[right.other];
-        if (target < 0) add_entry(p, below.other, right.other, target = p->plan.entries++);
-        add_op(p, LU_subtract, target, below.entry, right.entry);
+static void eliminate_from_row(elimination *e, int pivot, link below) {
+    add_op(e, LU_scale, below.entry, pivot, 0);
+    e->rows[below.other].remaining--;
+    mark_row(e, below.other, true);
+    for (int k = 0; k < e->rows[pivot].links.count; k++) {
+        link right = e->rows[pivot].links.items[k];
+        int target = e->entry_in_row[right.other];
+        if (target < 0) add_entry(e, below.other, right.other, target = e->lu.entries++);
+        add_op(e, LU_subtract, target, below.entry, right.entry);
     }
-    mark_row(p, below.other, false);
+    mark_row(e, below.other, false);
 }
 
 /* Leaves the pivot's row listing its part of U, and its column its part of L. */
-static void eliminate(planner *p, int pivot) {
-    p->eliminated[pivot] = true;
-    drop_eliminated(p, &p->rows[pivot]);
-    drop_eliminated(p, &p->columns[pivot]);
-    wait_for(p, pivot, &p->rows[pivot]);
-    wait_for(p, pivot, &p->columns[pivot]);
-    add_op(p, LU_invert, pivot, 0, 0);
-    for (int k = 0; k < p->rows[pivot].links.count; k++)
-        p->columns[p->rows[pivot].links.items[k].other].remaining--;
-    for (int k = 0; k < p->columns[pivot].links.count && p->plan.ops.count <= MOST_LU_OPS; k++)
-        eliminate_from_row(p, pivot, p->columns[pivot].links.items[k]);
+static void eliminate(elimination *e, int pivot) {
+    e->eliminated[pivot] = true;
+    drop_eliminated(e, &e->rows[pivot]);
+    drop_eliminated(e, &e->columns[pivot]);
+    wait_for(e, pivot, &e->rows[pivot]);
+    wait_for(e, pivot, &e->columns[pivot]);
+    add_op(e, LU_invert, pivot, 0, 0);
+    for (int k = 0; k < e->rows[pivot].links.count; k++)
+        e->columns[e->rows[pivot].links.items[k].other].remaining--;
+    for (int k = 0; k < e->columns[pivot].links.count && e->lu.ops.count <= MOST_LU_OPS; k++)
+        eliminate_from_row(e, pivot, e->columns[pivot].links.items[k]);
 }
 
-static bool is_nearly_full(const planner *p, int size) {
+static bool is_nearly_full(const elimination *e, int size) {
     double entries = 0;
-    for (int k = 0; k < p->n; k++) entries += p->eliminated[k] ? 0 : (double)p->rows[k].remaining;
+    for (int k = 0; k < e->n; k++) entries += e->eliminated[k] ? 0 : (double)e->rows[k].remaining;
     return size >= SMALLEST_TRAILING_BLOCK && size % 2 == 0 && entries >= FULL * size * (size - 1);
 }
 
-static void fill_trailing_block(planner *p, int size) {
-    p->plan.trailing = size;
-    p->plan.trailing_ops = p->plan.ops.count;
-    for (int row = 0; row < p->n; row++) {
-        if (p->eliminated[row]) continue;
-        mark_row(p, row, true);
-        for (int column = 0; column < p->n; column++)
-            if (!p->eliminated[column] && p->entry_in_row[column] < 0)
-                add_entry(p, row, column, p->plan.entries++);
-        mark_row(p, row, false);
+static void fill_trailing_block(elimination *e, int size) {
+    e->lu.trailing = size;
+    e->lu.trailing_ops = e->lu.ops.count;
+    for (int row = 0; row < e->n; row++) {
+        if (e->eliminated[row]) continue;
+        mark_row(e, row, true);
+        for (int column = 0; column < e->n; column++)
+            if (!e->eliminated[column] && e->entry_in_row[column] < 0)
+                add_entry(e, row, column, e->lu.entries++);
+        mark_row(e, row, false);
     }
 }
 
@@ -123,59 +124,60 @@ static int by_rank(const void *a, const void *b, void *rank) {
     return ((int *)rank)[((const link *)a)->other] - ((int *)rank)[((const link *)b)->other];
 }
 
-/* Returns the operation at which it turns back. Each unknown takes the others as they come. */
-static int plan_solve(planner *p, const int *order, int *rank) {
-    for (int k = 0; k < p->n; k++) {
-        const line *l = &p->columns[order[k]];
+/* Adds the forward and the back substitution, and returns the first operation of the latter. Each
+ * unknown subtracts the others in the order in which they become known. */
+static int add_solve(elimination *e, const int *order, int *rank) {
+    for (int k = 0; k < e->n; k++) {
+        const line *l = &e->columns[order[k]];
         for (int j = 0; j < l->links.count; j++)
-            add_op(p, LU_subtract, l->links.items[j].other, l->links.items[j].entry, order[k]);
+            add_op(e, LU_subtract, l->links.items[j].other, l->links.items[j].entry, order[k]);
     }
-    const int backward = p->plan.ops.count;
-    for (int k = p->n - 1; k >= 0; k--) {
-        const line *u = &p->rows[order[k]];
+    const int backward = e->lu.ops.count;
+    for (int k = e->n - 1; k >= 0; k--) {
+        const line *u = &e->rows[order[k]];
         if (u->links.count)
             qsort_r(u->links.items, (size_t)u->links.count, sizeof(link), by_rank, rank);
         for (int j = u->links.count - 1; j >= 0; j--)
-            add_op(p, LU_subtract, order[k], u->links.items[j].entry, u->links.items[j].other);
-        add_op(p, LU_scale, order[k], order[k], 0);
+            add_op(e, LU_subtract, order[k], u->links.items[j].entry, u->links.items[j].other);
+        add_op(e, LU_scale, order[k], order[k], 0);
     }
     return backward;
 }
 
 symbolic_lu symbolic_lu_create(arena *memory, int n, const position *positions, int count,
-                               int patience) {
+                               int depth_weight) {
     arena *scratch = arena_child(memory), *kept = arena_child(memory);
-    planner p = {kept,
-                 scratch,
-                 n,
-                 NEW(scratch, line, n),
-                 NEW(scratch, line, n),
-                 NEW(scratch, bool, n),
-                 NEW(scratch, int, n),
-                 patience,
-                 NEW(scratch, int, n),
-                 .plan = {.entries = count}};
+    elimination e = {kept,
+                     scratch,
+                     n,
+                     NEW(scratch, line, n),
+                     NEW(scratch, line, n),
+                     NEW(scratch, bool, n),
+                     NEW(scratch, int, n),
+                     depth_weight,
+                     NEW(scratch, int, n),
+                     .lu = {.entries = count}};
     int *order = NEW(scratch, int, n), *rank = NEW(scratch, int, n);
     for (int k = 0; k < n; k++) {
-        p.entry_in_row[k] = -1;
-        PUSH(scratch, p.row_of, k);
-        PUSH(scratch, p.column_of, k);
+        e.entry_in_row[k] = -1;
+        PUSH(scratch, e.row_of, k);
+        PUSH(scratch, e.column_of, k);
     }
-    for (int k = n; k < count; k++) add_entry(&p, positions[k].row, positions[k].column, k);
-    for (int k = 0; k < n && p.plan.ops.count <= MOST_LU_OPS; k++) {
-        if (!p.plan.trailing && is_nearly_full(&p, n - k)) fill_trailing_block(&p, n - k);
-        eliminate(&p, order[k] = cheapest_pivot(&p));
+    for (int k = n; k < count; k++) add_entry(&e, positions[k].row, positions[k].column, k);
+    for (int k = 0; k < n && e.lu.ops.count <= MOST_LU_OPS; k++) {
+        if (!e.lu.trailing && is_nearly_full(&e, n - k)) fill_trailing_block(&e, n - k);
+        eliminate(&e, order[k] = cheapest_pivot(&e));
         rank[order[k]] = k;
     }
-    p.plan.factor_ops = p.plan.ops.count;
-    if (p.plan.ops.count <= MOST_LU_OPS) {
-        const int backward = plan_solve(&p, order, rank);
-        lu_tabulate(kept, &p.plan,
-                    (lu_shape){n, order, rank, p.row_of.items, p.column_of.items, backward});
+    e.lu.factor_ops = e.lu.ops.count;
+    if (e.lu.ops.count <= MOST_LU_OPS) {
+        const int backward = add_solve(&e, order, rank);
+        lu_tabulate(kept, &e.lu,
+                    (lu_shape){n, order, rank, e.row_of.items, e.column_of.items, backward});
     } else {
         arena_reset(kept);
-        p.plan = (symbolic_lu){.entries = count};
+        e.lu = (symbolic_lu){.entries = count};
     }
     arena_reset(scratch);
-    return p.plan;
+    return e.lu;
 }

@@ -1,4 +1,5 @@
-/* Plans the sparse LU of (shift M - h J): diagonal pivots in a fill-reducing order. */
+/* Symbolic factorisation of (lambda M - h J), where lambda is an eigenvalue of the inverse of A.
+ * The pivots are diagonal, in a fill-reducing order. */
 #ifndef BIRK_LU_SYMBOLIC_H
 #define BIRK_LU_SYMBOLIC_H
 
@@ -7,9 +8,9 @@
 /* Past this, the list of operations costs more than a dense LU saves. */
 enum { MOST_LU_OPS = 4000000 };
 
-/* The first n positions are the diagonal. A `patience` above 0 accepts so much more fill for each
- * pivot less to wait for, which on a band amounts to cyclic reduction. */
+/* The first n positions are the diagonal. A `depth_weight` above 0 accepts that much more fill to
+ * shorten a chain of dependent pivots by one, which on a band amounts to cyclic reduction. */
 symbolic_lu symbolic_lu_create(arena *memory, int n, const position *positions, int count,
-                               int patience);
+                               int depth_weight);
 
 #endif

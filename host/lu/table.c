@@ -2,16 +2,15 @@
 
 typedef struct {
     arena *memory;
-    symbolic_lu *plan;
+    symbolic_lu *lu;
     const lu_op *ops;
     int *first, *next; /* each target's operations, as a chain; -1 ends it */
 } tabulator;
 
-static tabulator chain_by_target(arena *memory, arena *scratch, symbolic_lu *plan, int from,
-                                 int to) {
-    const tabulator t = {memory, plan, plan->ops.items + from, NEW(scratch, int, plan->entries),
+static tabulator chain_by_target(arena *memory, arena *scratch, symbolic_lu *lu, int from, int to) {
+    const tabulator t = {memory, lu, lu->ops.items + from, NEW(scratch, int, lu->entries),
                          NEW(scratch, int, to - from)};
-    for (int k = 0; k < plan->entries; k++) t.first[k] = -1;
+    for (int k = 0; k < lu->entries; k++) t.first[k] = -1;
     for (int k = to - from - 1; k >= 0; k--) {
         t.next[k] = t.first[t.ops[k].to];
         t.first[t.ops[k].to] = k;
@@ -35,9 +34,9 @@ void lu_record_add(arena *memory, int_list *table, int head, lu_op op) {
 
 static void write_target(const tabulator *t, int target) {
     if (t->first[target] < 0) return;
-    const int head = lu_record_begin(t->memory, &t->plan->table, target);
+    const int head = lu_record_begin(t->memory, &t->lu->table, target);
     for (int k = t->first[target]; k >= 0; k = t->next[k])
-        lu_record_add(t->memory, &t->plan->table, head, t->ops[k]);
+        lu_record_add(t->memory, &t->lu->table, head, t->ops[k]);
     t->first[target] = -1;
 }
 
@@ -47,38 +46,38 @@ static void tabulate_factors(const tabulator *t, const int_list *rows, int n, co
         FOR_EACH (entry, rows[order[k]]) write_target(t, *entry);
 }
 
-/* A row's entries: those of L as their pivots come, then the rest. */
-static int_list *list_rows(arena *scratch, const symbolic_lu *plan, int n, const int *row_of) {
+/* Lists each row's entries: first those of L, in the order of their pivots, and then all of them.
+ */
+static int_list *list_rows(arena *scratch, const symbolic_lu *lu, int n, const int *row_of) {
     int_list *rows = NEW(scratch, int_list, n);
-    for (int k = 0; k < plan->factor_ops; k++)
-        if (plan->ops.items[k].kind == LU_scale)
-            PUSH(scratch, rows[row_of[plan->ops.items[k].to]], plan->ops.items[k].to);
-    for (int entry = 0; entry < plan->entries; entry++) PUSH(scratch, rows[row_of[entry]], entry);
+    for (int k = 0; k < lu->factor_ops; k++)
+        if (lu->ops.items[k].kind == LU_scale)
+            PUSH(scratch, rows[row_of[lu->ops.items[k].to]], lu->ops.items[k].to);
+    for (int entry = 0; entry < lu->entries; entry++) PUSH(scratch, rows[row_of[entry]], entry);
     return rows;
 }
 
-static void tabulate_trailing_block(arena *memory, symbolic_lu *plan, lu_shape of) {
-    const int size = plan->trailing, skipped = of.n - size;
-    for (int k = 0; k < size * size; k++) PUSH(memory, plan->table, 0);
-    for (int entry = 0; entry < plan->entries; entry++) {
+static void tabulate_trailing_block(arena *memory, symbolic_lu *lu, lu_shape of) {
+    const int size = lu->trailing, skipped = of.n - size;
+    for (int k = 0; k < size * size; k++) PUSH(memory, lu->table, 0);
+    for (int entry = 0; entry < lu->entries; entry++) {
         const int row = of.rank[of.row_of[entry]] - skipped,
                   column = of.rank[of.column_of[entry]] - skipped;
-        if (row >= 0 && column >= 0)
-            plan->table.items[plan->solve_end + row * size + column] = entry;
+        if (row >= 0 && column >= 0) lu->table.items[lu->solve_end + row * size + column] = entry;
     }
 }
 
-void lu_tabulate(arena *memory, symbolic_lu *plan, lu_shape of) {
+void lu_tabulate(arena *memory, symbolic_lu *lu, lu_shape of) {
     arena *scratch = arena_child(memory);
-    tabulator t = chain_by_target(memory, scratch, plan, 0,
-                                  plan->trailing ? plan->trailing_ops : plan->factor_ops);
-    tabulate_factors(&t, list_rows(scratch, plan, of.n, of.row_of), of.n, of.order);
-    plan->solve_start = plan->table.count;
-    t = chain_by_target(memory, scratch, plan, plan->factor_ops, of.backward);
+    tabulator t =
+        chain_by_target(memory, scratch, lu, 0, lu->trailing ? lu->trailing_ops : lu->factor_ops);
+    tabulate_factors(&t, list_rows(scratch, lu, of.n, of.row_of), of.n, of.order);
+    lu->solve_start = lu->table.count;
+    t = chain_by_target(memory, scratch, lu, lu->factor_ops, of.backward);
     for (int k = 0; k < of.n; k++) write_target(&t, of.order[k]);
-    t = chain_by_target(memory, scratch, plan, of.backward, plan->ops.count);
+    t = chain_by_target(memory, scratch, lu, of.backward, lu->ops.count);
     for (int k = of.n - 1; k >= 0; k--) write_target(&t, of.order[k]);
-    plan->solve_end = plan->table.count;
-    tabulate_trailing_block(memory, plan, of);
+    lu->solve_end = lu->table.count;
+    tabulate_trailing_block(memory, lu, of);
     arena_reset(scratch);
 }

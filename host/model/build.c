@@ -11,8 +11,9 @@
 #include "model/sensitivities.h"
 #include "model/switches.h"
 
-/* Index 1 needs an unknown of its own in each constraint. Ordering the constraints by those puts
- * entries on the Jacobian's diagonal, where the planned LU pivots. */
+/* Index 1 requires that each constraint determines an unknown of its own. Ordering the constraints
+ * by those unknowns puts nonzero entries on the Jacobian's diagonal, where the sparse LU takes its
+ * pivots. */
 static void order_constraints(const description *d, int_list *rhs) {
     graph *g = d->g;
     const int count = d->algebraic, first = rhs->count - count;
@@ -31,7 +32,8 @@ static void order_constraints(const description *d, int_list *rhs) {
     for (int k = 0; k < count; k++) rhs->items[first + k] = constraints.items[owner[k]];
 }
 
-/* The whole diagonal comes first, zeros included. */
+/* Lists the Jacobian's entries and records their positions. The whole diagonal comes first,
+ * including its structural zeros. */
 static int_list arrange_jacobian(birk_model *model, graph *g, int_list rhs) {
     jacobian_list entries = jacobian_of(g, rhs);
     const int most = rhs.count + entries.count;
@@ -146,9 +148,9 @@ static int_list list_firing(const description *d) {
     return fire;
 }
 
-/* Returns the events' guards. */
+/* Lists the outputs of each program, and returns the events' root functions. */
 static int_list list_outputs(description *d, int_list *outputs, int_list *effective) {
-    int_list guards = {0};
+    int_list root_functions = {0};
     list_start(d, &outputs[PROGRAM_start], effective);
     outputs[PROGRAM_fire] = list_firing(d);
     FOR_EACH (s, d->states) PUSH(d->memory, outputs[PROGRAM_rhs], s->rate);
@@ -156,13 +158,13 @@ static int_list list_outputs(description *d, int_list *outputs, int_list *effect
     FOR_EACH (value, d->exact) PUSH(d->memory, outputs[PROGRAM_observe], *value);
     FOR_EACH (value, d->peaks) PUSH(d->memory, outputs[PROGRAM_peaks], *value);
     FOR_EACH (value, d->run_summaries) PUSH(d->memory, outputs[PROGRAM_run_summaries], *value);
-    FOR_EACH (e, d->events) PUSH(d->memory, guards, e->guard);
-    int_list *const formulas[] = {&outputs[PROGRAM_rhs],           &guards,
+    FOR_EACH (e, d->events) PUSH(d->memory, root_functions, e->root_function);
+    int_list *const formulas[] = {&outputs[PROGRAM_rhs],           &root_functions,
                                   &outputs[PROGRAM_start],         &outputs[PROGRAM_fire],
                                   &outputs[PROGRAM_observe],       &outputs[PROGRAM_peaks],
                                   &outputs[PROGRAM_run_summaries], effective};
     remove_singularities(d->g, formulas, COUNT(formulas));
-    return guards;
+    return root_functions;
 }
 
 static void differentiate(birk_model *model, graph *g, int_list *outputs) {
@@ -180,7 +182,7 @@ static void differentiate(birk_model *model, graph *g, int_list *outputs) {
 
 void model_build(birk_model *model, description *d, bool outline) {
     int_list outputs[PROGRAM_COUNT] = {{0}}, effective[PROGRAM_COUNT] = {{0}};
-    const int_list guards = list_outputs(d, outputs, &effective[PROGRAM_start]);
+    const int_list root_functions = list_outputs(d, outputs, &effective[PROGRAM_start]);
     shape *sizes = &model->sizes;
     *sizes = (shape){.states = d->states.count,
                      .algebraic = d->algebraic,
@@ -204,7 +206,7 @@ void model_build(birk_model *model, description *d, bool outline) {
     keep_names(model, d);
     if (d->sensitivity) sensitivity_inputs_choose(model, d->sensitivity);
     model->effective = programs_compile(model->memory, d->g, effective, &(shape){0});
-    switches_lock(d->g, guards, outputs, sizes);
+    switches_lock(d->g, root_functions, outputs, sizes);
     if (sizes->algebraic) order_constraints(d, &outputs[PROGRAM_rhs]);
     if (!outline) differentiate(model, d->g, outputs);
     if (!outline && sizes->sensitivities) sensitivities_build(model, d, outputs);

@@ -1,7 +1,8 @@
-/* A model as every reader describes it: names, and nodes of one graph.
+/* A model as every reader describes it: names, and nodes of one expression graph.
  *
- * Along the path a node is made of the time, the states and the held values. A start value is made
- * of the inputs instead, which take the place of the states. */
+ * A node is of one of two kinds. A node "along the path" is a function of the time, the states and
+ * the held values. A "start value" is a function of the inputs, which then take the place of the
+ * states as the graph's leaves. */
 #ifndef BIRK_MODEL_DESCRIPTION_H
 #define BIRK_MODEL_DESCRIPTION_H
 
@@ -10,13 +11,13 @@
 
 enum { MOST_STATES = 5000 };
 
-/* What a caller can set. */
+/* A value that the caller can set: a parameter or a start value. */
 typedef struct {
     const char *name;
     const char *title; /* for people, or NULL */
     bool is_start;     /* results spell it NAME(0) */
-    bool dormant;      /* the model leaves it out until it is asked to wake it */
-    bool is_optional;  /* unless it is given, it follows from other inputs and moves nothing */
+    bool dormant;      /* it is compiled in only once a caller gives it */
+    bool is_optional;  /* unless it is given, it follows from other inputs and has no effect */
     int start;         /* its value, given or not */
 } input;
 
@@ -27,25 +28,26 @@ typedef struct {
     double atol; /* by default; 0 for the model's */
 } model_state;
 
-/* Constant between events. */
+/* A held value is constant between events, as a parameter is. */
 typedef struct {
     int start;
     int fired;    /* its value after the events that fire, or NO_NODE if they leave it */
     int start_of; /* a node along the path whose start value this is, or NO_NODE */
 } held_value;
 
-/* It fires as its guard rises to 0. */
+/* An event fires when its root function rises to 0. */
 typedef struct {
-    int guard;
-    int first_mode; /* before the start: 0 if the guard was below 0, 1 if not, NaN to take it as it
-                       is */
+    int root_function;
+    /* The root function's side before the start: 0 if below zero, 1 if not, and NaN for the side
+     * that it has at the start. */
+    int first_mode;
     const char *place; /* "FILE:LINE:COLUMN: " if it needs a crossing, for messages; else NULL */
 } model_event;
 
 /* What formulas and columns can name. */
 typedef struct {
     int node;
-    const char *why_fixed; /* what it is, if it is no input; else NULL */
+    const char *why_fixed; /* for messages, what it is if it cannot be set; else NULL */
 } named_value;
 
 /* A column of the results. */
@@ -53,13 +55,13 @@ typedef enum { SHOWS_STATE, SHOWS_AUX, SHOWS_RUN_SUMMARY, SHOWS_OWN } column_kin
 typedef struct {
     const char *title;
     column_kind kind;
-    int index; /* of the state, the aux value or the figure, or one of the stepper's own outputs */
-    int input; /* that it merely repeats, or -1 */
+    int index; /* among the states, aux values, summaries of the run or stepper's own outputs */
+    int input; /* the input that this column merely repeats, or -1 */
 } model_column;
 typedef LIST(model_column) column_list;
 
-/* A run is refused where both of these inputs are given, or, without a second, the first. Inputs
- * that share a flag count as one. */
+/* A run is refused if both of these inputs are given or, when `second` is negative, if the first
+ * is. Inputs that share a flag count as one. */
 typedef struct {
     int first, second;
     const char *message;
@@ -73,21 +75,21 @@ struct description {
     bool exact_case; /* birk's own names win over the model's in another letter case */
 
     LIST(input) inputs;   /* all are declared before the first start value is made */
-    double_list defaults; /* of those, of t0, t1 and the first step, and of the flags */
+    double_list defaults; /* of the inputs, then of t0, t1 and the first step, then of the flags */
     int_list flags;       /* for each input: the flag that counts it as given, or -1 */
     conflict_list conflicts;
-    int t0, t1; /* no t1: the caller must give it */
+    int t0, t1; /* if t1 is NO_NODE, the caller must give it */
 
     LIST(model_state) states; /* the algebraic ones come last */
     int algebraic;
     const char **constraint_places;
     LIST(held_value) held;
-    int_list exact; /* for each state, or none */
+    int_list exact; /* the exact solution of each state, or empty */
     double atol;    /* by default; 0 for birk's */
 
     LIST(model_event) events;
-    int_list fired_states; /* if there are events */
-    int verdict;           /* of their firing: FIRING_DONE or its kin */
+    int_list fired_states; /* each state's value after a firing, if there are events */
+    int verdict;           /* the outcome of a firing: one of the FIRING_ codes */
     bool stops;
     int cascade; /* further firings that one instant may take */
 
@@ -96,7 +98,7 @@ struct description {
     string_list aux_names;
     int_list aux;
     column_list columns;
-    int drawn; /* of those, by default */
+    int drawn; /* how many of the columns are plotted by default */
 
     struct run_summary_book *book; /* while columns are read; see run_summaries.h */
     int_list peaks, run_summaries;
@@ -115,7 +117,7 @@ description *description_create(arena *memory, const char *name);
 
 /* Returns its index. */
 int description_add_input(description *d, input one);
-/* After the last of those. */
+/* Must be called once, after the last input has been added. */
 void description_close_inputs(description *d);
 static inline int description_time_input(const description *d, int which) {
     return d->inputs.count + which;
@@ -127,22 +129,24 @@ int description_end(description *d);
 /* A node that is not 0 where any of these inputs is given. They must have numbers as defaults. */
 int description_any_given(description *d, int first, int count);
 
-/* A number for start values that stays out of the compiled code, which then serves other numbers
- * too. */
+/* Returns a number for use in start values that is passed as data, so that the compiled kernel also
+ * serves other values of it. */
 int description_datum(description *d, double value);
 
-/* Both return the node along the path. */
+/* Adds a held value, and returns its node along the path. */
 int description_add_held(description *d, int start);
-/* The value that a node has at the start; NO_NODE if it rests on an algebraic state's guess. */
+/* Returns a node along the path that keeps the value which `path` had at the start. Returns NO_NODE
+ * if that depends on an algebraic state, whose value is then only a guess. */
 int description_start_value(description *d, int path);
-/* The same node in terms of the inputs, once all states and held values have their start. */
+/* Rewrites a node along the path as a start value. All states and held values must have their start
+ * values by then. */
 int description_at_start(description *d, int path);
 
-/* A later value of the same name takes its place. */
+/* Gives a node a name. This replaces any earlier value of the same name. */
 void description_name(description *d, const char *name, int path, const char *why_fixed);
 /* Adds a column, and with it an aux value unless it is a state under its own name. */
 void description_show(description *d, const char *title, int path);
-/* An aux value that is no column, but can be bound. */
+/* Adds an aux value that is not among the default columns, but that a caller can bind. */
 void description_offer(description *d, const char *title, int path);
 
 /* Adds an event that stops the system once the condition holds. */

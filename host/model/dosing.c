@@ -5,7 +5,8 @@
 #include "codegen/compile.h"
 #include "expr/jacobian.h"
 
-/* The host works these out, and knows neither the states nor what events have done. */
+/* The host evaluates bioavailabilities and lags before the run, so they may depend neither on
+ * states nor on values that events change. */
 static bool is_known_ahead(const description *d, int path) {
     const bool *needed = graph_reach(d->g, d->memory, (int_list){&path, 1, 1});
     for (int id = 0; id <= path; id++) {
@@ -67,7 +68,7 @@ const dosing *dosing_add(arena *memory, description *d) {
         PUSH(d->memory, outputs[PROGRAM_observe], scale_of(memory, d, all, i, "ALAG_", g->zero));
     }
     outputs[PROGRAM_row_sensitivity] =
-        derivatives_of(g, outputs[PROGRAM_observe], seed_held, g, EXACTLY);
+        derivatives_of(g, outputs[PROGRAM_observe], seed_held, g, THROUGH_FROZEN);
     all->scales = programs_compile(memory, g, outputs, &(shape){0});
     return all;
 }

@@ -5,14 +5,14 @@
 #include "model/model.h"
 
 typedef struct dosing {
-    int states;           /* the model's own, without the algebraic ones */
+    int states;           /* the number of the model's own differential states */
     const char **why_not; /* for each: why it takes no dose, or NULL */
-    int first_rate;       /* among the held values: each one's infusion */
+    int first_rate;       /* the first of the held values that are the states' infusion rates */
     int *held_of;         /* for each named input: its held value, or -1 */
     int_list changing;    /* held values that the model's events change */
     bool is_scaled;       /* some state has an F_ or an ALAG_ */
-    /* Its PROGRAM_observe gives each state's bioavailability and lag, and PROGRAM_row_sensitivity
-     * their derivatives, from those of the held values in y. */
+    /* PROGRAM_observe gives each state's bioavailability and lag. PROGRAM_row_sensitivity gives
+     * their derivatives, and takes the held values' derivatives as its y. */
     programs scales;
 } dosing;
 

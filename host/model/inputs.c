@@ -14,7 +14,7 @@ const char *const OWN_OUTPUTS[] = {"status", "steps", "rejected", "iterations", 
                                    "t1",     "e_a",   "e_r",      "e_2",        "e_r2",
                                    "e_b",    "e_m",   "e_n"};
 
-/* A name that ends in (0) by itself comes before a start value. */
+/* A name that itself ends in (0) takes precedence over the start value of the shorter name. */
 static int find_named(const birk_model *model, const name_table *among, const char *name) {
     const int whole = names_find(among, name, strlen(name));
     if (model->exact_case && same(name, "t")) return names_find_exact(among, name, 1);
@@ -111,7 +111,7 @@ void model_start_into(const birk_model *model, const double *inputs, double *roo
                       room);
 }
 
-/* To ask for an input's sensitivity is as good as to give it. */
+/* An input counts as in use if it is given, or if its sensitivity is asked for. */
 static bool is_in_use(const birk_model *model, const double *inputs, int index) {
     FOR_EACH (k, model->sensitivity_inputs)
         if (model->flags[*k] == model->flags[index]) return true;
@@ -146,19 +146,22 @@ string_list model_lost_events(arena *memory, const birk_model *model, const doub
     const int length =
         n->parameters + n->hoisted + (n->algebraic ? 2 : 1) * n->roots + n->events + 1;
     string_list warnings = {0};
-    if (n->events == 0 || n->waiting) return warnings; /* the start is only a guess */
+    if (n->events == 0 || n->waiting)
+        return warnings; /* the algebraic states are not yet consistent */
     double *start = NEW(memory, double, n->parameters + n->states + INPUT_FLAGS + n->events),
            *registers = NEW(memory, double, model->code.registers);
     programs_evaluate(&model->code, PROGRAM_start, 0, inputs, NULL, registers, start);
     const double *y = start + n->parameters, t0 = y[n->states + INPUT_T0];
     double *held = memcpy(NEW(memory, double, length), start, (size_t)n->parameters * sizeof *held),
-           *guards = NEW(memory, double, 2 * n->roots), *rates = NEW(memory, double, n->events);
+           *root_functions = NEW(memory, double, 2 * n->roots),
+           *rates = NEW(memory, double, n->events);
     held[length - 1] = 1; /* switches follow their arguments */
     programs_evaluate(&model->code, PROGRAM_hoist, t0, y, held, registers, held + n->parameters);
-    programs_evaluate(&model->code, PROGRAM_roots, t0, y, held, registers, guards);
+    programs_evaluate(&model->code, PROGRAM_roots, t0, y, held, registers, root_functions);
     programs_evaluate(&model->code, PROGRAM_rates, t0, y, held, registers, rates);
     for (int k = 0; k < n->events; k++)
-        if (model->event_places.items[k] && guards[n->roots - n->events + k] == 0 && rates[k] >= 0)
+        if (model->event_places.items[k] && root_functions[n->roots - n->events + k] == 0 &&
+            rates[k] >= 0)
             PUSH(
                 memory, warnings,
                 arena_printf(memory,

@@ -6,7 +6,8 @@ typedef struct {
     int *visited;
 } matching;
 
-/* Kuhn's augmenting path, after a look for an unknown that is still free. */
+/* Matches a constraint to a free unknown if it has one, and else along an augmenting path (Kuhn's
+ * algorithm). */
 static bool match(matching *m, int constraint, int round) {
     const int_list *unknowns = &m->unknowns[constraint];
     for (int pass = 0; pass < 2; pass++) {

@@ -20,7 +20,7 @@ struct birk_model {
     bool is_outline;               /* it has no Jacobian, and cannot be solved as it is */
     string_list lists[BIRK_WARNINGS + 1];
 
-    /* As in its description. */
+    /* The fields of this group are copies of those in the description. */
     const input *inputs;
     name_table input_names, state_names, value_names;
     string_list why_fixed; /* for each value */
@@ -41,15 +41,15 @@ struct birk_model {
     symbolic_lu lu;
     callbacks functions;
     int_list sensitivity_inputs;
-    int_list carried; /* the held values that their sensitivities have */
+    int_list carried; /* the held values that are part of each sensitivity vector */
     int_list partial_table;
     const struct dosing *dosing; /* if it takes records */
 };
 
-/* For people; of a model that is no outline. */
+/* Writes the report of `birk check`. The model must not be an outline. */
 void model_describe(text *out, const birk_model *model);
 
-/* As results spell the stepper's own outputs, unless the model has taken the name. */
+/* The column names of the stepper's own outputs, unless the model uses a name itself. */
 extern const char *const OWN_OUTPUTS[OUTPUT_STATES];
 
 /* The input with this name, or -1. */
@@ -58,7 +58,7 @@ int model_find_input(const birk_model *model, const char *name);
 int model_input(arena *memory, const birk_model *model, const char *name, const char *context);
 /* Why a name that the model knows is no input; NULL for an unknown one. */
 const char *model_why_no_input(arena *memory, const birk_model *model, const char *name);
-/* As results spell it: "mu", "y1(0)", "t1". */
+/* An input's name as a column of the results: "mu", "y1(0)", "t1". */
 const char *model_input_name(arena *memory, const birk_model *model, int input);
 /* birk's own name for something, with underscores in front until the model does not have it. */
 const char *model_free_name(arena *memory, const birk_model *model, const char *name);
@@ -78,7 +78,8 @@ int model_start_room(const birk_model *model);
 /* Fails if the inputs that are given do not go together, or lack the end. */
 void model_check_given(const birk_model *model, const bool *given, const double *inputs);
 
-/* Warnings of events whose guards start at 0 with these inputs, and so miss their crossing. */
+/* Returns a warning for each event whose root function starts at 0 with these inputs, and so misses
+ * its first crossing. */
 string_list model_lost_events(arena *memory, const birk_model *model, const double *inputs);
 
 #endif

@@ -42,7 +42,7 @@ void move_algebraic_last(description *d, int added) {
         renumber(&m, &one->fired);
         renumber(&m, &one->start_of);
     }
-    FOR_EACH (one, d->events) renumber(&m, &one->guard);
+    FOR_EACH (one, d->events) renumber(&m, &one->root_function);
     FOR_EACH (one, d->values) renumber(&m, &one->node);
     FOR_EACH (one, d->columns)
         if (one->kind == SHOWS_STATE) one->index = new_index(&m, one->index);

@@ -9,14 +9,15 @@
 const char *const RUN_SUMMARY_NAMES[] = {"max",  "min",      "argmax", "argmin",
                                          "mean", "integral", "count",  "period"};
 
-/* Nodes: how often a condition has become true, and whether it does so now. */
+/* A counter of the times that a condition has become true. All three fields are nodes; `counts` is
+ * true during a firing that raises `count`. */
 typedef struct {
     int condition, count, counts;
 } tally;
 
 struct run_summary_book {
     double after;
-    int active; /* 1 from then on; NO_NODE until it is needed */
+    int active; /* a node that is 1 from the time `after` on; NO_NODE until it is needed */
     int asked, own_events;
     int_list integrands;
     LIST(tally) tallies;
@@ -30,7 +31,8 @@ void run_summaries_open(description *d, double after) {
 
 int run_summaries_asked(const description *d) { return d->book ? d->book->asked : 0; }
 
-/* A run may go backwards. */
+/* Returns a node that is 1 once the run has passed the time `after`, in whichever direction it
+ * integrates. */
 static int is_active(description *d) {
     graph *g = d->g;
     if (d->book->active != NO_NODE) return d->book->active;
@@ -47,7 +49,7 @@ static int place_in(arena *memory, int_list *all, int node) {
     return all->count - 1;
 }
 
-/* Its height, or with `part` 1 its time. */
+/* Returns the maximum of `value` over the run or, with `part` 1, the time of that maximum. */
 static int peak_of(description *d, int value, int part) {
     graph *g = d->g;
     const int k =
@@ -62,11 +64,11 @@ static int integral_of(description *d, int value) {
     return g_state(d->g, d->states.count + place_in(d->memory, &d->book->integrands, rate));
 }
 
-/* Unlike t, this does not go back at a reset. */
+/* The time integrated so far. Unlike t, it does not go back at a reset. */
 static int time_spent(description *d) { return integral_of(d, d->g->one); }
 
-/* An event that resets x at 1 may leave no instant with x > 1, which is meant to count all the
- * same. */
+/* An event that resets x at 1 may leave no instant with x > 1, although count(x>1) is meant to
+ * count it. So a strict comparison that matches an event's root function includes its border. */
 static int with_its_border(const description *d, int condition) {
     graph *g = d->g;
     const node negation = *node_at(g, condition);
@@ -78,8 +80,9 @@ static int with_its_border(const description *d, int condition) {
     const int opposites[] = {g_neg(g, below),
                              sides.op == OP_sub ? g_sub(g, sides.in[1], sides.in[0]) : NO_NODE};
     for (int k = 0; k < d->book->own_events; k++)
-        if (d->events.items[k].guard == opposites[0] || d->events.items[k].guard == opposites[1])
-            return g_unary(g, OP_heav, d->events.items[k].guard);
+        if (d->events.items[k].root_function == opposites[0] ||
+            d->events.items[k].root_function == opposites[1])
+            return g_unary(g, OP_heav, d->events.items[k].root_function);
     return condition;
 }
 

@@ -1,4 +1,5 @@
-/* Figures over a run, as formulas of what the stepper has at its end.
+/* Summaries of a run, such as max(x) or mean(x), as formulas of what the stepper holds at the run's
+ * end.
  *
  * An integral is one more state, a count is an event, and a maximum is one of the stepper's peaks.
  */
@@ -21,12 +22,13 @@ typedef enum {
 extern const char *const RUN_SUMMARY_NAMES[RUN_SUMMARY_KINDS];
 static inline bool takes_condition(run_summary_kind kind) { return kind >= RUN_COUNT; }
 
-/* From here on, formulas may have figures. They start at the time `after`, unless that is NaN. */
+/* Allows summaries in the formulas that are read from now on. They cover the run from the time
+ * `after`, or all of it if that is NaN. */
 void run_summaries_open(description *d, double after);
 int run_summary_of(description *d, run_summary_kind kind, int argument);
-/* How often that has been called. */
+/* Returns how often run_summary_of() has been called. */
 int run_summaries_asked(const description *d);
-/* Adds the states that they need. No formula can be read afterwards. */
+/* Adds the states that the summaries need. No formula can be read afterwards. */
 void run_summaries_close(description *d);
 
 #endif

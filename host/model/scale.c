@@ -5,11 +5,11 @@
 #include "base/number.h"
 #include "expr/arithmetic.h"
 
-/* The tolerance over the scale; and how far below the median a scale that is only guessed may lie,
- * as a start of 1e-100 stands for 0. */
+/* A state's atol is SHARE times its scale. A scale that is only guessed is at least WIDEST times
+ * the median, since a start value such as 1e-100 stands for 0. */
 static const double SHARE = 1e-10, WIDEST = 1e-10, SMALLEST = 1e-200;
 
-/* Of every node. `held` may be NULL. */
+/* Returns the value of every node. `held` may be NULL. */
 static double *evaluate(const description *d, double t, const double *states, int count,
                         const double *held) {
     double *values = NEW(d->memory, double, d->g->nodes.count);

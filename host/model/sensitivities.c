@@ -6,7 +6,7 @@ typedef struct {
     birk_model *model;
     const description *d;
     graph *g;
-    int *chosen; /* for each input: a node that is 1 in its direction, and else 0 */
+    int *chosen; /* for each input: a node that is 1 in the sensitivity to it, and else 0 */
     int *place;  /* for each held value: its place in a sensitivity, or 0 if it has none */
 } builder;
 
@@ -16,7 +16,8 @@ static int chosen_input(const builder *b, int id) {
     return node_at(b->g, id)->op == OP_state ? b->chosen[node_at(b->g, id)->index] : b->g->zero;
 }
 
-/* An input whose default is a formula moves in its own direction, also if it is not given. */
+/* An input whose default is a formula has the derivative 1 with respect to itself, even if the
+ * caller does not give it. */
 static int seed_input(void *context, const node *n, int usual) {
     const builder *b = context;
     if (n->op == OP_state) return b->chosen[n->index];
@@ -27,7 +28,7 @@ static int seed_input(void *context, const node *n, int usual) {
                : usual;
 }
 
-/* A program finds the sensitivity behind the states. */
+/* In a program's y, the sensitivity vector follows the states. */
 static int seed_path(void *context, const node *n, int usual) {
     const builder *b = context;
     const int states = b->model->sizes.states;
@@ -39,10 +40,11 @@ static int seed_path(void *context, const node *n, int usual) {
 }
 
 static int_list along_path(builder *b, int_list roots) {
-    return derivatives_of(b->g, roots, seed_path, b, EXACTLY);
+    return derivatives_of(b->g, roots, seed_path, b, THROUGH_FROZEN);
 }
 
-/* The states' part of some nodes, and then that of the carried values. */
+/* Arranges nodes as a sensitivity vector: those of the states, then those of the carried held
+ * values. */
 static int_list as_sensitivity(const builder *b, const int *states, const int *held) {
     int_list sensitivity = {0};
     for (int i = 0; i < b->model->sizes.states; i++) PUSH(b->g->memory, sensitivity, states[i]);
@@ -64,9 +66,10 @@ static const bool *find_divisors(const graph *g, int_list roots) {
     return divides;
 }
 
-/* A volume or a time constant may all but cancel out of its derivative, and leave rounding errors
- * that are as large as it is small. */
-static int divisors_change(builder *b, int_list rhs, const int *start, const int *moves) {
+/* Sums the relative changes of the held values that f divides by. A volume or a time constant may
+ * nearly cancel out of the derivative of f, and then leaves rounding errors in proportion to that
+ * sum. */
+static int divisors_change(builder *b, int_list rhs, const int *start, const int *derivatives) {
     graph *g = b->g;
     int_list held = {0};
     FOR_EACH (k, b->model->carried) PUSH(g->memory, held, g_held(g, HELD_PARAMETER, *k));
@@ -75,13 +78,14 @@ static int divisors_change(builder *b, int_list rhs, const int *start, const int
     for (int j = 0; j < held.count; j++) {
         const int k = b->model->carried.items[j];
         if (!divides[held.items[j]]) continue;
-        const int size = g_unary(g, OP_abs, g_div(g, moves[k], start[k]));
+        const int size = g_unary(g, OP_abs, g_div(g, derivatives[k], start[k]));
         change = g_add(g, change, g_choose(g, g_within(g, start[k], g->zero), g->zero, size));
     }
     return change;
 }
 
-/* This decides which held values are carried. */
+/* Returns the sensitivity vector at the start. This also decides which held values it carries:
+ * those that depend on a chosen input, or that events change. */
 static int_list start_sensitivity(builder *b, int_list start, int_list rhs) {
     birk_model *model = b->model;
     graph *g = b->g;
@@ -93,29 +97,30 @@ static int_list start_sensitivity(builder *b, int_list start, int_list rhs) {
             g_within(g, g_sub(g, g_state(g, model->sizes.inputs), g_number(g, d)), g->zero);
         value = g_choose(g, b->chosen[k], b->d->inputs.items[k].start, value);
     }
-    const int *moves = derivatives_of(g, start, seed_input, b, EXACTLY).items;
-    if (moves[model->sizes.parameters + model->sizes.states + INPUT_T0] != g->zero)
+    const int *derivatives = derivatives_of(g, start, seed_input, b, THROUGH_FROZEN).items;
+    if (derivatives[model->sizes.parameters + model->sizes.states + INPUT_T0] != g->zero)
         bad_input("--sensitivity does not cover an input that the model's t0 is a formula of");
     for (int k = 0; k < model->sizes.parameters; k++) {
-        if (moves[k] == g->zero && b->d->held.items[k].fired == NO_NODE) continue;
+        if (derivatives[k] == g->zero && b->d->held.items[k].fired == NO_NODE) continue;
         b->place[k] = time_place(b);
         PUSH(model->memory, model->carried, k);
     }
-    int_list sensitivity = as_sensitivity(b, moves + model->sizes.parameters, moves);
+    int_list sensitivity = as_sensitivity(b, derivatives + model->sizes.parameters, derivatives);
     PUSH(g->memory, sensitivity, g->zero);
     PUSH(g->memory, sensitivity, value);
-    PUSH(g->memory, sensitivity, divisors_change(b, rhs, start.items, moves));
+    PUSH(g->memory, sensitivity, divisors_change(b, rhs, start.items, derivatives));
     return sensitivity;
 }
 
-/* One that is snapped to 0 moves all the same. */
-static int_list root_sensitivity(builder *b, const int *guards) {
+/* Differentiates the root functions. One that root_function_snapped() rounds to 0 keeps the
+ * derivative of the original. */
+static int_list root_sensitivity(builder *b, const int *root_functions) {
     int_list roots = {0};
     for (int k = 0; k < b->model->sizes.roots; k++) {
-        const node *n = node_at(b->g, guards[k]);
+        const node *n = node_at(b->g, root_functions[k]);
         const bool is_snapped =
             n->op == OP_choose && n->in[1] == b->g->zero && node_at(b->g, n->in[0])->op == OP_up_to;
-        PUSH(b->g->memory, roots, is_snapped ? n->in[2] : guards[k]);
+        PUSH(b->g->memory, roots, is_snapped ? n->in[2] : root_functions[k]);
     }
     return along_path(b, roots);
 }
@@ -137,7 +142,8 @@ static void add_column_sensitivities(builder *b, int_list *outputs) {
     outputs[PROGRAM_end_sensitivity] = along_path(b, ends);
 }
 
-/* Sorts the entries into their rows. */
+/* Writes the entries' pattern to partial_table in compressed sparse row form, and returns their
+ * nodes in that order. */
 static int_list tabulate(builder *b, const jacobian_list parts[2][2], int rows) {
     birk_model *model = b->model;
     arena *memory = b->g->memory;
@@ -156,8 +162,9 @@ static int_list tabulate(builder *b, const jacobian_list parts[2][2], int rows) 
     return nodes;
 }
 
-/* What g_frozen() hides from the Jacobian would fill it. So each such value is cut out, and gets a
- * row and a column of its own. */
+/* Sensitivities need exact derivatives, but those of the values frozen in the Jacobian would fill
+ * the matrix. So each frozen value is cut out as an intermediate, with a row and a column of its
+ * own. */
 static int_list partials(builder *b, int_list rhs) {
     graph *g = b->g;
     shape *sizes = &b->model->sizes;
@@ -176,8 +183,8 @@ static int_list partials(builder *b, int_list rhs) {
         PUSH(g->memory, cuts, id);
     }
     const jacobian_list parts[2][2] = {
-        {partials_of(g, rhs, moving, ROUGHLY), partials_of(g, cuts, states, EXACTLY)},
-        {partials_of(g, rhs, fixed, ROUGHLY), partials_of(g, cuts, fixed, EXACTLY)}};
+        {partials_of(g, rhs, moving, KEEP_FROZEN), partials_of(g, cuts, states, THROUGH_FROZEN)},
+        {partials_of(g, rhs, fixed, KEEP_FROZEN), partials_of(g, cuts, fixed, THROUGH_FROZEN)}};
     sizes->cuts = cuts.count;
     return tabulate(b, parts, moving.count);
 }

@@ -4,7 +4,7 @@
 #include "model/dosing.h"
 #include "model/sensitivities.h"
 
-/* Directions times what each has: states, held values or columns. */
+/* The limit on the number of chosen inputs times that of states, held values and columns. */
 static const double MOST_DERIVATIVES = 4e6;
 
 static void add_sensitivity_input(birk_model *model, bool *chosen, int index) {

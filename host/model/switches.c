@@ -10,8 +10,8 @@ typedef struct {
     int count; /* nodes before the rewriting */
     const bool *needed;
     int *mode;  /* for each switch, the node of its mode */
-    int floors; /* how many of them there are */
-    bool shifted;
+    int floors; /* how many of the switches are floors */
+    bool has_offsets;
 } rewriting;
 
 static bool is_switch(const graph *g, int id) {
@@ -20,14 +20,15 @@ static bool is_switch(const graph *g, int id) {
 }
 
 /* See kernels/guard_shifts.h. */
-static int shift_of(const rewriting *w, int id) {
+static int offset_of(const rewriting *w, int id) {
     const node mode = *node_at(w->g, w->mode[id]);
     return g_held(w->g, HELD_OFFSET, mode.index + (mode.kind == HELD_SWITCH ? w->floors : 0));
 }
 
-/* With `hasten`, a division by a constant becomes a product with its reciprocal. Guards go without:
- * floor(t/49) must reach 1 at 49. */
-static int *rewrite(const rewriting *w, bool hasten) {
+/* Makes each switch read its mode, and returns the new node for each old one. With `reciprocals`, a
+ * division by a constant becomes a product with its reciprocal. Root functions keep their
+ * divisions, since floor(t/49) must reach 1 exactly at t = 49. */
+static int *rewrite(const rewriting *w, bool reciprocals) {
     graph *g = w->g;
     int *image = NEW(g->memory, int, w->count);
     for (int id = 0; id < w->count; id++) {
@@ -35,22 +36,22 @@ static int *rewrite(const rewriting *w, bool hasten) {
         int in[3];
         for (int k = 0; k < 3; k++)
             in[k] = node_at(g, id)->in[k] == NO_NODE ? NO_NODE : image[node_at(g, id)->in[k]];
-        if (w->shifted && is_switch(g, id)) in[0] = g_add(g, in[0], shift_of(w, id));
+        if (w->has_offsets && is_switch(g, id)) in[0] = g_add(g, in[0], offset_of(w, id));
         bool by_constant = node_at(g, id)->op == OP_div && depends(g, in[0]) & ON_PATH &&
                            !(depends(g, in[1]) & ON_PATH);
-        image[id] =
-            hasten && by_constant ? g_mul(g, in[0], g_div(g, g->one, in[1])) : g_rebuild(g, id, in);
+        image[id] = reciprocals && by_constant ? g_mul(g, in[0], g_div(g, g->one, in[1]))
+                                               : g_rebuild(g, id, in);
         if (is_switch(g, id))
             image[id] = g_choose(g, g_held(g, HELD_LOOSENESS, 0), image[id], w->mode[id]);
     }
     return image;
 }
 
-/* A bound on the terms that make up each guard, which sets the scale of its tolerance: y - 1000 is
- * known no better than y, even where it is near 0. */
-static void append_sizes(graph *g, int_list *guards) {
-    const int count = g->nodes.count, guard_count = guards->count;
-    const bool *needed = graph_reach(g, g->memory, *guards);
+/* Appends, for each root function, a bound on the size of its terms. That sets the scale of its
+ * tolerance: y - 1000 is known no better than y, even where it is near 0. */
+static void append_sizes(graph *g, int_list *root_functions) {
+    const int count = g->nodes.count, function_count = root_functions->count;
+    const bool *needed = graph_reach(g, g->memory, *root_functions);
     int *size = NEW(g->memory, int, count);
     for (int id = 0; id < count; id++) {
         const node n = *node_at(g, id);
@@ -68,7 +69,8 @@ static void append_sizes(graph *g, int_list *guards) {
         else
             size[id] = n.op == OP_sin || n.op == OP_cos ? g->one : g_unary(g, OP_abs, id);
     }
-    for (int k = 0; k < guard_count; k++) PUSH(g->memory, *guards, size[guards->items[k]]);
+    for (int k = 0; k < function_count; k++)
+        PUSH(g->memory, *root_functions, size[root_functions->items[k]]);
 }
 
 static bool has_floor(const graph *g, int root) {
@@ -85,13 +87,14 @@ int rounding_noise(graph *g, int value) {
     return g_mul(g, both.items[1], g_number(g, 8 * DBL_EPSILON));
 }
 
-int root_function_snapped(graph *g, int guard) {
-    return has_floor(g, guard)
-               ? g_choose(g, g_within(g, guard, rounding_noise(g, guard)), g->zero, guard)
-               : guard;
+int root_function_snapped(graph *g, int root_function) {
+    return has_floor(g, root_function)
+               ? g_choose(g, g_within(g, root_function, rounding_noise(g, root_function)), g->zero,
+                          root_function)
+               : root_function;
 }
 
-/* Whether a guard, or a value that an event assigns, reads an algebraic state. */
+/* Whether an event's root function, or a value that it assigns, reads an algebraic state. */
 static bool events_read_algebraic(const graph *g, int_list events, int differential) {
     bool *reads = NEW(g->memory, bool, g->nodes.count), found = false;
     for (int id = 0; id < g->nodes.count; id++) {
@@ -100,22 +103,22 @@ static bool events_read_algebraic(const graph *g, int_list events, int different
         for (int k = 0; k < 3 && n->in[k] != NO_NODE; k++) reads[id] |= reads[n->in[k]];
         found |= flag && flag->op == OP_held && flag->kind == HELD_FIRING && reads[n->in[1]];
     }
-    FOR_EACH (guard, events) found |= reads[*guard];
+    FOR_EACH (root_function, events) found |= reads[*root_function];
     return found;
 }
 
-/* Gives each switch its mode, and returns the guards: the floors', then the other switches'. */
+/* Gives each switch its mode, and returns their root functions, with those of the floors first. */
 static int_list find_switches(rewriting *w, shape *sizes) {
     graph *g = w->g;
     int_list floors = {0}, others = {0};
     for (int id = 0; id < w->count; id++) {
         if (!w->needed[id] || !is_switch(g, id)) continue;
-        int_list *kin = node_at(g, id)->op == OP_floor ? &floors : &others;
-        w->mode[id] = g_held(g, kin == &floors ? HELD_FLOOR : HELD_SWITCH, kin->count);
-        PUSH(g->memory, *kin, node_at(g, id)->in[0]);
+        int_list *list = node_at(g, id)->op == OP_floor ? &floors : &others;
+        w->mode[id] = g_held(g, list == &floors ? HELD_FLOOR : HELD_SWITCH, list->count);
+        PUSH(g->memory, *list, node_at(g, id)->in[0]);
     }
     sizes->floors = w->floors = floors.count;
-    FOR_EACH (guard, others) PUSH(g->memory, floors, *guard);
+    FOR_EACH (root_function, others) PUSH(g->memory, floors, *root_function);
     return floors;
 }
 
@@ -126,20 +129,20 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     FOR_EACH (rate, *rhs) PUSH(g->memory, roots, *rate);
     FOR_EACH (peak, outputs[PROGRAM_peaks]) PUSH(g->memory, roots, *peak);
     rewriting w = {g, g->nodes.count, graph_reach(g, g->memory, roots),
-                   NEW(g->memory, int, g->nodes.count), .shifted = sizes->algebraic > 0};
-    int_list guards = find_switches(&w, sizes);
-    const int *hastened = rewrite(&w, true), *plain = rewrite(&w, false);
-    for (int k = 0; k < events.count; k++) PUSH(g->memory, guards, roots.items[k]);
-    FOR_EACH (rate, *rhs) *rate = hastened[*rate];
-    FOR_EACH (guard, guards) *guard = plain[*guard];
-    FOR_EACH (guard, events) *guard = plain[*guard];
+                   NEW(g->memory, int, g->nodes.count), .has_offsets = sizes->algebraic > 0};
+    int_list root_functions = find_switches(&w, sizes);
+    const int *with_reciprocals = rewrite(&w, true), *plain = rewrite(&w, false);
+    for (int k = 0; k < events.count; k++) PUSH(g->memory, root_functions, roots.items[k]);
+    FOR_EACH (rate, *rhs) *rate = with_reciprocals[*rate];
+    FOR_EACH (root_function, root_functions) *root_function = plain[*root_function];
+    FOR_EACH (root_function, events) *root_function = plain[*root_function];
     FOR_EACH (peak, outputs[PROGRAM_peaks]) *peak = plain[*peak];
     append_sizes(g, &outputs[PROGRAM_peaks]);
-    sizes->roots = guards.count;
+    sizes->roots = root_functions.count;
     sizes->events = events.count;
-    append_sizes(g, &guards);
+    append_sizes(g, &root_functions);
     sizes->waiting =
         sizes->algebraic && events_read_algebraic(g, events, rhs->count - sizes->algebraic);
-    outputs[PROGRAM_roots] = guards;
+    outputs[PROGRAM_roots] = root_functions;
     outputs[PROGRAM_rates] = rates_of(g, events, *rhs, sizes->algebraic);
 }

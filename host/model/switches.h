@@ -4,12 +4,13 @@
 
 #include "expr/graph.h"
 
-/* A guard with a floor in it, like mod(t, 0.1), lands a rounding error to either side of 0 when it
- * wraps. This one lands on 0, and so crosses as often as it would in exact arithmetic. */
-int root_function_snapped(graph *g, int guard);
+/* A root function with a floor in it, like mod(t, 0.1), lands a rounding error to either side of 0
+ * when it wraps. The function returned lands exactly on 0, and so crosses as often as it would in
+ * exact arithmetic. */
+int root_function_snapped(graph *g, int root_function);
 
-/* Makes each switch in PROGRAM_rhs and in the events' guards read its mode. Fills in PROGRAM_roots
- * and PROGRAM_rates, and sets how many guards there are in `sizes`. */
+/* Makes each switch in PROGRAM_rhs and in the events' root functions read its mode. Fills in
+ * PROGRAM_roots and PROGRAM_rates, and their counts in `sizes`. */
 void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], shape *sizes);
 
 /* A bound on the rounding error of a value, from the sizes of its terms. */

@@ -4,7 +4,7 @@
 #include <string.h>
 
 enum { TICKS_WANTED = 6 };
-/* So that differences of values stay finite. */
+/* Values are limited to this size, so that their differences stay finite. */
 static const double FARTHEST = 1e300;
 
 plot_axis axis_create(bool logarithmic, double from, double to) {

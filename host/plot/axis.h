@@ -24,7 +24,7 @@ void axis_pad(plot_axis *a, double share);
 /* Not finite for a value that the axis cannot show. */
 double axis_place(const plot_axis *a, double value);
 tick_list axis_ticks(arena *memory, const plot_axis *a);
-/* At these values. One that would crowd the last goes without its label. */
+/* Puts ticks at these values. A tick that would crowd the one before gets no label. */
 tick_list axis_ticks_at(arena *memory, const plot_axis *a, double_list values);
 
 #endif

@@ -23,7 +23,8 @@ static double value_at(const digest *d, double probability) {
                                           : digest_quantile(d, probability);
 }
 
-/* With both probabilities alike, a line. Times that share a bin give their widest band. */
+/* The band between two quantiles, or a line if they are the same. Times that share a bin give their
+ * widest band. */
 static series band_of(arena *memory, const bins *across, const digest_series *g, double low,
                       double high) {
     double *x = NEW(memory, double, 3 * g->times.count), *y = x + g->times.count,

@@ -53,7 +53,7 @@ picture *picture_create(arena *memory, picture_plan plan) {
     return p;
 }
 
-/* They are spread evenly, from the first system to the last. */
+/* The systems that are drawn singly are spread evenly from the first to the last. */
 static int64_t trajectory_system(const picture *p, int j) {
     const int64_t last = p->plan.end - p->plan.first - 1, gaps = p->trajectories - 1;
     return p->plan.first + (j ? last / gaps * j + last % gaps * j / gaps : 0);

@@ -19,7 +19,7 @@ typedef struct {
     bins x, y;
     value_scale x_scale, y_scale;
     int64_t first, end; /* the systems */
-    bool has_own_times; /* each of them, so that they have no common range */
+    bool has_own_times; /* each system has its own, so that they have no common range */
 
     void *user;
     const char *(*describe)(void *user, int64_t system);

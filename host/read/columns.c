@@ -1,4 +1,4 @@
-/* --columns: names, patterns, formulas and figures over a description's names. */
+/* --columns: names, patterns, formulas and summaries of the run, over a description's names. */
 #include <string.h>
 
 #include "model/model.h"
@@ -46,7 +46,8 @@ static void show_value(choice *c, const char *title, int path) {
     d->columns.items[d->columns.count - 1].input = repeated_input(c, title, path);
 }
 
-/* In a*b the star is a product. */
+/* Adds the columns that match a pattern. Returns false if the text is a formula instead, as a*b is
+ * when a is a name. */
 static bool show_pattern(choice *c, const char *pattern) {
     const char *star = strchr(pattern, '*');
     const bool at_edge = *pattern == '*' || ends_with(pattern, "*");
@@ -62,7 +63,7 @@ static bool show_pattern(choice *c, const char *pattern) {
     return found;
 }
 
-/* A formula with a figure in it is worked out at the run's end. */
+/* A formula that contains a summary of the run is evaluated at the run's end. */
 static void show_formula(choice *c, const char *title) {
     description *d = c->d;
     if (find_exact(&c->titles, title) >= 0) return;

@@ -9,13 +9,13 @@
 typedef struct {
     const birk_options *options;
     string_list stops;
-    const bool *awake; /* for each input, whether to build it in though it is dormant; or NULL */
+    const bool *awake; /* for each input, whether to compile it in even if it is dormant; or NULL */
 } read_options;
 
 typedef struct {
     const char *endings[3];
     bool takes_reactor; /* the options of a mechanism */
-    /* The work that serves every description. May be NULL. */
+    /* Does the parsing that all descriptions of one file share. May be NULL. */
     const void *(*parse)(arena *memory, const document *file);
     /* Appends to `identity` what it took from other files. */
     description *(*describe)(arena *memory, const document *file, read_options asked,
@@ -24,12 +24,12 @@ typedef struct {
 
 extern const model_format ODE_FORMAT, CANTERA_FORMAT, SBML_FORMAT;
 
-/* For a reader without formulas of its own: those of .ode files, over the description's names. Adds
- * the conditions to stop at. */
+/* Lets a format without formulas of its own use those of .ode files, over the description's names.
+ * Also adds the conditions of --stop. */
 void adopt_formulas(description *d, string_list stops);
 
-/* Replaces the description's columns by those of --columns. Figures start at `after`, unless that
- * is NaN. */
+/* Replaces the description's columns by those of --columns. Summaries of the run start at the time
+ * `after`, unless that is NaN. */
 void choose_columns(description *d, const char *list, double after);
 
 #endif

@@ -115,7 +115,7 @@ bool block_diagonalise(field *f, const num *a, int n, blocks *result) {
     mpc_ptr all[] = {w->root, w->value, w->slope, w->last};
     for (int k = 0; k < COUNT(all); k++) mpc_init2(all[k], PRECISION);
     arena_defer(f->memory, clear_workspace, w);
-    num *shifts = NEW(f->memory, num, n), *basis = NEW(f->memory, num, n * n);
+    num *eigenvalues = NEW(f->memory, num, n), *basis = NEW(f->memory, num, n * n);
     int filled = 0, reals = 0;
     for (int parts = 1; parts <= 2; parts++) {
         for (int i = 0; i < n; i++) {
@@ -125,14 +125,14 @@ bool block_diagonalise(field *f, const num *a, int n, blocks *result) {
             mpc_set_ld_ld(w->root, creall(roots[i]), is_real ? 0 : cimagl(roots[i]), MPC_RNDNN);
             polish_root(w, c, n);
             add_eigenvector(f, w, adjugate, n, basis + filled, parts);
-            shifts[filled++] = num_inexact(f, mpc_realref(w->root));
+            eigenvalues[filled++] = num_inexact(f, mpc_realref(w->root));
             if (is_real)
                 reals++;
             else
-                shifts[filled++] = num_inexact(f, mpc_imagref(w->root));
+                eigenvalues[filled++] = num_inexact(f, mpc_imagref(w->root));
         }
     }
     const num *inverse = filled == n ? matrix_solve(f, basis, matrix_identity(f, n), n, n) : NULL;
-    *result = (blocks){reals, shifts, basis, inverse};
+    *result = (blocks){reals, eigenvalues, basis, inverse};
     return inverse && largest_entry(inverse, n * n) < WORST_CONDITION;
 }

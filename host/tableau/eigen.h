@@ -8,7 +8,7 @@
  * block [p -q; q p], which acts on (x, y) as p + iq does on x + iy. */
 typedef struct {
     int reals;
-    const num *shifts, *basis, *inverse;
+    const num *eigenvalues, *basis, *inverse;
 } blocks;
 
 /* False if eigenvalues repeat, or the basis is too ill-conditioned to use in double precision. */

@@ -47,7 +47,8 @@ static num *unit_form(const implicit_part *p, int index) {
     return form;
 }
 
-/* h b F, with h F = inverse (Z - h a0 f0): a stiff f would multiply rounding errors. */
+/* The step's increment h b F, with h F = inverse (Z - h a0 f0). It is formed from Z, since a stiff
+ * f would amplify rounding errors. */
 static num *increment_form(const implicit_part *p, const num *inverse) {
     if (!inverse) return unit_form(p, p->n - 1);
     num *form = unit_form(p, -1);
@@ -157,7 +158,7 @@ void scheme_derive(arena *memory, const birk_tableau *t, bool coupled, scheme *m
     round_vector(m->a0, transformed ? matrix_product(&f, inverse, p.a0, p.n, p.n, 1) : p.a0, p.n);
     if (transformed) {
         m->reals = form.reals;
-        round_vector(m->shift, form.shifts, p.n);
+        round_vector(m->shift, form.eigenvalues, p.n);
         round_matrix(m->to_blocks, form.inverse, p.n);
         round_matrix(m->from_blocks, form.basis, p.n);
     }

@@ -90,7 +90,7 @@ static birk_code open_solver(const bench *b, const char *except, const argument 
     return code;
 }
 
-/* Both layouts, unless one is asked for. Row exchanges have only the first. */
+/* Opens both layouts, unless one is asked for. The LU with row pivoting has only the first. */
 static void open_gpu_sides(bench *b) {
     const char *asked = given(b->call, "layout", NULL),
                *layouts[] = {asked ? asked : "thread", "team"};
@@ -143,7 +143,7 @@ static void check_results(const bench *b, size_t size, timing *t) {
     }
 }
 
-/* The best of some repeats. The stand-in is run once, for its error alone. */
+/* Returns the best of several timings. The stand-in driver is run once, only for its error. */
 static timing time_size(const bench *b, const side *s, size_t size) {
     timing best = {NAN, NAN, NAN, 0, 0};
     memset(b->status, -1, size * sizeof *b->status);
@@ -182,7 +182,7 @@ static const char *layout_of(const side *s) {
     return layout ? layout : "";
 }
 
-static const char *figure(double value, bool csv) {
+static const char *cell_text(double value, bool csv) {
     return isnan(value) ? (csv ? "" : "-") : csv ? number_text(value) : formatted("%.3g", value);
 }
 
@@ -195,15 +195,15 @@ static void print_table(FILE *to, const bench *b, bool csv) {
         for (size_t k = 0; k < s->measured; k++) {
             const timing *t = &s->timings[k];
             fprintf(to, form, side_name(s), formatted("%.0f", b->sizes[k]),
-                    figure(b->sizes[k] / t->total, csv),
-                    figure(birk_solver_figure(s->solver, "compile_seconds"), csv),
-                    figure(t->copy, csv), figure(t->kernel, csv), figure(t->total, csv),
-                    figure(t->error, csv), formatted("%zu", t->failed), layout_of(s));
+                    cell_text(b->sizes[k] / t->total, csv),
+                    cell_text(birk_solver_figure(s->solver, "compile_seconds"), csv),
+                    cell_text(t->copy, csv), cell_text(t->kernel, csv), cell_text(t->total, csv),
+                    cell_text(t->error, csv), formatted("%zu", t->failed), layout_of(s));
         }
     }
 }
 
-/* In the faster layout. */
+/* The GPU's time in the faster of its layouts. */
 static double gpu_total(const bench *b, size_t k) {
     double least = INFINITY;
     for (const side *s = b->sides + GPU; s < b->sides + SIDES; s++)

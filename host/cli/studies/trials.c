@@ -4,8 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* So many values of p take turns. There are enough systems to refill each lane twice, and so to
- * make several blocks on a GPU. A summary's quantiles are exact only for a few. */
+/* The systems cycle through DISTINCT values of p. There are enough systems to refill each lane
+ * twice, and so to make several blocks on a GPU. A summary gets fewer, as its quantiles are exact
+ * only for a few. */
 enum { DISTINCT = 70, FILLS = 3, SUMMARISED = 2000 };
 
 static const path REFERENCE = {"portable", "sparse", NULL};
@@ -73,8 +74,8 @@ static birk_code solve(const invocation *call, const trial *t, const path *on, b
 /* Unlike fmax, this keeps a NaN. */
 static double worse(double a, double b) { return isnan(a) || a > b ? a : b; }
 
-static void print_figures(bool passed, const answers *a, const char *figures) {
-    printf("%-6s %zu systems, %s%s\n", passed ? "ok" : "FAILED", a->systems, figures,
+static void print_result(bool passed, const answers *a, const char *errors) {
+    printf("%-6s %zu systems, %s%s\n", passed ? "ok" : "FAILED", a->systems, errors,
            a->simulated ? " (stand-in, not a GPU)" : "");
 }
 
@@ -85,7 +86,7 @@ birk_code try_solver(const invocation *call, const trial *t, const path *on, boo
     if (code != BIRK_OK) return code;
     const size_t period = got.rows / got.systems * DISTINCT;
     double error = 0, difference = 0;
-    size_t strays = 0; /* equal systems have equal bits */
+    size_t strays = 0; /* equal systems must be bitwise identical */
     for (size_t k = 0; k < got.rows; k++) {
         error = worse(error, got.error[k]);
         difference = worse(difference, fabs(got.y[k] - wanted.y[k % period]));
@@ -93,9 +94,9 @@ birk_code try_solver(const invocation *call, const trial *t, const path *on, boo
     }
     *passed = !strays && error <= t->accuracy && difference <= t->agreement &&
               (got.retried > 0) >= t->retries;
-    print_figures(*passed, &got,
-                  formatted("error %.1e, from the CPU %.1e%s", error, difference,
-                            strays ? formatted(", %zu stray rows", strays) : ""));
+    print_result(*passed, &got,
+                 formatted("error %.1e, from the CPU %.1e%s", error, difference,
+                           strays ? formatted(", %zu stray rows", strays) : ""));
     return BIRK_OK;
 }
 
@@ -142,7 +143,7 @@ birk_code try_sweep(const invocation *call, const trial *t, const path *on, bool
         require(write_sweep(call, t, &REFERENCE, sized.systems, wanted));
         const double difference = largest_difference(got, wanted);
         *passed = difference <= t->agreement;
-        print_figures(*passed, &sized, formatted("from the CPU %.1e", difference));
+        print_result(*passed, &sized, formatted("from the CPU %.1e", difference));
     }
     fclose(got);
     fclose(wanted);

@@ -1,4 +1,5 @@
-/* The trials of birk selftest. Each runs on one path, prints its figures, and says how it went. */
+/* The trials of birk selftest. Each runs on one path, and prints its errors and whether it passed.
+ */
 #ifndef BIRK_CLI_STUDIES_TRIALS_H
 #define BIRK_CLI_STUDIES_TRIALS_H
 
@@ -19,9 +20,9 @@ struct trial {
     birk_code (*run)(const invocation *call, const trial *t, const path *on, bool *passed);
 };
 
-/* Against the model's exact solution, and against portable's results for the state y. */
+/* Compares a solver's state y with the model's exact solution, and with portable's results. */
 birk_code try_solver(const invocation *call, const trial *t, const path *on, bool *passed);
-/* Every number that a sweep writes, against those that portable writes. */
+/* Compares every number that a sweep writes with the one that portable writes. */
 birk_code try_sweep(const invocation *call, const trial *t, const path *on, bool *passed);
 
 #endif

@@ -18,7 +18,7 @@ typedef struct {
     int log_temperature, inverse_temperature; /* ln T and 1 / T */
     int *capacity, *enthalpy;                 /* cp / R and h / RT */
     int *potential;                           /* mu / 2RT at 1 kg/m^3 */
-    double *cold_potential;                   /* the same at COLDEST */
+    double *cold_potential;                   /* its value at COLDEST */
 } gas;
 
 /* In kelvins. Below it, a rate may overflow. */

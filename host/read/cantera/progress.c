@@ -25,7 +25,8 @@ static int mass_action(const gas *state, int product, share_list orders) {
     return product;
 }
 
-/* The density scales both directions alike, so it moves no equilibrium. */
+/* Converts a rate constant to mass fractions. The density scales the forward and the reverse rate
+ * alike and moves no equilibrium, so it is frozen in the Jacobian. */
 static int factor_by_mass(const gas *state, int factor, share_list orders) {
     graph *g = state->g;
     double scale = 1;
@@ -70,8 +71,9 @@ static int value_of(graph *g, int factor, int exponent) {
     return g_mul(g, factor, g_unary(g, OP_exp, exponent));
 }
 
-/* One exp for each species serves most reactions. The others add to their own exponent, and so
- * cannot be 0 times infinity. */
+/* Most reactions form their equilibrium constant as a product of one exp for each species. Where
+ * that could overflow, its logarithm is added to the rate's own exponent, which avoids 0 times
+ * infinity. */
 static int reverse_rate(const gas *state, const reaction *r, constant k) {
     graph *g = state->g;
     const int compression =

@@ -22,7 +22,8 @@ static constant arrhenius_rate(const gas *state, arrhenius rate) {
                             g_scaled(g, rate.activation, state->inverse_temperature))};
 }
 
-/* Where all the gas collides, no single species changes this much. */
+/* The concentration of colliders. Where the whole gas collides, no single species changes it much,
+ * so it is frozen in the Jacobian. */
 static int third_bodies(const gas *state, const reaction *r) {
     graph *g = state->g;
     int sum = g->zero;
@@ -59,7 +60,7 @@ static int centre_of(const gas *state, const reaction *r) {
                  T2 == 0 ? g->zero : exp_of_inverse(state, T2));
 }
 
-/* Both give ln F from log10 of the reduced pressure. */
+/* Troe's and the SRI blending function both give ln F, from log10 of the reduced pressure. */
 static int troe_blend(const gas *state, const reaction *r, int reduced) {
     graph *g = state->g;
     const int centre = safe_log(g, centre_of(state, r)), decades = g_scaled(g, M_LOG10E, centre);

@@ -223,7 +223,7 @@ static bool add_reaction(reader *in, entry from) {
     return true;
 }
 
-/* Without a rule, all of them. */
+/* Adds the reactions of one section: all of them, unless a rule selects some. */
 static void add_section(reader *in, shelf *files, const yaml *at, const char *name,
                         const yaml *rule) {
     if (rule && same(yaml_text(rule), "none")) return;

@@ -97,8 +97,8 @@ static int *usual_moles(description *d, const mechanism *m, const birk_options *
     return moles;
 }
 
-/* Makes them add up to 1, with noise as 0. Anything more negative spoils them all. One that is 0
- * has the derivative of its rise. */
+/* Scales the amounts to a sum of 1. Slightly negative ones are noise and count as 0, while a more
+ * negative one invalidates them all. An amount of 0 has its derivative from the right. */
 static void normalise(graph *g, int *amounts, int count) {
     int_list kept = {0}, dropped = {0};
     for (int k = 0; k < count; k++) {

@@ -5,7 +5,15 @@
 #include "read/cantera/gas.h"
 
 /* A property is a sum of 1, T^-2, T^-1, ln T / T, ln T, and T to T^4, each with its factor. */
-enum { BY_ONE, BY_COLDER, BY_COLD, BY_LOG_COLD, BY_LOG, BY_POWER, TERMS = BY_POWER + 4 };
+enum {
+    BY_ONE,
+    BY_INVERSE_SQUARE,
+    BY_INVERSE,
+    BY_LOG_OVER_T,
+    BY_LOG,
+    BY_POWER,
+    TERMS = BY_POWER + 4
+};
 typedef struct {
     double of[TERMS];
 } series;
@@ -30,8 +38,9 @@ static series potential(const species *s, const double *a) {
 }
 
 static int series_at(graph *g, series factors, int temperature) {
-    const int cold = g_div(g, g->one, temperature), logarithm = g_unary(g, OP_log, temperature);
-    int terms[TERMS] = {g->one,    g_mul(g, cold, cold), cold, g_mul(g, logarithm, cold),
+    const int inverse = g_div(g, g->one, temperature), logarithm = g_unary(g, OP_log, temperature);
+    int terms[TERMS] = {g->one,    g_mul(g, inverse, inverse),
+                        inverse,   g_mul(g, logarithm, inverse),
                         logarithm, temperature},
         sum = g->zero;
     for (int k = BY_POWER + 1; k < TERMS; k++) terms[k] = g_mul(g, terms[k - 1], temperature);

@@ -1,4 +1,5 @@
-/* What follows a name in parentheses: if, sum, shift, figures and functions. */
+/* Parses a name that is followed by parentheses: if, sum, shift, a summary of the run, or a
+ * function. */
 #include <math.h>
 
 #include "model/run_summaries.h"
@@ -106,8 +107,9 @@ static _Noreturn void fail_unknown_function(const declarations *d, span name) {
                 suggestion_text(d->in->memory, &near));
 }
 
-/* RUN_SUMMARY_KINDS unless the name is one's, and they are being read. */
-static run_summary_kind figure_named(const parser *p, span name) {
+/* Returns the summary of a run that has this name. Returns RUN_SUMMARY_KINDS if there is none, or
+ * if summaries are not allowed here. */
+static run_summary_kind run_summary_named(const parser *p, span name) {
     run_summary_kind kind = p->r->model->book && !p->function ? RUN_MAX : RUN_SUMMARY_KINDS;
     while (kind < RUN_SUMMARY_KINDS && !span_is(name, RUN_SUMMARY_NAMES[kind])) kind++;
     return kind;
@@ -127,8 +129,9 @@ static int parse_run_summary(parser *p, span name, run_summary_kind kind) {
     }
     require(p, ")");
     if (run_summaries_asked(model) > before)
-        source_fail(in, name.start,
-                    "a figure is known only at the end, so it cannot be inside another");
+        source_fail(
+            in, name.start,
+            "a summary of the run is known only at its end, so it cannot be inside another");
     if (takes_condition(kind) && !argument.is_condition)
         source_fail(in, name.start, "'%s' takes a comparison, such as y > 0.5",
                     span_text(in, name));
@@ -143,8 +146,8 @@ int parse_call(parser *p, span name) {
     if (!own && span_is(name, "shift")) return parse_shift(p);
     if (!own && !r->foreign && symbol_find(in, &r->d->variables, name) && accept_start_mark(p))
         return start_value_of(p, name, parse_name(p, name));
-    if (!own && figure_named(p, name) < RUN_SUMMARY_KINDS)
-        return parse_run_summary(p, name, figure_named(p, name));
+    if (!own && run_summary_named(p, name) < RUN_SUMMARY_KINDS)
+        return parse_run_summary(p, name, run_summary_named(p, name));
     const builtin *standard = own ? NULL : builtin_find(name);
     if (!own && !standard) fail_unknown_function(r->d, name);
     int wanted = standard                    ? standard->arguments

@@ -9,10 +9,10 @@ static bool needs_crossing(const event *one) {
     return one->kind == EVENT_UP || one->kind == EVENT_DOWN;
 }
 
-static void add_event(resolver *r, const event *one, int guard, bool may_start) {
+static void add_event(resolver *r, const event *one, int root_function, bool may_start) {
     graph *g = r->g;
     PUSH(g->memory, r->model->events,
-         (model_event){guard, may_start ? g->zero : g_number(g, NAN),
+         (model_event){root_function, may_start ? g->zero : g_number(g, NAN),
                        needs_crossing(one)
                            ? source_place(r->d->in, skip_blanks(one->condition.start))
                            : NULL});
@@ -21,23 +21,23 @@ static void add_event(resolver *r, const event *one, int guard, bool may_start) 
 
 /* Direction 0 fires at an exact zero. A function of time alone is known to pass through one when it
  * changes sign; a state's path meets one only by chance, so it counts at the start alone. */
-static void add_guards(resolver *r, const event *one) {
+static void add_root_functions(resolver *r, const event *one) {
     graph *g = r->g;
     if (one->kind == EVENT_STOP) {
         add_event(r, one, g_sub(g, condition_node(r, one->condition), g_number(g, 0.5)), true);
         return;
     }
-    const int guard = formula_node(r, one->condition);
+    const int root_function = formula_node(r, one->condition);
     if (needs_crossing(one)) {
-        add_event(r, one, one->kind == EVENT_UP ? guard : g_neg(g, guard), false);
-    } else if (depends(g, guard) & ON_STATE) {
+        add_event(r, one, one->kind == EVENT_UP ? root_function : g_neg(g, root_function), false);
+    } else if (depends(g, root_function) & ON_STATE) {
         source_caution(
             r->d->in, one->condition.start,
             "direction 0 on a state fires only at the start; use 1 or -1 for a crossing");
         add_event(r, one, g->zero, true);
     } else {
-        add_event(r, one, guard, true);
-        add_event(r, one, g_neg(g, guard), false);
+        add_event(r, one, root_function, true);
+        add_event(r, one, g_neg(g, root_function), false);
     }
 }
 
@@ -82,7 +82,7 @@ static void apply_action(resolver *r, int fired, const assignment *action) {
 
 void events_build(resolver *r) {
     graph *g = r->g;
-    FOR_EACH (one, r->d->events) add_guards(r, one);
+    FOR_EACH (one, r->d->events) add_root_functions(r, one);
     for (int i = 0; i < r->d->states.count; i++)
         PUSH(g->memory, r->model->fired_states, g_state(g, i));
     for (int k = 0; k < r->events.count; k++) {
@@ -94,12 +94,13 @@ void events_build(resolver *r) {
     FOR_EACH (s, r->d->states) (*s)->nodes[0] = g_state(g, (*s)->index);
 }
 
-/* By the signs of the parameters' defaults alone, as a sweep changes their sizes. */
+/* Warns of events that can never fire. It uses only the signs of the parameters' defaults, since a
+ * sweep changes their sizes. */
 static void warn_of_idle_events(resolver *r) {
     const interval *bounds = graph_bounds(r->g, r->model->defaults.items, r->d->parameters.count);
     for (int k = 0; k < r->events.count; k++) {
         const event *one = r->events.items[k];
-        const interval range = bounds[r->model->events.items[k].guard];
+        const interval range = bounds[r->model->events.items[k].root_function];
         if (range.high >= 0 && (!needs_crossing(one) || range.low < 0)) continue;
         r->model->events.items[k].place = NULL;
         source_caution(r->d->in, skip_blanks(one->condition.start),

@@ -4,9 +4,9 @@
 
 #include "read/ode/formula.h"
 
-/* The events' guards and actions. */
+/* Adds the events' root functions and actions to the description. */
 void events_build(resolver *r);
-/* How they start; for a resolver that is at the start. */
+/* Sets each event's mode before the start. The resolver must have `at_start` set. */
 void events_start(resolver *r);
 
 #endif

@@ -1,4 +1,5 @@
-/* What the parts of the formula reader share. They call each other, as formulas nest. */
+/* The parser of formulas. Its four files are one recursive descent and call each other, since
+ * formulas nest and a name's definition is parsed at its first use. */
 #ifndef BIRK_READ_ODE_PARSER_H
 #define BIRK_READ_ODE_PARSER_H
 

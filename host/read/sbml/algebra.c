@@ -29,7 +29,8 @@ static bool is_linear(const math *m, const char *id) {
 
 static bool rests_on(symbols *s, quantity *q, const quantity *unknown);
 
-/* Through any name but that of `owner`. A rate may rest on anything. */
+/* Whether a formula depends on `unknown` through any name but that of `owner`. A rateOf is assumed
+ * to depend on everything. */
 static bool formula_rests_on(symbols *s, const quantity *owner, const math *m,
                              const quantity *unknown) {
     quantity *named = m->kind == MATH_NAME || m->kind == MATH_CALL
@@ -53,7 +54,8 @@ static bool rests_on(symbols *s, quantity *q, const quantity *unknown) {
            formula_rests_on(s, q, q->rule->formula, unknown);
 }
 
-/* What has no value is more likely to be meant. */
+/* Lists the quantities that a rule could determine. Those without a value come first, as they are
+ * more likely to be meant. */
 static int_list candidates_of(const symbols *s, const element *rule) {
     int_list named = {0}, ordered = {0};
     list_free(s, rule->formula, &named);

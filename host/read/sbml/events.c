@@ -6,9 +6,9 @@
 
 enum { MOST_EVENTS = 1000, LONGEST_CASCADE = 1000 };
 
-/* Returns the node that tells whether it fires. */
-static int add_guard(description *d, int guard, int first_mode) {
-    PUSH(d->memory, d->events, (model_event){guard, first_mode, NULL});
+/* Adds one of the stepper's events, and returns the node that is true when it fires. */
+static int add_root_function(description *d, int root_function, int first_mode) {
+    PUSH(d->memory, d->events, (model_event){root_function, first_mode, NULL});
     return g_held(d->g, HELD_FIRING, d->events.count - 1);
 }
 
@@ -17,11 +17,12 @@ static int *result_for(const symbols *s, const quantity *q) {
                                 : &s->d->fired_states.items[q->slot];
 }
 
-/* Returns whether the queue overflows. A delay that is negative or no number is an error of the
- * model. */
+/* Queues the event when its trigger becomes true, and returns a node that tells whether its queue
+ * overflows. A delay that is negative or NaN is an error of the model, and sets `spoilt`. */
 static int queue_up(symbols *s, sbml_event *e, int *spoilt) {
     graph *g = s->g;
-    const int rose = add_guard(s->d, e->guard, e->is->starts_true ? g->one : g->zero);
+    const int rose =
+        add_root_function(s->d, e->root_function, e->is->starts_true ? g->one : g->zero);
     int *row = NEW(s->memory, int, e->queue.width);
     row[0] = e->delay == NO_NODE ? g_time(g) : g_add(g, g_time(g), e->delay);
     if (e->delay != NO_NODE)
@@ -30,7 +31,8 @@ static int queue_up(symbols *s, sbml_event *e, int *spoilt) {
     FOR_EACH (one, e->actions)
         if (one->column) row[one->column] = one->value;
     if (!e->is->persistent) pending_clear(&e->queue, g_not(g, e->trigger));
-    if (!e->is->persistent && e->delay != NO_NODE) add_guard(s->d, g_neg(g, e->guard), g->one);
+    if (!e->is->persistent && e->delay != NO_NODE)
+        add_root_function(s->d, g_neg(g, e->root_function), g->one);
     const int overflows = pending_add(&e->queue, rose, row);
     e->due = pending_has_due(&e->queue);
     return overflows;
@@ -74,7 +76,7 @@ static void add_timer(symbols *s, event_list events) {
         if (e->delay != NO_NODE)
             next = next == NO_NODE ? pending_next_time(&e->queue)
                                    : earlier_of(s->g, next, pending_next_time(&e->queue));
-    if (next != NO_NODE) add_guard(s->d, g_sub(s->g, g_time(s->g), next), s->g->zero);
+    if (next != NO_NODE) add_root_function(s->d, g_sub(s->g, g_time(s->g), next), s->g->zero);
 }
 
 /* An algebraic state is not brought up to date between the firings of one instant. */

@@ -1,8 +1,8 @@
 /* SBML's events, in terms of the stepper's.
  *
- * The stepper fires when a guard rises, and again for as long as the verdict asks it to. Each
- * firing queues the events whose triggers rose, drops those that do not persist, and executes one
- * that is due. */
+ * The stepper fires when a root function rises to 0, and again for as long as the verdict asks it
+ * to. Each firing queues the events whose triggers became true, drops those that do not persist,
+ * and executes one that is due. */
 #ifndef BIRK_READ_SBML_EVENTS_H
 #define BIRK_READ_SBML_EVENTS_H
 
@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
     const element *is;
-    int trigger, guard;
+    int trigger, root_function;
     int delay, priority; /* NO_NODE if it has none */
     LIST(action) actions;
     pending queue;

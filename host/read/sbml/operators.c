@@ -108,7 +108,8 @@ static int quotient(graph *g, int a, int b) {
 }
 static int rest(graph *g, int a, int b) { return g_sub(g, a, g_mul(g, b, quotient(g, a, b))); }
 
-/* Values that do not move need no switch, and may then be infinite, or no numbers. */
+/* A comparison of values that depend on neither time nor states needs no switch, and its operands
+ * may then be infinite or NaN. */
 static bool moves(const graph *g, int a, int b) {
     return (depends(g, a) | depends(g, b)) & ON_PATH;
 }
@@ -122,8 +123,8 @@ static int less(graph *g, int a, int b) {
 }
 static int greater(graph *g, int a, int b) { return less(g, b, a); }
 
-/* Values that move are equal within rounding, or a trigger such as time == 3 could be stepped over.
- */
+/* Values that depend on time or states count as equal within their rounding error. Otherwise a
+ * trigger such as time == 3 could be stepped over. */
 static int equal(graph *g, int a, int b) {
     if (!moves(g, a, b)) return g_mul(g, at_most(g, a, b), at_most(g, b, a));
     const int difference = g_sub(g, a, b), noise = rounding_noise(g, difference);

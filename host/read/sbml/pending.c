@@ -2,7 +2,7 @@
 
 #include "expr/logic.h"
 
-/* When an empty row is due. A guard must stay finite. */
+/* The time at which an empty row is due. It is finite, because a root function must be. */
 static const double NEVER = 1e200;
 
 static int *cell(const pending *p, int row, int column) {

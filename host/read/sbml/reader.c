@@ -41,16 +41,17 @@ static void add_states(symbols *s, role which) {
     }
 }
 
-/* Ties between priorities are refused where they are certain, which built-in numbers would make
- * them before anyone could give others. */
+/* A model with priorities keeps all its parameters as inputs. As constants, equal defaults would be
+ * refused as a certain tie before the caller could give other values. */
 static bool has_priorities(const symbols *s) {
     FOR_PARTS(one, s->model)
     if (one->kind == IS_EVENT && one->priority) return true;
     return false;
 }
 
-/* A plain number that no one has given is built in, and takes no memory of any system's. Without
- * `awake`, it is not yet known what will be given. */
+/* Makes a quantity a held value. A plain number that the caller has not given becomes a constant
+ * instead, and takes no memory for each system. `awake` is NULL while it is not yet known what will
+ * be given. */
 static void hold(symbols *s, quantity *q, bool may_build_in, const bool *awake) {
     description *d = s->d;
     const int start = stored_value(s, q, AT_START);

@@ -74,7 +74,8 @@ static inline bool is_stored(const quantity *q) {
 }
 /* Whether a species' id means its concentration. */
 bool is_concentration(const quantity *q);
-/* Whether it does, but its amount is what the stepper keeps, as its compartment changes. */
+/* Whether a species' id means its concentration while the stepper keeps its amount, because its
+ * compartment changes size. */
 static inline bool keeps_amount(const quantity *q) {
     return is_concentration(q) && !q->rule && can_change(q->compartment);
 }

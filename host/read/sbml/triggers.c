@@ -1,10 +1,10 @@
-/* One event: its guard, its actions, and the room for its instances. */
+/* Reads one event: its root function, its actions, and the room for its pending instances. */
 #include <float.h>
 
 #include "expr/logic.h"
 #include "read/sbml/events.h"
 
-/* The room for an event's instances, with a delay or a priority and without. */
+/* How many instances of an event can be pending: with a delay or a priority, and with neither. */
 enum { MOST_WAITING = 16, MOST_AT_ONCE = 4 };
 
 /* Whether a value can differ between two instants. */
@@ -53,9 +53,10 @@ static bool may_bounce(symbols *s, const sbml_event *e) {
     return sets_a_state;
 }
 
-/* The guard is the trigger's truth, whose comparisons are switches of their own. But a bounce gets
- * the distance from its stop, so that the stepper sees if the body sinks. */
-static int guard_of(symbols *s, const sbml_event *e) {
+/* The root function is normally the trigger's truth value, whose comparisons are switches of their
+ * own. For a bounce it is the distance from the stop, so that the stepper can tell if the body
+ * sinks through it. */
+static int root_function_of(symbols *s, const sbml_event *e) {
     graph *g = s->g;
     const math *trigger = e->is->formula;
     if (!may_bounce(s, e)) return g_sub(g, e->trigger, g_number(g, 0.5));
@@ -94,7 +95,7 @@ sbml_event read_event(symbols *s, const element *is, bool is_alone) {
         sbml_warn(s, is, true,
                   "this trigger tests a state for equality, and may miss it in passing; use <geq> "
                   "or <leq>");
-    e.guard = guard_of(s, &e);
+    e.root_function = root_function_of(s, &e);
     e.queue = pending_create(s->d,
                              !waits || fires_once(s, is)          ? 1
                              : is->priority || e.delay != NO_NODE ? MOST_WAITING

@@ -19,7 +19,7 @@ typedef enum {
     U_KINDS
 } unit_kind;
 
-/* The powers of those. */
+/* A dimension is the exponent of each of those. */
 typedef struct {
     double of[U_KINDS];
 } dimension;

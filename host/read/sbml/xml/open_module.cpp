@@ -180,14 +180,14 @@ void measure_submodels(Model &model, unsigned depth, extent &total) {
 }
 
 void flatten(SBMLDocument &document) {
-    ConversionProperties wishes;
+    ConversionProperties conversion;
     extent total;
     measure_submodels(*document.getModel(), 0, total);
     if (total.submodels == 0) return;
-    wishes.addOption("flatten comp", true);
-    wishes.addOption("performValidation", false);
-    wishes.addOption("abortIfUnflattenable", "none");
-    const int result = document.convert(wishes);
+    conversion.addOption("flatten comp", true);
+    conversion.addOption("performValidation", false);
+    conversion.addOption("abortIfUnflattenable", "none");
+    const int result = document.convert(conversion);
     check_errors(document);
     if (result != LIBSBML_OPERATION_SUCCESS)
         throw refusal{document.getLine(), "libSBML cannot flatten the submodels"};

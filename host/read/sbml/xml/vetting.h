@@ -1,4 +1,5 @@
-/* A look at a document before libSBML, which has no limits of its own, gets it. */
+/* Checks a document's size and structure before it goes to libSBML, which has no limits of its own.
+ */
 #ifndef BIRK_READ_SBML_XML_VETTING_H
 #define BIRK_READ_SBML_XML_VETTING_H
 
