@@ -63,7 +63,7 @@ $(VENV)/with-%: pyproject.toml
 test-python: all $(VENV)/with-test
 	BIRK_CACHE_DIR=$(abspath $(BUILD))/kernel-cache $(PYTHON) -m pytest
 
-SBML_LEAST ?= 1650
+SBML_LEAST ?= 1685
 test-sbml: all
 	@[ -n "$(SBML_SUITE)" ] || { echo "Give SBML_SUITE=FOLDER: the SBML Test Suite's semantic cases."; exit 2; }
 	python3 scripts/sbml-suite.py $(SBML_SUITE) --birk $(BUILD)/birk --least $(SBML_LEAST)
