@@ -1,117 +1,60 @@
-/* Sensitivities that are easily wrong without any sign of it in the states. */
+/* Sensitivities that are easily wrong without any sign of it in the states. Most such cases are in
+ * trust_sweeps_test.c. */
 #include "differences.h"
 
-typedef struct {
-    const char *model, *options, *column;
-    double wanted;
-} closed_form;
-
-static void expect_closed_forms(const closed_form *cases, int count, const char *options) {
-    for (const closed_form *c = cases; c < cases + count; c++) {
-        const csv rows = sweep("portable", c->model, format(TIGHT "%s %s", c->options, options));
-        const double got = csv_number(rows, 0, c->column);
-        cr_expect_str_eq(csv_text(rows, 0, "status"), "ok", "%s", c->model);
-        cr_expect(fabs(got - c->wanted) <= 1e-6 * fabs(c->wanted) + 1e-10,
-                  "%s %s: %.10g, not %.10g", c->model, options, got, c->wanted);
+/* The sweeps allow these long runs 1,000 tolerances. At this tolerance they keep to 100. */
+Test(sensitivity_trust, adds_up_few_errors_over_hundreds_of_e_folds) {
+    static const char *const WAYS[] = {"", "--linear dense", "--method radau-iia-4"};
+    for (int k = 0; k < COUNT(WAYS); k++) {
+        for (int t0 = 0; t0 <= 60; t0 += 60) {
+            const csv rows =
+                sweep("portable", "y'=(t-30)*y",
+                      format(TIGHT "--t0 %d --t1 %d --sensitivity y %s", t0, 60 - t0, WAYS[k]));
+            MATCHES(rows, 0, "d(y)/d(y(0))", 1);
+        }
     }
-}
-
-#define BY_Y(t1) "--sensitivity y --t1 " #t1, "d(y)/d(y(0))"
-#define BY_A(t1) "--sensitivity a --t1 " #t1, "d(y)/d(a)"
-
-Test(sensitivity_trust, is_right_after_it_has_sunk) {
-    const closed_form CASES[] = {
-        {"y'=(t-30)*y", BY_Y(60), 1},
-        {"y'=(t-30)*y", "--t0 60 " BY_Y(0), 1},
-        {"y'=(t-12)*(y-1)\ninit y=1", BY_Y(24), 1},
-        {"y'=(t-10)*y+1", BY_Y(20), 1},
-        {"y'=(120*exp(2*(t-60))-1)*y", BY_Y(60), 1},
-        {"y'=if(t<1)then(-100)else(100)*y", BY_Y(2), 1},
-        {"y'=-30*y+(t+18)*v\nv'=(t+18)*y-30*v", BY_Y(24), 0.5},
-        {"par a=0\ny'=(t-12)*y-2*v\nv'=2*y+(t-12)*v\nz'=a\ninit y=a", BY_A(24), cos(48)},
-        {"y'=1e-9*z\n0=z-1e9*(t-12)*y\nsolv z=0", BY_Y(24), 1},
-        {"par a=0\nx'=-x\ny'=exp(60)*x*heav(t-60)\ninit x=a", BY_A(100), 1},
-        {"y'=-y\nglobal 0 mod(t,1) {y=y*(1+heav(t-40.5)*(exp(2)-1))}", BY_Y(80.5), exp(-0.5)}};
-    expect_closed_forms(CASES, COUNT(CASES), "");
-    expect_closed_forms(CASES, COUNT(CASES), "--linear dense");
-    expect_closed_forms(CASES, COUNT(CASES), "--method radau-iia-4");
-}
-
-Test(sensitivity_trust, is_right_when_it_grows_from_a_seed) {
-    const closed_form CASES[] = {
-        {"par a=0\ny'=40*y+1e-15*a\nz'=a", BY_A(1), 1e-15 * expm1(40) / 40},
-        {"par a=0\ny'=z\n0=z-40*y-1e-15*a\nsolv z=0\nq'=a", BY_A(1), 1e-15 * expm1(40) / 40},
-        {"par a=0\ny'=40*y-300*v+1e-15*a\nv'=300*y+40*v\nz'=a", BY_A(1),
-         1e-15 * exp(40) * (40 * cos(300) + 300 * sin(300)) / (40 * 40 + 300 * 300)},
-        {"par a=0\ny'=a*1e-20*heav(1-t)+heav(t-2)*y", BY_A(52), 1e-20 * exp(50)},
-        {"par a=0\ny'=y\nglobal 1 t-2 {y=y+a*1e-20}", BY_A(52), 1e-20 * exp(50)}};
-    expect_closed_forms(CASES, COUNT(CASES), "");
-    expect_closed_forms(CASES, COUNT(CASES), "--linear dense");
-}
-
-Test(sensitivity_trust, fails_if_it_sinks_beyond_all_numbers) {
-    cr_expect_str_eq(csv_text(sweep_may_fail("portable", "y'=(t-50)*y", "--t1 100 --sensitivity y"),
-                              0, "status"),
-                     "underflow");
-    cr_expect_str_eq(
-        csv_text(sweep_may_fail("portable", "y'=(t-50)*y\nz'=cos(9*t)", "--t1 100 --sensitivity y"),
-                 0, "status"),
-        "underflow");
-}
-
-Test(sensitivity_trust, takes_few_steps_where_it_only_settles) {
-    const closed_form CASES[] = {
-        {"y'=-y", BY_Y(1e9), 0},
-        {"par a=1\ny'=v\nv'=a-y-0.1*v\ninit y=1", BY_A(1e6), 1},
-        {"par a=1.7\nx'=1-(a+1)*x+x*x*y\ny'=a*x-x*x*y\ninit x=1,y=1.7", BY_A(1e6), 1},
-        {"par a=1\ny'=-y\nglobal 0 mod(t,100) {y=y+a}", BY_A(1001), exp(-1)}};
-    expect_closed_forms(CASES, COUNT(CASES), "--max-steps 2000");
-}
-
-/* The volume cancels, but for rounding errors that are divided by it. */
-Test(sensitivity_trust, puts_up_with_a_tiny_divisor) {
-    const csv rows =
-        sweep("portable",
-              "par v=1.3e-15\nr=v*3*a*b\na'=-r/v\nb'=(v*0.7*c-r)/v\nc'=(r-v*0.7*c)/v\ninit a=1,b=2",
-              "--t1 10 --sensitivity v --max-steps 1000");
-    cr_expect_str_eq(csv_text(rows, 0, "status"), "ok");
-    NEAR(1.3e-15 * csv_number(rows, 0, "d(c)/d(v)"), 0, 1e-12);
+    for (int k = 0; k < 2; k++) {
+        const csv rows = sweep("portable", "par a=0\ny'=40*y-300*v+1e-15*a\nv'=300*y+40*v\nz'=a",
+                               format(TIGHT "--t1 1 --sensitivity a %s", WAYS[k]));
+        MATCHES(rows, 0, "d(y)/d(a)",
+                1e-15 * exp(40) * (40 * cos(300) + 300 * sin(300)) / (40 * 40 + 300 * 300));
+    }
 }
 
 #define RELAXATION "y'=v\nv'=((1-y^2)*v-y)*1e6\ninit y=2\n"
 
-Test(sensitivity_trust, is_right_after_a_burst) {
-    const char *run = "m.ode --backend portable --t1 3";
-    write_file("m.ode", RELAXATION);
-    expect_differences(format("%s --at 0.5,0.9,2", run), "y", "y(0)", 2);
-    expect_differences(format("%s --method radau-iia-4", run), "v", "y(0)", 2);
-    expect_differences(format("%s --stop '(t>1)&(y>0)'", run), "t", "y(0)", 2);
-    write_file("m.ode", RELAXATION "n'=heav(y)\nglobal -1 y {n=n+t}");
-    expect_differences(run, "n", "y(0)", 2);
-    expect_differences(run, "y", "y(0)", 2);
-    NEAR(csv_number(sweep("portable",
-                          "y'=v\nv'=z*1e6\n0=z-(1-y^2)*v+y\nsolv z=0\ninit y=2\nn'=heav(y)",
-                          "--t1 3 --sensitivity y"),
-                    0, "d(y)/d(y(0))"),
-         csv_number(sweep("portable", RELAXATION, "--t1 3 --sensitivity y"), 0, "d(y)/d(y(0))"),
-         1e-4);
-    write_file("m.ode", "y'=v\nv'=((1-y^2)*v-y+0.3*sin(3*t))*1e6\ninit y=2");
-    expect_differences(run, "y", "y(0)", 2);
+Test(sensitivity_trust, is_right_after_a_burst_between_steps_with_records_and_in_a_reactor) {
     write_file("r.csv", "ID,TIME,EVID,AMT\n1,0.5,0,\n1,1.2,1,0.1\n1,2,0,\n1,3,0,\n");
-    expect_differences("m.ode --backend portable --records r.csv", "y", "y(0)", 2);
-    expect_differences("$EXAMPLES/hydrogen.yaml --backend portable --fuel H2 --oxidizer "
-                       "O2:1,N2:3.76 --t1 20 --columns T",
-                       "T", "T(0)", 800);
+    for (int k = 0; k < 3; k++) {
+        const double y = 2 + 0.02 * k;
+        write_file("m.ode", RELAXATION);
+        expect_differences("m.ode --backend portable --t1 3 --at 0.5,0.9,2", "y", "y(0)", y);
+        write_file("m.ode", "y'=v\nv'=((1-y^2)*v-y+0.3*sin(3*t))*1e6");
+        expect_differences("m.ode --backend portable --records r.csv", "y", "y(0)", y);
+        expect_differences(format("$EXAMPLES/hydrogen.yaml --backend portable --fuel H2 --oxidizer "
+                                  "O2:1,N2:3.76 --t1 %d --columns T",
+                                  20 >> k),
+                           "T", "T(0)", 800 + 100 * k);
+    }
 }
 
-/* Within a burst the derivative is nearly that of a delay: the state's rate times a constant. */
+/* Within a burst the derivative is nearly that of a delay: the state's rate times a constant. The
+ * burst's time is ill-conditioned, so the rate is taken at the y that the run gives. The bound goes
+ * by the larger of its two terms. */
 Test(sensitivity_trust, is_right_within_a_burst) {
-    const csv rows =
-        sweep("portable", "y'=y^2-y^3\ninit y=1e-5",
-              "--rtol 1e-9 --atol 1e-16 --t1 2e5 --at 100005,100009,100011,100014 --sensitivity y");
-    for (int j = 0; j < rows.rows.count; j++) {
-        const double y = csv_number(rows, j, "y");
-        MATCHES(rows, j, "d(y)/d(y(0))", y * y * (1 - y) / (1e-10 * (1 - 1e-5)));
+    static const double RTOLS[] = {1e-3, 1e-6, 1e-9, 1e-10};
+    for (int k = 0; k < 3 * COUNT(RTOLS); k++) {
+        const double rtol = RTOLS[k / 3], seed = pow(10, -3 - k % 3),
+                     burst = 1 / seed + log(1 / seed);
+        const csv rows = sweep("portable", "y'=y^2-y^3",
+                               format("--set y=%.17g --rtol %g --atol 1e-16 --t1 %g --at "
+                                      "lin:%.17g:%.17g:10 --sensitivity y",
+                                      seed, rtol, 2 / seed, burst - 6.5, burst + 2.5));
+        for (int j = 0; j < rows.rows.count; j++) {
+            const double y = csv_number(rows, j, "y"), size = y * y / (seed * seed * (1 - seed));
+            NEAR(csv_number(rows, j, "d(y)/d(y(0))"), size * (1 - y), 100 * rtol * size);
+            if (rtol <= 1e-9) MATCHES(rows, j, "d(y)/d(y(0))", size * (1 - y));
+        }
     }
 }
 
