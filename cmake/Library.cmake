@@ -55,7 +55,7 @@ if(BIRK_CUDA)
 endif()
 if(CUDAToolkit_FOUND AND TARGET CUDA::nvrtc AND TARGET CUDA::cublas AND TARGET CUDA::cusolver)
   set(BIRK_HAS_CUDA ON)
-  set_source_files_properties(host/backend/cuda/folders.c PROPERTIES
+  set_source_files_properties(host/backend/cuda/driver/folders.c PROPERTIES
     COMPILE_DEFINITIONS BIRK_TOOLKIT_FOLDER="${CUDAToolkit_LIBRARY_DIR}")
   list(APPEND birk_includes ${CUDAToolkit_INCLUDE_DIRS})
 else()

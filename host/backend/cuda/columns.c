@@ -1,7 +1,7 @@
 /* A run on the caller's own arrays: gathers their inputs into blocks, and scatters the rows. */
 #include <string.h>
 
-#include "backend/cuda/gpus.h"
+#include "backend/cuda/feeding/gpus.h"
 
 /* Rows that stay in the cache while each of their cells goes to its column. */
 enum { TILE_BYTES = 16 << 10 };

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "backend/cache.h"
-#include "backend/cuda/toolkit.h"
+#include "backend/cuda/driver/toolkit.h"
 #include "backend/emit.h"
 
 typedef struct {

@@ -3,7 +3,7 @@
 #define BIRK_BACKEND_CUDA_COMPILE_H
 
 #include "backend/backend.h"
-#include "backend/cuda/toolkit.h"
+#include "backend/cuda/driver/toolkit.h"
 
 typedef struct {
     const char *image; /* a CUBIN, or PTX for a device that is newer than NVRTC */

@@ -5,7 +5,7 @@
 #ifndef BIRK_BACKEND_CUDA_LAYOUT_H
 #define BIRK_BACKEND_CUDA_LAYOUT_H
 
-#include "backend/cuda/gpus.h"
+#include "backend/cuda/feeding/gpus.h"
 
 /* Both take a problem_for_gpu(). */
 problem suggested_layout(arena *memory, const problem *p, int shared_bytes);

@@ -1,6 +1,6 @@
 #include "backend/cuda/library_lu.h"
 
-#include "backend/cuda/toolkit.h"
+#include "backend/cuda/driver/toolkit.h"
 
 struct library_lu {
     const device *device;

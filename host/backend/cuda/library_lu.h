@@ -3,7 +3,7 @@
 #define BIRK_BACKEND_CUDA_LIBRARY_LU_H
 
 #include "backend/backend.h"
-#include "backend/cuda/device.h"
+#include "backend/cuda/driver/device.h"
 
 typedef struct library_lu library_lu;
 

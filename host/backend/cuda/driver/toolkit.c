@@ -1,10 +1,10 @@
-#include "backend/cuda/toolkit.h"
+#include "backend/cuda/driver/toolkit.h"
 
 #include <dlfcn.h>
 #include <pthread.h>
 #include <string.h>
 
-#include "backend/cuda/folders.h"
+#include "backend/cuda/driver/folders.h"
 
 enum { OLDEST = 12, NEWEST = 13, GENERATIONS = NEWEST - OLDEST + 1, FIRST_CAPABILITY_OF_13 = 75 };
 

@@ -1,4 +1,4 @@
-#include "backend/cuda/folders.h"
+#include "backend/cuda/driver/folders.h"
 
 #include <dlfcn.h>
 #include <glob.h>

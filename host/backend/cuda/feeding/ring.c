@@ -1,4 +1,4 @@
-#include "backend/cuda/ring.h"
+#include "backend/cuda/feeding/ring.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "backend/cuda/api.h"
+#include "backend/cuda/driver/api.h"
 
 #include <dlfcn.h>
 #include <pthread.h>

@@ -1,6 +1,6 @@
 /* NVIDIA's driver, loaded when first needed, and calls to it that cannot go unchecked. */
-#ifndef BIRK_BACKEND_CUDA_API_H
-#define BIRK_BACKEND_CUDA_API_H
+#ifndef BIRK_BACKEND_CUDA_DRIVER_API_H
+#define BIRK_BACKEND_CUDA_DRIVER_API_H
 
 #include <cuda.h>
 

@@ -1,7 +1,7 @@
 /* Takes solved blocks off the devices, in the order of their systems. */
 #include <time.h>
 
-#include "backend/cuda/gpus.h"
+#include "backend/cuda/feeding/gpus.h"
 
 enum { PATIENCE_NANOSECONDS = 20000000, NANOSECONDS = 1000000000 };
 

@@ -1,11 +1,11 @@
 /* The cuda back end: one or more devices, each with its own thread, on one queue of blocks. */
-#include "backend/cuda/gpus.h"
+#include "backend/cuda/feeding/gpus.h"
 
 #include <math.h>
 #include <string.h>
 
+#include "backend/cuda/driver/toolkit.h"
 #include "backend/cuda/layout.h"
-#include "backend/cuda/toolkit.h"
 #include "backend/team.h"
 #include "base/file.h"
 #include "base/module.h"

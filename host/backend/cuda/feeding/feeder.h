@@ -1,12 +1,12 @@
 /* Keeps one device's threads supplied from a queue that all devices share. Between two launches it
  * notes which blocks are done; during one it loads further blocks into the ring. */
-#ifndef BIRK_BACKEND_CUDA_FEEDER_H
-#define BIRK_BACKEND_CUDA_FEEDER_H
+#ifndef BIRK_BACKEND_CUDA_FEEDING_FEEDER_H
+#define BIRK_BACKEND_CUDA_FEEDING_FEEDER_H
 
 #include <pthread.h>
 #include <stdatomic.h>
 
-#include "backend/cuda/ring.h"
+#include "backend/cuda/feeding/ring.h"
 
 /* The lock guards `next`, and what the feeders share with the thread that takes their blocks. */
 typedef struct {

@@ -1,4 +1,4 @@
-#include "backend/cuda/feeder.h"
+#include "backend/cuda/feeding/feeder.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* Where the CUDA Toolkit's libraries may lie, off the loader's path. */
-#ifndef BIRK_BACKEND_CUDA_FOLDERS_H
-#define BIRK_BACKEND_CUDA_FOLDERS_H
+#ifndef BIRK_BACKEND_CUDA_DRIVER_FOLDERS_H
+#define BIRK_BACKEND_CUDA_DRIVER_FOLDERS_H
 
 #include "base/file.h"
 

@@ -1,8 +1,8 @@
 /* One GPU: its primary context, and resources in it that belong to an arena. */
-#ifndef BIRK_BACKEND_CUDA_DEVICE_H
-#define BIRK_BACKEND_CUDA_DEVICE_H
+#ifndef BIRK_BACKEND_CUDA_DRIVER_DEVICE_H
+#define BIRK_BACKEND_CUDA_DRIVER_DEVICE_H
 
-#include "backend/cuda/api.h"
+#include "backend/cuda/driver/api.h"
 
 typedef struct {
     CUdevice handle;

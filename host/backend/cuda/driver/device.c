@@ -1,4 +1,4 @@
-#include "backend/cuda/device.h"
+#include "backend/cuda/driver/device.h"
 
 #include <stdlib.h>
 #include <string.h>

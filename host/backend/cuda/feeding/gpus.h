@@ -1,8 +1,8 @@
 /* The cuda back end's own data. */
-#ifndef BIRK_BACKEND_CUDA_GPUS_H
-#define BIRK_BACKEND_CUDA_GPUS_H
+#ifndef BIRK_BACKEND_CUDA_FEEDING_GPUS_H
+#define BIRK_BACKEND_CUDA_FEEDING_GPUS_H
 
-#include "backend/cuda/feeder.h"
+#include "backend/cuda/feeding/feeder.h"
 #include "base/pool.h"
 
 typedef struct gpus gpus;

@@ -1,7 +1,7 @@
 /* One device's memory for a conveyed run: a ring of blocks, each with its systems' inputs and rows.
  * Every call needs the device's context to be current. */
-#ifndef BIRK_BACKEND_CUDA_RING_H
-#define BIRK_BACKEND_CUDA_RING_H
+#ifndef BIRK_BACKEND_CUDA_FEEDING_RING_H
+#define BIRK_BACKEND_CUDA_FEEDING_RING_H
 
 #include "backend/conveyor.h"
 #include "backend/cuda/engine.h"

@@ -1,13 +1,13 @@
 /* The CUDA Toolkit's libraries, loaded when first needed from the generation, 12 or 13, that suits
  * the device and the driver. */
-#ifndef BIRK_BACKEND_CUDA_TOOLKIT_H
-#define BIRK_BACKEND_CUDA_TOOLKIT_H
+#ifndef BIRK_BACKEND_CUDA_DRIVER_TOOLKIT_H
+#define BIRK_BACKEND_CUDA_DRIVER_TOOLKIT_H
 
 #include <cublas_v2.h>
 #include <cusolverDn.h>
 #include <nvrtc.h>
 
-#include "backend/cuda/api.h"
+#include "backend/cuda/driver/api.h"
 
 /* clang-format off */
 #define NVRTC_CALLS(X)                                                                             \
