@@ -54,12 +54,12 @@ extern "C" __global__ void birk_kernel(const __grid_constant__ job work,
 }
 
 /* One thread for each row. */
-extern "C" __global__ void birk_stamp(const stamp all) {
+extern "C" __global__ void birk_key_columns(const key_columns all) {
     const long long row = (long long)blockIdx.x * blockDim.x + threadIdx.x;
     if (row >= all.count * all.times) return;
     const long long system = (long long)((double)row / (double)all.times);
     long long *cells = all.rows + row * all.row_width;
     cells[0] = all.first + system;
-    ROLLED for (int k = all.first_input; k < all.input_width; k++) cells[1 + k - all.first_input] =
-        all.inputs[system * all.input_width + k];
+    const long long *key = all.inputs + system * all.input_width + all.first_key;
+    ROLLED for (int k = 0; k < all.keys; k++) cells[1 + k] = key[k];
 }

@@ -306,12 +306,12 @@ typedef struct {
     int phase, second;     /* staged: what to do, and 1 for the second scheme */
 } launch;
 
-/* Starts each row of some systems with the system's number and a copy of its inputs. */
+/* Starts each row of some systems with the system's number, and then with `keys` of its inputs. */
 typedef struct {
     const long long *inputs;
     long long *rows;
-    long long first, count, times; /* the first one's number */
-    int input_width, first_input, row_width;
-} stamp;
+    long long first, count, times; /* `first` is the first system's number */
+    int input_width, first_key, keys, row_width;
+} key_columns;
 
 #endif

@@ -64,14 +64,12 @@ typedef struct {
     int64_t finished, retries; /* results; for work.retries_only, those of the run before */
 } request;
 
-typedef struct conveyor conveyor;
+typedef struct block_stream block_stream; /* see stream.h */
 
 typedef struct backend backend;
 struct backend {
-    void (*run)(backend *self, request *r);
-    /* A device's way to run without pause; else NULL. See conveyor.h. False, with nothing done, if
-     * the blocks that it insists on do not fit. */
-    bool (*convey)(backend *self, request *r, const conveyor *line);
+    void (*run)(backend *self, request *r); /* on the request's columns */
+    block_stream *stream;                   /* the other way to run it */
     const char *name, *hardware;
     const char *layout;    /* on a GPU */
     const char *note;      /* a warning, or NULL */

@@ -189,8 +189,8 @@ static double seconds_worth_compiling(const problem *p) {
     return 3 + 6e-3 * program_length(&p->model->code, PROGRAM_rhs);
 }
 
-/* The two kernels have the same bits, but for one lane or with flags of the user's. And where f is
- * too long to compile, they have about the same speed. */
+/* The two kernels give bitwise identical results, except with one lane or the user's own flags.
+ * Where f is too long to compile, they have about the same speed. */
 backend *tiered_cpu_backend(arena *memory, const problem *p, placement where) {
     if (p->sizes.linear != LINEAR_SPARSE || getenv("BIRK_CFLAGS"))
         return cpu_backend(memory, p, where);

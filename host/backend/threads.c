@@ -4,8 +4,8 @@
 #include <stdatomic.h>
 #include <stdio.h>
 
+#include "backend/cpu_stream.h"
 #include "base/file.h"
-#include "base/pool.h"
 
 /* Operations between two looks at the callback: about a millisecond. */
 static const double SLICE = 1e6;
@@ -57,13 +57,13 @@ static void equip_workers(threaded *self, tier *t) {
     }
 }
 
-/* A caller who does not say how much is to come is taken to go on for as long again. */
+/* A caller who has gone past the work that it announced is taken to go on for as long again. */
 static bool is_worth_upgrading(threaded *self) {
     const double seconds = self->seconds + seconds_now() - self->start,
                  done = (double)(self->solved + finished(self));
     const double left = (double)GREATER(self->expected, self->solved + self->request->work.count) -
                         done - self->base.lanes;
-    if (!self->expected && self->seconds > self->offer.worth) return true;
+    if (self->solved >= self->expected && self->seconds > self->offer.worth) return true;
     return seconds > SHORTEST_TRIAL &&
            left * seconds > self->offer.worth * (done + self->base.lanes);
 }
@@ -158,6 +158,7 @@ backend *threaded_backend(arena *memory, const char *name, const problem *p, cpu
     self->expected = where.expected;
     self->memory = memory;
     self->pool = pool_create(memory, where.threads - 1);
+    self->base.stream = cpu_stream_create(memory, &self->base, p, self->pool);
     self->budget = 1 + (int)(SLICE / problem_cost(p));
     return &self->base;
 }

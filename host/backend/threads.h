@@ -11,7 +11,7 @@ typedef struct {
     int lanes;
 } cpu_kernel;
 
-/* Makes a faster kernel with the same bits. It may take seconds, and fail. */
+/* Makes a faster kernel with bitwise identical results. It may take seconds, and fail. */
 typedef struct {
     cpu_kernel (*make)(void *context);
     void *context;

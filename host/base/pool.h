@@ -21,6 +21,16 @@ void pool_finish(pool *p);
  */
 void pool_run(pool *p, int count, task work, void *context);
 
+/* The start of worker `index`'s share of `count` things. */
+static inline int64_t share_start(int64_t count, int index, int workers) {
+    return count / workers * index + count % workers * index / workers;
+}
+
+/* How many of `threads` are worth waking for a pass over so many numbers. */
+static inline int workers_for(int64_t numbers, int threads) {
+    return numbers >> 13 < threads ? (int)(numbers >> 13) + 1 : threads;
+}
+
 /* The cores that this process may use, by its affinity and its control group's quota. */
 int cores_allowed(void);
 /* The same for bytes of memory. */

@@ -164,6 +164,15 @@ void *arena_alloc(arena *memory, size_t count, size_t size) {
     return start;
 }
 
+void *buffer_reserve(buffer *b, size_t size) {
+    if (b->bytes && b->size >= size) return b->bytes;
+    *b = (buffer){b->memory, NULL, 0};
+    arena_reset(b->memory);
+    b->bytes = arena_alloc(b->memory, 1, size);
+    b->size = size;
+    return b->bytes;
+}
+
 void arena_defer(arena *memory, void (*release)(void *), void *resource) {
     deferred *entry = NEW(memory, deferred, 1);
     *entry = (deferred){memory->deferred, release, resource};

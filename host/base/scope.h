@@ -30,6 +30,15 @@ char *arena_printf(arena *memory, const char *format, ...) PRINTF(2);
 
 #define NEW(memory, type, count) ((type *)arena_alloc(memory, (size_t)(count), sizeof(type)))
 
+/* Memory that is kept from one use to the next, and replaced when it is too small. */
+typedef struct {
+    arena *memory; /* for this alone */
+    char *bytes;
+    size_t size;
+} buffer;
+static inline buffer buffer_create(arena *memory) { return (buffer){arena_child(memory), NULL, 0}; }
+void *buffer_reserve(buffer *b, size_t size);
+
 /* A growing array. Pushing may move the items. */
 #define LIST(type)           \
     struct {                 \

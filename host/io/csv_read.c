@@ -1,11 +1,10 @@
-/* Text tables. The header is the first line whose cells are all known names, and its separator is
- * the table's. Whatever stands above it is a title. */
+#include "io/csv_read.h"
+
 #include <math.h>
 #include <string.h>
 
 #include "base/decoder.h"
 #include "io/spelling.h"
-#include "io/table.h"
 
 enum { LONGEST_ROW = 16 << 20, MOST_TITLE_LINES = 200 };
 
@@ -236,12 +235,12 @@ static void read_row(reader *r) {
 
 /* 1,234 is a decimal only where other cells show a decimal comma. 1.234 is one unless they do, or
  * unless semicolons suggest it and no cell shows a decimal point. */
-static void settle_doubts(const reader *r) {
+static void resolve_doubts(const reader *r) {
     const bool point = r->certain[0], comma = r->certain[1];
-    const bool settled[] = {!comma && (point || r->separator != ';'), comma && !point};
+    const bool resolved[] = {!comma && (point || r->separator != ';'), comma && !point};
     for (int k = 0; k < 2; k++) {
         const sighting *s = &r->doubtful[k];
-        if (s->line && !settled[k])
+        if (s->line && !resolved[k])
             fail_cell(r, s->line, s->column,
                       arena_printf(r->memory,
                                    "'%s' is ambiguous: its '%c' may mark decimals or thousands; "
@@ -261,7 +260,7 @@ void csv_read(input_table *t, const char *start, size_t length, const file *from
     r.decimal = (char)(!t->request.decimal ? 0 : same(t->request.decimal, "comma") ? ',' : '.');
     read_header(&r);
     while (look(&r, 0)) read_row(&r);
-    settle_doubts(&r);
+    resolve_doubts(&r);
     if (decoder_has_guessed(r.decoder) && t->labels.count)
         PUSH(t->memory, t->notes,
              arena_printf(t->memory,

@@ -2,6 +2,7 @@
 #ifndef BIRK_IO_HDF5_WRITE_H
 #define BIRK_IO_HDF5_WRITE_H
 
+#include "base/file.h"
 #include "io/hdf5_module.h"
 #include "io/results.h"
 

@@ -8,7 +8,7 @@
 
 #include "base/hash.h"
 
-/* The log is this, then an entry for each chunk, in the machine's byte order. */
+/* The log is this, then an entry for each block, in the machine's byte order. */
 typedef struct {
     char magic[8];
     uint64_t version, fingerprint;
@@ -103,19 +103,19 @@ static void count_in(journal *j, const entry *e) {
     j->worth_keeping = true;
 }
 
-bool journal_replay(journal *j, chunk_account *account, text *bytes) {
+bool journal_replay(journal *j, account *ended, text *bytes) {
     entry e;
     text_clear(bytes);
     if (file_read(j->log, &e, sizeof e) == sizeof e && e.check == check_of(&e)) {
         bytes->length = file_read(j->data, text_reserve(bytes, e.size), e.size);
         if (bytes->length == e.size && XXH3_64bits(bytes->data, bytes->length) == e.hash) {
-            *account = (chunk_account){e.systems,
-                                       e.failed,
-                                       e.stopped,
-                                       e.first_failed,
-                                       e.first_status % (1 << STATUS_BITS),
-                                       e.first_time,
-                                       e.first_status >> STATUS_BITS};
+            *ended = (account){e.systems,
+                               e.failed,
+                               e.stopped,
+                               e.first_failed,
+                               e.first_status % (1 << STATUS_BITS),
+                               e.first_time,
+                               e.first_status >> STATUS_BITS};
             count_in(j, &e);
             return true;
         }
@@ -125,13 +125,13 @@ bool journal_replay(journal *j, chunk_account *account, text *bytes) {
     return false;
 }
 
-void journal_append(journal *j, const chunk_account *account, const piece *pieces, int count) {
-    entry e = {.systems = account->systems,
-               .failed = account->failed,
-               .stopped = account->stopped,
-               .first_failed = account->first_failed,
-               .first_status = account->first_status + (account->doubtful << STATUS_BITS),
-               .first_time = account->first_time};
+void journal_append(journal *j, const account *ended, const piece *pieces, int count) {
+    entry e = {.systems = ended->systems,
+               .failed = ended->failed,
+               .stopped = ended->stopped,
+               .first_failed = ended->first_failed,
+               .first_status = ended->first_status + (ended->doubtful << STATUS_BITS),
+               .first_time = ended->first_time};
     XXH3_state_t hash;
     XXH3_64bits_reset(&hash);
     for (int k = 0; k < count; k++) {

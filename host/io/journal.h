@@ -5,20 +5,9 @@
 #ifndef BIRK_IO_JOURNAL_H
 #define BIRK_IO_JOURNAL_H
 
+#include "base/cells.h"
 #include "base/file.h"
 
-/* What became of a chunk's systems. */
-typedef struct {
-    int64_t systems, failed, stopped;
-    int64_t first_failed, first_status; /* if any failed */
-    double first_time;
-    int64_t doubtful;
-} chunk_account;
-
-typedef struct {
-    const void *data;
-    size_t size;
-} piece;
 typedef struct journal journal;
 
 /* With `resume`, keeps what an earlier run with the same fingerprint left, and refuses any other's.
@@ -29,10 +18,10 @@ journal *journal_open(arena *memory, const char *path, piece header, uint64_t fi
 /* Whether a run with this fingerprint has left its log. */
 bool journal_awaits(arena *memory, const char *path, uint64_t fingerprint);
 
-/* Gives the next chunk that is intact. Call until it returns false; the rest is then dropped. */
-bool journal_replay(journal *j, chunk_account *account, text *bytes);
+/* Gives the next block that is intact. Call until it returns false; the rest is then dropped. */
+bool journal_replay(journal *j, account *ended, text *bytes);
 
-void journal_append(journal *j, const chunk_account *account, const piece *pieces, int count);
+void journal_append(journal *j, const account *ended, const piece *pieces, int count);
 
 /* The bytes so far, header included, for a format that is made from them at the end. */
 const file *journal_data(const journal *j);

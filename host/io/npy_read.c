@@ -1,12 +1,10 @@
-/* Structured .npy tables, format versions 1 to 3: numbers of any real type, and text. */
+#include "io/npy_read.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "base/decoder.h"
-#include "base/number.h"
-#include "io/spelling.h"
-#include "io/table.h"
 
 enum {
     LONGEST_HEADER = 16 << 20,
@@ -115,6 +113,14 @@ static double read_number(const field_type *f, const unsigned char *bytes) {
 static const char *read_label(reader *r, const field_type *f, const unsigned char *bytes) {
     const size_t unit = f->kind == 'U' ? 4 : 1;
     text_clear(&r->label);
+    if (strchr("iu", f->kind) && f->size == 8 && fabs(read_number(f, bytes)) >= 0x1p53) {
+        /* A double would merge such a label with its neighbours. */
+        const uint64_t bits = read_bits(bytes, f->size, f->big_endian);
+        const bool negative = read_number(f, bytes) < 0;
+        text_printf(&r->label, "%s%llu", negative ? "-" : "",
+                    (unsigned long long)(negative ? -bits : bits));
+        return r->label.data;
+    }
     if (!strchr("US", f->kind)) {
         text_number(&r->label, read_number(f, bytes));
         return r->label.data;
@@ -134,15 +140,9 @@ static void read_record(reader *r, const unsigned char *record) {
         if (table_wants_text(t, k)) table_set_text(t, k, read_label(r, f, record + f->offset));
         if (t->uses[k].number < 0) continue;
         const bool is_text = strchr("US", f->kind);
-        double value = is_text ? NAN : read_number(f, record + f->offset);
-        const char *spelt = isfinite(value) ? "" : read_label(r, f, record + f->offset);
-        spelt_number number;
-        if (is_text && t->request.kind->allows_gaps && spelling_read(spelt, '.', &number))
-            value = number.value;
-        if (!isfinite(value) && !table_is_gap(t, spelt))
-            bad_input("%s: row %lld, column %d (%s): the value is not a finite number", t->name,
-                      (long long)t->rows + 1, k + 1, r->names.items[k]);
-        t->row[t->uses[k].number].real = value;
+        table_set_number(t, k, r->names.items[k],
+                         is_text ? NAN : read_number(f, record + f->offset),
+                         is_text ? read_label(r, f, record + f->offset) : NULL);
     }
     table_end_row(t, t->rows + 1);
 }
@@ -151,9 +151,7 @@ void npy_read(input_table *t, const char *start, size_t length, const file *from
     arena *memory = arena_child(t->memory);
     reader r = {.table = t, .memory = memory, .label = text_create(memory)};
     const long long rows = read_layout(&r, read_header(&r, length > 6 ? start[6] : 0, from));
-    /* The first field of DataFrame.to_records() is its index. */
-    if (same(r.names.items[0], "index") && !table_knows(t, "index")) r.names.items[0] = "";
-    table_set_header(t, r.names, t->name);
+    table_set_typed_header(t, r.names);
     const size_t at_once = 1 + PIECE / r.record_size;
     unsigned char *records = NEW(memory, unsigned char, at_once *r.record_size);
     while (t->rows < rows) {

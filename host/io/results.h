@@ -2,7 +2,8 @@
 #ifndef BIRK_IO_RESULTS_H
 #define BIRK_IO_RESULTS_H
 
-#include "io/table.h"
+#include "base/cells.h"
+#include "base/text.h"
 
 /* Raised when a file's meaning changes. Older files must then still open. */
 enum { RESULTS_FORMAT_VERSION = 1 };
@@ -15,7 +16,7 @@ typedef struct {
 
 typedef struct {
     LIST(result_column) columns;
-    int label_width; /* in characters; 0 if there are no labels */
+    int label_width; /* in characters; 0 if no column is text */
 } layout;
 
 typedef struct {

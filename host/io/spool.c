@@ -17,7 +17,7 @@ static const file *temporary_file(arena *memory) {
 }
 
 void spool_add(spool *s, const void *bytes, size_t size) {
-    if (s->pending.length + size > SPOOL_PIECE) {
+    if (!s->stays_in_memory && s->pending.length + size > SPOOL_PIECE) {
         if (!s->file) s->file = temporary_file(s->pending.memory);
         file_write(s->file, s->pending.data, s->pending.length);
         text_clear(&s->pending);

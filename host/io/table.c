@@ -1,17 +1,18 @@
 #include "io/table.h"
 
-#include <fcntl.h>
+#include <math.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "base/decoder.h"
 #include "base/hash.h"
-
-enum { SNIFFED = 8 };
+#include "io/spelling.h"
 
 void table_fetch(const input_table *t, int64_t first, int64_t count, cell *rows) {
-    const int64_t bytes = table_width(t) * (int64_t)sizeof(cell);
-    spool_read(&t->cells, first * bytes, rows, (size_t)(count * bytes));
+    const int width = table_width(t);
+    const int64_t bytes = width * (int64_t)sizeof(cell);
+    if (!t->in_place) spool_read(&t->cells, first * bytes, rows, (size_t)(count * bytes));
+    for (int j = 0; t->in_place && j < width; j++)
+        for (int64_t k = 0; k < count; k++) rows[k * width + j] = t->in_place[j][first + k];
 }
 
 const char *table_fetch_labels(const input_table *t, arena *memory, int64_t first, int64_t last) {
@@ -87,6 +88,7 @@ void table_take_input(input_table *t, int column, int input) {
 void table_take_label(input_table *t, int column, const char *name) {
     t->uses[column].label = t->labels.count;
     PUSH(t->memory, t->labels, arena_printf(t->memory, "%s", name));
+    PUSH(t->memory, t->label_types, BIRK_TEXT);
 }
 
 static void take_systems_header(input_table *t, string_list names, const char *where) {
@@ -138,6 +140,13 @@ void table_set_header(input_table *t, string_list names, const char *where) {
     t->row = NEW(t->memory, cell, table_width(t));
 }
 
+/* The first field of DataFrame.to_records() is its index. */
+void table_set_typed_header(input_table *t, string_list names) {
+    if (names.count && same(names.items[0], "index") && !table_knows(t, "index"))
+        names.items[0] = "";
+    table_set_header(t, names, t->name);
+}
+
 bool table_is_gap(const input_table *t, const char *text) {
     return t->request.kind->allows_gaps &&
            (!*text || same(text, ".") || alike(text, "NA") || alike(text, "NaN"));
@@ -161,31 +170,31 @@ void table_set_text(input_table *t, int column, const char *text) {
     store(t, &t->texts, text, strlen(text) + 1);
 }
 
+void table_set_number(input_table *t, int column, const char *name, double value,
+                      const char *text) {
+    const bool allows_gaps = t->request.kind->allows_gaps;
+    spelt_number number;
+    if (text) value = allows_gaps && spelling_read(text, '.', &number) ? number.value : NAN;
+    if (!isfinite(value) && !(text ? table_is_gap(t, text) : allows_gaps && isnan(value)))
+        bad_input("%s: row %lld, column %d (%s): the value is not a finite number", t->name,
+                  (long long)t->rows + 1, column + 1, name);
+    t->row[t->uses[column].number].real = value;
+}
+
 void table_end_row(input_table *t, long long row) {
     if (t->request.kind->take_row) t->request.kind->take_row(t, row);
     store(t, &t->cells, t->row, (size_t)table_width(t) * sizeof(cell));
     t->rows++;
 }
 
-input_table *table_load(arena *memory, const char *path, table_request request) {
+input_table *table_create(arena *memory, table_request request) {
     input_table *t = NEW(memory, input_table, 1);
-    const file standard_input = {STDIN_FILENO, "standard input"},
-               *from = same(path, "-") ? &standard_input : file_open(memory, path, O_RDONLY);
     *t = (input_table){.memory = memory,
-                       .name = from->name,
+                       .name = request.name,
                        .request = request,
                        .widest_label = 1,
-                       .cells = spool_create(memory),
-                       .texts = spool_create(memory)};
+                       .cells = spool_create(memory, request.stays_in_memory),
+                       .texts = spool_create(memory, request.stays_in_memory)};
     if (!request.kind) t->request.kind = &SYSTEMS;
-    char start[SNIFFED] = "";
-    size_t length = file_read(from, start, sizeof start);
-    if (memcmp(start, "PK\3\4", 4) == 0 || memcmp(start, "\xd0\xcf\x11\xe0", 4) == 0)
-        bad_input("%s is a workbook or an archive; save the table as CSV", t->name);
-    if (memcmp(start, "\x93NUMPY", 6) == 0)
-        npy_read(t, start, length, from);
-    else
-        csv_read(t, start, length, from);
-    if (t->rows == 0) bad_input("%s has no rows of data", t->name);
     return t;
 }

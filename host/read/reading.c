@@ -14,8 +14,6 @@
 #include "read/reader.h"
 
 static const model_format *const FORMATS[] = {&CANTERA_FORMAT, &SBML_FORMAT};
-static const option REACTOR_OPTIONS[] = {OPTION_PHASE,   OPTION_REACTOR, OPTION_ISOTHERMAL,
-                                         OPTION_MIXTURE, OPTION_FUEL,    OPTION_OXIDIZER};
 
 typedef struct {
     arena *memory;
@@ -101,18 +99,17 @@ static const char *text_of(arena *memory, const struct reading *how) {
 
 static void note_read_options(text *identity, const struct reading *how) {
     const birk_options *options = how->asked.options;
-    for (int k = 0; k < COUNT(REACTOR_OPTIONS); k++) {
-        if (!option_given(options, REACTOR_OPTIONS[k])) continue;
-        if (!how->from->format->takes_reactor)
-            bad_input("--%s is for a mechanism in Cantera's YAML format, which %s is not",
-                      option_name(REACTOR_OPTIONS[k]), how->from->file.name);
-        text_printf(identity, "\n--%s=%s", option_name(REACTOR_OPTIONS[k]),
-                    option_text(options, REACTOR_OPTIONS[k], ""));
-    }
-    if (option_given(options, OPTION_COLUMNS))
-        text_printf(identity, "\n--columns=%s", option_text(options, OPTION_COLUMNS, ""));
-    if (option_given(options, OPTION_SENSITIVITY))
-        text_printf(identity, "\n--sensitivity=%s", option_text(options, OPTION_SENSITIVITY, ""));
+    static const option_trait IN_ORDER[] = {FOR_REACTOR, IDENTIFIES_MODEL};
+    const int_list given = options_given(identity->memory, options);
+    for (int k = 0; k < COUNT(IN_ORDER); k++)
+        FOR_EACH (which, given) {
+            if (!option_has(*which, IN_ORDER[k])) continue;
+            if (IN_ORDER[k] == FOR_REACTOR && !how->from->format->takes_reactor)
+                bad_input("--%s is for a mechanism in Cantera's YAML format, which %s is not",
+                          option_name(*which), how->from->file.name);
+            text_printf(identity, "\n--%s=%s", option_name(*which),
+                        option_text(options, *which, ""));
+        }
     if (how->from->format == &ODE_FORMAT) return;
     FOR_EACH (stop, how->asked.stops) text_printf(identity, "\n--stop=%s", *stop);
 }
@@ -162,11 +159,8 @@ static birk_model *read_model(arena *memory, const struct reading *wanted, bool 
 /* Returns whether that changes them. */
 static bool take_options(birk_options *to, const birk_options *from) {
     bool changed = false;
-    static const option OTHERS[] = {OPTION_COLUMNS, OPTION_AFTER, OPTION_RECORDS,
-                                    OPTION_SENSITIVITY};
-    for (int k = 0; from && k < COUNT(REACTOR_OPTIONS) + COUNT(OTHERS); k++) {
-        const option which =
-            k < COUNT(REACTOR_OPTIONS) ? REACTOR_OPTIONS[k] : OTHERS[k - COUNT(REACTOR_OPTIONS)];
+    for (option which = 0; from && which < OPTION_COUNT; which++) {
+        if (!option_has(which, SHAPES_MODEL)) continue;
         const char *value = option_text(from, which, NULL);
         changed |= value && !same(value, option_text(to, which, ""));
         if (value) option_replace(to, which, value);

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/hash.h"
+#include "io/loading.h"
 #include "model/dosing.h"
 
 /* Of one subject, with all further doses spelt out. */
@@ -186,7 +187,7 @@ static void check_dose(const reader *r, const double *field, bool has_amount) {
 }
 
 /* Without an EVID, an amount makes a dose, and a missing observation is none. */
-static void settle_fields(const reader *r, cell *cells) {
+static void complete_fields(const reader *r, cell *cells) {
     double field[FIELD_COUNT];
     for (int k = 0; k < FIELD_COUNT; k++)
         field[k] = r->has[k] && k != FIELD_CMT ? cells[k].real : NAN;
@@ -230,7 +231,7 @@ static void take_row(input_table *t, long long row) {
     record_book *book = r->book;
     r->row = row;
     if (r->id.length == 0) fail_row(r, "ID is missing");
-    settle_fields(r, t->row + t->inputs.count);
+    complete_fields(r, t->row + t->inputs.count);
     const double time = record_field(book, t->row, FIELD_TIME),
                  evid = record_field(book, t->row, FIELD_EVID);
     if (!same(r->id.data, r->last_id.data)) open_subject(r, time);
@@ -250,16 +251,17 @@ static void take_row(input_table *t, long long row) {
 
 static const table_kind RECORDS = {true, knows, take_header, take_text, take_row};
 
-record_book *records_load(arena *memory, const char *path, table_request request) {
+record_book *records_load(arena *memory, table_request request) {
     record_book *book = NEW(memory, record_book, 1);
     arena *scratch = arena_child(memory);
     reader r = {book, scratch, .id = text_create(scratch), .last_id = text_create(scratch),
                 .compartment = text_create(scratch)};
-    *book =
-        (record_book){.subjects = spool_create(memory), .latest = -INFINITY, .has_whole_ids = true};
+    *book = (record_book){.subjects = spool_create(memory, request.stays_in_memory),
+                          .latest = -INFINITY,
+                          .has_whole_ids = true};
     request.kind = &RECORDS;
     request.user = &r;
-    table_load(memory, path, request)->request.user = NULL;
+    table_load(memory, request)->request.user = NULL;
     close_subject(&r);
     arena_reset(scratch);
     return book;

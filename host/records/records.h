@@ -46,7 +46,7 @@ typedef struct {
     long long goes_back; /* the first row at which a reset turns the time back, or 0 */
 } record_book;
 
-record_book *records_load(arena *memory, const char *path, table_request request);
+record_book *records_load(arena *memory, table_request request);
 subject records_subject(const record_book *book, int64_t index);
 
 static inline double record_field(const record_book *book, const cell *row, int field) {

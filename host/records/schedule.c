@@ -18,7 +18,7 @@ typedef struct {
     const cell *row;
     double amount;           /* as it arrives */
     double repeats;          /* so far */
-    dose_sensitivity *moves; /* for each direction, or NULL */
+    dose_sensitivity *moves; /* for each parameter of --sensitivity, or NULL */
 } pending;
 
 typedef struct {
@@ -29,7 +29,7 @@ typedef struct {
     LIST(pending) ahead; /* in the order in which they came up */
     record_sensitivities sensitivities;
     double *schedule;
-    int64_t written, observed, row;
+    int64_t written, observed;
 } planner;
 
 static double field_of(const planner *p, const cell *row, int which) {
@@ -48,7 +48,7 @@ static void find_start(const planner *p) {
     programs_evaluate(&p->model->code, PROGRAM_start, 0, p->inputs, NULL, p->registers, p->start);
 }
 
-/* As the sum of those that run, it is exactly 0 after the last. */
+/* The rate is summed afresh over the running infusions, so it is exactly 0 after the last. */
 static void write_rate(planner *p, double time, int state) {
     double rate = 0;
     FOR_EACH (one, p->ahead)
@@ -72,7 +72,7 @@ static void write_bolus(planner *p, pending dose, int state) {
                          dose.moves[d].amount);
 }
 
-/* An infusion keeps its rate, so less than all of it takes less time. */
+/* With a bioavailability below 1, an infusion keeps its rate and ends sooner. */
 static pending end_of_infusion(planner *p, pending dose, double rate) {
     pending end = {dose.time + dose.amount / rate, INFUSION_ENDS, .row = dose.row};
     if (dose.moves) end.moves = NEW(p->memory, dose_sensitivity, p->sensitivities.count);
@@ -106,7 +106,7 @@ static dose_sensitivity *moves_of(planner *p, pending dose) {
     return moves;
 }
 
-/* A scale below 0 makes the state no number, and so ends the system. */
+/* A bioavailability or lag below 0 makes the state NaN, and so ends the system. */
 static void give(planner *p, pending dose) {
     const double *scale = p->scales + 2 * (ptrdiff_t)field_of(p, dose.row, FIELD_CMT),
                  repeats = dose.repeats + 1;
@@ -145,7 +145,7 @@ static pending take_pending(planner *p, int index) {
     return taken;
 }
 
-/* Times that a sum has brought next to another are meant to be it. */
+/* Times that differ only by the rounding of a sum count as equal. */
 static bool is_before(double time, double limit) {
     return time < limit - 4 * DBL_EPSILON * fabs(limit);
 }
@@ -171,7 +171,7 @@ static void catch_up(planner *p, double limit, bool inclusive) {
     const job *work = &p->of->setup->work;
     while (work->at && p->observed < p->of->times && (inclusive || work->at[p->observed] < limit)) {
         do_pending(p, work->at[p->observed], true);
-        write_record(p, work->at[p->observed], RECORD_OBSERVE, 0, (double)p->row);
+        write_record(p, work->at[p->observed], RECORD_OBSERVE, 0, 0);
     }
     do_pending(p, limit, inclusive);
 }
@@ -231,7 +231,7 @@ static void follow(planner *p, const cell *row, double before) {
     if (evid_resets(evid)) reset(p, time);
     if (evid_doses(evid)) give(p, (pending){time, DOSE_IS_GIVEN, .row = row});
     if (evid == EVID_OBSERVE && !timetable_is_regular(p->of))
-        write_record(p, time, RECORD_OBSERVE, 0, (double)p->row);
+        write_record(p, time, RECORD_OBSERVE, 0, 0);
 }
 
 static double end_of(const timetable *t, subject of) {
@@ -244,8 +244,8 @@ void timetable_interval(const timetable *t, subject of, double *t0, double *t1) 
     *t1 = t->book->goes_back ? *t0 + of.length + (end_of(t, of) - of.end) : end_of(t, of);
 }
 
-int64_t timetable_schedule(arena *scratch, const timetable *t, subject of, const cell *rows,
-                           double *inputs, double *schedule) {
+void timetable_schedule(arena *scratch, const timetable *t, subject of, const cell *rows,
+                        double *inputs, double *schedule) {
     const birk_model *model = t->setup->model;
     const shape *n = &model->sizes;
     planner p = {
@@ -264,14 +264,12 @@ int64_t timetable_schedule(arena *scratch, const timetable *t, subject of, const
     double before = of.start;
     for (int64_t k = 0; k < of.rows; k++, rows += table_width(t->book->table)) {
         catch_up(&p, fmax(field_of(&p, rows, FIELD_TIME), before), false);
-        p.row = k;
         follow(&p, rows, before);
         before = field_of(&p, rows, FIELD_TIME);
     }
     catch_up(&p, end_of(t, of), true);
-    if (t->at_end) write_record(&p, end_of(t, of), RECORD_OBSERVE, 0, (double)p.row);
+    if (t->at_end) write_record(&p, end_of(t, of), RECORD_OBSERVE, 0, 0);
     write_record(&p, end_of(t, of), RECORD_END, 0, 0);
-    return p.observed;
 }
 
 timetable *timetable_create(arena *memory, const record_book *book, const setup *s) {

@@ -26,10 +26,8 @@ static inline bool timetable_is_regular(const timetable *t) {
 /* Where a subject's run starts, and an end that lies as far from it as the run is long. */
 void timetable_interval(const timetable *t, subject of, double *t0, double *t1);
 
-/* `rows` are the subject's, and `inputs` the system's, which this changes. An observation's value
- * is the place among the rows of the one that it stands for, or last came after. Returns their
- * count. */
-int64_t timetable_schedule(arena *scratch, const timetable *t, subject of, const cell *rows,
-                           double *inputs, double *schedule);
+/* `rows` are the subject's records, and `inputs` the system's inputs, which this changes. */
+void timetable_schedule(arena *scratch, const timetable *t, subject of, const cell *rows,
+                        double *inputs, double *schedule);
 
 #endif

@@ -44,10 +44,10 @@ int record_sensitivities_place(const record_sensitivities *all, int held) {
     return -1;
 }
 
-const double *record_sensitivities_of_dose(record_sensitivities *all, int direction, int state,
+const double *record_sensitivities_of_dose(record_sensitivities *all, int parameter, int state,
                                            double time, const double *held) {
     programs_evaluate(&all->model->dosing->scales, PROGRAM_row_sensitivity, time,
-                      all->held + (ptrdiff_t)direction * all->model->sizes.parameters, held,
+                      all->held + (ptrdiff_t)parameter * all->model->sizes.parameters, held,
                       all->registers, all->scales);
     return all->scales + 2 * (ptrdiff_t)state;
 }

@@ -7,8 +7,8 @@
 typedef struct {
     const birk_model *model;
     int count, length; /* of the sensitivities */
-    double *start;     /* [direction][length] */
-    double *held;      /* [direction][held value], as the records have left them */
+    double *start;     /* [parameter][length] */
+    double *held;      /* [parameter][held value], as the records have left them */
     double *inputs, *scales, *registers;
 } record_sensitivities;
 
@@ -22,7 +22,7 @@ void record_sensitivities_restart(record_sensitivities *all, const double *input
 int record_sensitivities_place(const record_sensitivities *all, int held);
 
 /* The derivatives of a state's bioavailability and lag. */
-const double *record_sensitivities_of_dose(record_sensitivities *all, int direction, int state,
+const double *record_sensitivities_of_dose(record_sensitivities *all, int parameter, int state,
                                            double time, const double *held);
 
 #endif

@@ -2,7 +2,21 @@
 #include <string.h>
 
 #include "model/sensitivities.h"
+#include "solver/fields.h"
 #include "solver/solver.h"
+
+int_list solver_shown(const birk_solver *solver) { return solver->shown; }
+
+int solver_estimate_output(const birk_solver *solver) { return problem_outputs(&solver->problem); }
+
+bool solver_is_run_summary(const birk_solver *solver, int output) {
+    return output < solver_estimate_output(solver) &&
+           output >= first_run_summary(&solver->problem.sizes);
+}
+
+bool solver_has_rows(const birk_solver *solver) {
+    return solver->problem.sizes.timed || solver->problem.sizes.records;
+}
 
 static void name_sensitivities_of(birk_solver *solver, const char *title) {
     const birk_model *model = solver->setup->model;
@@ -158,13 +172,6 @@ void solver_name_columns(birk_solver *solver) {
         solver->inputs[k].base = (char *)&solver->setup->inputs[k];
 }
 
-void solver_bind_input(birk_solver *solver, int input, const double *values, ptrdiff_t stride) {
-    setup *s = solver->setup;
-    solver->inputs[input] =
-        values ? (column){(char *)values, stride} : (column){(char *)&s->inputs[input], 0};
-    setup_mark_given(s, input, values);
-}
-
 static void check_alignment(const char *name, const void *values, ptrdiff_t stride) {
     if (((uintptr_t)values | (uintptr_t)stride) % sizeof(double))
         bad_input("the array for '%s' and its stride must be multiples of 8 bytes", name);
@@ -176,7 +183,9 @@ birk_code birk_solver_bind_input(birk_solver *solver, const char *name, const do
     int input = model_find_input(solver->setup->model, name);
     if (input < 0) model_input(scope_memory(&here), solver->setup->model, name, "input");
     check_alignment(name, values, stride);
-    solver_bind_input(solver, input, values, stride);
+    solver->inputs[input] = values ? (column){(char *)values, stride}
+                                   : (column){(char *)&solver->setup->inputs[input], 0};
+    setup_mark_given(solver->setup, input, values);
     return scope_leave(&here);
 }
 

@@ -31,7 +31,6 @@ static const birk_tableau *choose_method(arena *memory, const setup *s) {
     const char *name = option_text(s->options, OPTION_METHOD, "auto"),
                *nodes = option_text(s->options, OPTION_NODES, NULL);
     if (nodes && !alike(name, "auto")) bad_input("give --method or --nodes, not both");
-    if (!nodes && option_given(s->options, OPTION_RULE)) bad_input("--rule needs --nodes");
     if (nodes) return tableau_by_nodes(memory, nodes, option_text(s->options, OPTION_RULE, NULL));
     if (!alike(name, "auto")) return tableau_by_name(memory, name);
     return radau(memory,
@@ -191,11 +190,22 @@ void setup_check_interval(const setup *s, const double *inputs) {
                       s->start[model_time_input(s->model, INPUT_T1)]);
 }
 
-void setup_pass_on_cautions(setup *s, const double *inputs) {
-    const string_list lists[] = {s->model->cautions,
-                                 model_lost_events(s->notes.memory, s->model, inputs)};
+double *setup_inputs_with(arena *memory, const setup *s, int_list varied, const cell *cells) {
+    const size_t size = (size_t)s->model->sizes.inputs * sizeof(double);
+    double *inputs = memcpy(arena_alloc(memory, 1, size), s->inputs, size);
+    for (int k = 0; k < varied.count; k++)
+        model_set_input(s->model, inputs, varied.items[k], cells ? cells[k].real : NAN);
+    return inputs;
+}
+
+void setup_warn(setup *s, const char *warning) {
+    if (!strstr(s->notes.data, warning)) text_printf(&s->notes, "warning: %s\n", warning);
+}
+
+void setup_pass_on_cautions(arena *scratch, setup *s, const double *inputs) {
+    const string_list lists[] = {s->model->cautions, model_lost_events(scratch, s->model, inputs)};
     for (int k = 0; k < COUNT(lists); k++)
-        FOR_EACH (caution, lists[k]) text_printf(&s->notes, "warning: %s\n", *caution);
+        FOR_EACH (caution, lists[k]) setup_warn(s, *caution);
 }
 
 static job job_for(const birk_options *o) {
@@ -227,7 +237,7 @@ static void adopt_model(setup *s, const birk_model *model) {
     size_for_schemes(&s->problem);
     s->start = NEW(s->memory, double, model_start_room(model));
     s->work.numbers = model->code.numbers.items;
-    if (!sizes->records) s->work.attached_pitch = (long long)s->work.steps * sizes->states;
+    s->work.attached_pitch = (long long)s->work.steps * sizes->states;
     s->work.code = model->code.groups.items;
     s->work.positions = model->positions;
     s->work.partial_table = model->partial_table.items;
@@ -248,6 +258,7 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     setup *s = NEW(memory, setup, 1);
     *s = (setup){
         .memory = memory, .options = options_copy(memory, options), .notes = text_create(memory)};
+    options_check_needs(s->options, "solver");
     s->work = job_for(s->options);
     adopt_model(s, model_with_options(memory, model, options));
     shape *sizes = &s->problem.sizes;

@@ -3,6 +3,7 @@
 #define BIRK_SOLVER_SETUP_H
 
 #include "backend/backend.h"
+#include "base/cells.h"
 #include "base/options.h"
 #include "tableau/tableau.h"
 
@@ -37,14 +38,20 @@ void setup_check_times(const setup *s, double t0, double t1);
 /* The same for the interval that all systems share, if any: those inputs that differ are NaN. */
 void setup_check_interval(const setup *s, const double *inputs);
 
+/* All of a system's inputs, where `cells` has the values of those that are `varied`. Without cells,
+ * these are NaN. */
+double *setup_inputs_with(arena *memory, const setup *s, int_list varied, const cell *cells);
+
+/* Adds a warning to the notes, unless it is there already. */
+void setup_warn(setup *s, const char *warning);
 /* Adds to the notes what the model warns of, with these inputs. */
-void setup_pass_on_cautions(setup *s, const double *inputs);
+void setup_pass_on_cautions(arena *scratch, setup *s, const double *inputs);
 
 /* The problem with its linear solver chosen. Fails if the back end lacks the one that is asked for.
  */
 problem setup_problem(const setup *s, bool on_gpu);
 
-/* The problem for systems that the first gives up on. False if there is none fallback. */
+/* The problem for systems that the first gives up on. Not every problem has one. */
 bool has_fallback(const problem *first);
 problem fallback_problem(arena *memory, const setup *s, const problem *first);
 

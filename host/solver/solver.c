@@ -3,11 +3,12 @@
 #include <math.h>
 #include <string.h>
 
-#include "base/pool.h"
+#include "solver/fields.h"
 #include "solver/verifier.h"
 
 enum { MOST_THREADS = 4096 };
-static const double PROGRESS_PERIOD = 0.05;
+
+setup *solver_setup(const birk_solver *solver) { return solver->setup; }
 
 int solver_threads(const birk_solver *solver) {
     double threads = option_number(solver->setup->options, OPTION_THREADS, cores_allowed());
@@ -16,17 +17,16 @@ int solver_threads(const birk_solver *solver) {
     return (int)threads;
 }
 
-static placement placement_of(const birk_solver *solver) {
-    return (placement){solver_threads(solver),
-                       option_text(solver->setup->options, OPTION_DEVICE, "0"), solver->expected};
-}
-
 static birk_code try_backend(birk_solver *solver, backend_factory *factory, arena *memory) {
     TRY(here);
+    const placement where = {solver_threads(solver),
+                             option_text(solver->setup->options, OPTION_DEVICE, "0"),
+                             solver->expected};
     solver->problem = setup_problem(solver->setup, factory == cuda_backend);
-    solver->factory = factory;
-    solver->main = factory(memory, &solver->problem, placement_of(solver));
-    if (solver->main->note) text_printf(&solver->setup->notes, "warning: %s\n", solver->main->note);
+    backend *made = factory(memory, &solver->problem, where);
+    solver->retrier = retrier_create(memory, solver->setup, made, factory, &solver->problem, where);
+    solver->main = made;
+    if (made->note) setup_warn(solver->setup, made->note);
     return scope_leave(&here);
 }
 
@@ -82,27 +82,50 @@ void solver_expect(birk_solver *solver, int64_t systems) {
         (double)systems < FEWEST_GPU_SYSTEMS || (double)systems * problem_cost(&p) < LEAST_GPU_WORK;
 }
 
+void solver_allow_device(birk_solver *solver, bool allowed) { solver->shuns_device = !allowed; }
+
 birk_solver *solver_create(arena *memory, const birk_model *model, const birk_options *options) {
     birk_solver *solver = NEW(memory, birk_solver, 1);
     *solver = (birk_solver){.memory = memory,
                             .setup = setup_create(memory, model, options),
-                            .spare_memory = arena_child(memory),
+                            .spare_status = buffer_create(memory),
                             .watch = {.period = PROGRESS_PERIOD}};
     solver->problem = solver->setup->problem;
     solver->shared_inputs = NEW(memory, double, solver->problem.sizes.inputs);
     solver->backend_memory = arena_child(memory);
     solver_name_columns(solver);
-    if (option_given(solver->setup->options, OPTION_VERIFY))
-        solver->verifier = verifier_create(solver);
+    if (option_given(solver->setup->options, OPTION_VERIFY)) verifier_check(solver->setup);
     return solver;
 }
 
-void solver_prepare(birk_solver *solver) {
-    if (!setup_complete(solver->setup) && solver->main) return;
-    solver->main = solver->fallback = NULL;
-    arena_reset(solver->backend_memory);
-    choose_backend(solver);
-    if (solver->verifier) verifier_prepare(solver->verifier);
+static void add_verifier(birk_solver *solver) {
+    arena *memory = solver->backend_memory;
+    const setup *own = solver->setup;
+    birk_solver *reference =
+        solver_create(memory, own->model, verifier_options(memory, own, solver->main->name));
+    verifier_tighten(reference->setup, own);
+    setup_complete(reference->setup);
+    choose_backend(reference);
+    solver->verified_columns =
+        column_runner_create(memory, own->model->sizes.inputs, solver->output_names.names.count);
+    solver->verifier = verifier_create(memory, own, retrier_stream(solver->retrier),
+                                       retrier_stream(reference->retrier));
+}
+
+const backend *solver_prepare(birk_solver *solver) {
+    if (setup_complete(solver->setup) || !solver->main) {
+        solver->main = NULL;
+        solver->verifier = NULL;
+        arena_reset(solver->backend_memory);
+        choose_backend(solver);
+    }
+    if (option_given(solver->setup->options, OPTION_VERIFY) && !solver->verifier)
+        add_verifier(solver);
+    return solver->main;
+}
+
+block_stream *solver_stream(const birk_solver *solver) {
+    return solver->verifier ? solver->verifier : retrier_stream(solver->retrier);
 }
 
 /* An end that is only a default, and any start, may yet be bound to other values. */
@@ -118,9 +141,11 @@ birk_code birk_solver_create(const birk_model *model, const birk_options *option
                              birk_solver **solver) {
     TRY(here);
     birk_solver *made = solver_create(scope_memory(&here), model, options);
-    if (made->problem.sizes.records) bad_input("--records is for a sweep, not for a solver");
+    if (made->problem.sizes.records)
+        bad_input("--records is for a sweep, not for a solver; birk_sweep_reset() lets a sweep run "
+                  "again");
     check_given_end(made->setup);
-    setup_pass_on_cautions(made->setup, made->setup->inputs);
+    setup_pass_on_cautions(made->memory, made->setup, made->setup->inputs);
     solver_prepare(made);
     *solver = made;
     return scope_keep(&here);
@@ -138,25 +163,11 @@ void birk_solver_on_progress(birk_solver *solver, birk_progress callback, void *
 /* Retries are found by their status, so there is always a column for it. */
 static void provide_status(birk_solver *solver, size_t rows, bool on_device) {
     column *status = &solver->outputs[OUTPUT_STATUS];
-    if (status->base && status->base != (char *)solver->spare_status) return;
+    if (status->base && status->base != solver->spare_status.bytes) return;
     if (on_device) bad_input("a run on the device needs the output 'status' to be bound");
-    if (rows > solver->spare_rows) {
-        *status = (column){NULL, 0};
-        solver->spare_rows = 0;
-        arena_reset(solver->spare_memory);
-        solver->spare_status = NEW(solver->spare_memory, int64_t, rows);
-        solver->spare_rows = rows;
-    }
-    *status = (column){(char *)solver->spare_status, sizeof(int64_t)};
-}
-
-static backend *fallback_backend(birk_solver *solver) {
-    if (!solver->fallback) {
-        problem *p = NEW(solver->backend_memory, problem, 1);
-        *p = fallback_problem(solver->backend_memory, solver->setup, &solver->problem);
-        solver->fallback = solver->factory(solver->backend_memory, p, placement_of(solver));
-    }
-    return solver->fallback;
+    status->base = NULL; /* in case the buffer cannot grow */
+    *status =
+        (column){buffer_reserve(&solver->spare_status, rows * sizeof(int64_t)), sizeof(int64_t)};
 }
 
 request solver_request(birk_solver *solver, int64_t count) {
@@ -166,7 +177,6 @@ request solver_request(birk_solver *solver, int64_t count) {
     request r = {
         .work = solver->setup->work, .watch = &solver->watch, .constants = solver->setup->inputs};
     r.work.count = count;
-    r.work.may_retry = has_fallback(&solver->problem);
     r.work.inputs = solver->inputs;
     r.work.outputs = solver->outputs;
     r.work.attached = solver->attached;
@@ -175,23 +185,7 @@ request solver_request(birk_solver *solver, int64_t count) {
     return r;
 }
 
-void solver_retry(birk_solver *solver, request *r) {
-    solver->retried += r->retries;
-    if (r->retries == 0) return;
-    r->work.may_retry = 0;
-    r->work.retries_only = 1;
-    fallback_backend(solver)->run(solver->fallback, r);
-}
-
-void solver_solve(birk_solver *solver, request *r) {
-    solver->main->run(solver->main, r);
-    if (solver->main->late_note)
-        text_printf(&solver->setup->notes, "warning: %s\n", solver->main->late_note);
-    solver->main->late_note = NULL;
-    solver_retry(solver, r);
-}
-
-void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream) {
+static void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream) {
     model_check_given(solver->setup->model, solver->setup->given, solver->setup->inputs);
     solver_prepare(solver);
     if (on_device && !solver->main->is_device)
@@ -200,16 +194,14 @@ void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream
         bad_input("--verify compares on the host, so it cannot serve a run on the device's arrays");
     if (count < 0 || count > INT64_MAX / 64 / solver->setup->work.times)
         bad_input("%lld systems are too many for one run", (long long)count);
-    solver->retried = 0;
-    if (count == 0) return;
     request r = solver_request(solver, count);
     r.on_device = on_device;
     r.stream = stream;
-    provide_status(solver, (size_t)(count * r.work.times), on_device);
+    if (count) provide_status(solver, (size_t)(count * r.work.times), on_device);
     if (solver->verifier)
-        verifier_run(solver->verifier, &r);
+        column_runner_run(&solver->verified_columns, solver->verifier, &r);
     else
-        solver_solve(solver, &r);
+        retrier_run(solver->retrier, &r);
 }
 
 /* Times that are no numbers may fill up a system's list. */
@@ -228,7 +220,7 @@ static void check_own_times(const birk_solver *solver, size_t count) {
     }
 }
 
-/* A sweep does this itself, as its chunks tell nothing of what the whole has in common. */
+/* A sweep does this itself, as its blocks tell nothing of what the whole has in common. */
 static void check_shared_interval(birk_solver *solver, size_t count, bool on_device) {
     const setup *s = solver->setup;
     if (solver->own_times && !on_device) check_own_times(solver, count);
@@ -285,7 +277,7 @@ double birk_solver_figure(const birk_solver *solver, const char *key) {
         {"compile_seconds", b->compile_seconds},
         {"kernel_seconds", b->kernel_seconds},
         {"copy_seconds", b->copy_seconds},
-        {"retried", (double)solver->retried},
+        {"retried", (double)retrier_count(solver->retrier)},
     };
     return figure_named(figures, COUNT(figures), key);
 }

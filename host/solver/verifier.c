@@ -4,175 +4,185 @@
 #include <string.h>
 
 static const double TIGHTENING = 1e-4, LEAST_TIGHTENING = 0.1, MORE_STEPS = 10;
-/* Systems are compared in slices of about this many numbers, or of enough to fill the lanes. */
-static const double SLICE_CELLS = 1 << 19, MOST_SLICE_CELLS = 1 << 24, LANE_FILLS = 8;
 
-/* A row of what is compared: these, then the states. */
-enum { CELL_STATUS, CELL_T0, CELL_END, CELL_STATES };
+void verifier_check(const setup *own) {
+    if (own->work.rtol * LEAST_TIGHTENING < SMALLEST_RTOL)
+        bad_input("--verify: no tolerance is much tighter than --rtol %g; give %g or more",
+                  own->work.rtol, SMALLEST_RTOL / LEAST_TIGHTENING);
+}
 
+birk_options *verifier_options(arena *memory, const setup *own, const char *backend_name) {
+    birk_options *options = options_copy(memory, own->options);
+    for (option which = 0; which < OPTION_COUNT; which++)
+        if (option_has(which, NOT_FOR_REFERENCE)) option_replace(options, which, NULL);
+    option_replace(options, OPTION_BACKEND, backend_name);
+    option_replace(options, OPTION_RTOL,
+                   arena_printf(memory, "%.17g", fmax(own->work.rtol * TIGHTENING, SMALLEST_RTOL)));
+    return options;
+}
+
+void verifier_tighten(setup *reference, const setup *own) {
+    const int states = own->model->sizes.states;
+    double *atol = NEW(reference->memory, double, states + 1);
+    for (int i = 0; i <= states; i++) atol[i] = own->work.atol[i] * TIGHTENING;
+    reference->work.atol = atol;
+    reference->work.max_steps = (own->work.max_steps + own->work.steps) * MORE_STEPS;
+}
+
+typedef struct verifier verifier;
+
+/* One of the two runs. Its rows end with those of the compared outputs that the caller's lack. */
 typedef struct {
-    birk_solver *solver;
-    column *outputs;
-    double *rows; /* for the outputs that the caller has not bound */
+    verifier *of;
+    block_stream *stream;
+    stream_plan plan;
+    int *cells; /* the plan's output_cells */
+    watcher watch;
+    int64_t done;        /* systems, as it last reported */
+    solved_block *block; /* in hand, or NULL */
+    int64_t compared;    /* of that block's systems */
 } side;
 
 struct verifier {
-    side own, tight;
-    column *inputs;
-    arena *row_memory;
-    int64_t capacity; /* systems */
-    watcher watch;    /* tells the caller's of the whole run */
-    int64_t passed, total;
+    block_stream base;
+    const setup *setup;
+    int outputs; /* the kernel's */
+    side own, reference;
+    stream_plan plan;
+    watcher *watch;
 };
 
-verifier *verifier_create(birk_solver *solver) {
-    const double rtol = solver->setup->work.rtol;
-    if (rtol * LEAST_TIGHTENING < SMALLEST_RTOL)
-        bad_input("--verify: no tolerance is much tighter than --rtol %g; give %g or more", rtol,
-                  SMALLEST_RTOL / LEAST_TIGHTENING);
-    verifier *v = NEW(solver->memory, verifier, 1);
-    v->own.solver = solver;
-    v->row_memory = arena_child(solver->memory);
-    return v;
-}
-
-static birk_solver *tight_solver(const birk_solver *solver) {
-    static const option DROPPED[] = {OPTION_VERIFY, OPTION_METHOD,  OPTION_NODES,   OPTION_RULE,
-                                     OPTION_STEPS,  OPTION_EXTREMA, OPTION_MEASURE, OPTION_COLUMNS};
-    const job *loose = &solver->setup->work;
-    const int states = solver->problem.sizes.states;
-    arena *memory = solver->memory;
-    birk_options *options = options_copy(memory, solver->setup->options);
-    for (int k = 0; k < COUNT(DROPPED); k++) option_replace(options, DROPPED[k], NULL);
-    option_replace(options, OPTION_BACKEND, solver->main->name);
-    option_replace(options, OPTION_RTOL,
-                   arena_printf(memory, "%.17g", fmax(loose->rtol * TIGHTENING, SMALLEST_RTOL)));
-    birk_solver *tight = solver_create(memory, solver->setup->model, options);
-    double *atol = NEW(memory, double, states + 1);
-    for (int i = 0; i <= states; i++) atol[i] = loose->atol[i] * TIGHTENING;
-    tight->setup->work.atol = atol;
-    tight->setup->work.max_steps = (loose->max_steps + loose->steps) * MORE_STEPS;
-    solver_prepare(tight);
-    return tight;
-}
-
-void verifier_prepare(verifier *v) {
-    const birk_solver *solver = v->own.solver;
-    v->tight.solver = tight_solver(solver);
-    v->capacity = 0;
-    v->inputs = NEW(solver->memory, column, solver->problem.sizes.inputs);
-    v->own.outputs = NEW(solver->memory, column, solver->output_names.names.count);
-    v->tight.outputs = NEW(solver->memory, column, solver->output_names.names.count);
-}
-
-static int row_width(const verifier *v) {
-    return CELL_STATES + v->own.solver->problem.sizes.states;
-}
-
-static int output_of(int cell) {
-    static const int OWN[] = {OUTPUT_STATUS, OUTPUT_T0, OUTPUT_END_TIME};
-    return cell < CELL_STATES ? OWN[cell] : OUTPUT_STATES + cell - CELL_STATES;
-}
-
-static void reserve(verifier *v, const job *whole) {
-    const double each = (double)whole->times * row_width(v),
-                 wanted = fmax(SLICE_CELLS / each, LANE_FILLS * v->own.solver->main->lanes);
-    const int64_t systems =
-        (int64_t)fmin((double)whole->count, fmax(1, fmin(wanted, MOST_SLICE_CELLS / each)));
-    if (systems <= v->capacity) return;
-    v->capacity = 0;
-    arena_reset(v->row_memory);
-    v->own.rows = NEW(v->row_memory, double, (double)systems *each);
-    v->tight.rows = NEW(v->row_memory, double, (double)systems *each);
-    v->capacity = systems;
-    memset(v->tight.outputs, 0, (size_t)solver_estimate_output(v->own.solver) * sizeof(column));
-}
-
-static void shift_columns(column *to, const column *from, int count, int64_t places) {
-    for (int k = 0; k < count; k++)
-        to[k] =
-            (column){from[k].base ? from[k].base + places * from[k].stride : NULL, from[k].stride};
-}
-
-/* Both runs of a system count half. */
+/* Each run of a system counts half. */
 static int forward_progress(void *user, int64_t done, int64_t total) {
-    const verifier *v = user;
-    const watcher *theirs = &v->own.solver->watch;
+    side *from = user;
+    const verifier *v = from->of;
     (void)total;
-    return theirs->callback(theirs->user, (v->passed + done) / 2, v->total);
+    from->done = GREATER(from->done, done);
+    return watcher_cancels(v->watch, (v->own.done + v->reference.done) / 2, v->plan.count);
 }
 
-static void solve_slice(verifier *v, const side *on, const job *whole, int64_t first,
-                        int64_t count) {
-    request r = solver_request(on->solver, count);
-    for (int k = 0; k < row_width(v); k++)
-        if (!on->outputs[output_of(k)].base)
-            on->outputs[output_of(k)] =
-                (column){(char *)(on->rows + k), row_width(v) * (long long)sizeof(double)};
-    r.work.inputs = v->inputs;
-    r.work.outputs = on->outputs;
-    r.work.attached = whole->attached ? whole->attached + first * whole->attached_pitch : NULL;
-    r.work.attached_pitch = whole->attached_pitch;
-    r.work.own_times = whole->own_times;
-    r.work.times = whole->times;
-    r.watch = &v->watch;
-    solver_solve(on->solver, &r);
-    v->passed += count;
+static void open_side(verifier *v, side *on, request r) {
+    static const int COMPARED[] = {OUTPUT_STATUS, OUTPUT_T0, OUTPUT_END_TIME};
+    for (int k = -COUNT(COMPARED); k < v->setup->model->sizes.states; k++) {
+        int *place = &on->cells[k < 0 ? COMPARED[k + COUNT(COMPARED)] : OUTPUT_STATES + k];
+        if (*place < 0) *place = on->plan.row_width++;
+    }
+    on->plan.output_cells = on->cells;
+    on->plan.digested = 0;
+    on->watch = (watcher){forward_progress, on, r.watch->period / 2, 0};
+    on->block = NULL;
+    on->done = on->compared = 0;
+    r.watch = &on->watch;
+    on->stream->open(on->stream, &r, &on->plan);
 }
 
-static void *cell_at(const side *on, int cell, int64_t row) {
-    return on->outputs[output_of(cell)].base + row * on->outputs[output_of(cell)].stride;
-}
-static double real_at(const side *on, int cell, int64_t row) {
-    return *(double *)cell_at(on, cell, row);
-}
-static int64_t status_at(const side *on, int64_t row) {
-    return *(int64_t *)cell_at(on, CELL_STATUS, row);
+static void open_stream(block_stream *base, const request *r, const stream_plan *plan) {
+    verifier *v = (verifier *)base;
+    v->plan = v->own.plan = v->reference.plan = *plan;
+    v->watch = r->watch;
+    v->reference.plan.row_width = 0;
+    v->reference.plan.has_keys = false;
+    for (int k = 0; k < v->outputs; k++) {
+        v->own.cells[k] = plan->output_cells[k];
+        v->reference.cells[k] = NO_CELL;
+    }
+    open_side(v, &v->own, *r);
+    open_side(v, &v->reference, *r);
 }
 
 static double in_tolerances(double difference, double tolerance) {
     return difference == 0 ? 0 : isnan(difference) ? INFINITY : fabs(difference) / tolerance;
 }
 
-/* NaN for a row without a result. Infinite where the second run does not end as the first did. */
-static double estimate(const verifier *v, int64_t row) {
-    const job *work = &v->own.solver->setup->work;
-    const side *own = &v->own, *tight = &v->tight;
-    if (status_at(own, row) >= BIRK_STATUS_FIRST_FAILURE) return NAN;
-    if (status_at(own, row) != status_at(tight, row)) return INFINITY;
-    if (isnan(real_at(own, CELL_STATES, row)) && isnan(real_at(tight, CELL_STATES, row)))
+/* NaN for a row without a result. Infinite where the reference does not end as the row did. */
+static double estimate(const verifier *v, const cell *row, const cell *reference) {
+    const job *work = &v->setup->work;
+    const int *own = v->own.cells, *other = v->reference.cells;
+    const int64_t status = row[own[OUTPUT_STATUS]].integer;
+    if (status > STATUS_STOPPED) return NAN;
+    if (status != reference[other[OUTPUT_STATUS]].integer) return INFINITY;
+    if (isnan(row[own[OUTPUT_STATES]].real) && isnan(reference[other[OUTPUT_STATES]].real))
         return NAN;
-    const double end = real_at(tight, CELL_END, row);
-    double largest = in_tolerances(real_at(own, CELL_END, row) - end,
-                                   work->rtol * fabs(end - real_at(tight, CELL_T0, row)));
-    for (int k = CELL_STATES; k < row_width(v); k++) {
-        const double value = real_at(tight, k, row);
-        largest =
-            fmax(largest, in_tolerances(real_at(own, k, row) - value,
-                                        work->rtol * fabs(value) + work->atol[k - CELL_STATES]));
+    const double end = reference[other[OUTPUT_END_TIME]].real;
+    double largest = in_tolerances(row[own[OUTPUT_END_TIME]].real - end,
+                                   work->rtol * fabs(end - reference[other[OUTPUT_T0]].real));
+    for (int i = 0; i < v->setup->model->sizes.states; i++) {
+        const double value = reference[other[OUTPUT_STATES + i]].real;
+        largest = fmax(largest, in_tolerances(row[own[OUTPUT_STATES + i]].real - value,
+                                              work->rtol * fabs(value) + work->atol[i]));
     }
     return largest;
 }
 
-/* The tight run goes first, as the other may write over the inputs. */
-void verifier_run(verifier *v, const request *whole) {
-    const birk_solver *solver = v->own.solver;
-    const job *work = &whole->work;
-    const shape *sizes = &solver->problem.sizes;
-    reserve(v, work);
-    v->watch = (watcher){solver->watch.callback ? forward_progress : NULL, v, solver->watch.period,
-                         v->watch.last};
-    v->passed = 0;
-    v->total = work->count;
-    for (int64_t first = 0; first < work->count; first += v->capacity) {
-        const int64_t count = work->count - first < v->capacity ? work->count - first : v->capacity;
-        shift_columns(v->inputs, work->inputs, sizes->inputs, first);
-        shift_columns(v->own.outputs, work->outputs, solver->output_names.names.count,
-                      first * work->times);
-        solve_slice(v, &v->tight, work, first, count);
-        solve_slice(v, &v->own, work, first, count);
-        const column to = v->own.outputs[solver_estimate_output(solver)];
-        for (int64_t row = 0; to.base && row < count * work->times; row++)
-            *(double *)(to.base + row * to.stride) = estimate(v, row);
+static int64_t left_of(const side *on) { return on->block->systems.count - on->compared; }
+
+static cell *row_of(const side *on, int64_t row) {
+    return on->block->rows + (on->compared * on->plan.times + row) * on->plan.row_width;
+}
+
+/* Compares the systems that both blocks in hand have, and narrows their rows to the caller's. */
+static void compare(verifier *v) {
+    const stream_plan *plan = &v->plan;
+    const int place = plan->output_cells[v->outputs];
+    const int64_t count =
+        left_of(&v->own) < left_of(&v->reference) ? left_of(&v->own) : left_of(&v->reference);
+    cell *to = v->own.block->rows + v->own.compared * plan->times * plan->row_width;
+    for (int64_t k = 0; k < count * plan->times; k++, to += plan->row_width) {
+        cell *row = row_of(&v->own, k);
+        if (place != NO_CELL) row[place].real = estimate(v, row, row_of(&v->reference, k));
+        memmove(to, row, (size_t)plan->row_width * sizeof(cell));
     }
+    v->own.compared += count;
+    v->reference.compared += count;
+}
+
+static bool has_block(side *on, double patience) {
+    if (on->block) return true;
+    on->compared = 0;
+    on->block = on->stream->next(on->stream, patience);
+    return on->block != NULL;
+}
+
+/* The two streams have the same systems in the same order, but their blocks may differ in size. */
+static solved_block *next_block(block_stream *base, double patience) {
+    verifier *v = (verifier *)base;
+    if (!has_block(&v->own, patience)) return NULL;
+    while (left_of(&v->own)) {
+        if (!has_block(&v->reference, patience)) return NULL;
+        compare(v);
+        if (left_of(&v->reference)) continue;
+        v->reference.block = NULL;
+        v->reference.stream->release(v->reference.stream);
+    }
+    solved_block *verified = v->own.block;
+    v->own.block = NULL;
+    return verified;
+}
+
+static void release_block(block_stream *base) {
+    block_stream *own = ((verifier *)base)->own.stream;
+    own->release(own);
+}
+
+static void close_stream(block_stream *base) {
+    const verifier *v = (verifier *)base;
+    v->own.stream->close(v->own.stream);
+    v->reference.stream->close(v->reference.stream);
+}
+
+static int64_t demand(block_stream *base, int64_t given) {
+    block_stream *own = ((verifier *)base)->own.stream;
+    return own->demand(own, given);
+}
+
+block_stream *verifier_create(arena *memory, const setup *s, block_stream *own,
+                              block_stream *reference) {
+    verifier *v = NEW(memory, verifier, 1);
+    const int outputs = problem_outputs(&s->problem);
+    *v = (verifier){{open_stream, next_block, release_block, close_stream, demand},
+                    s,
+                    outputs,
+                    .own = {v, own, .cells = NEW(memory, int, outputs)},
+                    .reference = {v, reference, .cells = NEW(memory, int, outputs)}};
+    return &v->base;
 }

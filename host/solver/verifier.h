@@ -3,12 +3,18 @@
 #ifndef BIRK_SOLVER_VERIFIER_H
 #define BIRK_SOLVER_VERIFIER_H
 
-#include "solver/solver.h"
+#include "backend/stream.h"
+#include "solver/setup.h"
 
-verifier *verifier_create(birk_solver *solver);
-/* Once the solver has its back end. */
-void verifier_prepare(verifier *v);
-/* In place of solver_solve(). */
-void verifier_run(verifier *v, const request *whole);
+/* Fails if no tolerance is much tighter than the setup's. */
+void verifier_check(const setup *own);
+/* The options for the reference run, and what its setup needs besides. */
+birk_options *verifier_options(arena *memory, const setup *own, const char *backend_name);
+void verifier_tighten(setup *reference, const setup *own);
+
+/* A stream that runs both of these side by side. It gives the blocks of the first, with the error
+ * estimate as the output after the kernel's. */
+block_stream *verifier_create(arena *memory, const setup *s, block_stream *own,
+                              block_stream *reference);
 
 #endif

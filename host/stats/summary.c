@@ -3,196 +3,210 @@
 #include <math.h>
 #include <string.h>
 
-#include "stats/groups.h"
+#include "base/names.h"
+#include "birk/solver.h"
 
-enum {
-    BLOCKS_WANTED = 32,
-    SMALLEST_BLOCK = 256,
-    SMALLEST_GPU_BLOCK = 1 << 18,
-    BLOCK_BYTES = 16 << 20,
-    GPU_BLOCK_BYTES = 256 << 20,
+/* Of values times slices. Each holds a few digests of up to 16 KB, which a plain summary fills. */
+enum { MOST_PLAIN_STACKS = 200000, MOST_STACKS = 2000000 };
+/* In a key each label ends with the first of these, and has the second in its place. That byte is
+ * never part of UTF-8. */
+static const char LABEL_END = '\x1f', ESCAPED_END = '\xff';
 
-};
-/* Values times output times: each holds a few digests of 16 KB. */
-enum { MOST_SUMMARISED = 200000 };
+/* The rows that a block has for one slice. */
+typedef struct {
+    group *of;
+    time_slice *slice;
+    digest *digests; /* for each value */
+} part;
+
+/* Stored, a part is this, its group's key and its digests. A plain summary stores only digests. */
+typedef struct {
+    double time;
+    int64_t failed, key_size;
+} heading;
 
 struct summary {
-    birk_sweep *sweep;
-    double_list probabilities;
-    groups *groups; /* or NULL; they take the place of all but the block */
-    int columns;
-    int64_t digests, block;
-    pile *piles; /* [time][column] */
+    arena *memory, *block_memory;
+    summary_plan plan;
+    bool has_timed; /* values besides the time itself */
+    name_table keys;
+    group_list groups;
+    int64_t stacks;
     merger merging;
-    arena *work_memory; /* for the thread that reduces */
+
+    /* Of the block in hand. */
+    const cell *rows;
+    LIST(part) parts;
+    double *scratch; /* for each worker, room for a value of the longest part */
+    int workers, longest;
 };
 
-static int64_t block_size(const birk_sweep *s) {
-    const bool on_gpu = s->solver->main->is_device;
-    const double bytes = on_gpu ? GPU_BLOCK_BYTES : BLOCK_BYTES,
-                 systems = (double)(s->end - s->first);
-    const double wanted =
-        fmax(ceil(systems / BLOCKS_WANTED), on_gpu ? SMALLEST_GPU_BLOCK : SMALLEST_BLOCK);
-    return (int64_t)fmax(
-        1, fmin(fmin(wanted, systems),
-                bytes / (double)(sweep_cells(s) + sweep_schedule_cells(s)) / sizeof(cell)));
+static bool is_plain(const summary *all) { return !all->plan.is_timed; }
+
+/* The time is among the values only where a system has one row. */
+static bool belongs(const summary *all, const time_slice *slice, int value) {
+    return is_plain(all) ||
+           (isnan(slice->time) ? !all->plan.is_timed[value] : all->plan.is_timed[value] && value);
 }
 
-static double_list read_probabilities(arena *memory, const birk_options *o) {
-    const sequence listed = sequence_parse(
-        memory, "--quantiles", option_text(o, OPTION_QUANTILES, "0.05,0.25,0.5,0.75,0.95"));
-    double_list all = {0};
-    if (listed.count > DIGEST_POINTS)
-        bad_input("--quantiles: they pass the limit of %d", DIGEST_POINTS);
-    for (int k = 0; k < listed.count; k++) {
-        PUSH(memory, all, sequence_at(&listed, k));
-        if (!(all.items[k] >= 0 && all.items[k] <= 1))
-            bad_input("--quantiles: %g is not from 0 to 1; the median is 0.5", all.items[k]);
+void summary_extend_key(text *key, const char *label) {
+    const size_t start = key->length;
+    text_add(key, label);
+    replace_all(key->data + start, LABEL_END, ESCAPED_END);
+    text_append(key, &LABEL_END, 1);
+}
+
+group *summary_group(summary *all, const char *key) {
+    const int known = names_find_exact(&all->keys, key, strlen(key));
+    if (known >= 0) return all->groups.items[known];
+    group *g = NEW(all->memory, group, 1);
+    g->key = arena_copy(all->memory, key, strlen(key));
+    for (const char *end; (end = strchr(key, LABEL_END)); key = end + 1) {
+        char *label = arena_copy(all->memory, key, (size_t)(end - key));
+        replace_all(label, ESCAPED_END, LABEL_END);
+        PUSH(all->memory, g->labels, label);
     }
-    return all;
+    names_add(all->memory, &all->keys, g->key);
+    PUSH(all->memory, all->groups, g);
+    return g;
 }
 
-summary *summary_create(arena *memory, birk_sweep *s) {
+static time_slice *insert_slice(summary *all, group *g, int place, double time) {
+    if ((all->stacks += all->plan.values) > MOST_STACKS)
+        bad_input("--summary: the groups, their times and their values pass the limit of %d; use "
+                  "--at for common times, or --by with a name that has few values",
+                  MOST_STACKS);
+    time_slice *slice = NEW(all->memory, time_slice, 1);
+    *slice = (time_slice){time, .stacks = merge_stacks_create(all->memory, all->plan.values)};
+    PUSH(all->memory, g->slices, slice);
+    for (int k = g->slices.count - 1; k > place; k--) g->slices.items[k] = g->slices.items[k - 1];
+    return g->slices.items[place] = slice;
+}
+
+static int order_of_times(double a, double b) {
+    return isnan(a) || isnan(b) ? !isnan(a) - !isnan(b) : (a > b) - (a < b);
+}
+
+static time_slice *slice_at(summary *all, group *g, double time) {
+    int low = 0;
+    for (int high = g->slices.count; low < high;) {
+        const int middle = (low + high) / 2,
+                  order = order_of_times(g->slices.items[middle]->time, time);
+        if (order == 0) return g->slices.items[middle];
+        *(order < 0 ? &low : &high) = middle + (order < 0);
+    }
+    return insert_slice(all, g, low, time);
+}
+
+summary *summary_create(arena *memory, summary_plan plan) {
     summary *all = NEW(memory, summary, 1);
-    *all = (summary){.sweep = s,
-                     .columns = s->status_column - s->time_column,
-                     .block = block_size(s),
-                     .work_memory = arena_child(memory)};
-    all->probabilities = read_probabilities(memory, s->options);
-    if (groups_are_needed(s)) all->groups = groups_create(memory, s);
-    if (all->groups) return all;
-    all->digests = all->columns * sweep_times(s);
-    if (all->digests > MOST_SUMMARISED)
+    *all =
+        (summary){arena_child(memory), arena_child(memory), plan, .merging = merger_create(memory)};
+    if (is_plain(all) && plan.values * plan.times > MOST_PLAIN_STACKS)
         bad_input("--summary: %lld values and times pass the limit of %d; ask for fewer times",
-                  (long long)all->digests, MOST_SUMMARISED);
-    all->piles = piles_create(memory, all->digests);
-    all->merging = merger_create(memory);
+                  (long long)plan.values * plan.times, MOST_PLAIN_STACKS);
+    for (int k = 0; is_plain(all) && k < plan.times; k++)
+        insert_slice(all, summary_group(all, ""), k, plan.at ? plan.at[k] : NAN);
+    for (int k = 1; !is_plain(all) && k < plan.values; k++) all->has_timed |= plan.is_timed[k];
     return all;
 }
 
-int64_t summary_block(const summary *all) { return all->block; }
+static const cell *values_of(const summary *all, int64_t row) {
+    return all->rows + row * all->plan.rows->columns.count + all->plan.first_value;
+}
 
-groups *summary_groups(const summary *all) { return all->groups; }
-double_list summary_probabilities(const summary *all) { return all->probabilities; }
+static bool has_failed(const summary *all, int64_t row) {
+    return values_of(all, row)[all->plan.values].integer >= BIRK_STATUS_FIRST_FAILURE;
+}
 
-typedef struct {
-    const summary *all;
-    const chunk *chunk;
-    int workers;
-    digest *digests;
-    double *values;
-} reduction;
+static void add_row(summary *all, group *g, time_slice *slice, int64_t row) {
+    if (!slice->rows.count) PUSH(all->block_memory, all->parts, (part){g, slice, NULL});
+    PUSH(all->block_memory, slice->rows, (int)row);
+}
+
+static void sort_into_parts(summary *all, summary_block block) {
+    const int64_t times = all->plan.times;
+    group *only = block.groups ? NULL : summary_group(all, "");
+    for (int64_t k = 0; k < block.count; k++) {
+        group *g = only ? only : block.groups[k];
+        for (int j = 0; is_plain(all) && j < times; j++)
+            add_row(all, g, g->slices.items[j], k * times + j);
+        if (!is_plain(all)) add_row(all, g, slice_at(all, g, NAN), k * times);
+        for (int64_t j = 0; all->has_timed && j < (block.filled ? block.filled[k] : times); j++)
+            add_row(all, g, slice_at(all, g, values_of(all, k * times + j)->real), k * times + j);
+    }
+}
 
 static void reduce_share(void *context, int worker) {
-    const reduction *r = context;
-    const birk_sweep *s = r->all->sweep;
-    double *values = r->values + worker * r->chunk->count;
-    for (int64_t index = worker; index < r->all->digests; index += r->workers) {
-        const cell *row = r->chunk->rows + index / r->all->columns * s->layout.columns.count;
+    const summary *all = context;
+    const int values = all->plan.values;
+    double *found = all->scratch + (size_t)worker * (size_t)all->longest;
+    for (int index = worker; index < all->parts.count * values; index += all->workers) {
+        const part *p = &all->parts.items[index / values];
+        const int value = index % values;
         int64_t count = 0;
-        for (int64_t k = 0; k < r->chunk->count; k++, row += sweep_cells(s)) {
-            values[count] = row[s->time_column + index % r->all->columns].real;
-            count += row[s->status_column].integer < BIRK_STATUS_FIRST_FAILURE &&
-                     isfinite(values[count]);
+        if (!belongs(all, p->slice, value)) continue;
+        FOR_EACH (row, p->slice->rows) {
+            found[count] = values_of(all, *row)[value].real;
+            count += !has_failed(all, *row) && isfinite(found[count]);
         }
-        digest_values(values, count, &r->digests[index]);
+        digest_values(found, count, &p->digests[value]);
     }
 }
 
-static digest *new_digests(arena *memory, int64_t count, int64_t values) {
-    digest *digests = NEW(memory, digest, count);
-    double *points = NEW(memory, double, count *digest_points(values));
-    for (int64_t k = 0; k < count; k++) digests[k].points = points + k * digest_points(values);
-    return digests;
-}
-
-void summary_reduce(summary *all, const chunk *c, pool *workers, text *bytes) {
-    arena_reset(all->work_memory);
-    if (all->groups) {
-        groups_reduce(all->work_memory, all->groups, c, bytes);
-        return;
+static void store_part(const summary *all, const part *p, text *bytes) {
+    if (!is_plain(all)) {
+        heading head = {p->slice->time, 0, (int64_t)strlen(p->of->key) + 1};
+        FOR_EACH (row, p->slice->rows) head.failed += isnan(head.time) && has_failed(all, *row);
+        text_append(bytes, (const char *)&head, sizeof head);
+        text_append(bytes, p->of->key, (size_t)head.key_size);
     }
-    reduction r = {all, c, workers_for(all->sweep, c->count * all->digests),
-                   new_digests(all->work_memory, all->digests, c->count), NULL};
-    r.values = NEW(all->work_memory, double, r.workers * c->count);
-    pool_run(workers, r.workers, reduce_share, &r);
-    for (int64_t k = 0; k < all->digests; k++) digest_store(bytes, &r.digests[k]);
+    for (int k = 0; k < all->plan.values; k++)
+        if (belongs(all, p->slice, k)) digest_store(bytes, &p->digests[k]);
 }
 
-void summary_add(summary *all, const text *bytes) {
-    const char *at = bytes->data;
-    if (all->groups) groups_add(all->groups, bytes);
-    for (int64_t k = 0; k < all->digests; k++) at = pile_add(&all->merging, &all->piles[k], at);
+void summary_reduce(summary *all, summary_block block, pool *helpers, int threads, text *bytes) {
+    arena *memory = all->block_memory;
+    const int values = all->plan.values;
+    all->rows = block.rows;
+    sort_into_parts(all, block);
+    FOR_EACH (p, all->parts) {
+        const int64_t points = digest_points(p->slice->rows.count);
+        double *room = NEW(memory, double, values *points);
+        p->digests = NEW(memory, digest, values);
+        for (int k = 0; k < values; k++) p->digests[k].points = room + k * points;
+        if (p->slice->rows.count > all->longest) all->longest = p->slice->rows.count;
+    }
+    all->workers = workers_for(block.count * all->plan.times * values, threads);
+    all->scratch = NEW(memory, double, (int64_t)all->workers * all->longest);
+    pool_run(helpers, all->workers, reduce_share, all);
+    FOR_EACH (p, all->parts) {
+        store_part(all, p, bytes);
+        p->slice->rows = (int_list){0};
+    }
+    all->parts.count = all->parts.capacity = all->longest = 0;
+    arena_reset(memory);
 }
 
-const digest *summary_result(summary *all, int64_t time, int k) {
-    return pile_total(&all->merging, &all->piles[time * all->columns + k]);
-}
-
-static void write_number(text *out, double value) {
-    text_add(out, ",");
-    text_number(out, value);
-}
-
-static void write_row(const summary *all, text *out, int k, double t, const digest *d,
-                      int64_t failed) {
-    csv_write_text(out, all->sweep->layout.columns.items[all->sweep->time_column + k].name);
-    write_number(out, t);
-    text_printf(out, ",%lld,%lld", (long long)d->count, (long long)failed);
-    write_number(out, d->count ? d->mean : NAN);
-    write_number(out, d->count > 1 ? sqrt(d->squares / (double)(d->count - 1)) : NAN);
-    write_number(out, d->count ? d->lowest : NAN);
-    write_number(out, d->count ? d->highest : NAN);
-    FOR_EACH (p, all->probabilities) write_number(out, digest_quantile(d, *p));
-    text_add(out, "\n");
-}
-
-/* The time of systems that have one row: NaN unless they all end together. */
-static double common_end(const digest *ends) {
-    return ends->count && ends->lowest == ends->highest ? ends->lowest : NAN;
-}
-
-static void write_group(const summary *all, text *out, const group *g) {
-    FOR_EACH (one, g->moments) {
-        const digest *ends = groups_result(all->groups, *one, 0);
-        const double t = ends ? common_end(ends) : (*one)->time;
-        for (int k = isnan(t) ? 0 : 1; k < all->columns; k++) {
-            const digest *d = groups_result(all->groups, *one, k);
-            if (!d) continue;
-            FOR_EACH (value, g->values) {
-                csv_write_text(out, *value);
-                text_add(out, ",");
-            }
-            write_row(all, out, k, t, d, g->failed);
-        }
+void summary_add(summary *all, piece bytes, int64_t failed) {
+    const char *at = bytes.data, *end = at + bytes.size;
+    for (int place = 0; at < end; place++) {
+        heading head = {.failed = place ? 0 : failed};
+        if (!is_plain(all)) memcpy(&head, at, sizeof head);
+        group *g = summary_group(all, is_plain(all) ? "" : at + sizeof head);
+        const time_slice *slice =
+            is_plain(all) ? g->slices.items[place] : slice_at(all, g, head.time);
+        if (!is_plain(all)) at += sizeof head + (size_t)head.key_size;
+        g->failed += head.failed;
+        for (int k = 0; k < all->plan.values; k++)
+            if (belongs(all, slice, k)) at = merge_stack_add(&all->merging, &slice->stacks[k], at);
     }
 }
 
-static void write_heading(const summary *all, text *out) {
-    static const char OWN[] = ",variable,t,count,failures,mean,std,min,max,";
-    const string_list leading = all->groups ? groups_names(all->groups) : (string_list){0};
-    FOR_EACH (name, leading) {
-        const bool is_taken = strstr(OWN, arena_printf(out->memory, ",%s,", *name));
-        csv_write_text(out, arena_printf(out->memory, "%s%s", is_taken ? "_" : "", *name));
-        text_add(out, ",");
-    }
-    text_append(out, OWN + 1, strlen(OWN) - 2);
-    FOR_EACH (p, all->probabilities) text_printf(out, ",q%s%.12g", *p < 0.1 ? "0" : "", 100 * *p);
-    text_add(out, "\n");
-}
+const summary_plan *summary_plan_of(const summary *all) { return &all->plan; }
+group_list summary_groups(const summary *all) { return all->groups; }
 
-/* Where the systems end at different times, t is summarised like a value. */
-void summary_write(summary *all, text *out) {
-    const double *at = all->sweep->solver->setup->work.at;
-    write_heading(all, out);
-    if (all->groups) {
-        const group_list found = groups_found(all->groups);
-        FOR_EACH (g, found) write_group(all, out, *g);
-        return;
-    }
-    for (int64_t time = 0; time < sweep_times(all->sweep); time++) {
-        const double t = at ? at[time] : common_end(summary_result(all, time, 0));
-        for (int k = isnan(t) ? 0 : 1; k < all->columns; k++)
-            write_row(all, out, k, t, summary_result(all, time, k), all->sweep->total.failed);
-    }
+const digest *summary_result(summary *all, const time_slice *slice, int value) {
+    return belongs(all, slice, value) ? merge_stack_total(&all->merging, &slice->stacks[value])
+                                      : NULL;
 }

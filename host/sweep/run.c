@@ -1,107 +1,88 @@
-/* Runs a sweep as a pipeline. Chunks take their turns in a ring: this thread makes their inputs and
- * solves them, or hands them to other ranks, while a second thread writes the solved ones in order.
- */
-#include <math.h>
-#include <time.h>
-
-#include "sweep/conveyed.h"
-#include "sweep/ranks.h"
+/* Runs a sweep, for every back end and sink:
+ *
+ *     space -> blocks of inputs -> stream -> blocks of rows, in order -> sink
+ *
+ * This thread takes the blocks from the stream, which on the CPU means that it solves them. A
+ * second thread gives them to the sink meanwhile. */
 #include "sweep/sink.h"
 
-/* A chunk aims at this many seconds, which is what an interruption can lose, and at these bytes,
- * which the processor's cache can hold. But it must refill the lanes some times over, as they run
- * empty at its end. */
-static const double CHUNK_SECONDS = 0.5, CHUNK_BYTES = 2 << 20, MOST_CHUNK_BYTES = 128 << 20,
-                    LANE_FILLS = 16;
-/* A device has so many lanes that only the host's memory bounds its chunks: to this share in all.
- */
-static const double MEMORY_SHARE = 0.25;
-static const double POLL_SECONDS = 0.001;
+/* How long this thread waits for the writer before it looks at the stream again. */
+static const double WRITER_PATIENCE = 0.001;
 
 typedef struct {
     birk_sweep *sweep;
     sink *sink;
+    block_stream *stream;
+    bool spread; /* over ranks */
     pool *writer;
-    chunk *ring;
-    int ring_size;
-    int64_t issued, written; /* chunks */
-    bool writing;
-    int64_t next, solved; /* systems */
-    double rate;          /* systems a second on one rank; 0 until measured */
-    chunk **at_rank;      /* what each other rank is solving, or NULL */
-    outcome failure;      /* inside the solver's callback */
+    solved_block *writing, *waiting; /* two lists */
+    int64_t first;                   /* of the systems that no earlier run has solved */
+    int64_t taken, done;             /* systems: from the stream, and solved so far */
+    outcome failure;                 /* inside the stream's callback */
 } pipeline;
 
-static int64_t next_size(const pipeline *p) {
+static system_range range_from(void *user, int64_t from) {
+    const pipeline *p = user;
+    from = GREATER(from, p->first);
+    return (system_range){from, from < p->sweep->end ? sink_room(p->sink, from) : SOURCE_HAS_ENDED};
+}
+
+static void make_inputs(void *user, system_range systems, cell *inputs) {
+    const space *all = ((const pipeline *)user)->sweep->space;
+    space_fill(all, systems, inputs, space_scheduled_width(all));
+}
+
+/* With records, the key columns start one cell early, to leave room for the ID. */
+static stream_plan plan_for(arena *memory, pipeline *p) {
     const birk_sweep *s = p->sweep;
-    if (sink_summary(p->sink)) return summary_block(sink_summary(p->sink));
-    const double each = (double)(sweep_cells(s) + sweep_schedule_cells(s)) * sizeof(cell),
-                 lanes = s->solver->main->lanes, left = (double)(s->end - p->next);
-    const double most = s->solver->main->is_device
-                            ? fmax(MOST_CHUNK_BYTES, memory_allowed() * MEMORY_SHARE / p->ring_size)
-                            : MOST_CHUNK_BYTES,
-                 bytes = s->solver->main->is_device ? most : CHUNK_BYTES * ceil(s->threads / 2.0);
-    double size = fmax(fmin(p->rate * CHUNK_SECONDS, bytes / each), lanes * LANE_FILLS);
-    if (s->ranks.count > 1) size = fmin(size, fmax(left / (2 * s->ranks.count), lanes));
-    return (int64_t)fmax(1, fmin(option_number(s->options, OPTION_CHUNK, size), most / each));
+    const sweep_columns *c = &s->columns;
+    int *inputs = cell_map_create(memory, s->setup->model->sizes.inputs),
+        *outputs = cell_map_create(memory, solver_estimate_output(s->solver) + 1);
+    if (solver_has_rows(s->solver)) outputs[OUTPUT_END_TIME] = ASIDE;
+    for (int k = 0; k < c->outputs.count; k++) outputs[c->outputs.items[k]] = c->time + k;
+    for (int k = 0; k < s->space->inputs.count; k++) inputs[s->space->inputs.items[k]] = k;
+    stream_plan plan = {.source = {range_from, make_inputs, p},
+                        .count = s->end - p->first,
+                        .times = sweep_times(s),
+                        .input_width = space_scheduled_width(s->space),
+                        .row_width = c->layout.columns.count,
+                        .input_cells = inputs,
+                        .output_cells = outputs,
+                        .attached_cell = s->timetable ? space_width(s->space) : NO_CELL,
+                        .first_key = c->hidden - (c->lead - 1),
+                        .keys = c->time - 1};
+    sink_shape(p->sink, &plan);
+    return plan;
 }
 
-/* NULL if no system is left, or the ring is full. */
-static chunk *issue(pipeline *p) {
-    const birk_sweep *s = p->sweep;
-    if (p->next == s->end || p->issued - p->written == p->ring_size) return NULL;
-    chunk *c = &p->ring[p->issued++ % p->ring_size];
-    const int64_t size = next_size(p);
-    chunk_reserve(s, c, size < s->end - p->next ? size : s->end - p->next);
-    c->first = p->next;
-    p->next += c->count;
-    chunk_make_inputs(s, c);
-    return c;
-}
-
-/* The rate may only grow slowly: cheap systems can be followed by dear ones. */
-static void note_solved(pipeline *p, chunk *c, double seconds) {
-    c->solved = true;
-    p->solved += c->count;
-    p->rate = fmin((double)c->count / seconds, 16 * (double)c->count / CHUNK_SECONDS);
-}
-
-static void write_oldest(void *context, int worker) {
+static void write_blocks(void *context, int worker) {
     const pipeline *p = context;
     (void)worker;
-    const chunk *c = &p->ring[p->written % p->ring_size];
-    sink_write(p->sink, c, chunk_account_of(p->sweep, c));
+    for (const solved_block *b = p->writing; b; b = b->later) sink_write(p->sink, b);
 }
 
 static void tend_writer(pipeline *p, double patience) {
-    if (p->writing && pool_wait(p->writer, patience)) {
-        p->writing = false;
-        p->written++;
+    if (p->writing && !pool_wait(p->writer, patience)) return;
+    while (p->writing) {
+        p->writing = p->writing->later;
+        p->stream->release(p->stream);
     }
-    if (p->writing || p->written == p->issued || !p->ring[p->written % p->ring_size].solved) return;
-    pool_start(p->writer, 1, write_oldest, p);
-    p->writing = true;
+    p->writing = p->waiting;
+    p->waiting = NULL;
+    if (p->writing) pool_start(p->writer, 1, write_blocks, p);
 }
 
-static void tend_ranks(pipeline *p) {
-    const birk_sweep *s = p->sweep;
-    if (s->ranks.count == 1) return;
-    for (int rank; (rank = s->ranks.poll(s->ranks.user)) > 0; p->at_rank[rank] = NULL)
-        note_solved(p, p->at_rank[rank], rank_collect(s, rank, p->at_rank[rank]));
-    for (int rank = 1; rank < s->ranks.count; rank++)
-        if (!p->at_rank[rank] && (p->at_rank[rank] = issue(p)))
-            rank_assign(s, rank, p->at_rank[rank]);
-}
-
-static birk_code tend(pipeline *p, int64_t in_hand) {
+static birk_code tend(pipeline *p, int64_t done) {
     TRY(here);
     birk_sweep *s = p->sweep;
-    tend_ranks(p);
+    p->done = GREATER(p->done, done);
+    if (p->spread) ranks_answer(p->stream);
     tend_writer(p, 0);
-    if (watcher_cancels(&s->watch, p->solved + in_hand, s->end - s->first)) fail_cancelled();
+    if (watcher_cancels(&s->watch, s->resumed + p->done, s->end - s->first)) fail_cancelled();
     return scope_leave(&here);
 }
 
+/* A back end's threads are at work meanwhile, so a failure must first cancel them. */
 static int on_progress(void *user, int64_t done, int64_t total) {
     pipeline *p = user;
     (void)total;
@@ -109,63 +90,92 @@ static int on_progress(void *user, int64_t done, int64_t total) {
     return p->failure.code != BIRK_OK;
 }
 
-static void solve_here(pipeline *p, chunk *c) {
-    const double start = seconds_now();
-    chunk_solve(p->sweep, c);
-    note_solved(p, c, seconds_now() - start);
-}
-
-static birk_code work_through(pipeline *p) {
+static birk_code take_all(pipeline *p, const request *r, const stream_plan *plan) {
     TRY(here);
-    while (p->next < p->sweep->end || p->written < p->issued) {
-        check(tend(p, 0));
-        chunk *c = issue(p);
-        if (c)
-            solve_here(p, c);
-        else if (p->writing)
-            tend_writer(p, POLL_SECONDS);
-        else if (p->written < p->issued)
-            nanosleep(&(struct timespec){0, (long)(POLL_SECONDS * 1e8)}, NULL);
+    check(tend(p, 0));
+    p->stream->open(p->stream, r, plan);
+    while (p->taken < plan->count) {
+        check(tend(p, p->taken));
+        solved_block *b = p->stream->next(p->stream, p->writing ? 0 : r->watch->period),
+                     **last = &p->waiting;
+        if (!b) {
+            tend_writer(p, WRITER_PATIENCE);
+            continue;
+        }
+        while (*last) last = &(*last)->later;
+        b->later = NULL;
+        *last = b;
+        p->taken += b->systems.count;
     }
     return scope_leave(&here);
 }
 
-/* A cancelled run first writes the chunks that it has solved. */
-static void run_pipeline(pipeline *p) {
-    birk_solver_on_progress(p->sweep->solver, on_progress, p);
-    p->sweep->solver->watch.period =
-        p->sweep->ranks.count > 1 ? POLL_SECONDS : p->sweep->watch.period / 2;
-    birk_code code = work_through(p);
-    birk_solver_on_progress(p->sweep->solver, NULL, NULL);
+/* A cancelled run still writes the blocks that it has taken. This thread writes the last ones
+ * itself, so a run of one block starts no writer. */
+static void run_pipeline(arena *memory, birk_sweep *s, sink *out, bool spread) {
+    pipeline *p = NEW(memory, pipeline, 1);
+    *p = (pipeline){s, out,
+                    spread ? ranks_stream(memory, s->ranks, s->solver) : solver_stream(s->solver),
+                    spread, .first = s->first + s->resumed};
+    const stream_plan plan = plan_for(memory, p);
+    request r = solver_request(s->solver, plan.count);
+    r.watch = &(watcher){on_progress, p, spread ? RANK_PERIOD : s->watch.period / 2, 0};
+    p->writer = pool_create(memory, 1); /* last, so that its thread ends before the rest is freed */
+    const birk_code code = take_all(p, &r, &plan);
+    p->stream->close(p->stream);
     if (code != BIRK_CANCELLED) check(code);
     if (p->failure.code != BIRK_CANCELLED) outcome_check(&p->failure);
-    do tend_writer(p, 1);
-    while (p->writing);
+    pool_finish(p->writer);
+    p->writing = p->waiting;
+    write_blocks(p, 0);
     check(code);
+}
+
+static const char *describe_first_failure(const birk_sweep *s) {
+    const account *t = &s->total;
+    if (t->failed == 0) return "";
+    const char *inputs = space_describe(s->text_memory, s->space, t->first_failed, false);
+    char *status = arena_printf(s->text_memory, "%s", birk_status_name(t->first_status));
+    replace_all(status, '_', ' ');
+    return arena_printf(s->text_memory, "(first: system %lld, %s%s%s at t=%.6g); %s",
+                        (long long)t->first_failed, inputs, *inputs ? ", " : "", status,
+                        t->first_time, birk_status_advice(t->first_status));
+}
+
+static void run(arena *memory, birk_sweep *s, destination to) {
+    s->first_failure = "";
+    s->watch.last = 0;
+    arena_reset(s->text_memory);
+    sink *out = sink_open(memory, s, to);
+    const double start = seconds_now();
+    run_pipeline(memory, s, out, to.file && s->ranks.count > 1);
+    s->first_failure = describe_first_failure(s);
+    sink_close(out);
+    s->seconds = seconds_now() - start;
 }
 
 birk_code birk_sweep_run(birk_sweep *sweep, int descriptor) {
     TRY(here);
     arena *memory = scope_memory(&here);
-    if (sweep->ranks.rank > 0) {
-        rank_serve(memory, sweep);
-        return scope_leave(&here);
-    }
-    pipeline *p = NEW(memory, pipeline, 1);
-    *p = (pipeline){.sweep = sweep,
-                    .sink = sink_open(memory, sweep, descriptor),
-                    .ring_size = 2 * sweep->ranks.count,
-                    .at_rank = NEW(memory, chunk *, sweep->ranks.count)};
-    const double start = seconds_now();
-    p->solved = sweep->total.systems;
-    p->next = sweep->first + p->solved;
-    p->ring = NEW(memory, chunk, p->ring_size);
-    for (int k = 0; k < p->ring_size; k++) p->ring[k].memory = arena_child(memory);
-    p->writer = pool_create(memory, 1); /* last, so that its thread ends before the rest is freed */
-    for (int rank = 1; rank < sweep->ranks.count; rank++) rank_brief(sweep, rank);
-    if (!sweep_convey(memory, sweep, p->sink)) run_pipeline(p);
-    for (int rank = 1; rank < sweep->ranks.count; rank++) rank_dismiss(sweep, rank);
-    sink_close(p->sink);
-    sweep_conclude(sweep, start);
+    if (sweep->ranks.rank > 0)
+        rank_serve(memory, sweep->ranks, sweep->solver);
+    else
+        run(memory, sweep, (destination){.file = output_create(memory, sweep, descriptor)});
+    return scope_leave(&here);
+}
+
+birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns) {
+    TRY(here);
+    if (option_given(sweep->options, OPTION_SUMMARY))
+        bad_input("--summary has no rows to collect; birk_sweep_summarise() gives its table");
+    run(scope_memory(&here), sweep, (destination){.arrays = (cell *const *)columns});
+    return scope_leave(&here);
+}
+
+birk_code birk_sweep_summarise(birk_sweep *sweep, birk_table **table) {
+    TRY(here);
+    if (!option_given(sweep->options, OPTION_SUMMARY))
+        bad_input("birk_sweep_summarise() needs the option --summary");
+    run(scope_memory(&here), sweep, (destination){.summary = table});
     return scope_leave(&here);
 }

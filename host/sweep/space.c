@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "base/hash.h"
+#include "base/number.h"
 
 static const double MOST_SYSTEMS = 1e15;
 /* Axes up to this long are worked out once. Along a longer one only each STRETCH-th value is, and
@@ -74,8 +75,6 @@ static void read_sampler(space *all) {
     const char *kind = option_text(o, OPTION_SAMPLER, "random");
     if (all->draws.count == 0 && option_given(o, OPTION_SAMPLES))
         bad_input("--samples needs a distribution, such as --vary k=uniform:1:2");
-    if (!option_given(o, OPTION_SAMPLES) && option_given(o, OPTION_SAMPLER))
-        bad_input("--sampler needs --samples N");
     all->sampler = (sampler){same(kind, "sobol") ? SAMPLER_SOBOL
                              : same(kind, "lhs") ? SAMPLER_LHS
                                                  : SAMPLER_RANDOM,
@@ -91,9 +90,6 @@ space *space_create(arena *memory, const setup *s) {
     *all = (space){.memory = memory, .setup = s};
     for (int k = 0; k < o->values[OPTION_VARY].count; k++)
         space_vary(all, option_setting(memory, OPTION_VARY, o->values[OPTION_VARY].items[k]));
-    if (option_given(o, OPTION_KEEP) && !option_given(o, OPTION_PARAMS) &&
-        !option_given(o, OPTION_RECORDS))
-        bad_input("--keep needs --params or --records");
     if (option_given(o, OPTION_PARAMS) && option_given(o, OPTION_RECORDS))
         bad_input(
             "give --params or --records, not both; a column of the records can set a parameter");
@@ -101,7 +97,7 @@ space *space_create(arena *memory, const setup *s) {
 }
 
 static void add_input(space *all, bool *varied, int input) {
-    if (varied[input] || all->setup->set[input])
+    if (varied[input])
         bad_input("%s is given twice; set it or vary it in one place only",
                   model_input_name(all->memory, all->setup->model, input));
     varied[input] = true;
@@ -114,28 +110,11 @@ static void multiply_count(space *all, int64_t factor) {
     all->count *= factor;
 }
 
-static void load_table(space *all) {
-    const birk_options *o = all->setup->options;
-    const table_request request = {all->setup->model,
-                                   o->values[OPTION_KEEP],
-                                   o->values[OPTION_BY],
-                                   option_text(o, OPTION_DECIMAL, NULL),
-                                   option_text(o, OPTION_ENCODING, NULL),
-                                   NULL,
-                                   NULL};
-    if (option_given(o, OPTION_PARAMS))
-        all->table = table_load(all->memory, option_text(o, OPTION_PARAMS, ""), request);
-    if (!option_given(o, OPTION_RECORDS)) return;
-    const record_book *book =
-        records_load(all->memory, option_text(o, OPTION_RECORDS, ""), request);
-    all->timetable = timetable_create(all->memory, book, all->setup);
-    all->table = book->table;
-}
-
-void space_seal(space *all) {
+void space_seal(space *all, bool overrides) {
+    const size_t inputs = (size_t)all->setup->model->sizes.inputs;
+    bool *varied = NEW(all->memory, bool, inputs);
+    if (!overrides) memcpy(varied, all->setup->set, inputs * sizeof(bool));
     read_sampler(all);
-    if (!all->table) load_table(all);
-    bool *varied = NEW(all->memory, bool, all->setup->model->sizes.inputs);
     all->inputs.count = 0;
     for (int k = 0; all->table && k < all->table->inputs.count; k++)
         add_input(all, varied, all->table->inputs.items[k]);
@@ -152,18 +131,20 @@ void space_seal(space *all) {
         if (!all->axes.items[k].joined) multiply_count(all, all->axes.items[k].values.count);
     }
     all->table_period = all->count;
+    all->subjects = (population){all->timetable, all->table_period, all->inputs};
     multiply_count(all, all->timetable ? all->timetable->book->count
                         : all->table   ? all->table->rows
                                        : 1);
 }
 
-static birk_code fill_from_table(const space *all, int64_t first, int64_t count, cell *cells) {
+static birk_code fill_from_table(const space *all, int64_t first, int64_t count, cell *cells,
+                                 int width) {
     TRY(here);
     const input_table *t = all->table;
     const int64_t last_row = (first + count - 1) / all->table_period,
                   at_once = 1 + TABLE_BLOCK / table_width(t);
     cell *rows = NEW(scope_memory(&here), cell, at_once * table_width(t));
-    for (int64_t k = 0, fetched = -at_once; k < count; k++, cells += space_width(all)) {
+    for (int64_t k = 0, fetched = -at_once; k < count; k++, cells += width) {
         const int64_t row = (first + k) / all->table_period;
         if (row >= fetched + at_once)
             table_fetch(t, fetched = row, last_row - row < at_once ? last_row - row + 1 : at_once,
@@ -205,10 +186,10 @@ static double draw_from(const distribution *d, double unit) {
     return fmin(fmax(value, fmin(d->a, d->b)), fmax(d->a, d->b));
 }
 
-void space_fill(const space *all, int64_t first, int64_t count, cell *cells) {
-    const int width = space_width(all), drawn = all->inputs.count - all->draws.count;
-    if (count == 0) return;
-    if (all->table && !all->timetable) check(fill_from_table(all, first, count, cells));
+void space_fill(const space *all, system_range systems, cell *cells, int width) {
+    const int64_t first = systems.first, count = systems.count;
+    const int drawn = all->inputs.count - all->draws.count;
+    if (all->table && !all->timetable) check(fill_from_table(all, first, count, cells, width));
     for (int k = 0; k < all->axes.count; k++)
         fill_from_axis(&all->axes.items[k], first, count, cells + drawn - all->axes.count + k,
                        width);
@@ -217,10 +198,11 @@ void space_fill(const space *all, int64_t first, int64_t count, cell *cells) {
     for (int j = 0; j < all->draws.count; j++)
         for (cell *c = cells + drawn + j; c < cells + count * width; c += width)
             c->real = draw_from(&all->draws.items[j], c->real);
-    if (all->timetable) check(space_fill_from_records(all, first, count, cells));
+    if (all->timetable) check(population_fill(&all->subjects, systems, cells, width));
 }
 
-/* Of the inputs that vary and of what they come from, which need not be options. */
+/* It covers which inputs vary, and their tables, axes and distributions, which need not be options.
+ */
 uint64_t space_hash(const space *all) {
     uint64_t hash = XXH3_64bits_withSeed(all->inputs.items, (size_t)all->inputs.count * sizeof(int),
                                          all->table ? all->table->hash : 0);
@@ -241,17 +223,16 @@ uint64_t space_hash(const space *all) {
     return hash;
 }
 
-double *space_inputs(arena *memory, const space *all, const cell *cells) {
-    const setup *s = all->setup;
-    const size_t size = (size_t)s->model->sizes.inputs * sizeof(double);
-    double *inputs = memcpy(arena_alloc(memory, 1, size), s->inputs, size);
-    for (int k = 0; k < all->inputs.count; k++)
-        model_set_input(s->model, inputs, all->inputs.items[k], cells ? cells[k].real : NAN);
-    return inputs;
-}
-
-const char *space_label(arena *memory, const space *all, cell label) {
-    return table_fetch_labels(all->table, memory, label.integer, label.integer);
+const char *space_text(arena *memory, const space *all, const cell *cells, int place) {
+    const int label = place - all->inputs.count,
+              type = label < 0 ? BIRK_REAL : all->table->label_types.items[label];
+    const cell value = cells[place];
+    if (type == BIRK_TEXT)
+        return table_fetch_labels(all->table, memory, value.integer, value.integer);
+    char *digits = NEW(memory, char, NUMBER_ROOM + 1);
+    *(type == BIRK_REAL ? number_write(digits, value.real + 0.0)
+                        : integer_write(digits, value.integer)) = '\0';
+    return digits;
 }
 
 const char *space_describe(arena *memory, const space *all, int64_t system, bool briefly) {
@@ -260,11 +241,11 @@ const char *space_describe(arena *memory, const space *all, int64_t system, bool
     cell *cells = NEW(memory, cell, space_width(all));
     string_list parts = {0};
     text out = text_create(memory);
-    space_fill(all, system, 1, cells);
+    space_fill(all, (system_range){system, 1}, cells, space_width(all));
     for (int k = 0; k < labels; k++)
         PUSH(memory, parts,
              arena_printf(memory, "%s=%.40s", all->table->labels.items[k],
-                          space_label(memory, all, cells[all->inputs.count + k])));
+                          space_text(memory, all, cells, all->inputs.count + k)));
     for (int k = labels ? all->tabled : 0; k < all->inputs.count; k++)
         PUSH(memory, parts,
              arena_printf(memory, "%s=%.6g",

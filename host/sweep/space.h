@@ -3,7 +3,7 @@
 #ifndef BIRK_SWEEP_SPACE_H
 #define BIRK_SWEEP_SPACE_H
 
-#include "records/schedule.h"
+#include "records/subjects.h"
 #include "solver/values.h"
 #include "sweep/sampling.h"
 
@@ -24,7 +24,7 @@ typedef struct {
 typedef struct {
     arena *memory;
     const setup *setup;
-    input_table *table;         /* or NULL */
+    const input_table *table;   /* or NULL */
     const timetable *timetable; /* if that has records; a subject then stands for a row */
     LIST(grid_axis) axes;
     LIST(distribution) draws;
@@ -35,39 +35,28 @@ typedef struct {
     int tabled; /* the first so many come from a table */
     int labels;
     int64_t count, table_period;
+    population subjects; /* with records */
 } space;
 
 space *space_create(arena *memory, const setup *s);
 void space_vary(space *all, setting varied);
 void space_add_axis(space *all, const char *name, sequence values, bool joined);
-/* Reads the table, and counts the systems. */
-void space_seal(space *all);
+/* Counts the systems, once any table has been given. With `overrides`, a varied input may also have
+ * a value from --set, which it replaces. */
+void space_seal(space *all, bool overrides);
 
 static inline int space_width(const space *all) { return all->inputs.count + all->labels; }
+/* The same with the schedule that follows a system's cells, if it has records. */
+static inline int space_scheduled_width(const space *all) {
+    return space_width(all) + (all->timetable ? (int)all->timetable->length : 0);
+}
 
-/* Fills cells[count][width]. Several threads may call this at once. */
-void space_fill(const space *all, int64_t first, int64_t count, cell *cells);
+/* Fills cells[count][width], where `width` is one of those two. Several threads may do so at once.
+ */
+void space_fill(const space *all, system_range systems, cell *cells, int width);
 
-/* subjects.c. The part of space_fill() that follows from each subject's first record. */
-birk_code space_fill_from_records(const space *all, int64_t first, int64_t count, cell *cells);
-/* The systems' schedules, as [count][length], and how many rows each has. */
-void space_schedule(const space *all, int64_t first, int64_t count, const cell *cells,
-                    double *schedules, int64_t *rows);
-/* How many rows of results the systems before this one have. */
-int64_t space_rows_before(const space *all, int64_t system);
-
-typedef struct {
-    arena *memory;
-    subject of;
-    cell *records;
-} held_subject;
-/* Fetches a system's subject unless that is held already. Systems must come one after the other. */
-void space_seek_subject(const space *all, int64_t system, held_subject *held);
-
-/* All of a system's inputs; without cells, those that vary are NaN. */
-double *space_inputs(arena *memory, const space *all, const cell *cells);
-/* Of a label's cell. */
-const char *space_label(arena *memory, const space *all, cell label);
+/* The text of a system's cell, which is a varied input or a label. */
+const char *space_text(arena *memory, const space *all, const cell *cells, int place);
 
 uint64_t space_hash(const space *all);
 

@@ -1,12 +1,18 @@
-/* Makes a sweep, and settles its columns. */
 #include "sweep/sweep.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "io/arrays.h"
+#include "io/loading.h"
+
 /* Of one system's rows. */
 enum { LARGEST_RESULT = 1 << 30 };
+
+static option table_option(const birk_sweep *s) {
+    return option_given(s->options, OPTION_RECORDS) ? OPTION_RECORDS : OPTION_PARAMS;
+}
 
 birk_code birk_sweep_create(const birk_model *model, const birk_options *options,
                             birk_sweep **sweep) {
@@ -16,12 +22,17 @@ birk_code birk_sweep_create(const birk_model *model, const birk_options *options
     *s = (birk_sweep){.memory = memory,
                       .solver = solver_create(memory, model, options),
                       .ranks = {.count = 1},
+                      .watch = {.period = PROGRESS_PERIOD},
+                      .table_memory = arena_child(memory),
+                      .space_memory = arena_child(memory),
+                      .text_memory = arena_child(memory),
                       .first_failure = ""};
-    s->options = s->solver->setup->options;
-    s->watch.period = s->solver->watch.period;
-    s->space = space_create(memory, s->solver->setup);
+    s->setup = solver_setup(s->solver);
+    s->options = s->setup->options;
+    options_check_needs(s->options, "sweep");
+    s->arrays = s->options->tables[table_option(s)];
+    s->space = space_create(s->space_memory, s->setup);
     s->threads = solver_threads(s->solver);
-    s->helpers = pool_create(memory, s->threads);
     *sweep = s;
     return scope_keep(&here);
 }
@@ -30,8 +41,61 @@ void birk_sweep_free(birk_sweep *sweep) {
     if (sweep) arena_free(sweep->memory);
 }
 
+static void load_table(birk_sweep *s, bool in_memory) {
+    const birk_options *o = s->options;
+    const option which = table_option(s);
+    if (s->table || !option_given(o, which)) return;
+    const table_request request = {.model = s->setup->model,
+                                   .name =
+                                       s->arrays ? option_name(which) : option_text(o, which, ""),
+                                   .arrays = s->arrays,
+                                   .stays_in_memory = in_memory || s->arrays,
+                                   .keep = o->values[OPTION_KEEP],
+                                   .wanted = o->values[OPTION_BY],
+                                   .decimal = option_text(o, OPTION_DECIMAL, NULL),
+                                   .encoding = option_text(o, OPTION_ENCODING, NULL)};
+    if (which == OPTION_RECORDS)
+        s->timetable =
+            timetable_create(s->table_memory, records_load(s->table_memory, request), s->setup);
+    s->table = s->timetable ? s->timetable->book->table : table_load(s->table_memory, request);
+    if (s->timetable) s->setup->work.times = s->timetable->times;
+}
+
+static void pass_on_notes_of_table(const birk_sweep *s) {
+    if (s->table)
+        FOR_EACH (note, s->table->notes) setup_warn(s->setup, *note);
+}
+
+birk_code birk_sweep_prepare(birk_sweep *sweep) {
+    TRY(here);
+    load_table(sweep, true);
+    pass_on_notes_of_table(sweep);
+    solver_prepare(sweep->solver);
+    sweep->is_prepared = true;
+    return scope_leave(&here);
+}
+
+birk_code birk_sweep_reset(birk_sweep *sweep, const birk_table *table) {
+    TRY(here);
+    if (table && !option_given(sweep->options, table_option(sweep)))
+        bad_input("only a sweep with --params or --records can be given another table");
+    if (table) {
+        sweep->arrays = table;
+        sweep->table = NULL;
+        sweep->timetable = NULL;
+        arena_reset(sweep->table_memory);
+    }
+    FOR_EACH (varied, sweep->space->inputs) setup_mark_given(sweep->setup, *varied, false);
+    sweep->columns = (sweep_columns){0};
+    arena_reset(sweep->space_memory);
+    sweep->space = space_create(sweep->space_memory, sweep->setup);
+    return scope_leave(&here);
+}
+
+static bool is_sealed(const birk_sweep *s) { return s->columns.layout.columns.count > 0; }
+
 static space *open_space(const birk_sweep *s) {
-    if (s->layout.columns.count)
+    if (is_sealed(s))
         bad_input("a sweep cannot take another axis once it has been laid out or run");
     return s->space;
 }
@@ -77,78 +141,74 @@ void birk_sweep_distribute(birk_sweep *sweep, int rank, int ranks, birk_send sen
 /* A name that is taken gets underscores in front. */
 static void add_column(birk_sweep *s, name_table *taken, const char *name, column_type type) {
     while (names_find_exact(taken, name, strlen(name)) >= 0)
-        name = arena_printf(s->memory, "_%s", name);
-    names_add(s->memory, taken, name);
-    PUSH(s->memory, s->layout.columns, (result_column){name, type});
+        name = arena_printf(s->space_memory, "_%s", name);
+    names_add(s->space_memory, taken, name);
+    PUSH(s->space_memory, s->columns.layout.columns, (result_column){name, type});
+    if (type == COLUMN_LABEL) s->columns.layout.label_width = s->table->widest_label;
 }
 
-static const char *label_name(const birk_sweep *s, int k) {
-    const char *name = s->space->table ? s->space->table->labels.items[k] : "label";
-    FOR_EACH (title, s->solver->titles)
-        if (same(name, *title)) return arena_printf(s->memory, "_%s", name);
-    return name;
+column_type sweep_label_type(const birk_sweep *s, int label) {
+    static const column_type TYPES[] = {
+        [BIRK_REAL] = COLUMN_REAL, [BIRK_INTEGER] = COLUMN_INTEGER, [BIRK_TEXT] = COLUMN_LABEL};
+    if (label == 0 && s->timetable && s->timetable->book->has_whole_ids) return COLUMN_INTEGER;
+    return TYPES[s->table->label_types.items[label]];
+}
+
+static void add_label(birk_sweep *s, name_table *taken, int label) {
+    const char *name = s->table->labels.items[label], *title = NULL;
+    for (size_t k = 0; (title = birk_solver_output(s->solver, k, NULL)) && !same(name, title);) k++;
+    add_column(s, taken, title ? arena_printf(s->space_memory, "_%s", name) : name,
+               sweep_label_type(s, label));
 }
 
 /* A listed name that is varied has its column already. */
-static string_list choose_outputs(birk_sweep *s) {
-    string_list titles = {0};
-    for (int k = 0; k < s->solver->shown.count; k++) {
-        const int repeated = solver_repeated_input(s->solver, s->solver->shown.items[k]);
-        bool stands = false;
-        for (int j = s->hidden; repeated >= 0 && j < s->space->inputs.count; j++)
-            stands |= s->space->inputs.items[j] == repeated;
-        if (stands) continue;
-        PUSH(s->memory, s->outputs, s->solver->shown.items[k]);
-        PUSH(s->memory, titles, s->solver->titles.items[k]);
-    }
-    return titles;
+static bool has_column(const birk_sweep *s, int output) {
+    const int repeated = solver_repeated_input(s->solver, output);
+    for (int j = s->columns.hidden; repeated >= 0 && j < s->space->inputs.count; j++)
+        if (s->space->inputs.items[j] == repeated) return true;
+    return false;
 }
 
 int sweep_input_column(const birk_sweep *s, int k) {
-    for (int j = 0; k < s->hidden && j < s->outputs.count; j++)
-        if (solver_repeated_input(s->solver, s->outputs.items[j]) == s->space->inputs.items[k])
-            return sweep_first_output(s) + j;
-    return k < s->hidden ? -1 : s->lead + k - s->hidden;
+    const sweep_columns *c = &s->columns;
+    for (int j = 0; k < c->hidden && j < c->outputs.count; j++)
+        if (solver_repeated_input(s->solver, c->outputs.items[j]) == s->space->inputs.items[k])
+            return c->time + j;
+    return k < c->hidden ? -1 : c->lead + k - c->hidden;
 }
 
-void sweep_lay_out(birk_sweep *s) {
-    const birk_model *model = s->solver->setup->model;
+static void lay_out(birk_sweep *s) {
+    arena *memory = s->space_memory;
+    const birk_model *model = s->setup->model;
+    const int_list shown = solver_shown(s->solver);
+    sweep_columns *c = &s->columns;
     name_table taken = {0};
-    const timetable *records = s->space->timetable;
-    s->lead = 1 + model->sizes.records;
-    s->hidden = model->has_chosen_columns || model->sizes.records ? s->space->tabled : 0;
-    s->outputs.count = 0;
-    const string_list titles = choose_outputs(s);
-    const size_t bytes = (size_t)sweep_times(s) *
-                         (size_t)(1 + space_width(s->space) - s->hidden + s->outputs.count) *
-                         sizeof(cell);
-    if (bytes > LARGEST_RESULT)
-        bad_input("--at: one system's results would take %zu MB, past the limit of %d MB; ask for "
-                  "fewer times",
-                  bytes >> 20, LARGEST_RESULT >> 20);
-    add_column(s, &taken, model_free_name(s->memory, model, "system"), COLUMN_INTEGER);
-    if (s->lead > 1)
-        add_column(s, &taken, label_name(s, 0),
-                   records && records->book->has_whole_ids ? COLUMN_INTEGER : COLUMN_LABEL);
-    for (int k = s->hidden; k < s->space->inputs.count; k++)
-        add_column(s, &taken, model_input_name(s->memory, model, s->space->inputs.items[k]),
+    c->lead = s->timetable ? 2 : 1;
+    c->hidden = model->has_chosen_columns || s->timetable ? s->space->tabled : 0;
+    add_column(s, &taken, model_free_name(memory, model, "system"), COLUMN_INTEGER);
+    if (s->timetable) add_label(s, &taken, 0);
+    for (int k = c->hidden; k < s->space->inputs.count; k++)
+        add_column(s, &taken, model_input_name(memory, model, s->space->inputs.items[k]),
                    COLUMN_REAL);
-    for (int k = s->lead - 1; k < s->space->labels; k++)
-        add_column(s, &taken, label_name(s, k), COLUMN_LABEL);
-    s->layout.label_width = s->space->labels && s->space->table ? s->space->table->widest_label : 0;
-    s->time_column = s->layout.columns.count;
-    s->reached_column = solver_has_rows(s->solver) ? -1 : s->time_column;
-    for (int k = 0; k < titles.count; k++) {
-        const int output = s->outputs.items[k];
-        if (output == OUTPUT_STATUS) s->status_column = s->layout.columns.count;
-        if (output == solver_estimate_output(s->solver))
-            s->estimate_column = s->layout.columns.count;
-        if (output == OUTPUT_END_TIME) s->reached_column = s->layout.columns.count;
-        add_column(s, &taken, titles.items[k],
+    for (int k = c->lead - 1; k < s->space->labels; k++) add_label(s, &taken, k);
+    c->time = c->layout.columns.count;
+    for (int k = 0; k < shown.count; k++) {
+        const int output = shown.items[k];
+        if (has_column(s, output)) continue;
+        if (output == OUTPUT_STATUS) c->status = c->layout.columns.count;
+        if (output == solver_estimate_output(s->solver)) c->estimate = c->layout.columns.count;
+        PUSH(memory, c->outputs, output);
+        add_column(s, &taken, birk_solver_output(s->solver, (size_t)k, NULL),
                    output == OUTPUT_STATUS      ? COLUMN_STATUS
                    : output < OUTPUT_FIRST_REAL ? COLUMN_INTEGER
                                                 : COLUMN_REAL);
     }
+    const size_t bytes = (size_t)sweep_cells(s) * sizeof(cell);
+    if (bytes <= LARGEST_RESULT) return;
+    *c = (sweep_columns){0};
+    bad_input("--at: one system's results would take %zu MB, past the limit of %d MB; ask for "
+              "fewer times",
+              bytes >> 20, LARGEST_RESULT >> 20);
 }
 
 static void choose_shard(birk_sweep *s) {
@@ -163,58 +223,75 @@ static void choose_shard(birk_sweep *s) {
 }
 
 static void add_notes(const birk_sweep *s) {
-    setup *settings = s->solver->setup;
-    const birk_model *model = settings->model;
+    arena *memory = s->space_memory;
+    const birk_model *model = s->setup->model;
     bool moved = false;
     for (int k = 0; k <= model_time_input(model, INPUT_T0); k++)
-        moved |= settings->given[k] && (k == model->sizes.named || model->inputs[k].is_start);
+        moved |= s->setup->given[k] && (k == model->sizes.named || model->inputs[k].is_start);
     if (moved && model->sizes.exact)
-        text_add(&settings->notes, "warning: the start was changed, but 'error' still compares "
-                                   "with the model's exact solution\n");
-    if (s->space->table)
-        FOR_EACH (note, s->space->table->notes)
-            text_printf(&settings->notes, "warning: %s\n", *note);
-    cell *first = NEW(s->memory, cell, space_width(s->space));
-    space_fill(s->space, 0, 1, first);
-    setup_pass_on_cautions(settings, space_inputs(s->memory, s->space, first));
+        setup_warn(s->setup, "the start was changed, but 'error' still compares with the model's "
+                             "exact solution");
+    pass_on_notes_of_table(s);
+    cell *first = NEW(memory, cell, space_width(s->space));
+    space_fill(s->space, (system_range){0, 1}, first, space_width(s->space));
+    setup_pass_on_cautions(memory, s->setup,
+                           setup_inputs_with(memory, s->setup, s->space->inputs, first));
 }
 
-void sweep_seal(birk_sweep *s) {
-    if (s->layout.columns.count) return;
-    space_seal(s->space);
+void sweep_seal(birk_sweep *s, bool in_memory) {
+    if (is_sealed(s)) return;
+    load_table(s, in_memory);
+    s->space->table = s->table;
+    s->space->timetable = s->timetable;
+    space_seal(s->space, s->is_prepared);
     choose_shard(s);
-    if (s->space->timetable) {
-        s->solver->setup->work.times = s->space->timetable->times;
-        s->solver->setup->work.attached_pitch = s->space->timetable->length;
-    }
-    FOR_EACH (varied, s->space->inputs) setup_mark_given(s->solver->setup, *varied, true);
-    model_check_given(s->solver->setup->model, s->solver->setup->given, s->solver->setup->inputs);
-    solver_expect(s->solver, s->space->count);
-    setup_check_interval(s->solver->setup, space_inputs(s->memory, s->space, NULL));
-    sweep_lay_out(s);
+    FOR_EACH (varied, s->space->inputs) setup_mark_given(s->setup, *varied, true);
+    model_check_given(s->setup->model, s->setup->given, s->setup->inputs);
+    if (!s->is_prepared) solver_expect(s->solver, s->space->count);
+    setup_check_interval(s->setup,
+                         setup_inputs_with(s->space_memory, s->setup, s->space->inputs, NULL));
+    lay_out(s);
     add_notes(s);
 }
 
-void sweep_count_in(birk_sweep *s, const chunk_account *account) {
-    chunk_account sum = s->total.failed ? s->total : *account;
-    sum.systems = s->total.systems + account->systems;
-    sum.failed = s->total.failed + account->failed;
-    sum.stopped = s->total.stopped + account->stopped;
-    sum.doubtful = s->total.doubtful + account->doubtful;
-    s->total = sum;
+int64_t sweep_rows(const birk_sweep *s) {
+    const population *subjects = &s->space->subjects;
+    return s->timetable ? population_rows_before(subjects, s->end) -
+                              population_rows_before(subjects, s->first)
+                        : (s->end - s->first) * sweep_times(s);
 }
 
-void sweep_conclude(birk_sweep *s, double start) {
-    const chunk_account *t = &s->total;
-    s->seconds = seconds_now() - start;
-    s->first_failure = "";
-    if (t->failed == 0) return;
-    const char *inputs = space_describe(s->memory, s->space, t->first_failed, false);
-    char *status = arena_printf(s->memory, "%s", birk_status_name(t->first_status));
-    replace_all(status, '_', ' ');
-    s->first_failure = arena_printf(s->memory, "(first: system %lld, %s%s%s at t=%.6g); %s",
-                                    (long long)t->first_failed, inputs, *inputs ? ", " : "", status,
-                                    t->first_time, birk_status_advice(t->first_status));
+birk_code birk_sweep_layout(birk_sweep *sweep, size_t *rows, size_t *columns) {
+    TRY(here);
+    sweep_seal(sweep, true);
+    if ((double)(sweep->end - sweep->first) * (double)sweep_cells(sweep) > 1e17)
+        bad_input("the results are too large to hold in memory; write them to a file");
+    *rows = (size_t)sweep_rows(sweep);
+    *columns = (size_t)sweep->columns.layout.columns.count;
+    return scope_leave(&here);
+}
+
+const char *birk_sweep_column(const birk_sweep *sweep, size_t index, birk_type *type) {
+    const layout *l = &sweep->columns.layout;
+    if (index >= (size_t)l->columns.count) return NULL;
+    if (type) *type = type_in_arrays(l->columns.items[index].type);
+    return l->columns.items[index].name;
+}
+
+size_t birk_sweep_axis(const birk_sweep *sweep, size_t index, const char **name) {
+    const space *all = sweep->space;
+    if (!is_sealed(sweep)) return 0;
+    *name = "row";
+    if (all->table && index-- == 0) return (size_t)(all->count / all->table_period);
+    for (int k = 0; k < all->axes.count; k++) {
+        if (all->axes.items[k].joined || index--) continue;
+        const int place = all->table ? all->tabled + k : k;
+        if (place >= all->tabled)
+            *name = birk_sweep_column(sweep, (size_t)sweep_input_column(sweep, place), NULL);
+        return (size_t)all->axes.items[k].values.count;
+    }
+    *name = "sample";
+    return all->draws.count && index == 0 ? (size_t)all->sampler.samples : 0;
 }
 
 double birk_sweep_figure(const birk_sweep *sweep, const char *key) {

@@ -13,6 +13,7 @@
 #include "birk/plot.h"
 #include "birk/solver.h"
 #include "birk/sweep.h"
+#include "birk/table.h"
 #include "birk/tableau.h"
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef BIRK_OPTIONS_H
 #define BIRK_OPTIONS_H
 
-#include "birk/common.h"
+#include "birk/table.h"
 
 typedef struct birk_options birk_options;
 
@@ -14,6 +14,11 @@ BIRK_API void birk_options_free(birk_options *options);
  * that takes no value is turned on by NULL or "1", and off by "0". */
 BIRK_API birk_code birk_options_set(birk_options *options, const char *name, const char *value);
 BIRK_API birk_code birk_options_set_number(birk_options *options, const char *name, double value);
+
+/* Gives "params" or "records" a table in memory in place of a file; NULL unsets the option. The
+ * table is not copied, and must last for as long as a sweep uses it. */
+BIRK_API birk_code birk_options_set_table(birk_options *options, const char *name,
+                                          const birk_table *table);
 
 /* Lists the options; returns NULL past the last. *value names the option's value, or is NULL if it
  * takes none. *group is "solver" for those that a solver reads, else "sweep". Any may be NULL. */

@@ -1,5 +1,5 @@
-/* A sweep makes systems from grids, samples or a table, solves them chunk by chunk, and writes the
- * results. Its memory does not grow with its size. */
+/* A sweep makes systems from grids, samples or a table, solves them block by block, and writes the
+ * results to a file or to memory. Its own memory does not grow with its size. */
 #ifndef BIRK_SWEEP_H
 #define BIRK_SWEEP_H
 
@@ -31,7 +31,6 @@ BIRK_API void birk_sweep_on_progress(birk_sweep *sweep, birk_progress callback, 
 BIRK_API birk_code birk_sweep_run(birk_sweep *sweep, int descriptor);
 
 /* The results in memory. First ask for the layout; the axes are then fixed. */
-typedef enum { BIRK_REAL, BIRK_INTEGER, BIRK_TEXT } birk_type;
 BIRK_API birk_code birk_sweep_layout(birk_sweep *sweep, size_t *rows, size_t *columns);
 BIRK_API const char *birk_sweep_column(const birk_sweep *sweep, size_t index, birk_type *type);
 
@@ -39,8 +38,21 @@ BIRK_API const char *birk_sweep_column(const birk_sweep *sweep, size_t index, bi
  * "sample". Returns the axis's length, or 0 past the last. After birk_sweep_layout() or a run. */
 BIRK_API size_t birk_sweep_axis(const birk_sweep *sweep, size_t index, const char **name);
 
-/* columns[k] takes `rows` doubles or int64_t, by its type. */
+/* columns[k] takes `rows` values of its type. Equal texts have equal pointers, and last until the
+ * sweep is run again or freed. A kept column of a table in memory keeps its type. */
 BIRK_API birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns);
+
+/* Runs a sweep that has the option "summary". The caller frees the table. */
+BIRK_API birk_code birk_sweep_summarise(birk_sweep *sweep, birk_table **table);
+
+/* For a sweep that will be run again and again, as in a fit: reads its table and compiles now, as a
+ * solver does. From then on, an axis or a column replaces a value of the option "set". */
+BIRK_API birk_code birk_sweep_prepare(birk_sweep *sweep);
+
+/* Takes back the layout, and the axes and columns that calls have added, so that others can be
+ * added. The kernel stays, and so does the table of "params" or "records" unless `table` is one to
+ * replace it. */
+BIRK_API birk_code birk_sweep_reset(birk_sweep *sweep, const birk_table *table);
 
 /* After a run: "systems", "whole" (those of all shards), "failed", "stopped", "resumed", "seconds",
  * and "doubtful" (with the option "verify": those whose estimate passes BIRK_DOUBTFUL). NaN for an
@@ -53,8 +65,8 @@ BIRK_API const char *birk_sweep_first_failure(const birk_sweep *sweep);
 BIRK_API const birk_solver *birk_sweep_solver(const birk_sweep *sweep);
 
 /* Spreads a run over `ranks` processes that each make the same sweep and call birk_sweep_run().
- * Rank 0 hands out chunks and writes. The callbacks return nonzero on failure. Messages between
- * two ranks must keep their order. */
+ * Rank 0 hands out the systems and writes. The callbacks return nonzero on failure. Messages
+ * between two ranks must keep their order. */
 typedef int (*birk_send)(void *user, int to, const void *data, size_t size);
 /* Waits for a message of exactly `size` bytes from `from`. */
 typedef int (*birk_receive)(void *user, int from, void *data, size_t size);

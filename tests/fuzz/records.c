@@ -4,6 +4,8 @@
 
 #include "sweep/sweep.h"
 
+static void free_sweep(void *sweep) { birk_sweep_free(sweep); }
+
 static birk_code schedule_last(const birk_model *model, const uint8_t *data, size_t size) {
     TRY(here);
     arena *memory = scope_memory(&here);
@@ -14,15 +16,20 @@ static birk_code schedule_last(const birk_model *model, const uint8_t *data, siz
                    arena_printf(memory, "/proc/self/fd/%d", in_memory->descriptor));
     option_replace(options, OPTION_SENSITIVITY, size % 2 ? "k,F_x,ALAG_x" : NULL);
     option_replace(options, OPTION_METHOD, "radau-iia-1");
-    space *all = space_create(memory, setup_create(memory, model, options));
-    space_seal(all);
-    cell *cells = NEW(memory, cell, space_width(all));
+    birk_sweep *sweep = NULL;
+    check(birk_sweep_create(model, options, &sweep));
+    arena_defer(memory, free_sweep, sweep);
+    sweep_seal(sweep, false);
+    const space *all = sweep->space;
+    const system_range last = {all->count - 1, 1};
+    const int width =
+        all->timetable->length < 100000 ? space_scheduled_width(all) : space_width(all);
+    cell *cells = NEW(memory, cell, width);
     int64_t rows = 0;
-    space_fill(all, all->count - 1, 1, cells);
-    if (all->timetable->length < 100000)
-        space_schedule(all, all->count - 1, 1, cells, NEW(memory, double, all->timetable->length),
-                       &rows);
-    if (rows > all->timetable->times) abort();
+    space_fill(all, last, cells, width);
+    for (int k = space_width(all); k < width; k += RECORD_CELLS)
+        rows += cells[k + RECORD_ACTION].real == RECORD_OBSERVE;
+    if (width > space_width(all) && rows != *population_rows(memory, &all->subjects, last)) abort();
     return scope_leave(&here);
 }
 

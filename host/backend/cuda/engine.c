@@ -5,7 +5,7 @@
 
 #include "backend/team.h"
 
-enum { BLOCK_THREADS = 64, STAMP_THREADS = 256, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
+enum { BLOCK_THREADS = 64, KEY_THREADS = 256, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
 
 /* A launch aims at this many seconds: far below a display's watchdog, far above a launch's cost.
  * The first has no measurement to go by, and is kept to this many operations a thread. */
@@ -65,7 +65,7 @@ engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code
     CU(cuModuleLoadData, &e->module, code.image);
     device_defer(memory, d, unload_module, e->module);
     CU(cuModuleGetFunction, &e->kernel, e->module, "birk_kernel");
-    CU(cuModuleGetFunction, &e->stamper, e->module, "birk_stamp");
+    CU(cuModuleGetFunction, &e->key_writer, e->module, "birk_key_columns");
     CUstream stream = e->stream = device_stream(memory, d);
     copy_tables(memory, e);
     e->counters = pinned_try_alloc(memory, d, counters_size(MOST_BLOCKS));
@@ -195,10 +195,10 @@ void engine_launch(engine *e, int64_t first, int64_t count, int budget) {
     stopwatch_stop(&e->watch, e->stream);
 }
 
-void engine_stamp(engine *e, stamp all) {
-    CU(cuLaunchKernel, e->stamper,
-       (unsigned)((all.count * all.times + STAMP_THREADS - 1) / STAMP_THREADS), 1, 1, STAMP_THREADS,
-       1, 1, 0, e->stream, (void *[]){&all}, NULL);
+void engine_write_keys(engine *e, key_columns all) {
+    CU(cuLaunchKernel, e->key_writer,
+       (unsigned)((all.count * all.times + KEY_THREADS - 1) / KEY_THREADS), 1, 1, KEY_THREADS, 1, 1,
+       0, e->stream, (void *[]){&all}, NULL);
 }
 
 /* Once the queue is empty, the systems that are left lie scattered over the warps. */

@@ -17,7 +17,7 @@ typedef struct {
     const thrust_calls *thrust; /* or NULL */
     library_lu *lu;             /* or NULL: the kernel is fused */
     CUmodule module;
-    CUfunction kernel, stamper;
+    CUfunction kernel, key_writer;
     job tables;                                 /* the model's, on the device */
     int per_block, block_threads, shared_bytes; /* a block's systems, and what they take */
     int most_slots;
@@ -54,6 +54,6 @@ void engine_launch(engine *e, int64_t first, int64_t count, int budget);
 /* Waits for the round, and returns how many systems were taken. `last`: no more will be offered. */
 int64_t engine_wait(engine *e, bool last);
 
-void engine_stamp(engine *e, stamp all);
+void engine_write_keys(engine *e, key_columns all);
 
 #endif

@@ -16,10 +16,6 @@ enum {
  * about what compiling the other candidates does. */
 static const double LONG_RUN = 2e11;
 
-problem sized_layout(arena *memory, const problem *p, int size, int shared_bytes) {
-    return size ? problem_for_team(memory, p, size, shared_bytes) : *p;
-}
-
 static int length_in_levels(const problem *p, int program) {
     return is_compiled_for_team(p, program) ? 0 : program_length(&p->model->code, program);
 }
@@ -54,10 +50,9 @@ static text keep_size(arena *memory, const char *scratch, void *size) {
 }
 
 /* The remembered size, or -1. A `winner` is remembered if there is none. */
-static int remembered(gpus *self, int *winner) {
-    arena *scratch = arena_child(self->run_memory);
+static int remembered(const gpus *self, arena *scratch, int *winner) {
     const problem *p = self->problem;
-    const char *key = arena_printf(scratch, "%s %s %d %d\n%s", self->base.hardware,
+    const char *key = arena_printf(scratch, "%s %s %d %d\n%s", self->base->hardware,
                                    LAYOUT_NAMES[p->layout], p->model->code.groups.count,
                                    p->model->lu.ops.count, kernel_source(scratch, p, TARGET_GPU));
     const cache_entry entry = cache_get(scratch, key, ".layout", winner ? keep_size : NULL, winner);
@@ -66,16 +61,17 @@ static int remembered(gpus *self, int *winner) {
     return size;
 }
 
-int first_layout(gpus *self) {
-    const int size = has_choice(self->problem) ? remembered(self, NULL) : -1;
-    self->settled = size >= 0 || !has_choice(self->problem);
-    return size >= 0
-               ? size
-               : suggested_layout(self->run_memory, self->problem, self->each->device->shared_bytes)
-                     .sizes.team;
+layout_choice layout_choose(arena *memory, gpus *devices, int64_t expected) {
+    const problem *p = devices->problem;
+    arena *scratch = arena_child(memory);
+    const int size = has_choice(p) ? remembered(devices, scratch, NULL) : -1;
+    gpus_adopt(devices,
+               size >= 0
+                   ? size
+                   : suggested_layout(scratch, p, devices->each->device->shared_bytes).sizes.team);
+    arena_reset(scratch);
+    return (layout_choice){devices, scratch, size >= 0 || !has_choice(p), expected, 0};
 }
-
-static void drop(void *user, parcel *solved) { (void)user, (void)solved; }
 
 static int only_cancels(void *user, int64_t done, int64_t total) {
     const request *r = user;
@@ -85,25 +81,30 @@ static int only_cancels(void *user, int64_t done, int64_t total) {
 
 /* The first attempts of the first systems, whose results go nowhere. A first launch is short and
  * finds the device cold, so the second run counts. */
-static double time_trial(gpus *self, const request *r, const conveyor *line, int64_t count) {
+static double time_trial(const layout_choice *choice, const request *r, const stream_plan *plan,
+                         int64_t count) {
+    gpus *self = choice->devices;
     watcher watch = {r->watch->callback ? only_cancels : NULL, (void *)r, r->watch->period, 0};
-    conveyor muted = line ? *line : (conveyor){0};
-    muted.take = drop;
-    muted.block = muted.insists = muted.wants_rows = false;
+    stream_plan shortened = plan ? *plan : (stream_plan){0};
+    shortened.count = count;
+    shortened.block = shortened.digested = 0;
     for (int round = 0; round < 2; round++) {
         request trial = *r;
         trial.watch = &watch;
         trial.work.count = count;
         trial.work.max_steps = TRIAL_ATTEMPTS;
         trial.work.steps = fmin(trial.work.steps, TRIAL_ATTEMPTS);
-        if (!line) trial.work.outputs = self->no_outputs;
-        gpus_run(self, &trial, line ? &muted : NULL);
+        if (!plan)
+            trial.work.outputs = NEW(choice->scratch, column, problem_outputs(self->problem));
+        gpus_run(self, &trial, plan ? &shortened : NULL);
     }
-    return self->base.kernel_seconds;
+    return self->base->kernel_seconds;
 }
 
-static int fastest_layout(gpus *self, const request *r, const conveyor *line, int64_t count) {
-    const int team = problem_for_team(self->run_memory, self->problem, 0,
+static int fastest_layout(const layout_choice *choice, const request *r, const stream_plan *plan,
+                          int64_t count) {
+    gpus *self = choice->devices;
+    const int team = problem_for_team(choice->scratch, self->problem, 0,
                                       self->each->device->shared_bytes)
                          .sizes.team,
               candidates[] = {self->size, self->size ? 0 : team, team / 2, 2 * team};
@@ -115,22 +116,33 @@ static int fastest_layout(gpus *self, const request *r, const conveyor *line, in
                  : self->problem->layout == LAYOUT_TEAM)
             continue;
         gpus_adopt(self, size);
-        const double seconds = time_trial(self, r, line, count);
+        const double seconds = time_trial(choice, r, plan, count);
         if (seconds < least) best = size;
         least = fmin(least, seconds);
     }
     return best;
 }
 
-void reconsider_layout(gpus *self, const request *r, const conveyor *line) {
+/* Whether the source has so many systems now, as a trial cannot wait for more. */
+static bool has_ready(const system_source *source, int64_t count) {
+    for (system_range next = {0, 0}; count > 0; count -= next.count) {
+        next = source->range_from(source->user, next.first + next.count);
+        if (next.count <= 0) return false;
+    }
+    return true;
+}
+
+void layout_reconsider(layout_choice *choice, const request *r, const stream_plan *plan) {
+    gpus *self = choice->devices;
     const int64_t count =
-        (int64_t)TRIAL_SYSTEMS * self->each->device->multiprocessors * self->base.threads;
-    self->asked += r->work.count;
-    if (self->settled || r->work.retries_only || r->work.count < count ||
-        fmax((double)self->expected, (double)self->asked) * problem_cost(self->problem) < LONG_RUN)
+        (int64_t)TRIAL_SYSTEMS * self->each->device->multiprocessors * self->count;
+    choice->asked += r->work.count;
+    if (choice->is_final || r->work.retries_only || r->work.count < count ||
+        (double)GREATER(choice->expected, choice->asked) * problem_cost(self->problem) < LONG_RUN ||
+        (plan && !has_ready(&plan->source, count)))
         return;
-    self->settled = true;
-    int winner = fastest_layout(self, r, line, count);
+    choice->is_final = true;
+    int winner = fastest_layout(choice, r, plan, count);
     gpus_adopt(self, winner);
-    remembered(self, &winner);
+    remembered(self, choice->scratch, &winner);
 }

@@ -20,62 +20,84 @@ static bool wants_more(const feeder *f) {
     const double ahead = fmax(LAUNCHES_AHEAD * f->pace * e->budget, FILLS_AHEAD * e->slots),
                  share =
                      fmax((double)(f->queue->count - f->queue->next) / f->queue->devices, e->slots);
+    f->queue->lookahead = ahead;
     return (double)backlog(f) < (f->queue->devices > 1 ? fmin(ahead, share) : ahead);
 }
 
-/* Returns the block's place, or -1. */
-static int claim(feeder *f) {
+/* With the lock held. Returns the block's place, or -1 if the source has no systems now. */
+static int claim_from_source(feeder *f) {
     shared_queue *queue = f->queue;
-    int place = -1;
-    pthread_mutex_lock(&queue->lock);
-    if (has_room(f) && wants_more(f) && !queue->cancelled) {
-        const int64_t count = queue->count - queue->next < f->ring->block
-                                  ? queue->count - queue->next
-                                  : f->ring->block;
-        place = (int)(f->claimed++ % f->ring->places);
-        f->records[place] =
-            (block_record){.first = queue->next, .count = count, .end = f->loaded += count};
-        queue->next += count;
-    }
-    pthread_mutex_unlock(&queue->lock);
+    const system_source *source = &f->ring->plan->source;
+    system_range systems = source->range_from(source->user, queue->cursor);
+    queue->source_waits = systems.count == SOURCE_WAITS;
+    if (systems.count == SOURCE_HAS_ENDED) queue->count = queue->next;
+    if (systems.count <= 0) return -1;
+    if (systems.count > f->ring->block) systems.count = f->ring->block;
+    if (systems.count > queue->count - queue->next) systems.count = queue->count - queue->next;
+    const int place = (int)(f->claimed++ % f->ring->places);
+    f->records[place] = (block_record){systems, queue->next, .end = f->loaded += systems.count};
+    queue->next += systems.count;
+    queue->cursor = systems.first + systems.count;
+    return place;
+}
+
+static int claim(feeder *f) {
+    pthread_mutex_lock(&f->queue->lock);
+    const int place =
+        has_room(f) && wants_more(f) && !f->queue->cancelled ? claim_from_source(f) : -1;
+    pthread_mutex_unlock(&f->queue->lock);
     return place;
 }
 
 static void load_up_to(feeder *f, int64_t most) {
     for (int place; f->loaded < most && (place = claim(f)) >= 0;)
-        ring_load(f->ring, place, f->records[place].first, f->records[place].count);
+        ring_load(f->ring, place, f->records[place].systems);
 }
 
 void feeder_begin(feeder *f, const request *r, int64_t share) {
-    const job work = ring_job(f->ring, r, f->ring->line);
-    f->claimed = f->stamped = f->released = f->loaded = f->taken = 0;
+    const job work = ring_job(f->ring, r, f->ring->plan);
+    f->claimed = f->keyed = f->drained = f->released = f->loaded = f->taken = 0;
     f->pace = f->draining = 0;
     f->paused = false;
     engine_begin(f->ring->engine, &work, f->queue->count);
     load_up_to(f, share);
 }
 
-static void stamp_arrivals(feeder *f) {
+static void write_keys_of_arrivals(feeder *f) {
     const ring *g = f->ring;
+    const stream_plan *plan = g->plan;
     ring_finish_loading(f->ring);
-    for (; g->line->stamped && f->stamped < f->claimed; f->stamped++) {
-        const int64_t place = f->stamped % g->places, start = place * g->block;
-        engine_stamp(g->engine,
-                     (stamp){(long long *)g->inputs + start * g->line->input_width,
-                             (long long *)g->rows + start * g->times * g->line->row_width,
-                             g->line->first_number + f->records[place].first,
-                             f->records[place].count, g->times, g->line->input_width,
-                             g->line->first_stamped, g->line->row_width});
+    for (; plan->has_keys && f->keyed < f->claimed; f->keyed++) {
+        const int64_t place = f->keyed % g->places, start = place * g->block;
+        const system_range systems = f->records[place].systems;
+        engine_write_keys(g->engine,
+                          (key_columns){(long long *)g->inputs + start * plan->input_width,
+                                        (long long *)g->rows + start * g->times * plan->row_width,
+                                        systems.first, systems.count, g->times, plan->input_width,
+                                        plan->first_key, plan->keys, plan->row_width});
     }
+}
+
+/* The places from which a launch may take systems. They must be consecutive in the ring, so they
+ * end with any block that is not full. */
+static system_range places_on_offer(const feeder *f) {
+    const ring *g = f->ring;
+    if (f->drained == f->claimed) return (system_range){0, 0};
+    const int64_t place = f->drained % g->places;
+    const block_record *first = &f->records[place], *last = first;
+    for (int64_t k = f->drained + 1; k < f->claimed && last->systems.count == g->block; k++)
+        last = &f->records[k % g->places];
+    return (system_range){place * g->block + first->systems.count - (first->end - f->taken),
+                          last->end - f->taken};
 }
 
 /* A launch should end when its systems run out, not when its slowest is done: to be given more or,
  * at the end, to be compacted. The last ones start short and grow. */
-static int budget_for(const feeder *f, bool last) {
+static int budget_for(const feeder *f, int64_t offered, bool last) {
     const engine *e = f->ring->engine;
     if (f->pace == 0) return last ? e->budget : (int)fmin(e->budget, LEAST_BUDGET);
     const double wanted =
-        last && !backlog(f) ? LEAST_BUDGET * exp2(f->draining) : (double)backlog(f) / f->pace;
+        last && !backlog(f) ? LEAST_BUDGET * exp2(f->draining) : (double)offered / f->pace;
     return (int)fmin(e->budget, fmax(wanted, LEAST_BUDGET));
 }
 
@@ -107,12 +129,16 @@ static void note_blocks(feeder *f) {
     pthread_mutex_unlock(&f->queue->lock);
 }
 
-/* With the lock held. A thin launch is not worth it while the taker is about to make room. */
+/* With the lock held. A thin launch is not worth it while the taker is about to make room. It is
+ * while the source waits, as the source may be waiting for the results of that launch. */
 static bool should_wait(feeder *f) {
     const engine *e = f->ring->engine;
-    const bool starved = (double)(backlog(f) + e->busy) < FILLS_AHEAD * e->on.threads &&
-                         f->queue->next < f->queue->count && !has_room(f);
-    return !f->queue->cancelled && (f->paused || (starved && feeder_solved(f, 0)));
+    const shared_queue *queue = f->queue;
+    const int64_t at_hand = backlog(f) + e->busy;
+    const bool goes_on = queue->next < queue->count,
+               starved = goes_on && (double)at_hand < FILLS_AHEAD * e->on.threads && !has_room(f);
+    return !queue->cancelled && (f->paused || (starved && feeder_solved(f, 0)) ||
+                                 (goes_on && queue->source_waits && !at_hand));
 }
 
 /* Returns whether all blocks have been claimed. */
@@ -133,14 +159,18 @@ void feeder_run(feeder *f) {
     engine *e = f->ring->engine;
     for (;;) {
         const bool last = wait_for_room(f);
-        const int64_t idle = e->on.threads - e->busy, offered = backlog(f);
+        const system_range places = places_on_offer(f);
+        const int64_t idle = e->on.threads - e->busy, offered = places.count;
         if (f->queue->cancelled || (last && !offered && !e->busy)) return;
         if (!offered && !e->busy) continue;
-        stamp_arrivals(f);
-        engine_launch(e, f->taken % e->work.ring, offered, budget_for(f, last));
+        write_keys_of_arrivals(f);
+        const bool has_the_rest = last && offered == backlog(f);
+        engine_launch(e, places.first, offered, budget_for(f, offered, has_the_rest));
         load_up_to(f, INT64_MAX);
-        const int64_t taken = engine_wait(e, last);
+        const int64_t taken = engine_wait(e, has_the_rest);
         f->taken += taken;
+        while (f->drained < f->claimed && f->records[f->drained % f->ring->places].end <= f->taken)
+            f->drained++;
         f->draining += last && !offered;
         note_pace(f, taken, idle < taken ? idle : taken);
         count_round(f);

@@ -1,9 +1,8 @@
-/* The cuda back end's own data. */
+/* One or more devices, each driven by a thread of its own, on one queue of blocks. */
 #ifndef BIRK_BACKEND_CUDA_FEEDING_GPUS_H
 #define BIRK_BACKEND_CUDA_FEEDING_GPUS_H
 
-#include "backend/cuda/feeding/feeder.h"
-#include "base/pool.h"
+#include "backend/cuda/feeding/delivery.h"
 
 typedef struct gpus gpus;
 
@@ -15,42 +14,41 @@ typedef struct {
     const thrust_calls *thrust; /* or NULL */
     gpu_code code;
     feeder feeder;
+    outcome fed; /* how its thread ended */
 } gpu;
 
 struct gpus {
-    backend base;
+    backend *base; /* where the figures of a run go */
     arena *memory;
     const problem *problem; /* without a layout */
-    gpu *each;              /* base.threads of them: a host thread drives each */
+    gpu *each;
+    int count, host_threads;
+    int size; /* of the teams, or 0 */
     pool *pool;
-    arena *run_memory;
-    int *cells; /* room for a conveyor's input_cells and output_cells */
-
-    int size;                /* of the teams, or 0 */
-    bool settled;            /* on that */
-    int64_t expected, asked; /* systems, over all runs */
-    const column *no_outputs;
 
     /* Of the run in hand. */
-    request *request;
-    const conveyor *line; /* NULL for arrays on the device */
-    int64_t block;
+    request request;
+    stream_plan plan;
+    bool in_place, running; /* `in_place`: on arrays of the device, without a plan */
+    int64_t block, delivered;
     shared_queue queue;
+    delivery delivery;
 };
 
+/* Opens the devices. They cannot run before gpus_adopt(). */
+gpus *gpus_create(arena *memory, backend *base, const problem *p, placement where);
 /* Changes to teams of this size, or with 0 to lone threads. */
 void gpus_adopt(gpus *self, int size);
-/* As a backend's convey(); or without a line, on the device's arrays. */
-bool gpus_run(gpus *self, request *r, const conveyor *line);
 
-/* Hands the solved blocks to the conveyor's taker, in order, until all are taken or the run is
- * cancelled. For the thread that started the run. */
-void deliver_blocks(gpus *self);
-/* Asks the caller's callback. Wakes all who wait if that cancels the run. */
-void report_progress(gpus *self);
-void cancel_run(gpus *self);
+/* These do what the functions of a block_stream do. */
+void gpus_open(gpus *self, const request *r, const stream_plan *plan);
+solved_block *gpus_next(gpus *self, double patience);
+void gpus_release(gpus *self);
+void gpus_close(gpus *self);
+int64_t gpus_demand(gpus *self, int64_t given);
 
-/* Conveys the request's columns on the host. */
-void run_on_columns(gpus *self, request *r);
+/* Solves all systems and fetches nothing. Without a plan, the request's columns are on the device.
+ */
+void gpus_run(gpus *self, request *r, const stream_plan *plan);
 
 #endif

@@ -2,16 +2,20 @@
 
 #include <math.h>
 
+#include "stats/merge_stack.h"
+
 /* The ring holds this many systems for each thread, if half of the free memory allows. The others
  * then stay at work for as long as one system takes that is some thousand times slower. */
 static const double FILLS = 2048, MEMORY_SHARE = 0.5;
 /* Values that are sorted at once, unless one cell of one output time has more. */
 static const double DIGESTED_AT_ONCE = 1 << 23;
 
-ring *ring_create(arena *memory, engine *e) {
+ring *ring_create(arena *memory, engine *e, int threads) {
     ring *g = NEW(memory, ring, 1);
     *g = (ring){.engine = e,
                 .memory = memory,
+                .helpers = pool_create(memory, threads - 1),
+                .threads = threads,
                 .load_stream = device_stream(memory, e->device),
                 .fetch_stream = device_stream(memory, e->device),
                 .load_watch = stopwatch_create(memory, e->device),
@@ -41,20 +45,20 @@ static void *insist_on(const ring *g, buffer *b, double size, bool pinned) {
 
 static bool has_aside(const ring *g) {
     for (int k = 0; k < problem_outputs(g->engine->problem); k++)
-        if (g->line->output_cells[k] == ASIDE) return true;
+        if (g->plan->output_cells[k] == ASIDE) return true;
     return false;
 }
 
 static int64_t input_cells(const ring *g, int64_t systems) {
-    return systems * g->line->input_width;
+    return systems * g->plan->input_width;
 }
 static int64_t row_cells(const ring *g, int64_t systems) {
-    return systems * g->times * g->line->row_width;
+    return systems * g->times * g->plan->row_width;
 }
 static double bytes_of(int64_t cells) { return (double)cells * sizeof(double); }
 
 /* A run that was cancelled may have left copies under way. */
-static void settle(ring *g) {
+static void finish_copies(ring *g) {
     CU(cuStreamSynchronize, g->load_stream);
     CU(cuStreamSynchronize, g->fetch_stream);
     CU(cuStreamSynchronize, g->engine->stream);
@@ -63,11 +67,11 @@ static void settle(ring *g) {
     g->fetched[0] = g->fetched[1] = -1;
 }
 
-bool ring_reserve(ring *g, const request *r, const conveyor *line, int64_t block, int64_t count) {
-    settle(g);
-    g->line = line;
+bool ring_reserve(ring *g, const stream_plan *plan, int64_t block, int64_t count) {
+    finish_copies(g);
+    g->plan = plan;
     g->block = block;
-    g->times = r->work.times;
+    g->times = plan->times;
     const double each = bytes_of(input_cells(g, block) + row_cells(g, block) +
                                  has_aside(g) * block * g->times),
                  wanted =
@@ -79,9 +83,8 @@ bool ring_reserve(ring *g, const request *r, const conveyor *line, int64_t block
     while (g->places > 0 && !provide(g, &g->store, g->places * each, false)) g->places /= 2;
     bool fits = g->places > 0;
     for (int k = 0; k < 2; k++)
-        fits =
-            fits && provide(g, &g->loading[k], bytes_of(input_cells(g, block)), true) &&
-            (!line->wants_rows || provide(g, &g->fetching[k], bytes_of(row_cells(g, block)), true));
+        fits = fits && provide(g, &g->loading[k], bytes_of(input_cells(g, block)), true) &&
+               (plan->digested || provide(g, &g->fetching[k], bytes_of(row_cells(g, block)), true));
     if (!fits) return false;
     g->inputs = (double *)g->store.bytes;
     g->rows = g->inputs + input_cells(g, g->places * block);
@@ -90,47 +93,47 @@ bool ring_reserve(ring *g, const request *r, const conveyor *line, int64_t block
 }
 
 static column input_column(const ring *g, int cell) {
-    return (column){(char *)(g->inputs + cell), (long long)bytes_of(g->line->input_width)};
+    return (column){(char *)(g->inputs + cell), (long long)bytes_of(g->plan->input_width)};
 }
 
 static column output_column(const ring *g, int cell) {
     if (cell == ASIDE) return (column){(char *)g->asides, sizeof(double)};
     return (column){cell == NO_CELL ? NULL : (char *)(g->rows + cell),
-                    (long long)bytes_of(g->line->row_width)};
+                    (long long)bytes_of(g->plan->row_width)};
 }
 
 /* The header has the columns' descriptions, the inputs that all systems share, and the counters. */
-static void send_header(ring *g, const request *r, const conveyor *line, job *work) {
+static void send_header(ring *g, const request *r, const stream_plan *plan, job *work) {
     const int inputs = g->engine->problem->sizes.inputs,
               outputs = problem_outputs(g->engine->problem);
     const size_t described = (size_t)(inputs + outputs) * sizeof(column),
                  size = described + (size_t)inputs * sizeof(double);
     char *there = insist_on(
         g, &g->header,
-        (double)size + bytes_of(COUNTER_COUNT + TALLY_COUNT * (line ? g->places : 1)), false);
+        (double)size + bytes_of(COUNTER_COUNT + TALLY_COUNT * (plan ? g->places : 1)), false);
     column *columns = insist_on(g, &g->aside, (double)size, true);
     double *shared = (double *)(columns + inputs + outputs);
     for (int k = 0; k < inputs; k++) {
         const column from = r->work.inputs[k];
         const bool is_shared =
-            line ? line->input_cells[k] == NO_CELL : from.base == (const char *)&r->constants[k];
+            plan ? plan->input_cells[k] == NO_CELL : from.base == (const char *)&r->constants[k];
         shared[k] = is_shared ? *(const double *)from.base : 0;
         columns[k] = is_shared ? (column){there + described + (size_t)k * sizeof(double), 0}
-                     : line    ? input_column(g, line->input_cells[k])
+                     : plan    ? input_column(g, plan->input_cells[k])
                                : from;
     }
     for (int k = 0; k < outputs; k++)
-        columns[inputs + k] = line ? output_column(g, line->output_cells[k]) : r->work.outputs[k];
+        columns[inputs + k] = plan ? output_column(g, plan->output_cells[k]) : r->work.outputs[k];
     device_put(there, columns, size, g->load_stream);
     work->inputs = (const column *)there;
     work->outputs = work->inputs + inputs;
     work->counters = (unsigned long long *)(there + size);
 }
 
-job ring_job(ring *g, const request *r, const conveyor *line) {
+job ring_job(ring *g, const request *r, const stream_plan *plan) {
     const engine *e = g->engine;
     job work = r->work;
-    if (!line) settle(g);
+    if (!plan) finish_copies(g);
     if (!g->atol) {
         g->at = work.at && e->problem->sizes.timed
                     ? device_copy_of(g->memory, e->device, work.at,
@@ -142,13 +145,13 @@ job ring_job(ring *g, const request *r, const conveyor *line) {
     }
     work.at = g->at;
     work.atol = g->atol;
-    work.ring = line ? g->places * g->block : work.count;
-    work.block = (double)(line ? g->block : work.count);
-    send_header(g, r, line, &work);
-    if (!line) return work;
+    work.ring = plan ? g->places * g->block : work.count;
+    work.block = (double)(plan ? g->block : work.count);
+    send_header(g, r, plan, &work);
+    if (!plan) return work;
     work.retries_only = 0;
-    work.attached = line->attached_cell == NO_CELL ? NULL : g->inputs + line->attached_cell;
-    work.attached_pitch = line->input_width;
+    work.attached = plan->attached_cell == NO_CELL ? NULL : g->inputs + plan->attached_cell;
+    work.attached_pitch = plan->input_width;
     return work;
 }
 
@@ -157,15 +160,17 @@ void ring_finish_loading(ring *g) {
     g->load_seconds += stopwatch_read(&g->load_watch);
 }
 
-/* One buffer is filled while the other is on its way. */
-void ring_load(ring *g, int place, int64_t first, int64_t count) {
-    char *cells = g->loading[g->loads++ & 1].bytes;
-    g->line->fill(g->line->user, first, count, cells);
+/* One buffer is filled while the other is on its way. Plain inputs are so cheap that one thread
+ * makes them best; schedules are not. */
+void ring_load(ring *g, int place, system_range systems) {
+    cell *cells = (cell *)g->loading[g->loads++ & 1].bytes;
+    plan_fill(g->plan, g->helpers, g->plan->attached_cell == NO_CELL ? 1 : g->threads, systems,
+              cells, NULL);
     ring_finish_loading(g);
-    if (g->line->input_width == 0) return;
+    if (g->plan->input_width == 0) return;
     stopwatch_start(&g->load_watch, g->load_stream);
     CU(cuMemcpyHtoDAsync, address_of(g->inputs + input_cells(g, place * g->block)), cells,
-       (size_t)bytes_of(input_cells(g, count)), g->load_stream);
+       plan_input_bytes(g->plan, systems.count), g->load_stream);
     stopwatch_stop(&g->load_watch, g->load_stream);
 }
 
@@ -206,15 +211,15 @@ double *ring_aside(ring *g, int place, int64_t count) {
     return to;
 }
 
-static void hand_over(const digesting *what, double *found, int64_t digests, int64_t count) {
+static void store_digests(text *to, double *found, int64_t digests, int64_t count) {
     for (int64_t k = 0; k < digests; k++, found += REDUCED_HEAD + digest_points(count))
-        what->take(what->user, &(digest){(int64_t)found[0], found[1], found[2], found[3], found[4],
-                                         found + REDUCED_HEAD});
+        digest_store(to, &(digest){(int64_t)found[0], found[1], found[2], found[3], found[4],
+                                   found + REDUCED_HEAD});
 }
 
-bool ring_digest(ring *g, int place, int64_t count, const digesting *what) {
+bool ring_digest(ring *g, int place, int64_t count, text *digests) {
     const thrust_calls *thrust = g->engine->thrust;
-    const int64_t all = g->times * what->count,
+    const int64_t all = g->times * g->plan->digested,
                   at_once = (int64_t)fmin((double)all, ceil(DIGESTED_AT_ONCE / (double)g->block));
     if (!thrust || !provide(g, &g->scratch, (double)reduction_bytes(at_once, g->block), false))
         return false;
@@ -224,10 +229,10 @@ bool ring_digest(ring *g, int place, int64_t count, const digesting *what) {
         const reduction some = {g->rows + row_cells(g, place * g->block),
                                 count,
                                 g->times,
-                                g->line->row_width,
-                                g->line->output_cells[OUTPUT_STATUS],
-                                what->first,
-                                what->count,
+                                g->plan->row_width,
+                                g->plan->output_cells[OUTPUT_STATUS],
+                                g->plan->first_digested,
+                                g->plan->digested,
                                 first,
                                 all - first < at_once ? all - first : at_once,
                                 g->scratch.bytes,
@@ -237,7 +242,7 @@ bool ring_digest(ring *g, int place, int64_t count, const digesting *what) {
         device_get(found, g->scratch.bytes,
                    (size_t)bytes_of(some.digests * (REDUCED_HEAD + digest_points(count))),
                    g->fetch_stream);
-        hand_over(what, found, some.digests, count);
+        store_digests(digests, found, some.digests, count);
     }
     return true;
 }

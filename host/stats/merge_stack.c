@@ -1,4 +1,4 @@
-#include "stats/piles.h"
+#include "stats/merge_stack.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -6,19 +6,19 @@
 enum { DEEPEST = 64 };
 
 typedef struct {
-    pile *items;
+    merge_stack *items;
     int64_t count;
-} pile_array;
+} stack_array;
 
-static void free_piles(void *resource) {
-    const pile_array *all = resource;
+static void free_stacks(void *resource) {
+    const stack_array *all = resource;
     for (int64_t k = 0; k < all->count; k++) free(all->items[k].bytes);
 }
 
-pile *piles_create(arena *memory, int64_t count) {
-    pile_array *all = NEW(memory, pile_array, 1);
-    *all = (pile_array){NEW(memory, pile, count), count};
-    arena_defer(memory, free_piles, all);
+merge_stack *merge_stacks_create(arena *memory, int64_t count) {
+    stack_array *all = NEW(memory, stack_array, 1);
+    *all = (stack_array){NEW(memory, merge_stack, count), count};
+    arena_defer(memory, free_stacks, all);
     return all->items;
 }
 
@@ -37,9 +37,9 @@ void digest_store(text *bytes, const digest *d) {
     text_append(bytes, (const char *)d->points, stored_size(d) - DIGEST_HEAD);
 }
 
-/* Merges the pile's last digests into spare[0]: all, or while they are not twice as large. Returns
+/* Merges the stack's last digests into spare[0]: all, or while they are not twice as large. Returns
  * the bytes of the rest. */
-static size_t absorb(merger *m, const pile *p, bool wholly) {
+static size_t absorb(merger *m, const merge_stack *p, bool wholly) {
     digest stored[DEEPEST];
     int count = 0;
     size_t size = 0;
@@ -57,7 +57,7 @@ static size_t absorb(merger *m, const pile *p, bool wholly) {
     return size;
 }
 
-const char *pile_add(merger *m, pile *p, const char *at) {
+const char *merge_stack_add(merger *m, merge_stack *p, const char *at) {
     digest *d = &m->spare[0];
     memcpy(d, at, DIGEST_HEAD);
     memcpy(d->points, at + DIGEST_HEAD, stored_size(d) - DIGEST_HEAD);
@@ -68,11 +68,11 @@ const char *pile_add(merger *m, pile *p, const char *at) {
     if (!bytes) fail(BIRK_ERROR_SYSTEM, "out of memory for the summary");
     memcpy(bytes + kept, d, DIGEST_HEAD);
     memcpy(bytes + kept + DIGEST_HEAD, d->points, stored_size(d) - DIGEST_HEAD);
-    *p = (pile){bytes, kept + stored_size(d)};
+    *p = (merge_stack){bytes, kept + stored_size(d)};
     return end;
 }
 
-const digest *pile_total(merger *m, const pile *p) {
+const digest *merge_stack_total(merger *m, const merge_stack *p) {
     m->spare[0] = (digest){.points = m->spare[0].points};
     absorb(m, p, true);
     return &m->spare[0];

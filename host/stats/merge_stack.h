@@ -1,6 +1,6 @@
 /* Digests that are merged pairwise as they come, so that each value passes through few merges. */
-#ifndef BIRK_STATS_PILES_H
-#define BIRK_STATS_PILES_H
+#ifndef BIRK_STATS_MERGE_STACK_H
+#define BIRK_STATS_MERGE_STACK_H
 
 #include "base/text.h"
 #include "stats/digest.h"
@@ -9,7 +9,7 @@
 typedef struct {
     char *bytes;
     size_t size;
-} pile;
+} merge_stack;
 
 /* Room to merge in. */
 typedef struct {
@@ -17,14 +17,14 @@ typedef struct {
 } merger;
 
 /* They are freed with `memory`. */
-pile *piles_create(arena *memory, int64_t count);
+merge_stack *merge_stacks_create(arena *memory, int64_t count);
 merger merger_create(arena *memory);
 
-/* In the form that pile_add() and the resume log have. */
+/* In the form that merge_stack_add() and the resume log have. */
 void digest_store(text *bytes, const digest *d);
 /* Returns the end of the digest that is stored at `at`. */
-const char *pile_add(merger *m, pile *p, const char *at);
+const char *merge_stack_add(merger *m, merge_stack *p, const char *at);
 /* Valid until the merger's next use. */
-const digest *pile_total(merger *m, const pile *p);
+const digest *merge_stack_total(merger *m, const merge_stack *p);
 
 #endif

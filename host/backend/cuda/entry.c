@@ -1,0 +1,66 @@
+/* The cuda back end: its stream, and its runs on the caller's arrays. */
+#include "backend/columns.h"
+#include "backend/cuda/layout.h"
+#include "backend/team.h"
+
+typedef struct {
+    block_stream base;
+    gpus *devices;
+    layout_choice layout;
+} cuda_stream;
+
+typedef struct {
+    backend base;
+    problem reordered;
+    cuda_stream stream;
+    column_runner host_columns;
+} cuda_state;
+
+static gpus *devices_of(block_stream *base) { return ((cuda_stream *)base)->devices; }
+
+static void open_stream(block_stream *base, const request *r, const stream_plan *plan) {
+    layout_reconsider(&((cuda_stream *)base)->layout, r, plan);
+    gpus_open(devices_of(base), r, plan);
+}
+
+static solved_block *next_block(block_stream *base, double patience) {
+    return gpus_next(devices_of(base), patience);
+}
+static void release_block(block_stream *base) { gpus_release(devices_of(base)); }
+static void close_stream(block_stream *base) { gpus_close(devices_of(base)); }
+static int64_t demand(block_stream *base, int64_t given) {
+    return gpus_demand(devices_of(base), given);
+}
+
+static void wait_for_stream(void *stream) { CU(cuStreamSynchronize, stream); }
+
+/* The caller's CUDA stream is waited for on the caller's thread, as cudaStreamPerThread is another
+ * on each. */
+static void run(backend *base, request *r) {
+    cuda_state *self = (cuda_state *)base;
+    gpus *devices = self->stream.devices;
+    if (!r->on_device) {
+        column_runner_run(&self->host_columns, base->stream, r);
+        return;
+    }
+    if (devices->count > 1)
+        bad_input("a run on the device needs a solver with one device, not %d", devices->count);
+    if ((double)r->work.count > MOST_PLACES)
+        bad_input("a run on the device takes at most %.0f systems", MOST_PLACES);
+    device_call(devices->each->device, wait_for_stream, r->stream);
+    layout_reconsider(&self->stream.layout, r, NULL);
+    gpus_run(devices, r, NULL);
+}
+
+backend *cuda_backend(arena *memory, const problem *p, placement where) {
+    cuda_state *self = NEW(memory, cuda_state, 1);
+    self->base =
+        (backend){.run = run, .stream = &self->stream.base, .name = "cuda", .is_device = true};
+    gpus *devices = gpus_create(memory, &self->base, &self->reordered, where);
+    self->reordered = problem_for_gpu(memory, p);
+    self->stream = (cuda_stream){{open_stream, next_block, release_block, close_stream, demand},
+                                 devices,
+                                 layout_choose(memory, devices, where.expected)};
+    self->host_columns = column_runner_create(memory, p->sizes.inputs, problem_outputs(p));
+    return &self->base;
+}
