@@ -31,6 +31,11 @@ def shape_of(values: Any) -> tuple[int, ...]:
     return tuple(_interface(values)["shape"])
 
 
+def kind_of(values: Any) -> type:
+    """Which of the library's two types of number an array is meant to have."""
+    return np.int64 if np.dtype(_interface(values)["typestr"]).kind in "iu" else np.float64
+
+
 def column_of(name: str, values: Any, kind: type, rows: int | None = None) -> Column:
     """An input, where a scalar serves all systems; or with `rows`, an output."""
     about = _interface(values)

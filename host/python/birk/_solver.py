@@ -13,12 +13,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import check_device, column_of, filled, is_on_device, shape_of, stream_of
+from ._arrays import check_device, column_of, filled, is_on_device, kind_of, shape_of, stream_of
 from ._model import ModelLike, as_model
 from ._native import Handle, InputError, encode, interruptible, lib, take_text
 from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
 from ._result import Result
 from ._scipy import in_birks_names
+from ._sweep import Sweep, is_in_memory
 
 
 def _solver_options() -> Iterator[str]:
@@ -33,7 +34,7 @@ def _solver_options() -> Iterator[str]:
 
 Times = NDArray[np.float64]
 Arrays = Mapping[str, Any]
-_COUNTS = ("status", "steps", "rejected", "iterations", "factorisations")
+_RECORD_OPTIONS = ("records", "keep", "decimal", "encoding")
 
 
 def _as_times(at: Any) -> Times:
@@ -46,8 +47,28 @@ def _as_times(at: Any) -> Times:
     return times
 
 
+def _count(inputs: Arrays, at: Times | None) -> int:
+    lengths = {length for values in inputs.values() for length in shape_of(values)[:1]}
+    if len(lengths := lengths | (set() if at is None else {len(at)})) > 1:
+        raise InputError(f"the inputs have different lengths: {sorted(lengths)}")
+    return max(lengths, default=1)
+
+
+def _copied_into(out: Arrays, result: Result) -> Result:
+    for name, values in out.items():
+        if name not in result:
+            raise InputError(f"out: the results have no column {name!r}")
+        if not isinstance(values, np.ndarray) or values.size != result[name].size:
+            raise InputError(f"out: {name} is no array of {result[name].size} values")
+        np.copyto(values, result[name].reshape(values.shape), "equiv")
+    return Result(dict(out), result.times, result.info)
+
+
 class Solver:
     """Solves batch after batch of one model. The options are those of `sweep`.
+
+    With `records`, a table in NONMEM's layout, it solves all of the table's subjects for each row
+    of the inputs. The table is read once, and the rows are those that `sweep` gives.
 
     A solver can be pickled, and used in the child of a fork. Threads that share one take turns.
     """
@@ -59,12 +80,19 @@ class Solver:
         pass_on_warnings(self.info["notes"])
 
     def _prepare(self) -> None:
-        settings = make_options(self.options)
-        if others := self.options.keys() - {*_solver_options(), "stats"}:
+        own = {name: value for name, value in self.options.items() if name not in _RECORD_OPTIONS}
+        settings = make_options(own)
+        if others := own.keys() - {*_solver_options(), "stats"}:
             raise InputError(f"{min(others)} is an option of birk.sweep, not of a Solver")
         self._process = os.getpid()
         self._lock = threading.Lock()
         self._timed: dict[int, Solver] = {}
+        self._study: Sweep | None = None
+        self._visiting: Sweep | None = None  # for the records that are given to solve()
+        if self.options.get("records") is not None:
+            self._study = Sweep(self.model, self.options)
+            self.info = self._study.prepare()
+            return
         self._handle = Handle(
             lib.birk_solver_create,
             self.model._handle,
@@ -111,15 +139,11 @@ class Solver:
                 for n, v in inputs.items()
             ]
             for name, values in outputs.items():
-                is_count = name.lstrip("_") in _COUNTS and self._kinds.get(name) is not np.float64
-                bind = lib.birk_solver_bind_count if is_count else lib.birk_solver_bind_output
-                binds.append(
-                    (
-                        bind,
-                        name,
-                        column_of(name, values, np.int64 if is_count else np.float64, rows),
-                    )
+                kind = self._kinds.get(name) or kind_of(values)
+                bind = (
+                    lib.birk_solver_bind_count if kind is np.int64 else lib.birk_solver_bind_output
                 )
+                binds.append((bind, name, column_of(name, values, kind, rows)))
             for bind, name, column in binds:
                 bind(self._handle, encode(name), *column)
                 undo.callback(bind, self._handle, encode(name), None, 0)
@@ -168,10 +192,7 @@ class Solver:
 
     def _solve(self, given: list[tuple[str, Any]], out: Arrays | None, at: Times | None) -> Result:
         inputs = self._inputs(given)
-        lengths = {length for values in inputs.values() for length in shape_of(values)[:1]}
-        if len(lengths := lengths | (set() if at is None else {len(at)})) > 1:
-            raise InputError(f"the inputs have different lengths: {sorted(lengths)}")
-        count = max(lengths, default=1)
+        count = _count(inputs, at)
         on_device = [one for one in [*inputs.values(), *(out or {}).values()] if is_on_device(one)]
         if on_device and at is not None:
             raise InputError("at: times for each system do not go with arrays on the device")
@@ -190,6 +211,32 @@ class Solver:
             self._timed[width] = Solver(self.model, **options)
         return self._timed[width]._solve(given, out, at)
 
+    def _study_of(self, records: Any) -> Sweep:
+        """The solver's own, or one for these records. Tables in memory share one kernel."""
+        if records is None and self._study:
+            self._study.reset()
+            return self._study
+        if is_in_memory(records) and self._visiting:
+            self._visiting.reset(records)
+            return self._visiting
+        study = Sweep(self.model, self.options | {"records": records})
+        pass_on_warnings(study.prepare()["notes"])
+        if is_in_memory(records):
+            self._visiting = study
+        return study
+
+    def _solve_records(
+        self, given: list[tuple[str, Any]], out: Arrays | None, records: Any
+    ) -> Result:
+        inputs = self._inputs(given)
+        if any(map(is_on_device, inputs.values())):
+            raise InputError("records do not go with arrays on the device")
+        count = _count(inputs, None)
+        axes = [(n, np.broadcast_to(v, count), k > 0) for k, (n, v) in enumerate(inputs.items())]
+        with self._lock:
+            result = self._study_of(records).run(axes)
+        return _copied_into(out, result) if out else result
+
     def solve(self, params: Any = None, /, **inputs: Any) -> Result:
         """Solve one system for each row of the inputs.
 
@@ -198,18 +245,24 @@ class Solver:
         read in place, whatever their stride. With CuPy's or PyTorch's arrays on a GPU, the results
         are such arrays too, and nothing is copied.
 
-        Two more keywords work unless the model has taken their names. `out` maps the results that
+        Three more keywords work unless the model has taken their names. `out` maps the results that
         are wanted to the arrays that they fill. `at` gives each system its own output times, as
         [system, time], with NaN to fill up a shorter list; unless `t1` is given, a system ends at
-        the last of them.
+        the last of them. `records` takes the place of the solver's own records for this call.
         """
         if self._process != os.getpid():
             self._prepare()
-        at, out = (
+        at, out, records = (
             inputs.pop(name) if name in inputs and not self._has_input(name) else None
-            for name in ("at", "out")
+            for name in ("at", "out", "records")
         )
         given = [*({} if params is None else table_columns(params)).items(), *inputs.items()]
+        if self._study or records is not None:
+            if at is not None:
+                raise InputError(
+                    "at: records give each system its times; or give at= to the Solver"
+                )
+            return self._solve_records(given, out, records)
         if at is not None:
             return self._solve_at(given, out, _as_times(at))
         return self._solve(given, out, None)

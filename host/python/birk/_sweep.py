@@ -3,103 +3,152 @@
 from __future__ import annotations
 
 import ctypes
+import itertools
 import os
-import tempfile
-from collections.abc import Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ._files import load_rows, load_summary, save_table
 from ._model import Model, ModelLike, as_model
 from ._native import Handle, InputError, encode, interruptible, lib
 from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
 from ._result import Result
 from ._scipy import in_birks_names
+from ._tables import REAL, Array, Table, label_column, texts_at
+
+#: A name, its values or their spec, and whether they go row by row with the axis before.
+Axis = tuple[str, Any, bool]
+#: A name, a birk_type and the cells, which for text are pointers.
+Column = tuple[str, int, Array]
 
 
-def _add_axis(handle: Handle, name: str, values: Any, joined: bool) -> NDArray[np.float64] | None:
-    """Returns the array that the sweep now reads, which must stay alive."""
-    if isinstance(values, str):
-        lib.birk_sweep_vary_spec(handle, encode(name), encode(values))
-        return None
-    column = np.ascontiguousarray(as_column(name, values))
-    lib.birk_sweep_vary(handle, encode(name), column.ctypes.data, column.size, joined)
-    return column
+def is_in_memory(table: Any) -> bool:
+    return table is not None and not isinstance(table, str | os.PathLike)
 
 
-def _add_table(handle: Handle, table: Mapping[str, Any]) -> list[NDArray[np.float64] | None]:
-    if any(isinstance(values, str) for values in table.values()):
-        return [_add_axis(handle, *item, joined=k > 0) for k, item in enumerate(table.items())]
-    columns = {name: np.ascontiguousarray(as_column(name, table[name])) for name in table}
-    for name, column in columns.items():
-        lib.birk_sweep_add_column(handle, encode(name), column.ctypes.data, column.size)
-    return list(columns.values())
+def _listed(names: str | Iterable[str] | None) -> list[str]:
+    return [] if names is None else [names] if isinstance(names, str) else list(names)
 
 
-def _collect(handle: Handle) -> dict[str, NDArray[Any]]:
-    rows, count, is_integer = ctypes.c_size_t(), ctypes.c_size_t(), ctypes.c_int()
-    lib.birk_sweep_layout(handle, ctypes.byref(rows), ctypes.byref(count))
-    block = np.empty((count.value, rows.value))
-    columns = {}
-    for k, column in enumerate(block):
-        name = lib.birk_sweep_column(handle, k, ctypes.byref(is_integer)).decode()
-        columns[name] = column.view(np.int64) if is_integer.value else column
-    pointers = (ctypes.c_void_p * count.value)(*(column.ctypes.data for column in block))
-    with interruptible(lib.birk_sweep_on_progress, handle):
-        lib.birk_sweep_collect(handle, pointers)
-    return columns
+def _typed(cells: Array, kind: int) -> Array:
+    return cells if kind == REAL else cells.view(np.int64)
 
 
-def _with_labels(
-    columns: dict[str, NDArray[Any]], labels: dict[str, Any], after: int, each: int
-) -> dict[str, NDArray[Any]]:
-    items = list(columns.items())
-    rows = items[0][1] // each
-    added = [(f"_{n}" if n in columns else n, np.asarray(v)[rows]) for n, v in labels.items()]
-    return dict(items[:after] + added + items[after:])
+class Sweep:
+    """One of the library's sweeps, with the table in memory that it reads."""
 
+    def __init__(self, model: Model, options: Mapping[str, Any]) -> None:
+        self._options = options
+        self._table: Table | None = None
+        keep, by = _listed(options.get("keep")), _listed(options.get("by"))
+        source = "params" if options.get("records") is None else "records"
+        if is_in_memory(options.get(source)):
+            columns = table_columns(options[source])
+            spelt = bool(by or options.get("plot"))
+            self._table = (
+                Table.of_params(columns, keep, by, model, spelt)
+                if source == "params"
+                else Table.of_records(columns, keep)
+            )
+            keep = self._table.keep
+        files = {name: options.get(name) for name in ("params", "records")}
+        files = {name: name if is_in_memory(one) else one for name, one in files.items()}
+        settings = make_options({**options, **files, "keep": None})
+        for name in keep:
+            lib.birk_options_set(settings, b"keep", encode(name))
+        if self._table:
+            lib.birk_options_set_table(settings, encode(source), self._table.handle)
+        self._handle = Handle(
+            lib.birk_sweep_create, model._handle, settings, free=lib.birk_sweep_free, needs=model
+        )
+        self._solver = lib.birk_sweep_solver(self._handle)
 
-def _grid(handle: Handle) -> list[tuple[str, int]]:
-    axes: list[tuple[str, int]] = []
-    name = ctypes.c_char_p()
-    while length := lib.birk_sweep_axis(handle, len(axes), ctypes.byref(name)):
-        axes.append(((name.value or b"").decode(), length))
-    return axes
+    def prepare(self) -> dict[str, str]:
+        """Read the table and compile, for many runs. Returns what `Result.info` will have."""
+        lib.birk_sweep_prepare(self._handle)
+        return describe(self._solver)
 
+    def reset(self, records: Any = None) -> None:
+        """Take back the axes of the last run, and replace the records if others are given."""
+        if records is not None:
+            self._table = Table.of_records(table_columns(records), [])
+        replacement = self._table.handle if self._table and records is not None else None
+        lib.birk_sweep_reset(self._handle, replacement)
 
-def _create(model: Model, options: Mapping[str, Any]) -> Handle:
-    settings = make_options(options)
-    return Handle(
-        lib.birk_sweep_create, model._handle, settings, free=lib.birk_sweep_free, needs=model
-    )
+    def _add_axis(self, name: str, values: Any, joined: bool) -> Array | None:
+        """Returns the array that the sweep now reads, which must stay alive."""
+        if isinstance(values, str):
+            lib.birk_sweep_vary_spec(self._handle, encode(name), encode(values))
+            return None
+        column = np.ascontiguousarray(as_column(name, values))
+        lib.birk_sweep_vary(self._handle, encode(name), column.ctypes.data, column.size, joined)
+        return column
 
+    def _collect(self) -> list[Column]:
+        rows, count, kind = ctypes.c_size_t(), ctypes.c_size_t(), ctypes.c_int()
+        lib.birk_sweep_layout(self._handle, ctypes.byref(rows), ctypes.byref(count))
+        block = np.empty((count.value, rows.value))
+        start = block.ctypes.data
+        pointers = (ctypes.c_void_p * count.value)(
+            *(start + 8 * k * rows.value for k in range(count.value))
+        )
+        with interruptible(lib.birk_sweep_on_progress, self._handle):
+            lib.birk_sweep_collect(self._handle, pointers)
+        columns = []
+        for k, cells in enumerate(block):
+            name = lib.birk_sweep_column(self._handle, k, ctypes.byref(kind)).decode()
+            columns.append((name, kind.value, _typed(cells, kind.value)))
+        return columns
 
-def _through_files(model: Model, vary: Mapping[str, Any], options: dict[str, Any]) -> Result:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for table in "params", "records":
-            if options[table] is not None and not isinstance(options[table], str | os.PathLike):
-                options[table] = save_table(table_columns(options[table]), folder / table)
-        output = folder / ("rows.csv" if options.get("summary") else "rows.npy")
-        if options.get("output") is not None:
-            raise InputError("output is for the command; a sweep from Python returns its results")
-        handle = _create(model, options | {"output": output})
-        arrays = [_add_axis(handle, *item, joined=False) for item in vary.items()]
-        try:
-            with interruptible(lib.birk_sweep_on_progress, handle):
-                lib.birk_sweep_run(handle, -1)
-        except InputError as error:
-            raise InputError(str(error).replace(f"{folder}{os.sep}", "")) from None
+    def _with_labels(self, columns: list[Column], leading: int) -> dict[str, Array]:
+        """Any of the `leading` columns may be a label."""
+        named = {}
+        taken = {name for name, _, _ in columns}
+        for name, kind, cells in columns[:leading]:
+            given = self._table.label_behind(name) if self._table else None
+            own = self._table.own_names.get(name, name) if self._table else name
+            named[name if own in taken else own] = label_column(name, kind, cells, given)
+        return named | {name: cells for name, _, cells in columns[leading:]}
+
+    def _rows(self) -> dict[str, Array]:
+        system, *columns = self._collect()
+        time = lib.birk_solver_output(self._solver, 0, None).decode()
+        leading = [name for name, _, _ in columns].index(time)
+        return {system[0]: system[2]} | self._with_labels(columns, leading)
+
+    def _summary(self) -> dict[str, Array]:
+        with interruptible(lib.birk_sweep_on_progress, self._handle):
+            table = Handle(lib.birk_sweep_summarise, self._handle, free=lib.birk_table_free)
+        size, kind, values = 8 * lib.birk_table_rows(table), ctypes.c_int(), ctypes.c_void_p()
+        columns: list[Column] = []
+        while name := lib.birk_table_column(
+            table, len(columns), *map(ctypes.byref, (kind, values))
+        ):
+            cells = np.frombuffer(bytearray(ctypes.string_at(values, size)))
+            columns.append((name.decode(), kind.value, _typed(cells, kind.value)))
+        named = self._with_labels(columns, [name for name, _, _ in columns].index("variable"))
+        texts, places = texts_at(named["variable"])
+        return named | {"variable": np.array(texts, str)[places]}
+
+    def _grid(self) -> list[tuple[str, int]]:
+        name = ctypes.c_char_p()
+        lengths = (
+            lib.birk_sweep_axis(self._handle, k, ctypes.byref(name)) for k in itertools.count()
+        )
+        return [((name.value or b"").decode(), n) for n in itertools.takewhile(bool, lengths)]
+
+    def run(self, axes: Iterable[Axis]) -> Result:
+        arrays = [self._add_axis(*axis) for axis in axes]
+        is_summary = bool(self._options.get("summary"))
+        columns = self._summary() if is_summary else self._rows()
         del arrays
-        columns = (load_summary if options.get("summary") else load_rows)(output)
-    solver = lib.birk_sweep_solver(handle)
-    regular = options.get("at") is not None and not options.get("summary")
-    info = {key: text.replace(f"{folder}{os.sep}", "") for key, text in describe(solver).items()}
-    times, grid = (lib.birk_solver_times(solver), _grid(handle)) if regular else (1, [])
-    return Result(columns, times, info, grid)
+        has_own_times = self._options.get("records") is not None and self._options.get("at") is None
+        if is_summary or has_own_times:
+            return Result(columns, 1, describe(self._solver))
+        times = lib.birk_solver_times(self._solver)
+        return Result(columns, times, describe(self._solver), self._grid())
 
 
 def sweep(
@@ -117,9 +166,9 @@ def sweep(
     `vary` maps a parameter or start value to its values, or to a spec such as "log:1:100:50" or
     "normal:0:1"; several make a grid, the last varying fastest. `params` has one system a row: a
     DataFrame, a mapping of columns, a structured array, Cantera's SolutionArray or a file. `keep`
-    names columns of a table in memory to carry through. The other options are the command line's,
-    with underscores for dashes:
-    `method="nIRK4"`, `steps=15`, `rtol=1e-8`, `at=[0, 0.5, 1]`, `set={"mu": 10}`.
+    names columns of a table to carry through. The other options are the command line's, with
+    underscores for dashes: `method="nIRK4"`, `steps=15`, `rtol=1e-8`,
+    `at=[0, 0.5, 1]`, `set={"mu": 10}`.
 
     `records` is a table in NONMEM's layout, and gives one row for each observation. With
     `summary=True`, and `by` and `quantiles` if wanted, the result is the summary's table.
@@ -128,31 +177,17 @@ def sweep(
     """
     loaded = as_model(model, stop, options)
     options = in_birks_names(loaded, options)
-    kept = [keep] if isinstance(keep, str) else list(keep)
-    if records is not None or options.get("summary"):
-        tables = {"params": params, "records": records, "keep": kept or None}
-        result = _through_files(loaded, vary or {}, options | tables)
-        pass_on_warnings(result.info["notes"])
-        return result
-    in_file = isinstance(params, str | os.PathLike)
-    table = {} if params is None or in_file else table_columns(params)
-    if missing := [name for name in kept if name not in table]:
-        raise InputError(f"keep: {missing[0]!r} is not a column of a table in memory")
-    labels = {name: table.pop(name) for name in kept}
-    if params is not None and not in_file and not table:
-        raise InputError("params: no column names a parameter or state")
-
-    handle = _create(loaded, {**options, "params": params if in_file else None})
-    arrays = _add_table(handle, table)
-    arrays += [_add_axis(handle, *item, joined=False) for item in (vary or {}).items()]
-    columns = _collect(handle)
-
-    solver = lib.birk_sweep_solver(handle)
-    if labels:
-        each = round(lib.birk_sweep_figure(handle, b"whole") / len(next(iter(labels.values()))))
-        time = [name for name in columns if name.lstrip("_") == "t"]
-        after = min(1 + len(arrays), list(columns).index(max(time, key=len)))
-        columns = _with_labels(columns, labels, after, each)
-    result = Result(columns, lib.birk_solver_times(solver), describe(solver), _grid(handle))
+    if options.get("output") is not None:
+        raise InputError("output is for the command; a sweep from Python returns its results")
+    axes: list[Axis] = [(name, values, False) for name, values in (vary or {}).items()]
+    if (
+        isinstance(params, Mapping)
+        and not _listed(keep)
+        and any(isinstance(v, str) for v in params.values())
+    ):
+        # Specs make axes, as they do in `vary`.
+        axes[:0] = [(name, values, k > 0) for k, (name, values) in enumerate(params.items())]
+        params = None
+    result = Sweep(loaded, options | {"params": params, "records": records, "keep": keep}).run(axes)
     pass_on_warnings(result.info["notes"])
     return result
