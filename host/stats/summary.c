@@ -16,6 +16,7 @@ static const char LABEL_END = '\x1f', ESCAPED_END = '\xff';
 typedef struct {
     group *of;
     time_slice *slice;
+    int offset;      /* to be added to each of the slice's rows */
     digest *digests; /* for each value */
 } part;
 
@@ -115,13 +116,20 @@ static const cell *values_of(const summary *all, int64_t row) {
     return all->rows + row * all->plan.rows->columns.count + all->plan.first_value;
 }
 
-static bool has_failed(const summary *all, int64_t row) {
-    return values_of(all, row)[all->plan.values].integer >= BIRK_STATUS_FIRST_FAILURE;
+static void add_row(summary *all, group *g, time_slice *slice, int64_t row) {
+    if (!slice->rows.count) PUSH(all->block_memory, all->parts, (part){g, slice, 0, NULL});
+    PUSH(all->block_memory, slice->rows, (int)row);
 }
 
-static void add_row(summary *all, group *g, time_slice *slice, int64_t row) {
-    if (!slice->rows.count) PUSH(all->block_memory, all->parts, (part){g, slice, NULL});
-    PUSH(all->block_memory, slice->rows, (int)row);
+/* The slices of a plain summary share one list, of each system's first row. */
+static void split_by_time(summary *all, int64_t systems) {
+    group *only = all->groups.items[0];
+    const int_list firsts = {NEW(all->block_memory, int, systems), (int)systems, (int)systems};
+    for (int k = 0; k < systems; k++) firsts.items[k] = k * only->slices.count;
+    for (int j = 0; j < only->slices.count; j++) {
+        only->slices.items[j]->rows = firsts;
+        PUSH(all->block_memory, all->parts, (part){only, only->slices.items[j], j, NULL});
+    }
 }
 
 static void sort_into_parts(summary *all, summary_block block) {
@@ -129,9 +137,7 @@ static void sort_into_parts(summary *all, summary_block block) {
     group *only = block.groups ? NULL : summary_group(all, "");
     for (int64_t k = 0; k < block.count; k++) {
         group *g = only ? only : block.groups[k];
-        for (int j = 0; is_plain(all) && j < times; j++)
-            add_row(all, g, g->slices.items[j], k * times + j);
-        if (!is_plain(all)) add_row(all, g, slice_at(all, g, NAN), k * times);
+        add_row(all, g, slice_at(all, g, NAN), k * times);
         for (int64_t j = 0; all->has_timed && j < (block.filled ? block.filled[k] : times); j++)
             add_row(all, g, slice_at(all, g, values_of(all, k * times + j)->real), k * times + j);
     }
@@ -140,15 +146,19 @@ static void sort_into_parts(summary *all, summary_block block) {
 static void reduce_share(void *context, int worker) {
     const summary *all = context;
     const int values = all->plan.values;
+    const int64_t width = all->plan.rows->columns.count;
     double *found = all->scratch + (size_t)worker * (size_t)all->longest;
     for (int index = worker; index < all->parts.count * values; index += all->workers) {
         const part *p = &all->parts.items[index / values];
+        const cell *cells = values_of(all, p->offset);
+        const int_list rows = p->slice->rows;
         const int value = index % values;
         int64_t count = 0;
         if (!belongs(all, p->slice, value)) continue;
-        FOR_EACH (row, p->slice->rows) {
-            found[count] = values_of(all, *row)[value].real;
-            count += !has_failed(all, *row) && isfinite(found[count]);
+        for (int k = 0; k < rows.count; k++) {
+            const cell *row = cells + rows.items[k] * width;
+            found[count] = row[value].real;
+            count += row[values].integer < BIRK_STATUS_FIRST_FAILURE && isfinite(found[count]);
         }
         digest_values(found, count, &p->digests[value]);
     }
@@ -157,7 +167,9 @@ static void reduce_share(void *context, int worker) {
 static void store_part(const summary *all, const part *p, text *bytes) {
     if (!is_plain(all)) {
         heading head = {p->slice->time, 0, (int64_t)strlen(p->of->key) + 1};
-        FOR_EACH (row, p->slice->rows) head.failed += isnan(head.time) && has_failed(all, *row);
+        FOR_EACH (row, p->slice->rows)
+            head.failed += isnan(head.time) && values_of(all, *row)[all->plan.values].integer >=
+                                                   BIRK_STATUS_FIRST_FAILURE;
         text_append(bytes, (const char *)&head, sizeof head);
         text_append(bytes, p->of->key, (size_t)head.key_size);
     }
@@ -169,7 +181,10 @@ void summary_reduce(summary *all, summary_block block, pool *helpers, int thread
     arena *memory = all->block_memory;
     const int values = all->plan.values;
     all->rows = block.rows;
-    sort_into_parts(all, block);
+    if (is_plain(all))
+        split_by_time(all, block.count);
+    else
+        sort_into_parts(all, block);
     FOR_EACH (p, all->parts) {
         const int64_t points = digest_points(p->slice->rows.count);
         double *room = NEW(memory, double, values *points);

@@ -1,5 +1,6 @@
 """Records, figures and summaries from Python."""
 
+import pickle
 from pathlib import Path
 
 import birk
@@ -58,3 +59,63 @@ def test_a_solver_takes_times_for_each_system():
         solver.solve(at=[[1, 2, 3], [1, 3, 2]])
     with pytest.raises(birk.InputError, match="different lengths"):
         solver.solve(k=[1, 2, 3], at=at)
+
+
+TRIAL = pandas.DataFrame(
+    {
+        "ID": ["a", "a", "b", "b", "b"],
+        "TIME": [0, 1, 0, 1, 2],
+        "AMT": [1, 0, 3, 0, 0],
+        "DV": [np.nan, 0.5, np.nan, 1.5, 0.75],
+    }
+)
+
+
+def test_a_solver_with_records_gives_the_rows_of_a_sweep():
+    options = {"records": TRIAL, "keep": "DV", "sensitivity": "k", "verify": True, "rtol": 1e-8}
+    solver = birk.Solver(DECAY, **options, backend="portable")
+    for k in [0.5, 1, 2], [3], np.linspace(0.1, 1, 500):
+        rows = solver.solve(k=k).to_pandas()
+        wanted = birk.sweep(DECAY, {"k": k}, **options, backend="portable")
+        pandas.testing.assert_frame_equal(rows, wanted.to_pandas(), check_exact=True)
+        exact = np.where(rows["ID"] == "a", 2, 4) * np.exp(-rows["k"] * rows["t"])
+        assert rows["x"].values == pytest.approx(exact.values, rel=1e-7)
+        assert rows["d(x)/d(k)"].values == pytest.approx((-rows["t"] * exact).values, rel=1e-6)
+
+
+def test_a_solver_with_records_forgets_the_inputs_of_each_call():
+    solver = birk.Solver(DECAY, records=TRIAL, set={"k": 2}, at=[1, 2], rtol=1e-8)
+    both = solver.solve({"k": [1, 3]}, x=0)
+    assert both.by_time("x") == pytest.approx(
+        np.array([1, 1, 3, 3])[:, None] * np.exp(-np.outer([1, 3, 1, 3], [1, 2])), rel=1e-6
+    )
+    with pytest.raises(birk.InputError, match="different lengths"):
+        solver.solve(k=[1, 2], x=[1, 2, 3])
+    with pytest.raises(birk.InputError, match="not a finite number"):
+        solver.solve(k=np.nan)
+    out = np.empty((2, 2))
+    pickle.loads(pickle.dumps(solver)).solve(out={"x": out})
+    assert out == pytest.approx(np.outer([2, 4], np.exp([-2, -4])), rel=1e-6)
+    assert np.array_equal(solver.solve().by_time("x"), out)
+
+
+def test_records_given_to_solve_serve_that_call_alone(tmp_path):
+    solver = birk.Solver(DECAY, keep="DV", t1=2, rtol=1e-8)
+    TRIAL.to_csv(tmp_path / "trial.csv", index=False)
+    for records in TRIAL, tmp_path / "trial.csv":
+        assert solver.solve(k=1, records=records)["DV"].tolist() == [0.5, 1.5, 0.75]
+    with pytest.raises(birk.InputError, match="row 2: TIME -1 comes after 0"):
+        solver.solve(records=TRIAL.assign(TIME=[0, -1, 0, 1, 2]))
+    own = solver.solve(records=TRIAL.assign(k=[1, 1, 2, 2, 2]))
+    assert own["x"] == pytest.approx([2 / np.e, 4 / np.e**2, 4 / np.e**4], rel=1e-7)
+    assert solver.solve(k=1)["x"] == pytest.approx(np.exp(-2), rel=1e-7)
+
+
+def test_a_solver_with_records_fits_them():
+    truth = birk.sweep(DECAY, records=TRIAL, keep="DV", set={"k": 0.7}, rtol=1e-10)["x"]
+    solver = birk.Solver(DECAY, records=TRIAL, keep="DV", sensitivity="k", rtol=1e-10)
+    k = 0.1
+    for _ in range(8):
+        rows = solver.solve(k=k)
+        k += (truth - rows["x"]) @ rows["d(x)/d(k)"] / np.sum(rows["d(x)/d(k)"] ** 2)
+    assert k == pytest.approx(0.7, rel=1e-8)

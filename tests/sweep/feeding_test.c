@@ -1,5 +1,5 @@
 /* The GPU is kept full, and its blocks come back right however they go round. */
-#include "support.h"
+#include "fixtures.h"
 
 #define A100 \
     "BIRK_STANDIN_GPU=A100 BIRK_STANDIN_SKIP=1 BIRK_STANDIN_ATTEMPTS=80 BIRK_STANDIN_REPORT=1 "
@@ -26,6 +26,34 @@ Test(feeding, goes_on_past_slow_systems) {
     expect_full("BIRK_STANDIN_MULTIPROCESSORS=4 BIRK_STANDIN_SLOW_EVERY=100000 "
                 "BIRK_STANDIN_ATTEMPT_SECONDS=1e-6",
                 "3e7");
+}
+
+/* A device that ran empty between large chunks would be at work for 50 to 80% of such a run. */
+#define SOME_ARE_SLOW                                                                         \
+    "BIRK_STANDIN_MULTIPROCESSORS=2 BIRK_STANDIN_SLOW_EVERY=100000 BIRK_STANDIN_SLOW_BY=300 " \
+    "BIRK_STANDIN_ATTEMPT_SECONDS=4e-6 "
+
+Test(feeding, goes_on_with_verify) { expect_full(SOME_ARE_SLOW, "3e6 --verify"); }
+
+Test(feeding, goes_on_with_records) {
+    write_file("r.csv", "ID,TIME,AMT\n1,0,1\n1,1,0\n2,0,1\n2,2,0\n2,3,0\n");
+    expect_full(SOME_ARE_SLOW, "15e5 --records r.csv");
+}
+
+Test(feeding, goes_on_with_groups) {
+    need_standin();
+    finished run = succeed(A100 SOME_ARE_SLOW ROBER "15e5 --vary k2=1,2 --summary --by k2");
+    cr_expect_geq(reported(run.err, "threads_at_work="), 0.9, "%s", run.err);
+}
+
+Test(feeding, goes_on_on_every_rank) {
+    need_standin();
+    need_file(BUILD_FOLDER "/birk-mpi.so", "MPI was not found");
+    const char *report =
+        succeed("ln -s /dev/null o.npy; " A100 SOME_ARE_SLOW MPIRUN "2 " ROBER "8e6 -o o.npy").err;
+    cr_expect_geq(reported(report, "threads_at_work="), 0.9, "%s", report);
+    cr_expect_geq(reported(strstr(report, "threads_at_work=") + 1, "threads_at_work="), 0.9, "%s",
+                  report);
 }
 
 /* Both runs must end with `status`: 3 if the options have systems that fail, and else 0. */
@@ -58,6 +86,32 @@ Test(feeding, keeps_labels_retries_and_failures_in_place_around_a_small_ring) {
     on_both(3, "", format("%s --summary", options));
     on_both(3, "BIRK_STANDIN_DEVICES=2",
             "--params t.csv --keep who --vary a=lin:0:0.5:401 --at 0.5,1 --summary --device all");
+}
+
+/* Each system of x' = -k x has a dose of 1 at 0, and is observed at the times of its ID. */
+Test(feeding, verifies_and_groups_records_however_short_of_memory) {
+    static const char *const SETTINGS[] = {"", "BIRK_STANDIN_LARGEST_ALLOCATION=60000",
+                                           "BIRK_STANDIN_DEVICES=3"};
+    const char *command = "birk sweep m.ode --backend cuda --device all --records r.csv --keep ARM "
+                          "--vary k=lin:1:2:701 --verify --rtol 1e-4";
+    need_standin();
+    write_file("m.ode", "par k=1\nx'=-k*x\ninit x=0");
+    write_file("r.csv", "ID,TIME,AMT,ARM\na,0,1,u\na,1,0,u\nb,0,1,v\nb,1,0,v\nb,2,0,w\n");
+    const char *first = NULL;
+    for (int k = 0; k < COUNT(SETTINGS); k++) {
+        const csv rows = csv_parse(succeed("%s %s", SETTINGS[k], command).out);
+        cr_assert_eq(rows.rows.count, 3 * 701);
+        for (int row = 0; row < rows.rows.count; row++) {
+            const double t = csv_number(rows, row, "t");
+            NEAR(csv_number(rows, row, "x"), exp(-t * csv_number(rows, row, "k")), 1e-4);
+            cr_assert(csv_number(rows, row, "error_estimate") < 1);
+            cr_assert_str_eq(csv_text(rows, row, "ARM"), row < 701 ? "u" : t == 1 ? "v" : "w");
+        }
+        const char *summary = succeed("%s %s --summary --by ID", SETTINGS[k], command).out;
+        cr_expect_str_eq(summary, first = first ? first : summary);
+        cr_expect_eq(csv_number(csv_parse(summary), 0, "count"), 701);
+        NEAR(csv_number(csv_parse(summary), 0, "q50"), exp(-1.5), 1e-4);
+    }
 }
 
 Test(feeding, reserves_for_the_retries_alone) {

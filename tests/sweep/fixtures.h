@@ -12,4 +12,7 @@
     "birk sweep $EXAMPLES/rober.ode --backend cpu --vary k1=loguniform:0.01:1 --samples 20000 " \
     "--chunk 500 "
 
+/* The number of ranks follows. */
+#define MPIRUN "ASAN_OPTIONS=detect_leaks=0 mpirun --allow-run-as-root --oversubscribe -n "
+
 #endif
