@@ -177,6 +177,19 @@ static void store_part(const summary *all, const part *p, text *bytes) {
         if (belongs(all, p->slice, k)) digest_store(bytes, &p->digests[k]);
 }
 
+static void make_room(summary *all) {
+    const int values = all->plan.values;
+    int64_t points = 0;
+    FOR_EACH (p, all->parts) points += values * digest_points(p->slice->rows.count);
+    double *room = NEW(all->block_memory, double, points);
+    FOR_EACH (p, all->parts) {
+        p->digests = NEW(all->block_memory, digest, values);
+        for (int k = 0; k < values; k++, room += digest_points(p->slice->rows.count))
+            p->digests[k].points = room;
+        if (p->slice->rows.count > all->longest) all->longest = p->slice->rows.count;
+    }
+}
+
 void summary_reduce(summary *all, summary_block block, pool *helpers, int threads, text *bytes) {
     arena *memory = all->block_memory;
     const int values = all->plan.values;
@@ -185,13 +198,7 @@ void summary_reduce(summary *all, summary_block block, pool *helpers, int thread
         split_by_time(all, block.count);
     else
         sort_into_parts(all, block);
-    FOR_EACH (p, all->parts) {
-        const int64_t points = digest_points(p->slice->rows.count);
-        double *room = NEW(memory, double, values *points);
-        p->digests = NEW(memory, digest, values);
-        for (int k = 0; k < values; k++) p->digests[k].points = room + k * points;
-        if (p->slice->rows.count > all->longest) all->longest = p->slice->rows.count;
-    }
+    make_room(all);
     all->workers = workers_for(block.count * all->plan.times * values, threads);
     all->scratch = NEW(memory, double, (int64_t)all->workers * all->longest);
     pool_run(helpers, all->workers, reduce_share, all);

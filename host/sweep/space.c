@@ -144,8 +144,12 @@ static birk_code fill_from_table(const space *all, int64_t first, int64_t count,
     const int64_t last_row = (first + count - 1) / all->table_period,
                   at_once = 1 + TABLE_BLOCK / table_width(t);
     cell *rows = NEW(scope_memory(&here), cell, at_once * table_width(t));
-    for (int64_t k = 0, fetched = -at_once; k < count; k++, cells += width) {
-        const int64_t row = (first + k) / all->table_period;
+    int64_t row = first / all->table_period, left = all->table_period - first % all->table_period;
+    for (int64_t k = 0, fetched = -at_once; k < count; k++, left--, cells += width) {
+        if (left == 0) {
+            row++;
+            left = all->table_period;
+        }
         if (row >= fetched + at_once)
             table_fetch(t, fetched = row, last_row - row < at_once ? last_row - row + 1 : at_once,
                         rows);
