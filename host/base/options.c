@@ -23,9 +23,8 @@ typedef enum {
 static const struct {
     const char *name, *value, *group;
     value_kind kind;
-    const char *help;
     unsigned traits;
-    const char *needs;
+    const char *help, *needs;
 } TABLE[] = {OPTIONS(OPTION_ROW)};
 
 /* The resume hash of the first releases took their options in this order, so it must never change.

@@ -94,7 +94,8 @@ static bool use_in_place(input_table *t, const birk_table *from) {
 
 void arrays_read(input_table *t, const birk_table *from) {
     string_list names = {0};
-    FOR_EACH (one, from->columns) PUSH(t->memory, names, one->name);
+    FOR_EACH (one, from->columns)
+        PUSH(t->memory, names, trimmed(t->memory, one->name, strlen(one->name)));
     table_set_typed_header(t, names);
     for (int k = 0; k < names.count; k++)
         if (t->uses[k].label >= 0 && !t->uses[k].is_text)

@@ -134,9 +134,8 @@ static void split_by_time(summary *all, int64_t systems) {
 
 static void sort_into_parts(summary *all, summary_block block) {
     const int64_t times = all->plan.times;
-    group *only = block.groups ? NULL : summary_group(all, "");
     for (int64_t k = 0; k < block.count; k++) {
-        group *g = only ? only : block.groups[k];
+        group *g = block.groups ? block.groups[k] : summary_group(all, "");
         add_row(all, g, slice_at(all, g, NAN), k * times);
         for (int64_t j = 0; all->has_timed && j < (block.filled ? block.filled[k] : times); j++)
             add_row(all, g, slice_at(all, g, values_of(all, k * times + j)->real), k * times + j);

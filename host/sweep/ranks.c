@@ -9,8 +9,7 @@
 #include <time.h>
 
 /* A first share refills the lanes this often. On a GPU it is also enough to time the layouts on. */
-static const double FIRST_FILLS = 16, LEAST_FIRST_ON_DEVICE = 1 << 17;
-enum { MOST_FIRST_BYTES = 128 << 20 };
+static const double FIRST_FILLS = 16, LEAST_FIRST_ON_DEVICE = 1 << 17, MOST_FIRST_BYTES = 128 << 20;
 /* Rank 0 lets so many shares for each rank be under way, or for GPUs this part of its memory. */
 static const double SHARES_UNDER_WAY = 3, MEMORY_SHARE = 0.25;
 
@@ -194,26 +193,22 @@ static system_range next_share(dealer *d, int rank, int64_t wanted) {
     return share;
 }
 
-static void make_inputs(dealer *d, system_range share, cell *inputs) {
-    plan_fill(&d->own.plan, d->helpers, solver_threads(d->solver), share, inputs, NULL);
-}
-
-static bool deal_to_self(dealer *d, int64_t wanted) {
-    const system_range share = next_share(d, 0, wanted);
-    if (share.count > 0) make_inputs(d, share, expect_share(&d->own, share));
-    take_share(&d->own, share);
-    return share.count > 0;
-}
-
-/* A rank that has nothing else to do is left waiting until there is a share for it. */
-static void deal_to(dealer *d, int rank) {
+/* Returns whether the rank got a share. One that has nothing else to do is left waiting for it. */
+static bool deal_to(dealer *d, int rank) {
+    worker *own = &d->own;
     const system_range share = next_share(d, rank, d->wanted[rank]);
-    if (share.count == SOURCE_WAITS && !d->held[rank]) return;
-    const size_t size = plan_input_bytes(&d->own.plan, GREATER(share.count, 0));
-    if (size) make_inputs(d, share, buffer_reserve(&d->inputs, size));
-    send(&d->own, rank, &share, sizeof share);
-    send(&d->own, rank, d->inputs.bytes, size);
+    if (share.count == SOURCE_WAITS && !d->held[rank]) return false;
+    const size_t size = plan_input_bytes(&own->plan, GREATER(share.count, 0));
+    cell *inputs = rank ? buffer_reserve(&d->inputs, size) : expect_share(own, share);
+    if (size) plan_fill(&own->plan, d->helpers, solver_threads(d->solver), share, inputs, NULL);
+    if (rank) {
+        send(own, rank, &share, sizeof share);
+        send(own, rank, inputs, size);
+    } else {
+        take_share(own, share);
+    }
     d->wanted[rank] = 0;
+    return share.count > 0;
 }
 
 static entry *count_solved(dealer *d, int rank, const solved_block *b) {
@@ -258,12 +253,14 @@ static size_t output_map_size(const birk_solver *solver) {
     return ((size_t)solver_estimate_output(solver) + 1) * sizeof(int);
 }
 
+static int64_t first_share(const backend *on, const stream_plan *plan) {
+    const double each = (double)(plan_input_bytes(plan, 1) + plan_row_bytes(plan, 1)),
+                 wanted = fmax(FIRST_FILLS * on->lanes, on->is_device ? LEAST_FIRST_ON_DEVICE : 0);
+    return (int64_t)ceil(fmin(wanted, MOST_FIRST_BYTES / each));
+}
+
 static void open_stream(block_stream *base, const request *r, const stream_plan *plan) {
     dealer *d = (dealer *)base;
-    const int64_t first = (int64_t)fmax(FIRST_FILLS * d->on->lanes,
-                                        d->on->is_device ? LEAST_FIRST_ON_DEVICE : 0),
-                  fitting = 1 + MOST_FIRST_BYTES /
-                                    (int64_t)(plan_input_bytes(plan, 1) + plan_row_bytes(plan, 1));
     briefing b = {*plan, .on_device = d->on->is_device};
     snprintf(b.backend, sizeof b.backend, "%s", d->on->name);
     d->own.plan = *plan;
@@ -273,11 +270,11 @@ static void open_stream(block_stream *base, const request *r, const stream_plan 
         send(&d->own, rank, &b, sizeof b);
         send(&d->own, rank, plan->input_cells, input_map_size(d->solver));
         send(&d->own, rank, plan->output_cells, output_map_size(d->solver));
-        d->wanted[rank] = first < fitting ? first : fitting;
     }
-    ranks_answer(base);
-    deal_to_self(d, first < fitting ? first : fitting);
-    ranks_answer(base);
+    for (int rank = d->own.ranks.count - 1; rank >= 0; rank--) {
+        d->wanted[rank] = first_share(d->on, plan);
+        deal_to(d, rank);
+    }
     open_worker(&d->own, r);
 }
 
@@ -291,7 +288,7 @@ static solved_block *deliver(dealer *d) {
 
 static solved_block *next_block(block_stream *base, double patience) {
     dealer *d = (dealer *)base;
-    for (int64_t wanted; (wanted = demand_of(&d->own)) && deal_to_self(d, wanted);) continue;
+    while ((d->wanted[0] = demand_of(&d->own)) && deal_to(d, 0)) continue;
     ranks_answer(base);
     solved_block *b = deliver(d);
     if (b) return b;

@@ -127,8 +127,8 @@ class Table:
     @classmethod
     def of_records(cls, columns: Mapping[str, Any], keep: list[str]) -> Table:
         table = cls(keep)
-        for name, given in columns.items():
-            values = _one_for_each_row(name, given)
+        for spelt, given in columns.items():
+            name, values = spelt.strip(), _one_for_each_row(spelt, given)
             table._add(name, values if _is_numeric(values) else _texts(values))
             if values.dtype.kind not in "OSU" and name.upper() not in ("ID", "CMT"):
                 table.labels[name.lower()] = values
