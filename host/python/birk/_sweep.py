@@ -179,6 +179,8 @@ def sweep(
     options = in_birks_names(loaded, options)
     if options.get("output") is not None:
         raise InputError("output is for the command; a sweep from Python returns its results")
+    if options.pop("resume", None):
+        pass_on_warnings("warning: --resume does nothing for results in memory")
     axes: list[Axis] = [(name, values, False) for name, values in (vary or {}).items()]
     if (
         isinstance(params, Mapping)

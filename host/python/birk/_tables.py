@@ -65,6 +65,8 @@ def _distinct_texts(values: Array) -> list[str]:
 
 def _is_numeric(values: Array) -> bool:
     """Whether the library can hold them exactly, as doubles or as int64."""
+    if values.ndim > 1:
+        return False
     if values.dtype == np.uint64:
         return bool((values < 2**63).all())
     return values.dtype.kind in "iubf" and values.itemsize <= 8
@@ -153,7 +155,8 @@ class Table:
                 values = _expanded(given) if isinstance(given, str) else given
                 table._add(name, np.atleast_1d(as_column(name, values)))
                 continue
-            values, known_as = _one_for_each_row(name, given), f"_{name}" if is_input else name
+            values = _one_for_each_row(name, given) if spelt else np.atleast_1d(np.asarray(given))
+            known_as = f"_{name}" if is_input else name
             table.keep.append(known_as)
             table.labels[known_as.lower()], table.own_names[known_as] = values, name
             if _is_numeric(values):
@@ -181,7 +184,7 @@ def texts_at(pointers: Array) -> tuple[list[str], Array]:
 def label_column(name: str, kind: int, cells: Array, given: Array | None) -> Array:
     """From the library's cells for a label, and the caller's own column if there is one."""
     if kind != TEXT and given is not None and not _is_numeric(given):
-        return given.take(cells)
+        return given.take(cells, axis=0)
     if kind != TEXT:
         return cells if given is None else cells.astype(given.dtype, copy=False)
     texts, places = texts_at(cells)
