@@ -30,7 +30,9 @@ typedef struct {
 
 static void open_stream(block_stream *base, const request *r, const stream_plan *plan) {
     cpu_stream *self = (cpu_stream *)base;
-    const double each = (double)(plan_input_bytes(plan, 1) + plan_row_bytes(plan, 1)),
+    const double each = (double)(plan_input_bytes(plan, 1) +
+                                 (plan->arrays ? (size_t)plan->times * sizeof(double)
+                                               : plan_row_bytes(plan, 1))),
                  least = LANE_FILLS * self->on->lanes,
                  usual = fmax(BLOCK_BYTES * ceil(self->on->threads / 2.0) / each, least);
     self->plan = *plan;
@@ -59,13 +61,13 @@ static solved_block *next_block(block_stream *base, double patience) {
     const int place = (int)(self->solved % PLACES);
     cell *inputs = buffer_reserve(&self->inputs, plan_input_bytes(plan, self->largest));
     solved_block *b = &self->blocks[place];
-    *b = (solved_block){
-        systems, .rows = buffer_reserve(&self->rows[place], plan_row_bytes(plan, self->largest))};
+    *b = (solved_block){.systems = systems};
+    if (!plan->arrays)
+        b->rows = buffer_reserve(&self->rows[place], plan_row_bytes(plan, self->largest));
     if (plan->output_cells[OUTPUT_END_TIME] == ASIDE)
         b->aside =
             buffer_reserve(&self->aside, (size_t)(self->largest * plan->times) * sizeof(double));
-    plan_fill(plan, self->helpers, self->on->threads, systems, inputs,
-              plan->has_keys ? b->rows : NULL);
+    plan_fill(plan, self->helpers, self->on->threads, systems, inputs, plan->has_keys ? b : NULL);
 
     request r = block_request(plan, self->problem, self->request, self->columns, inputs, b);
     const double start = seconds_now();

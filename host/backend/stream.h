@@ -47,13 +47,17 @@ typedef struct {
     int first_key, keys;
     /* A GPU may give digests of these cells in place of the rows of a block of the planned size. */
     int first_digested, digested;
+    /* NULL, or an array for each cell, whose first rows are those of system `arrays_first`. The CPU
+     * solves straight into these, and then gives blocks without rows. */
+    cell *const *arrays;
+    int64_t arrays_first;
 } stream_plan;
 
 typedef struct solved_block {
     system_range systems;
     account ended; /* the first failure is described only in the first block that has one */
     int64_t retries;
-    cell *rows;    /* [system][time][row_width], which the holder may change; NULL with digests */
+    cell *rows;    /* [system][time][row_width], which the holder may change; or NULL */
     double *aside; /* [system][time], for a retry; it lasts until the next block is asked for */
     piece digests; /* [time][cell], each as digest_store() leaves it */
     struct solved_block *later; /* for the holder to make a list with */
@@ -87,9 +91,9 @@ static inline size_t plan_row_bytes(const stream_plan *plan, int64_t systems) {
 int *cell_map_create(arena *memory, int count);
 
 /* Makes the inputs of some systems on up to `threads` threads, all but one of them the pool's.
- * Unless `rows` is NULL, it also writes their key columns. */
+ * Unless `keyed` is NULL, it also writes their key columns into that block. */
 void plan_fill(const stream_plan *plan, pool *helpers, int threads, system_range systems,
-               cell *inputs, cell *rows);
+               cell *inputs, const solved_block *keyed);
 
 /* Returns `r`, changed to solve a block on the host. `columns` needs room for all of the problem's
  * inputs and outputs. */

@@ -69,6 +69,7 @@ static void open_side(verifier *v, side *on, request r) {
     }
     on->plan.output_cells = on->cells;
     on->plan.digested = 0;
+    on->plan.arrays = NULL;
     on->watch = (watcher){forward_progress, on, r.watch->period / 2, 0};
     on->block = NULL;
     on->done = on->compared = 0;

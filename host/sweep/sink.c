@@ -68,6 +68,9 @@ void sink_shape(const sink *out, stream_plan *plan) {
     plan->has_keys = !summarised;
     plan->first_digested = s->columns.time;
     plan->digested = summarised && !summarised->is_timed ? summarised->values : 0;
+    const bool reads_rows = s->timetable || s->columns.layout.label_width || out->picture;
+    plan->arrays = reads_rows ? NULL : out->to.arrays;
+    plan->arrays_first = s->first;
 }
 
 int64_t sink_room(const sink *out, int64_t system) {
@@ -162,7 +165,12 @@ void sink_write(sink *out, const solved_block *b) {
     account ended = b->ended;
     arena_reset(out->block_memory);
     if (out->sweep->columns.estimate) ended.doubtful = count_doubtful(out, b);
-    (out->by.summary ? summarise : write_rows)(out, b, ended);
+    if (out->by.summary)
+        summarise(out, b, ended);
+    else if (b->rows)
+        write_rows(out, b, ended);
+    else
+        account_add(&out->sweep->total, &ended);
 }
 
 static birk_code hand_over(const layout *l, row_block rows, birk_table **table) {

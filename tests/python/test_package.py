@@ -144,3 +144,15 @@ def test_verify_adds_its_column_and_idle_events_warn():
     assert ((r["error_estimate"] > 0) & (r["error_estimate"] < 10)).all()
     with pytest.warns(RuntimeWarning, match="can never fire"):
         birk.sweep("a'=0\nglobal 1 mod(t,24) {a=1}", backend="portable")
+
+
+@pytest.mark.parametrize("more", [{}, {"chunk": 7}, {"verify": True}])
+def test_arrays_are_right_across_blocks_shards_and_retries(more):
+    """Where a = 1, implicit Euler's matrix has zeros on its diagonal, and needs row exchanges."""
+    model = birk.Model("par a=1\nx'=a*x+2*y\ny'=-3*x+a*y\ninit x=1,y=1")
+    a = np.tile([0.5, 1, 3], 30)
+    options = {"method": "implicit-euler", "steps": 1, "at": [0, 1], "t1": 1, "shard": "1/2"}
+    r = birk.sweep(model, {"a": a}, **options, **more, backend="portable")
+    assert r["system"].tolist() == np.repeat(np.arange(45, 90), 2).tolist()
+    assert r.by_time("a")[:, 1].tolist() == a[45:].tolist()
+    assert r.by_time("x")[:, 1] == pytest.approx((3 - a[45:]) / ((1 - a[45:]) ** 2 + 6), abs=1e-13)
