@@ -96,7 +96,7 @@ typedef enum {
     X(PLOT_Y, "plot-y", "auto|linear|log", CHOICE, "sweep", "the scale upward",                    \
       .traits = INCIDENTAL, .needs = "plot")                                                       \
     X(COLUMNS, "columns", "A,B,...", TEXT, "solver",                                               \
-      "the results' columns: names, patterns such as X_*, formulas, or figures such as max(x)",    \
+      "the results' columns: names, patterns such as X_*, formulas, or a run's max(x) and others", \
       .traits = SHAPES_MODEL | IDENTIFIES_MODEL | NOT_FOR_REFERENCE)                               \
     X(PHASE, "phase", "NAME", TEXT, "solver", "of a mechanism (default: the first ideal gas)",     \
       .traits = SHAPES_MODEL | FOR_REACTOR)                                                        \
@@ -114,7 +114,8 @@ typedef enum {
     X(LAYOUT, "layout", "auto|thread|team", CHOICE, "solver",                                      \
       "on a GPU: one thread, or a team, for each system (default auto)", .traits = INCIDENTAL)     \
     X(AFTER, "after", "T", NUMBER, "solver",                                                       \
-      "the time from which figures such as max(x) in --columns count", .traits = SHAPES_MODEL)     \
+      "the time from which summaries of a run such as max(x) in --columns count",                  \
+      .traits = SHAPES_MODEL)                                                                      \
     X(RECORDS, "records", "FILE", TEXT, "sweep",                                                   \
       "each system's doses and observations, in NONMEM's layout",                                  \
       .traits = SHAPES_MODEL | INCIDENTAL | NAMES_FILE)                                            \

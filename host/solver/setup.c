@@ -266,7 +266,7 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     sizes->timed = option_given(s->options, OPTION_AT) && !sizes->records;
     sizes->extrema = option_given(s->options, OPTION_EXTREMA);
     if (option_given(s->options, OPTION_AFTER) && !sizes->run_summaries)
-        bad_input("--after needs a figure in --columns, such as max(x) or count(x>1)");
+        bad_input("--after needs a summary of a run in --columns, such as max(x) or count(x>1)");
     sizes->measured = option_given(s->options, OPTION_MEASURE);
     if (sizes->measured && sizes->adaptive)
         bad_input("--measure needs --steps: the errors are taken over its grid");

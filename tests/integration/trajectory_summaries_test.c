@@ -69,7 +69,7 @@ Test(trajectory_summaries, are_no_number_where_they_have_no_meaning) {
          sin(2) - sin(1), 1e-5);
     expect_refusal(2, "takes a comparison", "birk sweep m.ode --columns 'count(x)'");
     expect_refusal(2, "cannot be inside another", "birk sweep m.ode --columns 'max(x-mean(x))'");
-    expect_refusal(2, "--after needs a figure", "birk sweep m.ode --after 1");
+    expect_refusal(2, "--after needs a summary of a run", "birk sweep m.ode --after 1");
 }
 
 Test(trajectory_summaries, serve_the_other_formats) {
