@@ -9,7 +9,7 @@
 #include "program/groups.h"
 #include "programs.h"
 
-#include "step.h"
+#include "driver/loop.h"
 
 const int birk_kernel_lanes = LANES;
 const unsigned long long birk_kernel_bytes = sizeof(state);

@@ -19,7 +19,7 @@
 #endif
 #include "programs.h"
 
-#include "step.h"
+#include "driver/loop.h"
 
 #include "driver/slots.h"
 
@@ -49,8 +49,8 @@ extern "C" __global__ void birk_kernel(const __grid_constant__ job work,
     exchange_slot(s, on, slot, false);
     if (work_on(s, on)) count_up(s, COUNTER_BUSY, 1);
     exchange_slot(s, on, slot, true);
-    if (is_leader()) on.busy[slot] = any(s->now.loaded);
-    if (on.phase == PHASE_CLOSE && any(s->now.loaded)) tally(s, TALLY_BUSY);
+    if (is_leader()) on.busy[slot] = has_systems(s);
+    if (on.phase == PHASE_CLOSE && has_systems(s)) tally(s, TALLY_BUSY);
 }
 
 /* One thread for each row. */

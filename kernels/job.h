@@ -2,9 +2,12 @@
 #ifndef BIRK_KERNELS_JOB_H
 #define BIRK_KERNELS_JOB_H
 
+#include "layout.h"
+#include "program/encoding.h"
+
 enum {
     MAX_STAGES = 17,  /* a tableau's 16, and one that the host may append */
-    ROOT_SAMPLES = 9, /* points of each step at which the guards are looked at */
+    ROOT_SAMPLES = 9, /* points of each step at which the root functions are sampled */
     WARP = 32         /* GPU threads in lock step, whose arrays are interleaved */
 };
 
@@ -23,89 +26,11 @@ enum {
     STATUS_AMBIGUOUS_EVENTS,
     STATUS_NOT_DIFFERENTIABLE,
     /* A caller never sees these. */
-    STATUS_RETRY, /* the host runs the system again on a fallback kernel */
+    STATUS_RETRY, /* the host runs the system again on the fallback kernel */
     STATUS_AGAIN  /* the lane does so itself, with a smaller atol */
 };
 
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))
-
-/* The operations of a model's formulas: X(name, operands). maths.h defines op_<name>. */
-/* clang-format off */
-#define OPERATIONS(X)                                                                              \
-    X(add, 2) X(sub, 2) X(mul, 2) X(div, 2) X(neg, 1) X(abs, 1) X(heav, 1) X(floor, 1)             \
-    X(choose, 3) X(sqrt, 1) X(exp, 1) X(expm1, 1) X(log, 1) X(log1p, 1) X(log10, 1) X(pow, 2)      \
-    X(sin, 1) X(cos, 1) X(tan, 1) X(asin, 1) X(acos, 1) X(atan, 1) X(atan2, 2) X(sinh, 1)          \
-    X(cosh, 1) X(tanh, 1) X(erf, 1) X(erfc, 1) X(lgamma, 1) X(digamma, 1) X(besselj, 2)            \
-    X(bessely, 2) X(omega, 1) X(up_to, 2) X(frozen, 1)
-/* clang-format on */
-
-#define OPERATION_CODE(name, operands) OP_##name,
-enum {
-    OP_number,
-    OP_time,
-    OP_state,
-    OP_held,
-    OP_table,
-    OP_store,
-    OPERATIONS(OPERATION_CODE) OP_COUNT
-};
-
-/* A batch has an operation's form, or one of these, in which k is a number. */
-enum {
-    OPCODE_product_plus = OP_COUNT, /* a * b + c */
-    OPCODE_product_minus,           /* a * b - c */
-    OPCODE_minus_product,           /* c - a * b */
-    OPCODE_product_times,           /* a * b * c */
-    OPCODE_scaled,                  /* a * k */
-    OPCODE_scaled_plus,             /* a * k + b */
-    OPCODE_scaled_minus,            /* a * k - b */
-    OPCODE_scaled_times,            /* a * k * b */
-    OPCODE_product_scaled,          /* a * b * k */
-    OPCODE_affine,                  /* a * k + k */
-    OPCODE_sum                      /* plus n: k + a * k + a * k ..., with n terms from one place */
-};
-enum { MOST_TERMS = 8 };
-
-/* A batch is ints: these, then a row for each result, with its index, its operands' and that of its
- * first number. Indices are times 8, which spares the processor a shift. Its places have two bits
- * each for the results, a, b and c. Its length includes the heading. */
-enum { GROUP_OPCODE, GROUP_PLACES, GROUP_LENGTH, GROUP_ROWS };
-enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
-
-/* A model is these programs. Each maps (t, y, held) to an array: X(name). */
-#define PROGRAMS(X)                                                                              \
-    X(start)    /* y holds the inputs: parameters, start values, t0, t1, events' first modes */  \
-    X(hoist)    /* what depends on parameters alone */                                           \
-    X(rhs)      /* f */                                                                          \
-    X(jacobian) /* the entries of df/dy, in the order of the LU plan */                          \
-    X(roots)    /* the arguments of switches and events, then the sizes of their terms */        \
-    X(rates)    /* how fast the events' guards change */                                         \
-    X(poles)    /* denominators that may change their sign */                                    \
-    X(fire)     /* states and parameters after the flagged events, then the verdict */           \
-    X(peaks)    /* the values whose maxima are kept, then the sizes of their terms */            \
-    X(run_summaries)     /* over the run, at its end */                                          \
-    X(observe)           /* aux values, then the exact solution */                               \
-    X(partials)          /* the exact derivatives of f; see sensitivity_stages.h */              \
-    X(start_sensitivity) /* y holds the inputs, then a direction's number; gives its sensitivity \
-                          */                                                                     \
-    X(root_sensitivity)  /* for the rest, a sensitivity follows the states in y; see             \
-                            sensitivities.h */                                                   \
-    X(fire_sensitivity)                                                                          \
-    X(row_sensitivity) /* of the columns that each row has */                                    \
-    X(end_sensitivity) /* of the figures, and of the time of a stop */
-
-#define PROGRAM_CODE(name) PROGRAM_##name,
-enum { PROGRAMS(PROGRAM_CODE) PROGRAM_COUNT };
-
-/* A planned LU factorisation or solve is ints: for each target these, then the two factors of each
- * of its products. lu_planned.h gives the meanings. */
-enum { LU_TARGET, LU_FINISH, LU_PIVOT, LU_PRODUCTS, LU_PAIRS };
-enum { LU_subtract, LU_scale, LU_invert };
-
-/* A team takes its programs and its LU in levels, with a barrier after each. A level is ints: its
- * count of records, then where in the table each starts; a count of 0 ends the list. An LU's
- * records are as above. A program's are a form and one row, all of whose places are the registers.
- */
 
 typedef struct {
     int row, column;
@@ -113,7 +38,7 @@ typedef struct {
 
 enum {
     LINEAR_SPARSE, /* sparse, pivots fixed in advance */
-    LINEAR_DENSE,  /* dense with row exchanges; one lane only */
+    LINEAR_DENSE,  /* dense with row pivoting; one lane only */
     LINEAR_LIBRARY /* dense, factored and solved by the host between the phases */
 };
 
@@ -130,16 +55,16 @@ enum {
 typedef struct {
     int kind, stages;
     int reals;                      /* real eigenvalues of a; the complex pairs follow them */
-    int degree;                     /* of the interpolant */
-    double defect_to_interpolation; /* from a slope's defect at 0 to the interpolant's error */
+    int degree;                     /* of the dense output */
+    double defect_to_interpolation; /* from a slope's defect at 0 to the dense output's error */
     double c[MAX_STAGES], a0[MAX_STAGES];
-    double shift[MAX_STAGES];       /* eigenvalues of a; a pair as real part, imaginary part */
+    double eigenvalue[MAX_STAGES];  /* of a; a pair as real part, imaginary part */
     double start_slope[MAX_STAGES]; /* h y'(t) from Z, by the collocation polynomial */
-    double knots[MAX_STAGES + 1];   /* of the interpolant's Newton form: 0, 1, inner nodes */
+    double knots[MAX_STAGES + 1];   /* of the dense output's Newton form: 0, 1, inner nodes */
     double a[MAX_STAGES][MAX_STAGES];
     double to_blocks[MAX_STAGES][MAX_STAGES], from_blocks[MAX_STAGES][MAX_STAGES];
-    /* The interpolant's coefficients from (Z, h f0, h F_last). Row 0 is the step's increment. */
-    double fit[MAX_STAGES + 1][MAX_STAGES + 2];
+    /* The dense output's coefficients from (Z, h f0, h F_last). Row 0 is the step's increment. */
+    double dense[MAX_STAGES + 1][MAX_STAGES + 2];
 } scheme;
 
 /* What the firing of events leads to. */
@@ -166,48 +91,50 @@ enum {
 enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
 
 /* The sizes and features of a problem: constants in a specialised kernel. X(field, MACRO). */
-#define SHAPE(X)                                                                                \
-    X(states, STATES)                                                                           \
-    X(algebraic, ALGEBRAIC) /* the last so many states have no derivative */                    \
-    X(parameters, PARAMETERS)                                                                   \
-    X(hoisted, HOISTED)                                                                         \
-    X(named, NAMED) /* inputs that the model names */                                           \
-    X(inputs, INPUTS)                                                                           \
-    X(aux, AUX)                                                                                 \
-    X(exact, EXACT) /* 1 with an exact solution */                                              \
-    X(roots, ROOTS) /* floors, then other switches, then events */                              \
-    X(floors, FLOORS)                                                                           \
-    X(events, EVENTS)   /* the last so many guards */                                           \
-    X(cascade, CASCADE) /* further firings that one instant may take */                         \
-    X(waiting, WAITING) /* 1 if events read the algebraic states, and so wait for them */       \
-    X(peaks, PEAKS)                                                                             \
-    X(run_summaries, RUN_SUMMARIES)                                                             \
-    X(records, RECORDS)             /* 1 if each system has a schedule */                       \
-    X(sensitivities, SENSITIVITIES) /* of the sensitivities */                                  \
-    X(carried, CARRIED)             /* held values that depend on them */                       \
-    X(cuts, CUTS)                   /* values inside f that the Jacobian takes for constants */ \
-    X(partials, PARTIALS)                                                                       \
-    X(row_sensitivities, ROW_SENSITIVITIES)                                                     \
-    X(end_sensitivities, END_SENSITIVITIES)                                                     \
-    X(results, RESULTS) /* the most outputs of any program but the Jacobian */                  \
-    X(poles, POLES)                                                                             \
-    X(entries, ENTRIES)               /* of the Jacobian, the whole diagonal first */           \
-    X(factor_entries, FACTOR_ENTRIES) /* the same, and then the fill */                         \
-    X(team, TEAM)                     /* GPU threads that share a system, or 0 */               \
-    X(trailing, TRAILING)             /* the last so many pivots are a dense matrix */          \
-    X(registers, REGISTERS)           /* of the batches; 0 where the programs are compiled */   \
-    X(affine, AFFINE)                 /* 1 if the Jacobian is constant */                       \
-    X(autonomous, AUTONOMOUS)         /* 1 if t appears in no equation */                       \
-    X(pulses, PULSES)                                                                           \
-    X(stages, STAGES) /* the most of either scheme */                                           \
-    X(degree, DEGREE) /* of the first scheme's interpolant */                                   \
-    X(linear, LINEAR)                                                                           \
-    X(coupled, COUPLED) /* stages of a coupled scheme, else 0 */                                \
-    X(adaptive, ADAPTIVE)                                                                       \
-    X(guided, GUIDED) /* 1 if a Radau IIA step goes ahead of the method's own */                \
-    X(timed, TIMED)   /* 1 with output times */                                                 \
-    X(extrema, EXTREMA)                                                                         \
-    X(measured, MEASURED) /* 1 to accumulate errors over the grid */
+/* clang-format off */
+#define SHAPE(X)                                                                                   \
+    X(states, STATES)                                                                              \
+    X(algebraic, ALGEBRAIC)                 /* the last so many states have no derivative */       \
+    X(parameters, PARAMETERS)                                                                      \
+    X(hoisted, HOISTED)                                                                            \
+    X(named, NAMED)                         /* inputs that the model names */                      \
+    X(inputs, INPUTS)                                                                              \
+    X(aux, AUX)                                                                                    \
+    X(exact, EXACT)                         /* 1 with an exact solution */                         \
+    X(roots, ROOTS)                         /* of floors, then other switches, then events */      \
+    X(floors, FLOORS)                                                                              \
+    X(events, EVENTS)                                                                              \
+    X(cascade, CASCADE)                     /* further firings that one instant may take */        \
+    X(waiting, WAITING)                     /* 1 if events read the algebraic states */            \
+    X(peaks, PEAKS)                         /* formulas whose maxima are kept */                   \
+    X(run_summaries, RUN_SUMMARIES)                                                                \
+    X(records, RECORDS)                     /* 1 if each system has a schedule */                  \
+    X(sensitivities, SENSITIVITIES)         /* parameters that have a sensitivity vector */        \
+    X(carried, CARRIED)                     /* held values that depend on those */                 \
+    X(cuts, CUTS)                           /* values inside f that are frozen in the Jacobian */  \
+    X(partials, PARTIALS)                                                                          \
+    X(row_sensitivities, ROW_SENSITIVITIES) /* values of a row that have sensitivities */          \
+    X(end_sensitivities, END_SENSITIVITIES) /* values of a whole run that have them */             \
+    X(results, RESULTS)                     /* the most outputs of any program but the Jacobian */ \
+    X(poles, POLES)                                                                                \
+    X(entries, ENTRIES)                     /* of the Jacobian, the whole diagonal first */        \
+    X(factor_entries, FACTOR_ENTRIES)       /* the same, and then the fill */                      \
+    X(team, TEAM)                           /* GPU threads that share a system, or 0 */            \
+    X(trailing, TRAILING)                   /* the rows of the LU's dense trailing block */        \
+    X(registers, REGISTERS)                 /* 0 where all programs are compiled */                \
+    X(affine, AFFINE)                       /* 1 if the Jacobian is constant */                    \
+    X(autonomous, AUTONOMOUS)               /* 1 if t appears in no equation */                    \
+    X(pulses, PULSES)                                                                              \
+    X(stages, STAGES)                       /* the most of either scheme */                        \
+    X(degree, DEGREE)                       /* of the dense output */                              \
+    X(linear, LINEAR)                                                                              \
+    X(coupled, COUPLED)                     /* stages of a coupled scheme, else 0 */               \
+    X(adaptive, ADAPTIVE)                                                                          \
+    X(guided, GUIDED)                       /* 1 if a Radau IIA step goes ahead of each step */    \
+    X(timed, TIMED)                         /* 1 with output times */                              \
+    X(extrema, EXTREMA)                                                                            \
+    X(measured, MEASURED)                   /* 1 to accumulate errors over the grid */
+/* clang-format on */
 
 #define SHAPE_FIELD(field, macro) int field;
 typedef struct {
@@ -224,8 +151,8 @@ typedef struct {
  */
 enum { INPUT_T0, INPUT_T1, INPUT_FIRST_STEP, INPUT_FLAGS };
 
-/* Outputs: these, then the states, aux values, minima, maxima, the rows' sensitivities, the figures
- * and the ends' sensitivities. Sensitivities go by [value][direction]. Row system * times + k. */
+/* The outputs that every row starts with; layout.h has the rest. Row k of a system lies at
+ * system * times + k. */
 enum {
     OUTPUT_STATUS,
     OUTPUT_STEPS,
@@ -255,7 +182,7 @@ typedef struct {
     unsigned long long *counters;
     const column *inputs, *outputs;
     const double *at;   /* [times] */
-    const double *atol; /* [states], then the one for guards */
+    const double *atol; /* [states], then the one for root functions */
     /* For each system: its records, its own output times, or [steps][states] in place of an exact
      * solution. */
     const double *attached;
@@ -269,11 +196,11 @@ typedef struct {
     int retries_only; /* pass over all systems but those with STATUS_RETRY */
 
     const double *numbers;
-    const int *code; /* the programs' batches */
+    const int *code; /* the programs' instruction groups */
     int code_start[PROGRAM_COUNT + 1];
     const position *positions;  /* [entries] */
-    const int *partial_table;   /* see sensitivity_step.h */
-    const int *lu_table;        /* the factorisation, the solve, and the corner's entries */
+    const int *partial_table;   /* see sensitivity/stages.h */
+    const int *lu_table;        /* the factorisation, the solve, and the trailing block */
     int solve_start, solve_end; /* for a team: where the two lists of levels start */
 } job;
 
@@ -299,7 +226,7 @@ typedef struct {
     double *
         matrices; /* staged: [slot][stage][PITCH(n * n)], column-major, complex parts interleaved */
     double *vectors;       /* staged: [slot][stage][PITCH(n)] */
-    const int *row_pivots; /* staged: the first block's row exchanges, from 1, by thread */
+    const int *row_pivots; /* staged: the first block's row pivots, from 1, by thread */
     int row_pivot_pitch;   /* ints for each of those */
     int threads;           /* or teams */
     int budget;            /* fused: attempts before the launch returns */

@@ -3,73 +3,110 @@
 #define BIRK_KERNELS_STATE_H
 
 #include "arrays.h"
-#include "lanes/team.h"
+#include "lanes/vectors.h"
+#include "tuning.h"
 
+/* A lane is in one of these phases. docs/architecture.md draws the transitions. */
+enum {
+    LANE_IDLE,         /* It has no system. */
+    LANE_ENDED,        /* Its system has a status, and its results are not yet written. */
+    LANE_RESTARTING,   /* It is at t0, a root or a record, which it has yet to take up. */
+    LANE_INITIALISING, /* It solves for consistent algebraic states. */
+    LANE_CONSISTENT,   /* It has found them, and has yet to complete the restart. */
+    LANE_STEPPING
+};
+
+/* The gravest thing that has happened to a lane since it last stepped. */
+enum { CAUSE_NONE, CAUSE_JUMP, CAUSE_START };
+
+/* The scalars: X(type, name, whether this kernel uses it). A GPU keeps only those that it uses. */
+/* clang-format off */
+#define PROGRESS(X)                                                                                \
+    /* t = origin + elapsed, where origin is the time of the last restart. Steps far below the     \
+     * resolution of t can then follow a fast transient. */                                        \
+    X(real, t, 1) X(real, origin, ADAPTIVE) X(real, elapsed, 1) X(real, t0, 1) X(real, t1, 1)      \
+    X(whole, phase, 1) X(whole, status, 1)                                                         \
+    X(whole, system, 1)                   /* its place in the job's columns */                     \
+    X(whole, steps, 1) X(whole, rejected, ADAPTIVE) X(whole, iterations, 1)                        \
+    X(whole, factorisations, 1)                                                                    \
+    /* The method and the controller. */                                                           \
+    X(real, h, 1)                         /* signed; the next attempt's length */                  \
+    X(coarse, misses, 1)                  /* attempts in a row that were not accepted */           \
+    X(real, guess_h, 1)                   /* the last attempt's h, or 0 if it is no guess */       \
+    X(coarse, last_h, ADAPTIVE)           /* of the last accepted step */                          \
+    X(coarse, last_level, ADAPTIVE)       /* log2 of the h that would have met its tolerance */    \
+    X(real, grid, !ADAPTIVE)              /* the grid points that were passed */                   \
+    X(real, factored_h, 0)                /* CPU: the h of a constant Jacobian's factors */        \
+    X(coarse, bad_pivots, 1)                                                                       \
+    X(real, residual, ALGEBRAIC)          /* the least so far of consistent initialisation */      \
+    /* The safeguards. */                                                                          \
+    X(mask, needs_safeguards, ADAPTIVE)   /* at the last attempt */                                \
+    X(mask, met_undefined, ADAPTIVE)      /* some attempt has left the model's domain */           \
+    X(coarse, caution, POLES)             /* divides the tolerance, next to a pole */              \
+    /* The discontinuities. */                                                                     \
+    X(whole, cause, 1)                                                                             \
+    X(coarse, stalls, ROOTS + ALGEBRAIC)  /* restarts in a row with no time between them */        \
+    X(mask, cascading, WAITING)           /* an event has asked for another firing */              \
+    X(whole, record, RECORDS)             /* the next one, */                                      \
+    X(real, due, RECORDS)                 /* and its time */                                       \
+    /* The observers. */                                                                           \
+    X(whole, row, TIMED + RECORDS)        /* the next one to write */                              \
+    X(whole, earlier_steps, SENSITIVE)    /* of the system's earlier runs */                       \
+    X(real, sensitivity_h, SENSITIVE)     /* as guess_h, for `sensitivity_dense` */                \
+    X(mask, sensitivity_moved, SENSITIVE) /* t is at the end of that, and not at its start */
+
+/* Only an attempt whose LU a library runs pauses between launches. */
+#define PAUSES (LINEAR == LINEAR_LIBRARY)
+#define ATTEMPT(X)                                                                                 \
+    X(real, h, PAUSES) X(real, t_end, PAUSES)                                                      \
+    X(coarse, round, PAUSES)              /* Newton iterations so far */                           \
+    X(coarse, correction, PAUSES)         /* the last one's squared norm */                        \
+    X(mask, iterating, PAUSES) X(mask, converged, PAUSES) X(mask, not_finite, PAUSES)              \
+    X(mask, bad_pivot, PAUSES)                                                                     \
+    X(mask, watched, PAUSES)              /* `motion_tolerance` applies */                         \
+    X(mask, outruns_growth, PAUSES)
+/* clang-format on */
+
+#define SCALAR_MEMBER(type, name, used) type name;
 typedef struct {
-    /* t = origin + elapsed, where origin is the start or the last switch. Steps far below t's
-     * own resolution can then follow a fast transient. */
-    real t, origin, elapsed, t0, t1;
-    real h;        /* signed; the next attempt's length */
-    real fit_h;    /* the length of the attempt that `fit` describes */
-    real residual; /* while settling: the best squared residual so far; else NaN */
-    real steps;
-#ifndef __CUDACC__
-    real factored_h; /* the step that a constant Jacobian's factors are for */
-#endif
-    real due;  /* the next record's time */
-    real grid; /* fixed steps: grid points passed */
-
-    whole system; /* its place in the job's columns */
-    whole record; /* the next one */
-    whole row;    /* the next output time */
-    whole rejected, iterations, factorisations;
-    coarse status;
-    coarse fit_anchor; /* where t lies on `fit`: 1 if its attempt was accepted, else 0 */
-    coarse last_h;     /* of the last accepted step */
-    coarse last_level; /* log2 of the h that would just have met the tolerance there */
-    coarse caution;    /* divides the tolerance, next to a pole */
-    coarse misses;     /* failed attempts in a row */
-    coarse stalls;     /* switches in a row with no time between them */
-    coarse bad_pivots;
-
-    mask loaded;        /* holds a system whose results are not yet written */
-    mask live;          /* and that system is still under way */
-    mask restarting;    /* at its start, or at a switch */
-    mask starting;      /* has not yet taken up its start values */
-    mask settling;      /* solving its algebraic equations */
-    mask stale;         /* its algebraic states do not fit the others */
-    mask undisturbed;   /* settles only for its sensitivities, and keeps its step */
-    mask stopping;      /* an event has told it to stop, once those have settled */
-    mask cascading;     /* an event has asked for another firing */
-    mask fresh;         /* no step accepted since the restart */
-    mask guessing;      /* `fit` (adaptive) or `z` (fixed) is a usable first guess */
-    mask met_undefined; /* an attempt has left the model's domain */
-    mask delicate;      /* at the last attempt; see growth.h */
+    PROGRESS(SCALAR_MEMBER)
 } progress;
-
 typedef struct {
-    real h, t_end;
-    coarse error;      /* squared; 1 is the tolerance */
-    coarse correction; /* the last Newton correction's squared norm */
-    coarse round;      /* Newton iterations so far */
-    mask taking;       /* lanes that take part */
-    mask iterating, converged, not_finite, bad_pivot;
+    ATTEMPT(SCALAR_MEMBER)
 } attempt;
 
+/* What acceptance.h has decided about an attempt. */
+typedef struct {
+    real error; /* squared, and 1 at the tolerance; not a number if there is no step to judge */
+    real theta; /* the part of the step that is taken: 1, unless a root cuts it */
+    mask attempted, accepted, cut, not_finite;
+} verdict;
+
 #ifdef IN_WORKSPACE
-#define ARRAY_MEMBER(name, length) vec name;
+#define ARRAY_TYPE(name, length, ...) typedef vec name##_array;
 #define COARSE_MEMBER(name, length) coarse_vec name;
 #else
-#define ARRAY_MEMBER(name, length) real name[GREATER(length, 1)];
+#define ARRAY_TYPE(name, length, ...) typedef real name##_array[GREATER(length, 1)];
 #define COARSE_MEMBER(name, length) coarse name[GREATER(length, 1)];
 #endif
+#define ARRAY_MEMBER(name, length) name##_array name;
+#ifdef SEPARATE_ARRAYS
+#define OVERLAID_MEMBERS(name, length, ...) name##_array name, __VA_ARGS__;
+#else
+#define OVERLAID_MEMBERS(name, length, ...) \
+    union {                                 \
+        name##_array name, __VA_ARGS__;     \
+    };
+#endif
 
+ALL_ARRAYS(ARRAY_TYPE)
 typedef struct {
     progress now;
     attempt step;
     LASTING_ARRAYS(ARRAY_MEMBER)
     COARSE_ARRAYS(COARSE_MEMBER)
     ATTEMPT_ARRAYS(ARRAY_MEMBER)
+    OVERLAID_ARRAYS(OVERLAID_MEMBERS)
     long long next, end; /* CPU: systems claimed from the queue and not yet loaded */
     int exhausted;       /* the queue is empty */
     const job *work;
@@ -78,86 +115,49 @@ typedef struct {
 #endif
 } state;
 
+#define PLUS_LENGTH(name, length, ...) +(length)
 #ifdef IN_WORKSPACE
-#define ARRAY_LENGTH(name, length) total += (length);
-#define ARRAY_PLACE(name, length) \
-    s->name = memory;             \
-    memory = memory + (length);
-
-KERNEL long long workspace_length(const state *s) {
-    long long total = 0;
-    ALL_ARRAYS(ARRAY_LENGTH)
-    return total;
-}
-
+#define ARRAY_PLACE(name, length, ...) s->name = memory, memory = memory + (length);
 KERNEL void place_arrays(state *s, vec memory) { ALL_ARRAYS(ARRAY_PLACE) }
 #endif
 
-#define EACH_STAGE(j, m) UNROLLED for (int j = 0; j < (m)->stages; j++)
+#define HELD(part, k) s->held[HELD_START(part) + (k)]
 
-/* Where the scheme is no constant, the usual two get copies of a statement in which the compiler
- * knows their sizes. What it calls must be INLINED. */
-#if defined(SPECIALISED) || defined(ONE_LANE)
-#define BY_SCHEME(m, ...) __VA_ARGS__
-#else
-#define IS_RADAU(m, n) \
-    ((m)->stages == (n) && (m)->reals == 1 && (m)->kind == SCHEME_TRANSFORMED && DEGREE == (n))
-#define BY_SCHEME(m, ...)                                                                   \
-    do {                                                                                    \
-        if (IS_RADAU(m, 3)) { /* NOLINT(bugprone-branch-clone): the copies are the point */ \
-            __VA_ARGS__;                                                                    \
-        } else if (IS_RADAU(m, 5)) {                                                        \
-            __VA_ARGS__;                                                                    \
-        } else {                                                                            \
-            __VA_ARGS__;                                                                    \
-        }                                                                                   \
-    } while (0)
-#endif
-
-KERNEL void copy_where(mask m, vec to, vec from, int count) {
-    EACH (i, count) to[i] = pick(m, from[i], to[i]);
+KERNEL mask is_in(const state *s, int phase) { return s->now.phase == (double)phase; }
+KERNEL mask is_live(const state *s) { return s->now.phase > (double)LANE_ENDED; }
+KERNEL mask is_initialising(const state *s) {
+    return ALGEBRAIC ? is_in(s, LANE_INITIALISING) : NONE;
 }
+KERNEL mask is_consistent(const state *s) { return ALGEBRAIC ? is_in(s, LANE_CONSISTENT) : NONE; }
 
-KERNEL mask all_finite(vec x, int count) {
-    real probe = ZERO;
-    EACH (i, count) probe = madd(x[i], ZERO, probe);
-    return team_nan(probe) == 0.0;
+/* A system that has ended stays so. */
+KERNEL void enter(state *s, mask who, int phase) {
+    set(who & is_live(s), &s->now.phase, splat(phase));
 }
-
-/* sum + factor * x. A factor known to be zero costs nothing, and does not let a NaN in. */
-KERNEL real add_scaled(real sum, double factor, real x) {
-    return factor == 0.0 ? sum : madd(splat(factor), x, sum);
-}
-
-/* The start of a sum: unlike +0, the compiler may drop it. */
-#define EMPTY_SUM splat(-0.0)
-
-/* The largest of some squares; NaN if any is not finite. */
-typedef struct {
-    real largest, probe;
-} max_norm;
-
-KERNEL max_norm empty_norm(void) {
-    max_norm n = {ZERO, ZERO};
-    return n;
-}
-KERNEL void include(max_norm *n, real square) {
-    n->largest = larger(square, n->largest);
-    n->probe = madd(square, ZERO, n->probe);
-}
-KERNEL real norm_value(max_norm n) { return team_largest(n.largest) + team_nan(n.probe); }
 
 KERNEL void end_system(state *s, mask who, int status) {
-    who &= s->now.live;
-    set(who, &s->now.status, splat(status));
-    s->now.live &= ~who;
+    set(who & is_live(s), &s->now.status, splat(status));
+    enter(s, who, LANE_ENDED);
 }
 
 KERNEL real direction(const state *s) { return pick(s->now.t1 < s->now.t0, -ONE, ONE); }
+KERNEL real span(const state *s) { return magnitude(s->now.t1 - s->now.t0); }
 
-/* The time at a fraction of the attempt. Its end is exact: a model may be undefined past it. */
+/* No step has been accepted since the last restart. */
+KERNEL mask is_fresh(const state *s) { return s->now.elapsed == 0.0; }
+
+/* The time that no step may pass: that of the next record, or the end. */
+KERNEL real next_landing(const state *s) { return RECORDS ? s->now.due : s->now.t1; }
+
+/* The time at a fraction of the attempt. Rounding never takes it past the attempt's end, where a
+ * model may be undefined, or a grid point may lie. */
 KERNEL real time_at(const state *s, real theta) {
-    return pick(theta == 1.0, s->step.t_end, madd(theta, s->step.h, s->now.t));
+    const real t = madd(theta, s->step.h, s->now.t);
+    return pick((theta == 1.0) | ((t - s->step.t_end) * direction(s) > 0.0), s->step.t_end, t);
+}
+
+KERNEL void load_state(state *s) {
+    EACH (i, STATES) s->point[i] = s->y[i];
 }
 
 #endif

@@ -1,4 +1,5 @@
-/* The stepper's tuning constants. None depends on the model. */
+/* The stepper's tuning constants. None depends on the model. docs/mathematics.md has the formulas
+ * in which they stand. */
 #ifndef BIRK_KERNELS_TUNING_H
 #define BIRK_KERNELS_TUNING_H
 
@@ -47,9 +48,9 @@
 /* The first step's largest share of the interval. Forcing may be at rest at the start. */
 #define FIRST_STEP_AUTONOMOUS 1.0
 #define FIRST_STEP_FORCED 1e-2
-/* Guards are sampled at even spaces, which must start below a periodic one's period, and never be a
- * round multiple of it. */
-#define FIRST_STEP_GUARDED 1.4142135623730951e-7
+/* Root functions are sampled at even spaces, which must start below a periodic one's period, and
+ * never be a round multiple of it. */
+#define FIRST_STEP_WITH_ROOTS 1.4142135623730951e-7
 /* An input like t exp(-t) may be over long before the run is, and is 0 on both sides. */
 #define FIRST_STEP_PULSED 1.4142135623730951e-10
 
@@ -66,27 +67,32 @@
 #define ROUNDING_NOISE (16 * EPSILON)
 /* What they may add up to in a mode that is hardly damped. */
 #define GATHERED_NOISE (256 * EPSILON)
+/* An error below this share of its tolerance lets the step grow. */
+#define LIMITING_ERROR 0.03
 /* What must be left of a diagonal entry in its pivot, for the pivot's sign to count. */
 #define SURE_PIVOT 1e-12
 /* The squared error given to a step that is too long on other grounds than its estimate. */
 #define TOO_LONG 1e6
+/* An error counts as at most this many tolerances, so that its square is finite. */
+#define LARGEST_ERROR 1e6
 /* Overshoots of 0 all err to one side, and add up in a conserved total. */
 #define OVERSHOOT_WEIGHT 10.0
 /* Beside the largest state's move, one this small may be its rounding error. */
 #define STRAY_SHARE 1e-12
-/* Steps this small, relative to the states or the time, may cross a pole. */
+/* A step may cross a pole if it changes the denominator, or the time, by only this share. */
 #define POLE_SHARE 1e-13
 /* A step of fewer tolerances than this that crosses one tightens them, until that fades again. */
 #define CAUTION_RANGE 1e4
 #define CAUTION_RISE 10.0
-#define CAUTION_FADING 0.9
+#define CAUTION_RECOVERY 0.9
 
-/* A sunk state is examined once it has risen by this factor. */
-#define TROUGH_RISE 20.0
-/* It is fed if f keeps FED_SHARE of its size when the sunk states shrink by TROUGH_PROBE. */
-#define TROUGH_PROBE 1e-6
-#define FED_SHARE 0.1
-#define TROUGH_LOWERING 1e-6
+/* A component that has sunk is a suspect once it has risen by this factor. */
+#define SUSPECT_RISE 20.0
+/* It has a source if f keeps SOURCE_SHARE of its size when the suspects shrink by SHRUNK. */
+#define SHRUNK 1e-6
+#define SOURCE_SHARE 0.1
+/* The first rerun multiplies atol by at most this. */
+#define FIRST_LOWERING 1e-6
 
 /* The least tolerance: its reciprocal must be finite even with atol = 0 and y = 0. */
 #define SMALLEST_TOLERANCE 1e-300
@@ -96,10 +102,17 @@
 
 /* Switches this close, relative to the time since the start, count as a stall. */
 #define STALL_SHARE 1e-9
-/* A guard with a pole or a jump may not shrink steps below this share of the interval. */
-#define GUARD_SMALLEST_STEP 1e-10
+/* A sampled function with a pole or a jump may not shrink steps below this share of the interval.
+ */
+#define SHORTEST_SAMPLED_STEP 1e-10
+/* Rounds of the searches. The first two narrow a bracket to rounding level. A smooth summit is
+ * flat, so the last stops where its values no longer tell two places apart. */
+#define BISECTION_ROUNDS 100
+#define GRAZE_ROUNDS 72
+#define SUMMIT_ROUNDS 36
 
-/* The stage equations of a sensitivity are solved to this part of its tolerance. */
+/* The stage equations of a sensitivity are solved to this part of its tolerance, times the root
+ * of the number of stages. */
 #define SENSITIVITY_GOAL 0.1
 /* The states have been held to their estimate already, which is far above the true error. */
 #define SENSITIVITY_SLACK 4.0
@@ -112,27 +125,29 @@
  * resolved. */
 #define SENSITIVITY_SEED 1e-280
 #define SENSITIVITY_LEAST 1e-270
-/* In a burst, steps are shorter than this share of their mean, and some state would change by this
- * many times its size in the time that has passed. */
-#define BURST_STEP 0.02
-#define BURST_SPEED 100.0
+/* In a fast phase, steps are shorter than this share of their mean, and some state would change by
+ * this many times its size in the time that has passed. */
+#define FAST_STEP 0.02
+#define FAST_SPEED 100.0
 /* A sensitivity's instant is moved once that shrinks it by this factor. */
-#define BURST_GAIN 10.0
+#define FAST_GAIN 10.0
+/* After so many misses in a row, the sensitivities' slopes are evaluated afresh. */
+#define DOUBTFUL_MISSES 4.0
 /* Attempts in a row that may meet an infinite slope, before no shorter one is tried. */
 #define MOST_UNDEFINED 8.0
-/* In tolerances: what f and the interpolant's slope may differ by over a step, and the jump of f
+/* In tolerances: what f and the dense output's slope may differ by over a step, and the jump of f
  * over the whole run that counts as none. */
 #define SLOPE_SLACK 30.0
 #define NO_JUMP 1e-3
 
-/* An algebraic state that settles by up to this many tolerances has not jumped. A guard that this
- * takes back is shifted a little further, for rounding. */
+/* An algebraic state that initialisation moves by up to this many tolerances has not jumped. A root
+ * function that this takes back gets a slightly larger offset, for rounding. */
 #define POLISH_RANGE 30.0
-#define SHIFT_MARGIN 1.001
+#define OFFSET_MARGIN 1.001
 /* A rebound of fewer tolerances is none. */
 #define STOP_SLACK 0.01
 /* So short a step moves only the algebraic states. */
-#define SETTLING_STEP 1e-40
-#define SETTLING_MOST_ROUNDS 300.0
+#define INITIALISING_STEP 1e-40
+#define INITIALISING_MOST_ROUNDS 300.0
 
 #endif

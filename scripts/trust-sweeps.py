@@ -249,7 +249,13 @@ def drift(x, t):
 
 
 case("a fast stable activator and inhibitor follow a drift", "x'=1e9*(x-2*y)\ny'=1e10*(x-y-sin(t))",
-     "x=0,1e-12,1e-6,1 t1=1,10,30", "y", drift, options="--max-steps 2000")
+     "x=0,1e-12,1e-6,1 t1=1,2,3", "y", drift, options="--max-steps 200")
+# A step that takes both states through 0 looks like an overshoot, so such a passage is followed at
+# the fast time scale. At rtol 1e-10 that can take thousands of steps.
+case("that drift passes through 0", "x'=1e9*(x-2*y)\ny'=1e10*(x-y-sin(t))",
+     "x=0,1e-12,1e-6,1 t1=4,10,30", "y", drift)
+case("that drift passes through 0 from rest in few steps", "x'=1e9*(x-2*y)\ny'=1e10*(x-y-sin(t))",
+     "x=0 t1=10", "y", drift, options="--max-steps 2000")
 # The velocity is at last nothing but the position's rounding errors.
 case("a spring comes to rest", "par c=1\nx'=v\nv'=1-x-c*v", "c=lin:0.05:1:200 t1=1e4,1e6", "x",
      lambda c, t: 1, options="--max-steps 5000")

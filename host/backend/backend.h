@@ -3,6 +3,7 @@
 #define BIRK_BACKEND_BACKEND_H
 
 #include "base/text.h"
+#include "codegen/layout.h"
 #include "model/model.h"
 
 /* Which vector functions the CPU's kernels call. Both kinds follow the build, so that they agree.
@@ -88,16 +89,7 @@ backend_factory tiered_cpu_backend;
 
 /* About how many operations an attempted step takes. */
 double problem_cost(const problem *p);
-static inline int first_row_sensitivity(const shape *n) {
-    return OUTPUT_STATES + 3 * n->states + n->aux;
-}
-static inline int first_run_summary(const shape *n) {
-    return first_row_sensitivity(n) + n->row_sensitivities * n->sensitivities;
-}
-static inline int problem_outputs(const problem *p) {
-    return first_run_summary(&p->sizes) + p->sizes.run_summaries +
-           p->sizes.end_sensitivities * p->sizes.sensitivities;
-}
+static inline int problem_outputs(const problem *p) { return row_start(&p->sizes, ROW_END); }
 
 /* A field of the first processor in /proc/cpuinfo, or "unknown". */
 const char *processor_field(arena *memory, const char *name);

@@ -32,13 +32,13 @@ static void emit_scheme(text *out, const char *name, const scheme *m) {
                 m->reals, m->degree);
     emit_number(out, m->defect_to_interpolation);
     text_add(out, ",\n");
-    const double *rows[] = {m->c, m->a0, m->shift, m->start_slope};
+    const double *rows[] = {m->c, m->a0, m->eigenvalue, m->start_slope};
     for (int k = 0; k < COUNT(rows); k++) emit_row(out, rows[k], m->stages);
     emit_row(out, m->knots, m->degree);
     emit_matrix(out, (const double *)m->a, m->stages, MAX_STAGES);
     emit_matrix(out, (const double *)m->to_blocks, m->stages, MAX_STAGES);
     emit_matrix(out, (const double *)m->from_blocks, m->stages, MAX_STAGES);
-    emit_matrix(out, (const double *)m->fit, m->degree, MAX_STAGES + 2);
+    emit_matrix(out, (const double *)m->dense, m->degree, MAX_STAGES + 2);
     text_printf(out, "};\n#define %s (&%s_SCHEME)\n", name, name);
 }
 
@@ -79,7 +79,7 @@ static void emit_problem(text *out, const problem *p, target where) {
     if (unrolls_lu(p)) {
         emit_lu_ops(out, "UNROLLED_FACTOR", "lu_step(s, all, m->stages, s->factors", lu->ops.items,
                     lu->factor_ops);
-        emit_lu_ops(out, "UNROLLED_SOLVE", "lu_step(s, all, blocks, s->w",
+        emit_lu_ops(out, "UNROLLED_SOLVE", "lu_step(s, all, blocks, s->linear",
                     lu->ops.items + lu->factor_ops, lu->ops.count - lu->factor_ops);
     }
 }

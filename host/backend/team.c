@@ -61,7 +61,7 @@ static void level_programs(arena *memory, problem *s, team_plan *team, int stret
     }
 }
 
-#define LIST_ARRAY(name, length) PUSH(memory, team->arrays, (team_array){#name, length, -1});
+#define LIST_ARRAY(name, length, ...) PUSH(memory, team->arrays, (team_array){#name, length, -1});
 
 /* Places arrays in shared memory, and returns whether all fit. The shortest go first, since their
  * entries are read most often. */

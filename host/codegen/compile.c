@@ -1,12 +1,13 @@
 #include "codegen/compile.h"
 
+#include "codegen/layout.h"
 #include "codegen/schedule.h"
 
 typedef struct {
     graph *g;
     arena *memory;
     programs *all;
-    int held_start[HELD_KINDS];
+    const shape *sizes;
     const int *hoisted; /* for each node: its place among the hoisted values + 1, or 0 */
     int *uses, *home;   /* for each node: uses to come, and its register or -1 */
     int_list spare;     /* registers */
@@ -57,9 +58,10 @@ static void emit(compiler *c, int id) {
     int *operands[] = {&step.a, &step.b, &step.c};
     for (int k = 0; operand(c, id, k) != NO_NODE; k++) *operands[k] = use(c, n->in[k]);
     if (c->hoisted && c->hoisted[id]) {
-        step = (instruction){OP_held, 0, c->held_start[HELD_HOIST] + c->hoisted[id] - 1, 0, 0};
+        step =
+            (instruction){OP_held, 0, held_start(c->sizes, HELD_HOIST) + c->hoisted[id] - 1, 0, 0};
     } else if (n->op == OP_held) {
-        step.a += c->held_start[n->kind];
+        step.a += held_start(c->sizes, n->kind);
     } else if (n->op == OP_table) {
         step.b = n->index;
     } else if (n->op == OP_number) {
@@ -109,18 +111,9 @@ programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUN
     compiler c = {.g = g,
                   .memory = memory,
                   .all = &all,
+                  .sizes = sizes,
                   .uses = NEW(g->memory, int, g->nodes.count),
                   .home = NEW(g->memory, int, g->nodes.count)};
-    const int lengths[] = {sizes->parameters,
-                           sizes->hoisted,
-                           sizes->floors,
-                           sizes->roots - sizes->floors - sizes->events,
-                           sizes->events,
-                           sizes->events,
-                           sizes->algebraic ? sizes->roots : 0,
-                           sizes->roots > 0};
-    for (int kind = 1; kind < HELD_KINDS; kind++)
-        c.held_start[kind] = c.held_start[kind - 1] + lengths[kind - 1];
     for (int k = 0; k < g->tables.count; k++) PUSH(memory, all.numbers, g->tables.items[k]);
     for (int program = 0; program < PROGRAM_COUNT; program++) {
         c.hoisted = program == PROGRAM_hoist ? NULL : hoisted;

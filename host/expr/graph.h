@@ -11,20 +11,6 @@ enum { MOST_NODES = 4000000, NO_NODE = -1 };
 /* What a node depends on. */
 enum { ON_TIME = 1, ON_STATE = 2, ON_PARAMETER = 4, ON_FLAG = 8, ON_PATH = ON_TIME | ON_STATE };
 
-/* The parts of the stepper's `held` array, in its order. */
-typedef enum {
-    HELD_PARAMETER,
-    HELD_HOIST,
-    HELD_FLOOR,
-    HELD_SWITCH,
-    HELD_EVENT,
-    HELD_FIRING,
-    HELD_OFFSET,
-    HELD_LOOSENESS,
-    HELD_PEAK,
-    HELD_KINDS
-} held_kind;
-
 typedef struct {
     int op;
     int in[3];    /* operands, or NO_NODE */

@@ -7,6 +7,7 @@
 #include "expr/hazards.h"
 #include "expr/jacobian.h"
 #include "expr/removable.h"
+#include "expr/term_sizes.h"
 #include "model/matching.h"
 #include "model/sensitivities.h"
 #include "model/switches.h"
@@ -172,6 +173,7 @@ static void differentiate(birk_model *model, graph *g, int_list *outputs) {
     outputs[PROGRAM_poles] = poles_of(g, outputs[PROGRAM_rhs]);
     outputs[PROGRAM_jacobian] = arrange_jacobian(model, g, outputs[PROGRAM_rhs]);
     sizes->poles = outputs[PROGRAM_poles].count;
+    append_term_sizes(g, &outputs[PROGRAM_poles]);
     sizes->entries = outputs[PROGRAM_jacobian].count;
     sizes->affine =
         !any_depends(g, outputs[PROGRAM_jacobian], ON_PATH) && sizes->roots == sizes->events;

@@ -1,5 +1,6 @@
 #include "model/sensitivities.h"
 
+#include "codegen/layout.h"
 #include "expr/jacobian.h"
 
 typedef struct {
@@ -10,7 +11,9 @@ typedef struct {
     int *place;  /* for each held value: its place in a sensitivity, or 0 if it has none */
 } builder;
 
-static int time_place(const builder *b) { return b->model->sizes.states + b->model->carried.count; }
+static int place_of(const builder *b, sensitivity_part part) {
+    return sensitivity_start(&b->model->sizes, part);
+}
 
 static int chosen_input(const builder *b, int id) {
     return node_at(b->g, id)->op == OP_state ? b->chosen[node_at(b->g, id)->index] : b->g->zero;
@@ -33,7 +36,7 @@ static int seed_path(void *context, const node *n, int usual) {
     const builder *b = context;
     const int states = b->model->sizes.states;
     if (n->op == OP_state) return g_state(b->g, states + n->index);
-    if (n->op == OP_time) return g_state(b->g, states + time_place(b));
+    if (n->op == OP_time) return g_state(b->g, states + place_of(b, OF_INSTANT));
     if (n->op == OP_held && n->kind == HELD_PARAMETER && b->place[n->index])
         return g_state(b->g, states + b->place[n->index]);
     return usual;
@@ -102,7 +105,7 @@ static int_list start_sensitivity(builder *b, int_list start, int_list rhs) {
         bad_input("--sensitivity does not cover an input that the model's t0 is a formula of");
     for (int k = 0; k < model->sizes.parameters; k++) {
         if (derivatives[k] == g->zero && b->d->held.items[k].fired == NO_NODE) continue;
-        b->place[k] = time_place(b);
+        b->place[k] = place_of(b, OF_HELD) + model->sizes.carried++;
         PUSH(model->memory, model->carried, k);
     }
     int_list sensitivity = as_sensitivity(b, derivatives + model->sizes.parameters, derivatives);
@@ -202,6 +205,5 @@ void sensitivities_build(birk_model *model, const description *d, int_list outpu
             along_path(&b, as_sensitivity(&b, fired, fired + sizes->states));
     add_column_sensitivities(&b, outputs);
     outputs[PROGRAM_partials] = partials(&b, outputs[PROGRAM_rhs]);
-    sizes->carried = model->carried.count;
     sizes->partials = outputs[PROGRAM_partials].count;
 }

@@ -1,4 +1,4 @@
-/* The programs of forward sensitivities; see kernels/sensitivities.h. */
+/* The programs of forward sensitivities; see kernels/sensitivity/vectors.h. */
 #ifndef BIRK_MODEL_SENSITIVITIES_H
 #define BIRK_MODEL_SENSITIVITIES_H
 

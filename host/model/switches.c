@@ -1,9 +1,9 @@
 #include "model/switches.h"
 
-#include <float.h>
 #include <math.h>
 
 #include "expr/rates.h"
+#include "expr/term_sizes.h"
 
 typedef struct {
     graph *g;
@@ -19,7 +19,7 @@ static bool is_switch(const graph *g, int id) {
            depends(g, id) & ON_PATH;
 }
 
-/* See kernels/guard_shifts.h. */
+/* See kernels/events/root_offsets.h. */
 static int offset_of(const rewriting *w, int id) {
     const node mode = *node_at(w->g, w->mode[id]);
     return g_held(w->g, HELD_OFFSET, mode.index + (mode.kind == HELD_SWITCH ? w->floors : 0));
@@ -47,44 +47,11 @@ static int *rewrite(const rewriting *w, bool reciprocals) {
     return image;
 }
 
-/* Appends, for each root function, a bound on the size of its terms. That sets the scale of its
- * tolerance: y - 1000 is known no better than y, even where it is near 0. */
-static void append_sizes(graph *g, int_list *root_functions) {
-    const int count = g->nodes.count, function_count = root_functions->count;
-    const bool *needed = graph_reach(g, g->memory, *root_functions);
-    int *size = NEW(g->memory, int, count);
-    for (int id = 0; id < count; id++) {
-        const node n = *node_at(g, id);
-        if (!needed[id]) continue;
-        if (n.op == OP_add || n.op == OP_sub)
-            size[id] = g_add(g, size[n.in[0]], size[n.in[1]]);
-        else if (n.op == OP_mul)
-            size[id] = g_mul(g, size[n.in[0]], size[n.in[1]]);
-        else if (n.op == OP_div)
-            size[id] = g_div(g, size[n.in[0]], g_unary(g, OP_abs, n.in[1]));
-        else if (n.op == OP_neg)
-            size[id] = size[n.in[0]];
-        else if (n.op == OP_choose)
-            size[id] = g_choose(g, n.in[0], size[n.in[1]], size[n.in[2]]);
-        else
-            size[id] = n.op == OP_sin || n.op == OP_cos ? g->one : g_unary(g, OP_abs, id);
-    }
-    for (int k = 0; k < function_count; k++)
-        PUSH(g->memory, *root_functions, size[root_functions->items[k]]);
-}
-
 static bool has_floor(const graph *g, int root) {
     const bool *needed = graph_reach(g, g->memory, (int_list){&root, 1, 1});
     for (int id = 0; id <= root; id++)
         if (needed[id] && node_at(g, id)->op == OP_floor && depends(g, id) & ON_PATH) return true;
     return false;
-}
-
-int rounding_noise(graph *g, int value) {
-    int_list both = {0};
-    PUSH(g->memory, both, value);
-    append_sizes(g, &both);
-    return g_mul(g, both.items[1], g_number(g, 8 * DBL_EPSILON));
 }
 
 int root_function_snapped(graph *g, int root_function) {
@@ -137,10 +104,10 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     FOR_EACH (root_function, root_functions) *root_function = plain[*root_function];
     FOR_EACH (root_function, events) *root_function = plain[*root_function];
     FOR_EACH (peak, outputs[PROGRAM_peaks]) *peak = plain[*peak];
-    append_sizes(g, &outputs[PROGRAM_peaks]);
+    append_term_sizes(g, &outputs[PROGRAM_peaks]);
     sizes->roots = root_functions.count;
     sizes->events = events.count;
-    append_sizes(g, &root_functions);
+    append_term_sizes(g, &root_functions);
     sizes->waiting =
         sizes->algebraic && events_read_algebraic(g, events, rhs->count - sizes->algebraic);
     outputs[PROGRAM_roots] = root_functions;

@@ -1,4 +1,4 @@
-/* Finds a model's switches and makes them hold their modes; see kernels/events.h. */
+/* Finds a model's switches and makes them hold their modes; see kernels/events/modes.h. */
 #ifndef BIRK_MODEL_SWITCHES_H
 #define BIRK_MODEL_SWITCHES_H
 
@@ -12,8 +12,5 @@ int root_function_snapped(graph *g, int root_function);
 /* Makes each switch in PROGRAM_rhs and in the events' root functions read its mode. Fills in
  * PROGRAM_roots and PROGRAM_rates, and their counts in `sizes`. */
 void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], shape *sizes);
-
-/* A bound on the rounding error of a value, from the sizes of its terms. */
-int rounding_noise(graph *g, int value);
 
 #endif

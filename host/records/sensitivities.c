@@ -2,17 +2,15 @@
 
 #include <string.h>
 
-#include "arrays.h"
 #include "codegen/evaluate.h"
+#include "codegen/layout.h"
 #include "model/dosing.h"
-#include "run_time_shape.h"
-
-static int sensitivity_length(const birk_model *s) { return SENSITIVITY_LENGTH; }
 
 record_sensitivities record_sensitivities_create(arena *memory, const birk_model *model,
                                                  const double *inputs) {
     const shape *n = &model->sizes;
-    record_sensitivities all = {model, n->sensitivities, .length = sensitivity_length(model)};
+    record_sensitivities all = {model, n->sensitivities,
+                                .length = sensitivity_start(n, SENSITIVITY_END)};
     if (!all.count) return all;
     all.start = NEW(memory, double, all.count *all.length);
     all.held = NEW(memory, double, all.count * n->parameters);
@@ -24,7 +22,7 @@ record_sensitivities record_sensitivities_create(arena *memory, const birk_model
     for (int d = 0; d < all.count; d++)
         for (int k = 0; k < n->carried; k++)
             all.held[d * n->parameters + model->carried.items[k]] =
-                all.start[d * all.length + n->states + k];
+                all.start[d * all.length + sensitivity_start(n, OF_HELD) + k];
     return all;
 }
 
@@ -40,7 +38,8 @@ void record_sensitivities_restart(record_sensitivities *all, const double *input
 
 int record_sensitivities_place(const record_sensitivities *all, int held) {
     for (int k = 0; k < all->model->carried.count; k++)
-        if (all->model->carried.items[k] == held) return all->model->sizes.states + k;
+        if (all->model->carried.items[k] == held)
+            return sensitivity_start(&all->model->sizes, OF_HELD) + k;
     return -1;
 }
 

@@ -11,7 +11,7 @@ int solver_estimate_output(const birk_solver *solver) { return problem_outputs(&
 
 bool solver_is_run_summary(const birk_solver *solver, int output) {
     return output < solver_estimate_output(solver) &&
-           output >= first_run_summary(&solver->problem.sizes);
+           output >= row_start(&solver->problem.sizes, ROW_RUN_SUMMARY);
 }
 
 bool solver_has_rows(const birk_solver *solver) {
@@ -75,9 +75,8 @@ static const char *lack_for(const birk_solver *solver, int output) {
     const shape *sizes = &solver->problem.sizes;
     if (output == solver_estimate_output(solver))
         return option_given(solver->setup->options, OPTION_VERIFY) ? NULL : "--verify";
-    if (output >= first_row_sensitivity(sizes)) return NULL;
-    if (output >= OUTPUT_STATES + sizes->states + sizes->aux)
-        return sizes->extrema ? NULL : "--extrema";
+    if (output >= row_start(sizes, ROW_SENSITIVITY)) return NULL;
+    if (output >= row_start(sizes, ROW_LOWEST)) return sizes->extrema ? NULL : "--extrema";
     if (output >= OUTPUT_MEASURES && output < OUTPUT_STATES)
         return sizes->measured ? NULL : "--measure";
     return output != OUTPUT_ERROR || sizes->exact ? NULL : "an exact solution in the model";
@@ -95,11 +94,11 @@ const char *solver_why_not_shown(arena *memory, const birk_solver *solver, const
 }
 
 static int output_of(const birk_model *model, const model_column *c) {
-    const int starts[] = {[SHOWS_STATE] = OUTPUT_STATES,
-                          [SHOWS_AUX] = OUTPUT_STATES + model->sizes.states,
-                          [SHOWS_RUN_SUMMARY] = first_run_summary(&model->sizes),
-                          [SHOWS_OWN] = 0};
-    return starts[c->kind] + c->index;
+    static const row_part PARTS[] = {[SHOWS_STATE] = ROW_STATE,
+                                     [SHOWS_AUX] = ROW_AUX,
+                                     [SHOWS_RUN_SUMMARY] = ROW_RUN_SUMMARY,
+                                     [SHOWS_OWN] = ROW_OWN};
+    return row_start(&model->sizes, PARTS[c->kind]) + c->index;
 }
 
 /* Unless the solver lacks it, or shows it already. */
@@ -124,15 +123,16 @@ static void show_listed(birk_solver *s, bool *shown, bool counts) {
 /* The time comes first, and the counts last. */
 static void choose_shown(birk_solver *s) {
     const birk_model *model = s->setup->model;
-    const int states = model->sizes.states, extrema = OUTPUT_STATES + states + model->sizes.aux;
     bool *shown = NEW(s->memory, bool, s->output_names.names.count);
     show(s, shown, OUTPUT_TIME, NULL);
     show_listed(s, shown, false);
-    for (int k = first_row_sensitivity(&model->sizes); k < solver_estimate_output(s); k++)
+    for (int k = row_start(&model->sizes, ROW_SENSITIVITY); k < solver_estimate_output(s); k++)
         show(s, shown, k, NULL);
-    for (int k = 0; option_given(s->setup->options, OPTION_EXTREMA) && k < 2 * states; k++)
+    for (int k = 0; option_given(s->setup->options, OPTION_EXTREMA) && k < 2 * model->sizes.states;
+         k++)
         if (!model->has_chosen_columns || shown[OUTPUT_STATES + k / 2])
-            show(s, shown, extrema + k / 2 + k % 2 * states, NULL);
+            show(s, shown, row_start(&model->sizes, k % 2 ? ROW_HIGHEST : ROW_LOWEST) + k / 2,
+                 NULL);
     if (!model->has_chosen_columns) show(s, shown, OUTPUT_ERROR, NULL);
     show(s, shown, solver_estimate_output(s), NULL);
     for (int k = OUTPUT_MEASURES; k < OUTPUT_STATES; k++) show(s, shown, k, NULL);
@@ -191,7 +191,7 @@ birk_code birk_solver_bind_input(birk_solver *solver, const char *name, const do
 
 static int find_output(const birk_solver *solver, const char *name) {
     const int exact = names_find_exact(&solver->output_names, name, strlen(name));
-    if (exact >= first_row_sensitivity(&solver->problem.sizes)) return exact;
+    if (exact >= row_start(&solver->problem.sizes, ROW_SENSITIVITY)) return exact;
     for (int k = 0; k < OUTPUT_STATES && *name == '_'; k++)
         if (same(name + 1, OWN_OUTPUTS[k]) &&
             names_find_exact(&solver->output_names, name, strlen(name)) < 0)

@@ -108,10 +108,10 @@ static void fit_interpolant(const implicit_part *p, const conditions *all, schem
         for (int j = 0; j < width; j++) right[k * width + j] = all->forms[k + 1][j];
         m->knots[k] = num_double(all->knots[k]);
     }
-    const num *fit = matrix_solve(f, left, right, degree, width),
-              *start_slope = matrix_product(f, slopes, fit, 1, degree, width);
+    const num *dense = matrix_solve(f, left, right, degree, width),
+              *start_slope = matrix_product(f, slopes, dense, 1, degree, width);
     m->degree = degree;
-    for (int k = 0; k < degree * width; k++) m->fit[k / width][k % width] = num_double(fit[k]);
+    for (int k = 0; k < degree * width; k++) m->dense[k / width][k % width] = num_double(dense[k]);
     for (int j = 0; j < p->n; j++) m->start_slope[j] = num_double(start_slope[j]);
 }
 
@@ -158,7 +158,7 @@ void scheme_derive(arena *memory, const birk_tableau *t, bool coupled, scheme *m
     round_vector(m->a0, transformed ? matrix_product(&f, inverse, p.a0, p.n, p.n, 1) : p.a0, p.n);
     if (transformed) {
         m->reals = form.reals;
-        round_vector(m->shift, form.eigenvalues, p.n);
+        round_vector(m->eigenvalue, form.eigenvalues, p.n);
         round_matrix(m->to_blocks, form.inverse, p.n);
         round_matrix(m->from_blocks, form.basis, p.n);
     }

@@ -3,7 +3,8 @@
 #ifndef BIRK_KERNELS_EVENTS_RECORDS_H
 #define BIRK_KERNELS_EVENTS_RECORDS_H
 
-#include "driver/output.h"
+#include "observers/rows.h"
+#include "safeguards/reruns.h"
 #include "sensitivity/jumps.h"
 
 /* A cell of each lane's next record. */
@@ -16,11 +17,12 @@ KERNEL real record_cell(const state *s, mask who, int cell) {
 }
 
 KERNEL void go_to_record(state *s, mask who, real record) {
+    if (!RECORDS) return;
     set(who, &s->now.record, record);
     set(who, &s->now.due, record_cell(s, who, RECORD_TIME));
 }
 
-KERNEL mask is_due(const state *s) { return s->now.t >= s->now.due; }
+KERNEL mask is_due(const state *s) { return RECORDS ? s->now.t >= s->now.due : NONE; }
 
 KERNEL mask next_is(const state *s, mask who, int kind) {
     return who & (record_cell(s, who, RECORD_ACTION) == (double)kind);
@@ -32,32 +34,34 @@ KERNEL void apply_change(state *s, mask who, real action, real value) {
                    changes =
                        who & (adds | (action == (double)(RECORD_SET_STATE + RECORD_KINDS * i)));
         set(changes, &s->y[i], pick(adds, s->y[i] + value, value));
-        if (ADAPTIVE) set(changes, &s->trough[i], magnitude(s->y[i]));
+        if (ADAPTIVE) forget_minimum(the_states(s), changes, i);
     }
     EACH (k, PARAMETERS)
         set(who & (action == (double)(RECORD_SET_HELD + RECORD_KINDS * k)), &s->held[k], value);
     set(who & (action == (double)RECORD_SET_TIME), &s->now.t, value);
 }
 
-/* Applies those that are due, up to an observation. Returns the lanes that had any. */
-KERNEL mask take_changes(state *s, mask who, mask *shifted) {
+/* Applies the changes that are due, up to the next observation. */
+KERNEL void apply_records(state *s, mask who, instant *at) {
     mask changed = NONE;
-    for (;;) {
-        const real action = record_cell(s, who &= is_due(s), RECORD_ACTION);
+    while (any(who &= is_due(s))) {
+        const real action = record_cell(s, who, RECORD_ACTION);
         if (!any(who &= action > (double)RECORD_OBSERVE)) break;
         const real value = record_cell(s, who, RECORD_VALUE);
         apply_change(s, who, action, value);
-        if (SENSITIVE) *shifted |= change_sensitivities(s, who, action, value);
+        at->moved |= change_sensitivities(s, who, action, value);
         go_to_record(s, who, s->now.record + 1.0);
         changed |= who;
     }
-    if (any(changed)) hoist_parameters(s);
-    if (SENSITIVE) end_system(s, changed & has_open_jump(s), STATUS_NOT_DIFFERENTIABLE);
+    if (!any(changed)) return;
+    hoist_parameters(s);
+    end_system(s, changed & has_open_jump(s), STATUS_NOT_DIFFERENTIABLE);
     set(changed, &s->now.stalls, ZERO);
-    return changed;
+    at->changed |= changed;
+    at->stale |= changed;
 }
 
-/* Writes the rows of those that are due, up to a change. */
+/* Writes the rows of the observations that are due, up to the next change. */
 KERNEL void take_observations(state *s, mask who) {
     ROLLED while (any(who = next_is(s, who & is_due(s), RECORD_OBSERVE))) {
         write_present_row(s, who, s->now.t);

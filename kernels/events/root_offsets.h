@@ -1,70 +1,81 @@
-/* Guards that look at algebraic states.
+/* Root functions that read algebraic states.
  *
- * A crossing is found on the interpolant. Settling then moves the algebraic states by its error,
- * which may take the guard back, to cross a second time. Such a guard is shifted by that move,
- * until it is on its own side again. */
+ * A root is found on the dense output. Consistent initialisation then moves the algebraic states by
+ * that polynomial's error, which may take the function back, to cross a second time. Such a
+ * function gets that move as an offset, until it is on its own side again. */
 #ifndef BIRK_KERNELS_EVENTS_ROOT_OFFSETS_H
 #define BIRK_KERNELS_EVENTS_ROOT_OFFSETS_H
 
-#include "events/events.h"
+#include "events/modes.h"
+#include "method/tolerance.h"
 
-#define PASSED_VALUE(k) s->passed[k]
-#define PASSED_ERROR(k) s->passed[ALGEBRAIC + (k)]
+#define HAS_OFFSETS ((ALGEBRAIC > 0) & (ROOTS > 0))
 
-/* For lanes that have just taken a step. */
-KERNEL void note_algebraic(state *s, mask who) {
-    EACH (k, ALGEBRAIC) {
-        const int i = DIFFERENTIAL + k;
-        const real rough = magnitude(s->fit[(i + 1) * DEGREE - 1]);
-        set(who, &PASSED_VALUE(k), s->y[i]);
-        set(who, &PASSED_ERROR(k),
-            ADAPTIVE ? POLISH_RANGE / s->weight[i]
-                     : rough + tolerance_of(s, i, magnitude(s->y[i])));
-    }
+KERNEL void start_offsets(state *s, mask who) {
+    EACH (k, HAS_OFFSETS * ROOTS) set(who, &ROOT_OFFSET(k), ZERO);
+    EACH (k, HAS_OFFSETS * ALGEBRAIC) set(who, &s->stepped_error[k], -ONE);
 }
 
 KERNEL mask is_at_stop(state *s, int k) {
-    return k < SWITCHES ? NONE
-                        : (s->rebounding[k - SWITCHES] > 0.0) & (s->held[HELD_MODES + k] > 0.0);
+    return k < SWITCHES ? NONE : (s->rebounding[k - SWITCHES] > 0.0) & (MODE(k) > 0.0);
 }
 
-KERNEL void drop_needless_shifts(state *s, mask who) {
-    mask shifted = NONE;
-    EACH (k, ROOTS) shifted |= SHIFT(k) != 0.0;
-    if (!any(who &= team_any(shifted))) return;
-    model_roots(s, s->now.t, s->y, s->result);
+KERNEL void drop_needless_offsets(state *s, mask who) {
+    mask some = NONE;
+    EACH (k, ROOTS) some |= ROOT_OFFSET(k) != 0.0;
+    if (!any(who &= team_any(some))) return;
+    evaluate_roots(s);
     EACH (k, ROOTS) {
-        const mask needless = (plain_mode(s, k, s->result[k]) == s->held[HELD_MODES + k]) &
-                              ~has_left(s, k, s->result[k]);
-        set(who & needless & ~is_at_stop(s, k), &SHIFT(k), ZERO);
+        const real g = s->root_values[k];
+        set(who & (plain_mode(s, k, g) == MODE(k)) & ~has_left(s, k, g) & ~is_at_stop(s, k),
+            &ROOT_OFFSET(k), ZERO);
     }
 }
 
-/* A body must not settle into its stop either, nor bounce on it for ever by rounding. */
-KERNEL void shift_guard(state *s, mask who, int k, real before) {
-    const real guard = s->result[k], move = before - guard;
-    const mask back = has_left(s, k, guard) & ~has_left(s, k, before);
-    const real slack = STOP_SLACK * guard_tolerance(s, s->work->rtol, s->result[ROOTS + k]);
-    const real shift = pick(is_at_stop(s, k), pick(back | (move < 0.0), move, ZERO) + slack,
-                            pick(back, move * SHIFT_MARGIN, ZERO));
-    set(who & differs(guard, before), &SHIFT(k), SHIFT(k) + shift);
+KERNEL void note_stepped_values(state *s, mask who) {
+    EACH (k, ALGEBRAIC) {
+        const int i = DIFFERENTIAL + k;
+        const real last_term = magnitude(s->dense[(i + 1) * DEGREE - 1]);
+        set(who, &s->stepped[k], s->y[i]);
+        set(who, &s->stepped_error[k],
+            ADAPTIVE ? POLISH_RANGE / s->weight[i]
+                     : last_term + tolerance_of(s, i, magnitude(s->y[i])));
+    }
 }
 
-/* For lanes that have just settled. A larger move than the step's error is a true jump. */
-KERNEL void shift_guards(state *s, mask who) {
-    const real loose = s->held[HELD_LOOSE];
+/* A body must not be initialised into its stop either, nor bounce on it for ever by rounding. */
+KERNEL void add_offset(state *s, mask who, int k) {
+    const real before = s->stepped_roots[k], g = s->root_values[k], move = before - g;
+    const mask back = has_left(s, k, g) & ~has_left(s, k, before);
+    const real slack = STOP_SLACK * root_tolerance(s, s->work->rtol, s->root_values[ROOTS + k]);
+    const real offset = pick(is_at_stop(s, k), pick(back | (move < 0.0), move, ZERO) + slack,
+                             pick(back, move * OFFSET_MARGIN, ZERO));
+    set(who & differs(g, before), &ROOT_OFFSET(k), ROOT_OFFSET(k) + offset);
+}
+
+/* An algebraic state that has moved by more than the step's error has truly jumped. */
+KERNEL void add_offsets(state *s, mask who) {
+    const real loose = HELD(HELD_LOOSENESS, 0);
     load_state(s);
     EACH (k, ALGEBRAIC) {
         const int i = DIFFERENTIAL + k;
-        set(magnitude(s->y[i] - PASSED_VALUE(k)) <= PASSED_ERROR(k), &s->point[i], PASSED_VALUE(k));
-        set(who, &PASSED_VALUE(k), s->y[i]);
+        set(magnitude(s->y[i] - s->stepped[k]) <= s->stepped_error[k], &s->point[i], s->stepped[k]);
+        set(who, &s->stepped[k], s->y[i]);
     }
     set_loose(s, ALL, ZERO);
-    model_roots(s, s->now.t, s->point, s->result);
-    EACH (k, ROOTS) s->dips[k] = s->result[k];
-    model_roots(s, s->now.t, s->y, s->result);
+    model_roots(s, s->now.t, s->point, s->root_values);
+    EACH (k, ROOTS) s->stepped_roots[k] = s->root_values[k];
+    evaluate_roots(s);
     set_loose(s, ALL, loose);
-    EACH (k, ROOTS) shift_guard(s, who, k, s->dips[k]);
+    EACH (k, ROOTS) add_offset(s, who, k);
+}
+
+/* For the lanes that have just taken a step, and those that have just become consistent. */
+KERNEL void update_offsets(state *s, mask stepped) {
+    if (!HAS_OFFSETS) return;
+    if (any(is_consistent(s))) add_offsets(s, is_consistent(s));
+    note_stepped_values(s, stepped);
+    drop_needless_offsets(s, stepped);
 }
 
 #endif

@@ -3,11 +3,12 @@
  * A `real` holds one number for each of LANES independent systems: a SIMD vector, or one double.
  * Comparisons give a `mask`; combine masks with & | ~ and read them only through pick() and any().
  * Nothing here lets one lane's value reach another lane. Kernels are compiled without contraction,
- * so madd() is the only fused operation, and a formula has the same bits wherever it is inlined. */
+ * so madd() is the only fused operation, and a formula rounds alike wherever it is inlined. */
 #ifndef BIRK_KERNELS_LANES_LANES_H
 #define BIRK_KERNELS_LANES_LANES_H
 
 #ifdef __CUDACC__
+#define ON_GPU 1
 #define any any_lane /* given a bool, CUDA's own any() would ask the whole warp */
 #define KERNEL static __device__ __forceinline__
 #define OUTLINED static __device__ __noinline__
@@ -17,6 +18,7 @@
 #define ROLLED _Pragma("unroll 1")
 #define fetch_add(counter, amount) atomicAdd(counter, (unsigned long long)(amount))
 #else
+#define ON_GPU 0
 #define INLINED static inline __attribute__((always_inline))
 #define OUTLINED static __attribute__((noinline, unused))
 #define CONSTANT static const
@@ -169,11 +171,16 @@ struct coarse {
 };
 KERNEL void set(mask m, coarse *x, real value) { *x = pick(m, value, *x); }
 
+#ifdef IN_WORKSPACE
 struct coarse_vec {
     vec cells;
     __device__ void operator=(vec place) { cells = place; }
     __device__ coarse &operator[](long long i) const { return *(coarse *)&cells[i]; }
+    __device__ coarse_vec operator+(long long i) const { return coarse_vec{cells + i}; }
 };
+#else
+typedef coarse *coarse_vec;
+#endif
 
 /* A count that stays below 2^32, likewise. */
 struct whole {

@@ -3,7 +3,8 @@
  * Each of a team's threads holds all of the system's scalars, and so takes the same branches. Only
  * within EACH do they differ: there a thread may write no element but its own, and a scalar that it
  * changes must go through a reduction afterwards. Outside, they may read any element and write
- * none. The reductions do not depend on their order, so a team has the bits of a lone thread. */
+ * none. The reductions do not depend on their order, so the results of a team and of a lone
+ * thread are bitwise identical. */
 #ifndef BIRK_KERNELS_LANES_TEAM_H
 #define BIRK_KERNELS_LANES_TEAM_H
 

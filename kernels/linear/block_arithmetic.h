@@ -1,12 +1,12 @@
-/* The operations of a planned LU.
+/* The operations of a sparse LU.
  *
- * Each acts on all of a scheme's matrices (shift M - h J) at once, which keeps independent
+ * Each acts on all of a scheme's matrices (mu M - h J) at once, which keeps independent
  * arithmetic in flight. `blocks` counts the stages to treat: one for each real matrix, two (real
  * part, imaginary part) for each complex one. */
 #ifndef BIRK_KERNELS_LINEAR_BLOCK_ARITHMETIC_H
 #define BIRK_KERNELS_LINEAR_BLOCK_ARITHMETIC_H
 
-#include "state.h"
+#include "method/scheme.h"
 
 /* A scheme's matrices: so many stages, of which so many are real. */
 typedef struct {
@@ -56,7 +56,7 @@ INLINED void finish_target(state *s, blocking m, int blocks, real *x, vec target
     EACH_BLOCK(j) target[j] = x[j];
 }
 
-/* A kernel that has its plan unrolled calls this with constants. */
+/* A kernel that has its LU unrolled calls this with constants. */
 INLINED void lu_step(state *s, blocking m, int blocks, vec targets, int kind, int to, int a,
                      int b) {
     real x[MAX_STAGES];

@@ -1,19 +1,10 @@
-/* The Newton matrices of a step: evaluate the Jacobian, assemble, factor and solve, by whichever
- * linear solver the kernel was built with. */
+/* The Newton matrices mu M - h J of a step, one for each eigenvalue mu of the inverse of A. This
+ * file evaluates J, and assembles, factors and solves with whichever LU the kernel was built for.
+ */
 #ifndef BIRK_KERNELS_LINEAR_LINEAR_H
 #define BIRK_KERNELS_LINEAR_LINEAR_H
 
 #include "linear/sparse_lu.h"
-
-KERNEL real stage_time(const state *s, const scheme *m, int j) {
-    return m->c[j] == 1.0 ? s->step.t_end : madd(splat(m->c[j]), s->step.h, s->now.t);
-}
-
-/* Puts stage j's state into s->point and returns its time. */
-KERNEL real go_to_stage(state *s, const scheme *m, int j) {
-    EACH (i, STATES) s->point[i] = s->y[i] + s->z[i * m->stages + j];
-    return stage_time(s, m, j);
-}
 
 /* An entry that is not finite, like the slope of sqrt at 0, counts as 0. The Jacobian only steers
  * Newton's iteration, so the solution is not changed. */
@@ -33,17 +24,15 @@ KERNEL int block_parts(const scheme *m, int stage) { return stage < m->reals ? 1
 typedef double *matrix;
 #define BLOCK_MATRIX(j) (s->matrices + (j)*PITCH((long long)STATES * STATES))
 KERNEL real real_inverse_pivot(state *s, long long i) { return 1.0 / s->matrices[i * STATES + i]; }
-KERNEL mask was_exchanged(state *s, int i) {
-    return s->row_pivots[i * s->row_pivot_pitch] != i + 1;
-}
+KERNEL mask was_swapped(state *s, int i) { return s->row_pivots[i * s->row_pivot_pitch] != i + 1; }
 #else
 typedef vec matrix;
 #define BLOCK_MATRIX(j) (s->factors + (long long)(j)*STATES * STATES)
 KERNEL real real_inverse_pivot(state *s, long long i) { return s->factors[i * STATES + i]; }
-KERNEL mask was_exchanged(state *s, int i) { return s->pivots[i] != i; }
+KERNEL mask was_swapped(state *s, int i) { return s->pivots[i] != i; }
 #endif
 
-/* shift M - h J for the block that starts at stage j. */
+/* mu M - h J for the block that starts at stage j. */
 KERNEL void assemble_block(state *s, const scheme *m, int j) {
     const int parts = block_parts(m, j);
     matrix a = BLOCK_MATRIX(j);
@@ -53,7 +42,7 @@ KERNEL void assemble_block(state *s, const scheme *m, int j) {
         const int place = (at.column * STATES + at.row) * parts;
         a[place] = -(s->step.h * s->jacobian[k]);
         for (int part = 0; part < parts && k < DIFFERENTIAL; part++)
-            a[place + part] += m->shift[j + part];
+            a[place + part] += m->eigenvalue[j + part];
     }
 }
 
@@ -89,52 +78,44 @@ KERNEL void solve_dense_blocks(state *s, const scheme *m, int blocks) {
     ROLLED for (int j = 0; j < blocks; j += block_parts(m, j)) {
         vec a = s->factors + (long long)j * STATES * STATES, pivots = s->pivots + j * STATES;
         if (block_parts(m, j) == 1)
-            dense_solve(a, pivots, STATES, 1, s->w + j, m->stages);
+            dense_solve(a, pivots, STATES, 1, s->linear + j, m->stages);
         else
-            dense_solve(a, pivots, STATES, 2, s->w + j, m->stages);
+            dense_solve(a, pivots, STATES, 2, s->linear + j, m->stages);
     }
 }
 #endif
 
 /* A constant Jacobian's factors serve for as long as the step stays. Any other's would cost more
  * iterations than they save. A GPU's do not outlast a launch. */
-#ifdef __CUDACC__
-KERNEL mask needs_factors(state *s) { return s->step.iterating; }
-KERNEL void note_factors(state *s, mask who, real h) { (void)s, (void)who, (void)h; }
-#else
 KERNEL mask needs_factors(state *s) {
-    return s->step.iterating & (AFFINE && !GUIDED ? s->step.h != s->now.factored_h : ALL);
+    if (!AFFINE || GUIDED || ON_GPU) return s->step.iterating;
+    return s->step.iterating & (s->step.h != s->now.factored_h);
 }
-KERNEL void note_factors(state *s, mask who, real h) {
-    if (AFFINE) set(who, &s->now.factored_h, h);
-}
-#endif
 
 /* The transformed schemes take one Jacobian for all stages: that of the first guess's middle
  * stage, which is about twice as near to the others as the step's start is. */
-KERNEL void factor_stage_matrices(state *s, const scheme *m) {
+KERNEL void factor_newton_matrices(state *s, const scheme *m) {
     if (m->kind == SCHEME_EXPLICIT || (AFFINE && !any(needs_factors(s)))) return;
     s->now.factorisations += one_if(needs_factors(s));
     if (m->kind == SCHEME_TRANSFORMED) evaluate_jacobian(s, m, m->stages / 2);
-    if (LINEAR == LINEAR_SPARSE) planned_factor(s, m);
+    EACH (k, ALGEBRAIC) s->own_slope[k] = s->jacobian[DIFFERENTIAL + k];
+    if (LINEAR == LINEAR_SPARSE) sparse_factor(s, m);
 #if LANES == 1
     else if (m->kind == SCHEME_COUPLED)
         factor_coupled(s, m);
     else
         factor_dense_blocks(s, m);
 #endif
-    note_factors(s, ALL, pick(s->step.bad_pivot, NOT_A_NUMBER, s->step.h));
+    if (AFFINE) s->now.factored_h = pick(s->step.bad_pivot, NOT_A_NUMBER, s->step.h);
     s->step.iterating &= ~s->step.bad_pivot;
-    /* A wild guess gives a wild Jacobian, which says nothing against the plan. */
-    s->now.bad_pivots += one_if(s->step.bad_pivot & ~s->now.guessing);
 }
 
-/* Solves in s->w, for the first `blocks` stages. */
-KERNEL void solve_stage_matrices(state *s, const scheme *m, int blocks) {
-    if (LINEAR == LINEAR_SPARSE) planned_solve(s, m, blocks);
+/* Solves in s->linear, for the first `blocks` stages. */
+KERNEL void solve_newton_matrices(state *s, const scheme *m, int blocks) {
+    if (LINEAR == LINEAR_SPARSE) sparse_solve(s, m, blocks);
 #if LANES == 1
     else if (m->kind == SCHEME_COUPLED)
-        dense_solve(s->factors, s->pivots, STATES * m->stages, 1, s->w, 1);
+        dense_solve(s->factors, s->pivots, STATES * m->stages, 1, s->linear, 1);
     else
         solve_dense_blocks(s, m, blocks);
 #endif

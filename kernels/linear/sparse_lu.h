@@ -1,5 +1,5 @@
-/* Sparse LU without row exchanges, as a list of operations that the host planned. The diagonal ends
- * up inverted. */
+/* Sparse LU without row pivoting, as the list of operations of the host's symbolic factorisation.
+ * The diagonal ends up inverted. */
 #ifndef BIRK_KERNELS_LINEAR_SPARSE_LU_H
 #define BIRK_KERNELS_LINEAR_SPARSE_LU_H
 
@@ -21,7 +21,7 @@ KERNEL void factor_by_table(state *s, const scheme *m) {
     follow_levels(s, m, m->stages, s->factors, s->work->solve_start);
 }
 KERNEL void solve_by_table(state *s, const scheme *m, int blocks) {
-    follow_levels(s, m, blocks, s->w, s->work->solve_end);
+    follow_levels(s, m, blocks, s->linear, s->work->solve_end);
 }
 #else
 INLINED void lu_records(state *s, blocking m, int blocks, vec targets, const int *at,
@@ -30,7 +30,7 @@ INLINED void lu_records(state *s, blocking m, int blocks, vec targets, const int
 }
 
 /* Where the scheme is not a constant, Radau IIA's usual ones get loops of their own. */
-KERNEL void follow_plan(state *s, const scheme *m, int blocks, vec targets, int from, int to) {
+KERNEL void follow_table(state *s, const scheme *m, int blocks, vec targets, int from, int to) {
     const int *at = s->work->lu_table + from, *end = s->work->lu_table + to;
 #ifndef SPECIALISED
     if (m->reals == 1 && blocks == 1)
@@ -50,22 +50,22 @@ KERNEL void follow_plan(state *s, const scheme *m, int blocks, vec targets, int 
 }
 
 KERNEL void factor_by_table(state *s, const scheme *m) {
-    follow_plan(s, m, m->stages, s->factors, 0, s->work->solve_start);
+    follow_table(s, m, m->stages, s->factors, 0, s->work->solve_start);
     if (TRAILING)
-        factor_corner(s->factors, s->work->lu_table + s->work->solve_end, TRAILING, m->reals,
-                      m->stages);
+        factor_trailing_block(s->factors, s->work->lu_table + s->work->solve_end, TRAILING,
+                              m->reals, m->stages);
 }
 KERNEL void solve_by_table(state *s, const scheme *m, int blocks) {
-    follow_plan(s, m, blocks, s->w, s->work->solve_start, s->work->solve_end);
+    follow_table(s, m, blocks, s->linear, s->work->solve_start, s->work->solve_end);
 }
 #endif
 
-INLINED void planned_assemble(state *s, const scheme *m) {
+INLINED void sparse_assemble(state *s, const scheme *m) {
     EACH (k, FACTOR_ENTRIES) {
         real entry = k < ENTRIES ? -(s->step.h * s->jacobian[k]) : ZERO;
         EACH_STAGE (j, m) {
             real part = j >= m->reals && (j - m->reals) % 2 == 1 ? ZERO : entry;
-            ENTRY(k)[j] = k < DIFFERENTIAL ? part + m->shift[j] : part;
+            ENTRY(k)[j] = k < DIFFERENTIAL ? part + m->eigenvalue[j] : part;
         }
     }
 }
@@ -78,8 +78,8 @@ INLINED mask has_bad_pivot(state *s, const scheme *m) {
     const int blocks = m->stages;
     real probe = ZERO, most = ZERO, least = ONE;
     EACH (i, STATES) {
-        real shift = i < DIFFERENTIAL ? ONE : ZERO;
-        real own = shift + magnitude(s->step.h * s->jacobian[i]);
+        real mass = i < DIFFERENTIAL ? ONE : ZERO;
+        real own = mass + magnitude(s->step.h * s->jacobian[i]);
         real high = ZERO, low = splat(LARGEST);
         EACH_STAGE (j, m) {
             if (j >= m->reals && (j - m->reals) % 2 == 1) continue;
@@ -95,8 +95,8 @@ INLINED mask has_bad_pivot(state *s, const scheme *m) {
     return team_any(~(is_finite(probe) & (most < PIVOT_RANGE) & (least > 1.0 / PIVOT_RANGE)));
 }
 
-KERNEL void planned_factor(state *s, const scheme *m) {
-    BY_SCHEME(m, planned_assemble(s, m));
+KERNEL void sparse_factor(state *s, const scheme *m) {
+    BY_SCHEME(m, sparse_assemble(s, m));
 #ifdef UNROLLED_FACTOR
     const blocking all = {m->reals, m->stages};
     UNROLLED_FACTOR
@@ -106,7 +106,7 @@ KERNEL void planned_factor(state *s, const scheme *m) {
     BY_SCHEME(m, s->step.bad_pivot |= s->step.iterating & has_bad_pivot(s, m));
 }
 
-KERNEL void planned_solve(state *s, const scheme *m, int blocks) {
+KERNEL void sparse_solve(state *s, const scheme *m, int blocks) {
 #ifdef UNROLLED_SOLVE
     const blocking all = {m->reals, m->stages};
     UNROLLED_SOLVE

@@ -1,7 +1,7 @@
-/* Runs a model's programs as groups: operations of one opcode, as a loop over a table of their
- * operands. The portable back end does so always; the others for programs that would take too long
- * to compile. A opcode of several operations rounds after each, so a group has the bits of compiled
- * code. */
+/* Runs a model's programs as instruction groups: operations of one opcode, as a loop over a table
+ * of their operands. The portable back end does so always; the others for programs that would take
+ * too long to compile. An opcode of several operations rounds after each, so the results are
+ * bitwise identical to those of compiled code. */
 #ifndef BIRK_KERNELS_PROGRAM_GROUPS_H
 #define BIRK_KERNELS_PROGRAM_GROUPS_H
 

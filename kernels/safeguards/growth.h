@@ -1,190 +1,185 @@
-/* Keeps steps short enough for a growing mode.
+/* Keeps steps short enough for a growing mode; see "Growing modes" in docs/mathematics.md.
  *
  * An L-stable method damps every mode that its step is long for, also one that should grow, and the
- * error test does not mind while the mode is below the tolerance. Two things prevent that.
+ * error test does not mind while the mode is below the tolerance. So a state that may take part in
+ * such a mode is watched: its error must also be within its motion tolerance,
+ *     motion_share (length of its path since the last jump) + rounding noise.
+ * This follows any number of modes, real or complex, and lapses by itself as the path grows.
  *
- * A state that may take part in such a mode is watched: its error must then also be small beside
- * the distance that it has moved, however short that is. This follows any number of modes, real or
- * complex, and lapses by itself as the distance adds up. The pivots tell which states to watch.
- *
- * A real mode that hides under a larger motion shows in the signs of the pivots instead. */
+ * Two vetoes cover what that cannot see: a real mode that hides under a larger motion, and growth
+ * that sets in late in a step. */
 #ifndef BIRK_KERNELS_SAFEGUARDS_GROWTH_H
 #define BIRK_KERNELS_SAFEGUARDS_GROWTH_H
 
-#include "lanes/maths.h"
-#include "method/dense_output.h"
+#include "linear/spectrum.h"
+#include "method/estimate.h"
+#include "safeguards/solution.h"
 
-/* Pivots mean something one by one only without row exchanges or constraints. */
-#define HAS_PLAIN_PIVOTS (LINEAR == LINEAR_SPARSE && !ALGEBRAIC)
-#define HAS_PAIR (FIRST->stages > FIRST->reals)
-#define PIVOTS_SHOW_GROWTH (HAS_PLAIN_PIVOTS && HAS_PAIR)
-#define INVERSE_PIVOT(i, stage) s->factors[(i)*FIRST->stages + (stage)]
+/* For states and sensitivities alike. A motion tolerance of 0 stands for none. */
 
-/* Its sign is that of -d(pivot)/d(shift). */
-KERNEL real pivot_twist(state *s, int i) {
-    return INVERSE_PIVOT(i, FIRST->reals + 1) * FIRST->shift[FIRST->reals + 1];
+/* No step mends what rounding errors do, as to a velocity whose position has come to rest. The
+ * caller gives them as the filter's input, and the filter tells how they spread in a step. */
+KERNEL void allow_for_rounding(state *s, mask who) {
+    apply_filter(s);
+    EACH (i, DIFFERENTIAL)
+        set(who & (s->motion_tolerance[i] > 0.0), &s->motion_tolerance[i],
+            s->motion_tolerance[i] + filtered_size(s, i));
 }
 
-/* A lone mode with h lambda = z has the pivot mu - z. While states only decay and exchange, a
- * complex pivot's argument lies between 0 and that of mu. Growth turns it further, and rotation
- * turns it back. */
-KERNEL mask may_grow(state *s, int i) {
-    if (!PIVOTS_SHOW_GROWTH) return (s->y[i] != 0.0) | (s->f0[i] != 0.0);
-    const double *mu = FIRST->shift + FIRST->reals;
-    real twist = pivot_twist(s, i), re = INVERSE_PIVOT(i, FIRST->reals);
-    return (twist > 0.0) | (re < twist * ((HARMLESS_GROWTH - mu[0]) / (mu[1] * mu[1])));
+KERNEL real scaled_square(real error, real weight) {
+    return squared(smaller(splat(LARGEST_ERROR), error * weight));
 }
 
-/* Whether atol rather than rtol governs a value of this size, by a good margin. */
-KERNEL mask is_faint(state *s, int i, real size) { return size * s->work->root_rtol < s->atol[i]; }
-
-/* Most attempts have no state that is faint, has been so, or has hardly moved. They need neither
- * this file's watch nor that of troughs.h. */
-KERNEL mask is_delicate(state *s) {
-    mask faint = NONE;
-    real least = splat(LARGEST);
+/* The squared norm of s->error in motion tolerances, and 0 in a lane that is not watched. */
+KERNEL real motion_error(state *s, mask watched) {
+    max_norm size = empty_norm();
+    if (!any(watched)) return ZERO;
     EACH (i, DIFFERENTIAL) {
-        faint |= is_faint(s, i, smaller(s->trough[i], magnitude(end_value(s, i))));
-        least = smaller(magnitude(s->travel[i]) * s->weight[i], least);
+        const real tolerance = s->motion_tolerance[i];
+        include(&size, scaled_square(s->error[i],
+                                     pick(tolerance > 0.0, rough_reciprocal(tolerance), ZERO)));
     }
-    return s->step.converged & team_any(faint | (least * s->work->motion_share < 1.0));
+    return pick(watched, norm_value(size), ZERO);
 }
 
-/* A state's travel is negative once it is watched. */
-KERNEL void watch_state(state *s, int i) {
-    real travel = s->travel[i];
-    s->travel[i] = pick(s->now.delicate & (travel >= 0.0) & may_grow(s, i),
-                        -SMALLEST_TOLERANCE - travel, travel);
+/* The watch on the states. A state's path_length is kept negative once it is watched. */
+
+KERNEL void start_watching(state *s, mask who, int i) {
+    const real length = s->path_length[i];
+    const mask may_grow =
+        PIVOTS_SHOW_GROWTH ? pivot_shows_growth(s, i) : (s->y[i] != 0.0) | (s->f0[i] != 0.0);
+    set(who & (length >= 0.0) & may_grow, &s->path_length[i], -SMALLEST_TOLERANCE - length);
 }
 
-KERNEL void add_travel(state *s, mask who, int i) {
-    real move = magnitude(s->fit[i * DEGREE]), travel = s->travel[i];
-    set(who, &s->travel[i], travel + pick(travel < 0.0, -move, move));
+KERNEL void lengthen_path(state *s, mask who, int i) {
+    const real move = magnitude(increment(s, i)), length = s->path_length[i];
+    set(who, &s->path_length[i], length + pick(length < 0.0, -move, move));
 }
 
-KERNEL mask has_sign_of(real x, real y) { return pick(y < 0.0, -x, pick(y > 0.0, x, ZERO)) > 0.0; }
-KERNEL mask ends_rising(state *s, vec fit, int i, real end) {
-    return has_sign_of(derivatives_at(s, fit, i, ONE).first, end);
+/* What rises from near 0 is held to its own size, however long its way down was. A guided method's
+ * error is no overestimate, as that of Radau IIA is, and gets the share rtol. */
+KERNEL real motion_tolerance_of(state *s, mask who, int i) {
+    const real size = magnitude(s->y[i]), length = -s->path_length[i];
+    mask rising = has_sign_of(s->f0[i] * s->step.h, s->y[i]);
+    if (ALGEBRAIC) rising |= ends_rising(s, the_states(s), i);
+    const real motion = pick(rising, smaller(size, length), length) + magnitude(increment(s, i)),
+               least = madd(size, splat(ROUNDING_NOISE), splat(SMALLEST_TOLERANCE)),
+               tolerance = madd(motion, splat(s->work->motion_share), least);
+    return pick(who & (length > 0.0) & (tolerance * s->weight[i] < 1.0),
+                GUIDED ? madd(motion, splat(s->work->rtol), least) : tolerance, ZERO);
 }
 
-/* A second weight for state i's error, which may be this share of its motion. What rises from near
- * 0 is held to its own size as well, however far it travelled on its way down. */
-KERNEL real growth_weight(state *s, int i, double share) {
-    mask watched = s->now.delicate & (s->travel[i] < 0.0);
-    real size = magnitude(s->y[i]), travel = -s->travel[i];
-    mask rising = s->f0[i] * s->step.h * s->y[i] > 0.0;
-    if (ALGEBRAIC) rising |= ends_rising(s, s->fit, i, end_value(s, i));
-    real scale = pick(rising, smaller(size, travel), travel) + magnitude(s->fit[i * DEGREE]);
-    real tolerance =
-        madd(scale, splat(share), madd(size, splat(ROUNDING_NOISE), splat(SMALLEST_TOLERANCE)));
-    return pick(watched, rough_reciprocal(tolerance), ZERO);
-}
-
-/* Row exchanges let rounding errors into a state that rests at 0, where they would be a seed. */
-KERNEL void keep_at_rest(state *s) {
-    real largest = ZERO;
-    EACH (i, STATES) largest = larger(magnitude(s->fit[i * DEGREE]), largest);
-    largest = team_largest(largest);
+/* Returns the lanes in which some motion tolerance is tighter than the user's. Rounding takes a
+ * solve, which is spent only where the step may depend on it. */
+KERNEL mask watch_states(state *s, mask who) {
+    mask watched = NONE, limiting = NONE;
+    if (!any(who)) return NONE;
     EACH (i, DIFFERENTIAL) {
-        real move = magnitude(s->fit[i * DEGREE]);
-        mask noise = (s->y[i] == 0.0) & (s->f0[i] == 0.0) & (move * s->weight[i] < 1.0) &
-                     (move < largest * STRAY_SHARE);
-        UNROLLED for (int k = 0; k < DEGREE; k++) set(noise, &s->fit[i * DEGREE + k], ZERO);
+        start_watching(s, who, i);
+        const real tolerance = s->motion_tolerance[i] = motion_tolerance_of(s, who, i);
+        watched |= tolerance > 0.0;
+        limiting |=
+            (tolerance > 0.0) & (s->error[i] >= tolerance * (GUIDED ? 0.0 : LIMITING_ERROR));
     }
+    if (LINEAR != LINEAR_LIBRARY && any(limiting = team_any(limiting))) {
+        EACH (i, STATES)
+            set_filter_input(s, i, magnitude(s->y[i]) * (i < DIFFERENTIAL ? GATHERED_NOISE : 0.0),
+                             ZERO);
+        allow_for_rounding(s, limiting);
+    }
+    return team_any(watched);
 }
 
-/* A mode grows in a sensitivity even where the state rests. */
+/* The veto on a real mode with h lambda > mu, which shows in the signs of the pivots. A mode grows
+ * in a sensitivity even where the state rests. */
+
 KERNEL mask has_sensitivity(state *s, int i) {
     mask some = NONE;
-    ROLLED for (long long d = 0; d < SENSITIVITIES; d++) some |=
-        s->sensitivities[d * SENSITIVITY_LENGTH + i] != 0.0;
+    ROLLED for (long long p = 0; p < SENSITIVITIES; p++) some |=
+        s->sensitivities[p * SENSITIVITY_LENGTH + i] != 0.0;
     return some;
 }
 
 KERNEL mask is_resting(state *s, int i) {
-    return (s->f0[i] == 0.0) & (s->fit[i * DEGREE] == 0.0) & ~has_sensitivity(s, i);
+    return (s->f0[i] == 0.0) & (increment(s, i) == 0.0) & ~has_sensitivity(s, i);
 }
+
 KERNEL mask is_moving(state *s, int i) {
-    return (magnitude(s->fit[i * DEGREE]) > ROUNDING_NOISE * magnitude(s->y[i])) |
+    return (magnitude(increment(s, i)) > ROUNDING_NOISE * magnitude(s->y[i])) |
            has_sensitivity(s, i);
 }
 
-/* A pivot that has all but cancelled has the sign of its rounding errors. */
-KERNEL mask has_sure_sign(state *s, int i, real inverse) {
-    return magnitude(inverse * s->step.h * s->jacobian[i]) < 1.0 / SURE_PIVOT;
-}
-
-/* The Jacobian is needed so rarely here that it is not worth keeping in registers. */
-KERNEL mask negative_pivots_are_sure(state *s) {
-    mask doubtful = NONE;
-    evaluate_jacobian(s, FIRST, FIRST->stages / 2);
-    EACH (i, STATES)
-        doubtful |= (INVERSE_PIVOT(i, 0) < 0.0) & ~has_sure_sign(s, i, INVERSE_PIVOT(i, 0));
-    return ~team_any(doubtful);
-}
-
-/* An odd number of negative pivots makes the determinant negative, which takes a real mode beyond
- * the shift. An even number may be an activator and its inhibitor, but the latter's pivot falls as
- * the shift rises. */
-KERNEL mask planned_signs_show_growth(state *s) {
+/* An odd number of negative pivots makes the determinant negative, which takes such a mode. An even
+ * number may be an activator and its inhibitor, but the latter's pivot falls as mu rises. */
+KERNEL mask pivots_outrun_growth(state *s) {
     real least = ZERO;
     EACH (i, STATES) least = smaller(INVERSE_PIVOT(i, 0), least);
     if (!any(team_any(least < 0.0))) return NONE;
     mask odd = NONE, moving = NONE, inhibited = NONE;
     EACH (i, STATES) {
-        mask negative = (INVERSE_PIVOT(i, 0) < 0.0) & ~is_resting(s, i);
+        const mask negative = (INVERSE_PIVOT(i, 0) < 0.0) & ~is_resting(s, i);
         odd ^= negative;
         moving |= negative & is_moving(s, i);
         inhibited |= HAS_PAIR ? negative & (pivot_twist(s, i) > 0.0) : negative;
     }
-    mask growing = s->step.converged & team_any(moving) &
-                   ((FIRST->reals ? team_odd(odd) : NONE) | ~team_any(inhibited));
+    const mask growing = s->step.converged & team_any(moving) &
+                         ((FIRST->reals ? team_odd(odd) : NONE) | ~team_any(inhibited));
     return any(growing) ? growing & negative_pivots_are_sure(s) : NONE;
 }
 
-#if LANES == 1
-/* With row exchanges there is only the determinant, and no way to leave out a state at rest. */
-KERNEL mask determinant_shows_growth(state *s) {
+/* With row pivoting there is only the determinant, and no way to leave out a state at rest. */
+KERNEL mask outruns_growth(state *s) {
+    if (HAS_PLAIN_PIVOTS) return pivots_outrun_growth(s);
     mask negative = NONE, moving = NONE, doubtful = NONE;
+#if LANES == 1
+    if (ALGEBRAIC || !FIRST->reals) return NONE;
     EACH (i, STATES) {
-        real inverse = real_inverse_pivot(s, i);
-        negative ^= (inverse < 0.0) ^ was_exchanged(s, i);
+        const real inverse = real_inverse_pivot(s, i);
+        negative ^= (inverse < 0.0) ^ was_swapped(s, i);
         moving |= is_moving(s, i);
-        doubtful |= ~has_sure_sign(s, i, inverse) | (is_resting(s, i) & (s->y[i] == 0.0)) |
-                    (is_resting(s, i) & (s->jacobian[i] * s->step.h > 0.0));
+        doubtful |= ~has_sure_sign(s, i, inverse) |
+                    (is_resting(s, i) & ((s->y[i] == 0.0) | (s->jacobian[i] * s->step.h > 0.0)));
     }
+#endif
     return team_odd(negative) & team_any(moving) & ~team_any(doubtful);
 }
-#endif
 
-/* The pivots know only the middle of an attempt. Returns the lanes in which a faint state that was
- * not rising at its start feeds itself fast at its end, where f is s->f1. */
-KERNEL mask ends_in_growth(state *s, mask who) {
-    mask sudden = NONE, growing = NONE;
-    if (!any(who &= magnitude(s->step.h) > LONG_STEP * magnitude(s->now.t1 - s->now.t0)))
-        return NONE;
-    EACH (i, DIFFERENTIAL) {
-        const real end = end_value(s, i);
-        s->w[i] = one_if(
-            is_faint(s, i, magnitude(end)) & has_sign_of(s->y[i] - s->f0[i] * s->step.h, s->y[i]) &
-            ((end == 0.0) | has_sign_of(s->f1[i] * s->step.h - SUDDEN_GROWTH * end, end)));
-        sudden |= s->w[i] > 0.0;
-    }
-    if (!any(who &= team_any(sudden))) return NONE;
-    EACH (i, STATES) s->point[i] = end_value(s, i);
-    model_jacobian(s, s->step.t_end, s->point, s->jacobian);
-    EACH (i, DIFFERENTIAL)
-        growing |= (s->w[i] > 0.0) & (s->jacobian[i] * s->step.h > SUDDEN_GROWTH) &
-                   is_finite(s->jacobian[i]);
-    return who & team_any(growing);
+/* The veto on late growth. The pivots know only the middle of an attempt, so a long one is also
+ * looked at from its end. */
+
+KERNEL mask is_long(const state *s) { return magnitude(s->step.h) > LONG_STEP * span(s); }
+
+/* Growth through an algebraic component shows in no diagonal entry. The watch sees it only if that
+ * component is right, which Newton's iteration does not ensure within its tolerance of 0. */
+KERNEL mask misses_constraint(state *s, int i, real end, real residual, real weight) {
+    return (magnitude(end) * weight < 1.0) &
+           (magnitude(residual) > SOURCE_SHARE * magnitude(s->own_slope[i - DIFFERENTIAL] * end));
 }
 
-KERNEL mask outruns_growth(state *s) {
-    if (HAS_PLAIN_PIVOTS) return planned_signs_show_growth(s);
-#if LANES == 1
-    if (!ALGEBRAIC && FIRST->reals) return determinant_shows_growth(s);
-#endif
-    return NONE;
+/* Returns the lanes in which a state near atol, which was not growing fast at the start, feeds
+ * itself fast at the end. */
+KERNEL mask ends_in_growth(state *s, mask who) {
+    mask suspected = NONE, growing = NONE;
+    if (AFFINE || !any(who &= is_long(s))) return NONE;
+    EACH (k, ALGEBRAIC) {
+        const int i = DIFFERENTIAL + k;
+        growing |= misses_constraint(s, i, end_value(s, i), s->f1[i], s->weight[i]);
+    }
+    EACH (i, DIFFERENTIAL) {
+        const real end = end_value(s, i);
+        s->suspect[i] =
+            one_if(is_near_atol(s, i, magnitude(end)) &
+                   has_sign_of(s->y[i] - s->f0[i] * s->step.h, s->y[i]) &
+                   ((end == 0.0) | has_sign_of(s->f1[i] * s->step.h - SUDDEN_GROWTH * end, end)));
+        suspected |= s->suspect[i] > 0.0;
+    }
+    if (!any(who & team_any(suspected))) return ALGEBRAIC ? who & team_any(growing) : NONE;
+    load_end(s);
+    model_jacobian(s, s->step.t_end, s->point, s->jacobian);
+    EACH (i, DIFFERENTIAL)
+        growing |= (s->suspect[i] > 0.0) & (s->jacobian[i] * s->step.h > SUDDEN_GROWTH) &
+                   is_finite(s->jacobian[i]);
+    return who & team_any(growing);
 }
 
 #endif

@@ -1,79 +1,94 @@
-/* Where a solution cannot go, though a step can: through 0 against the flow, and through a pole.
- * Beyond them a model is often smooth again, so that the error test sees nothing wrong. */
+/* A state goes below 0 only if the equations take it there. Below 0 a model is often smooth again,
+ * so the error test alone would see nothing wrong. See "Positivity" in docs/mathematics.md. */
 #ifndef BIRK_KERNELS_SAFEGUARDS_POSITIVITY_H
 #define BIRK_KERNELS_SAFEGUARDS_POSITIVITY_H
 
-#include "method/control.h"
+#include "safeguards/solution.h"
+
+/* A value that has overshot 0 comes back to just above it, from where it can grow again, unless the
+ * step began at 0. */
+KERNEL real lifted(state *s, int i, real value) { return 0.5 * smaller(-value, s->y[i]); }
+
+/* Between ends that are not negative, a value that is below 0 within the tolerance has overshot. */
+KERNEL real within_step(state *s, int i, real value) {
+    if (!ADAPTIVE) return value;
+    const mask overshot =
+        (smaller(s->y[i], end_value(s, i)) >= 0.0) & (value < 0.0) & (value * s->weight[i] > -1.0);
+    return pick(overshot, lifted(s, i, value), value);
+}
+
+/* The state within a step, as events and observers see it. */
+INLINED real state_at(state *s, int i, real theta) {
+    return within_step(s, i, s->y[i] + increment_at(s, s->dense, i, theta));
+}
+
+/* Puts the state at theta into s->point and returns its time. */
+KERNEL real go_to(state *s, real theta) {
+    BY_SCHEME(FIRST, EACH (i, STATES) s->point[i] = state_at(s, i, theta));
+    return time_at(s, theta);
+}
+
+/* A state that has come down to 0 is not extrapolated below it, but guessed to stay. */
+KERNEL void keep_guess_above_zero(state *s) {
+    if (!ADAPTIVE || !any(s->now.needs_safeguards)) return;
+    EACH (i, DIFFERENTIAL) {
+        mask landed = s->now.needs_safeguards & (s->y[i] >= 0.0) & (s->y[i] < s->atol[i]);
+        if (!any(landed)) continue;
+        landed &= extrapolated(s, s->dense, i, from_last_attempt(s), 1.0) < -s->y[i];
+        UNROLLED for (int k = 0; k < DEGREE; k++) set(landed, &s->dense[i * DEGREE + k], ZERO);
+    }
+}
 
 KERNEL mask falls_below_zero(state *s, int i) {
     return i < DIFFERENTIAL ? (s->y[i] >= 0.0) & (end_value(s, i) < 0.0) : NONE;
 }
-KERNEL mask is_held(state *s, int i) { return falls_below_zero(s, i) & (s->point[i] == 0.0); }
 
-/* Leaves the attempt's end in s->point, with 0 for each state that the flow does not take below it.
- * One that does cross may drag others along, so those are asked again. */
+/* Leaves as suspects the states that end below 0 although f, with them at 0, does not point there.
+ * One that truly crosses may drag others along, so those are asked again. */
 KERNEL void find_overshoots(state *s, mask asking) {
-    EACH (i, STATES) s->point[i] = pick(falls_below_zero(s, i), ZERO, end_value(s, i));
+    EACH (i, STATES) s->suspect[i] = one_if(asking & falls_below_zero(s, i));
     ROLLED while (any(asking)) {
-        mask freed = NONE, held = NONE;
-        model_rhs(s, s->step.t_end, s->point, s->f1);
+        mask cleared = NONE, left = NONE;
+        EACH (i, STATES) s->point[i] = pick(s->suspect[i] > 0.0, ZERO, end_value(s, i));
+        model_rhs(s, s->step.t_end, s->point, s->trial_f);
         EACH (i, DIFFERENTIAL) {
-            mask crosses = is_held(s, i) & unless(s->f1[i] * direction(s) >= 0.0);
-            set(crosses, &s->point[i], end_value(s, i));
-            freed |= crosses;
-            held |= is_held(s, i);
+            const mask crosses =
+                (s->suspect[i] > 0.0) & unless(s->trial_f[i] * direction(s) >= 0.0);
+            set(crosses, &s->suspect[i], ZERO);
+            cleared |= crosses;
+            left |= s->suspect[i] > 0.0;
         }
-        asking &= team_any(freed) & team_any(held);
+        asking &= team_any(cleared) & team_any(left);
     }
 }
 
-/* An overshoot is error. The state comes back to just above 0, from where it can grow again; but to
- * 0 itself in a model that has proved undefined below it, like a draining tank. */
-KERNEL void hold_above_zero(state *s, mask who) {
+/* The correction counts as error. In a model that has proved undefined somewhere, like a draining
+ * tank, the state comes back to 0 itself. */
+KERNEL void take_back_overshoots(state *s, mask who) {
     mask fallen = NONE;
     EACH (i, DIFFERENTIAL) fallen |= falls_below_zero(s, i);
     if (!any(who &= team_any(fallen))) return;
     find_overshoots(s, who);
     EACH (i, DIFFERENTIAL) {
-        mask held = who & is_held(s, i);
-        real depth = -end_value(s, i);
-        real above = pick(s->now.met_undefined, ZERO, 0.5 * smaller(depth, s->y[i]));
-        real scaled = (depth + above) * OVERSHOOT_WEIGHT * s->weight[i];
-        set(held, &s->step.error, larger(scaled * scaled, s->step.error));
-        set(held, &s->fit[i * DEGREE], above - s->y[i]);
+        const mask overshot = s->suspect[i] > 0.0;
+        const real end = end_value(s, i),
+                   above = pick(s->now.met_undefined, ZERO, lifted(s, i, end));
+        set(overshot, &s->error[i], larger((above - end) * OVERSHOOT_WEIGHT, s->error[i]));
+        set(overshot, &s->dense[i * DEGREE], above - s->y[i]);
     }
-    s->step.error = team_largest(s->step.error);
 }
 
-/* Within a step at the limit of resolution, f stays as it is only if a numerator vanishes too. */
-KERNEL mask is_removable(state *s) {
-    mask moved = NONE, changed = NONE;
-    EACH (i, STATES) {
-        real change = magnitude(s->f1[i] - s->f0[i]);
-        moved |= magnitude(s->fit[i * DEGREE]) > POLE_SHARE * magnitude(s->y[i]);
-        const mask large = change > 0.5 * magnitude(s->f0[i]);
-        const mask matters =
-            change * s->weight[i] * magnitude(s->now.t1 - s->now.t0) > s->now.caution;
-        changed |= large & matters;
+/* Row pivoting lets rounding errors into a state that rests at 0, where they would be a seed. */
+KERNEL void keep_at_rest(state *s) {
+    real largest = ZERO;
+    EACH (i, STATES) largest = larger(magnitude(increment(s, i)), largest);
+    largest = team_largest(largest);
+    EACH (i, DIFFERENTIAL) {
+        const real move = magnitude(increment(s, i));
+        const mask noise = (s->y[i] == 0.0) & (s->f0[i] == 0.0) & (move * s->weight[i] < 1.0) &
+                           (move < largest * STRAY_SHARE);
+        UNROLLED for (int k = 0; k < DEGREE; k++) set(noise, &s->dense[i * DEGREE + k], ZERO);
     }
-    return ~team_any(changed) &
-           (~team_any(moved) | (magnitude(s->step.h) <= POLE_SHARE * magnitude(s->now.elapsed)));
-}
-
-/* Rejects a step in which a denominator changes its sign. A solution may rest closer to a pole than
- * the tolerance, which then has to tighten. The attempt's end is in s->point, with f in s->f1. */
-KERNEL void stop_at_poles(state *s, mask who) {
-    mask jumped = NONE, far = NONE;
-    model_poles(s, s->now.t, s->y, s->poles);
-    model_poles(s, s->step.t_end, s->point, s->result);
-    EACH (k, POLES) jumped |= who & (s->poles[k] * s->result[k] < 0.0);
-    jumped = team_any(jumped);
-    set(who & ~jumped, &s->now.caution, larger(s->now.caution * CAUTION_FADING, ONE));
-    if (!any(jumped)) return;
-    reject_as_too_long(s, jumped & ~is_removable(s));
-    EACH (i, STATES) far |= magnitude(s->fit[i * DEGREE]) * s->weight[i] > CAUTION_RANGE;
-    set(jumped & ~team_any(far), &s->now.caution,
-        smaller(s->now.caution * CAUTION_RISE, splat(GREATER(s->work->rtol / POLE_SHARE, 1.0))));
 }
 
 #endif

@@ -1,157 +1,191 @@
-/* States that sink to where atol no longer resolves them, and then grow again.
+/* A state or a sensitivity that sinks to where its tolerance no longer resolves it, and grows
+ * again. See "Reruns" in docs/mathematics.md.
  *
- * One that rises because resolved states feed it has forgotten its trough. One that grows out of
- * itself, or out of others that sank, magnifies an error as large as it was. Its system is then run
- * again from the start, with a smaller atol for those states. */
+ * Each component that has sunk keeps its running minimum. Once it has risen far above that, it is a
+ * suspect. If resolved components are its source, it has forgotten the minimum and is cleared. If
+ * it grows out of itself, or out of others that sank, it magnifies an error as large as it was.
+ * Its system is then run again from the start, with a smaller atol for the suspects. */
 #ifndef BIRK_KERNELS_SAFEGUARDS_RERUNS_H
 #define BIRK_KERNELS_SAFEGUARDS_RERUNS_H
 
-#include "method/control.h"
+#include "safeguards/positivity.h"
 
-/* The trough of a state that fell to exactly 0, from where it cannot rise by itself. */
-#define EXTINCT (-1.0)
-/* The same, once anything above 0 would grow. */
-#define STIFLED (-2.0)
+#define RESOLVED 0x1p1023 /* the minimum of a component that has not sunk */
+#define EXTINCT (-1.0)    /* that of a state which fell to exactly 0 */
 
-/* The stages' residuals are done with by now. */
-#define UNFED(i) s->w[i]
+KERNEL mask has_sunk(solution v, int i) { return v.minimum[i] < RESOLVED; }
 
-KERNEL mask is_sunk(state *s, int i) { return is_faint(s, i, s->trough[i]); }
-
-KERNEL mask has_risen(state *s, int i, real atol) {
-    return is_sunk(s, i) & (magnitude(end_value(s, i)) > TROUGH_RISE * larger(s->trough[i], atol));
+KERNEL void note_minimum(solution v, mask who, int i, real size) {
+    set(who, &v.minimum[i], smaller(size, v.minimum[i]));
 }
 
-/* With the probe's residuals in s->result. Returns the lanes in which more than the sunk states
- * hold up some algebraic state. */
-KERNEL mask clear_algebraic(state *s, mask asking) {
-    mask cleared = NONE;
+KERNEL void forget_minimum(solution v, mask who, int i) {
+    set(who, &v.minimum[i], splat(RESOLVED));
+}
+
+/* The size below which the user asks for no digit. */
+KERNEL real given_floor(state *s, solution v, int i) {
+    return madd(v.unit, given_atol(s, i), madd(magnitude(s->y[i]), v.noise, v.least));
+}
+
+/* A sensitivity's minimum has its tolerance in it already. */
+KERNEL mask has_risen(solution v, int i, real value) {
+    return magnitude(value) * (1.0 / SUSPECT_RISE) >
+           larger(v.minimum[i], v.is_states ? (real)v.lowered[i] : ZERO);
+}
+
+KERNEL mask any_has_risen(state *s, solution v) {
+    mask some = NONE;
+    EACH (i, STATES) some |= has_risen(v, i, end_of(s, v, i));
+    return team_any(some);
+}
+
+/* An algebraic component only passes on what it is given, so it starts as a suspect too. */
+KERNEL void name_suspects(state *s, solution v) {
+    EACH (i, STATES) s->suspect[i] = i < DIFFERENTIAL ? one_if(has_sunk(v, i)) : ONE;
+}
+
+KERNEL mask clear_suspect(state *s, solution v, mask who, int i) {
+    who &= s->suspect[i] > 0.0;
+    set(who, &s->suspect[i], ZERO);
+    forget_minimum(v, who, i);
+    return who;
+}
+
+/* `source` is the right-hand side without the suspects, and `rate` is the whole of it. An algebraic
+ * component has no rate, so its source is set beside its own term. A suspect that is cleared may be
+ * the source of others, so this returns the lanes that need another round. */
+KERNEL mask clear_those_with_sources(state *s, solution v, mask asking, vec source, vec rate) {
+    mask algebraic = NONE, differential = NONE;
     EACH (k, ALGEBRAIC) {
         const int i = DIFFERENTIAL + k;
-        const mask fed = asking & (UNFED(i) > 0.0) &
-                         unless(magnitude(s->result[i]) <
-                                FED_SHARE * magnitude(s->jacobian[i] * end_value(s, i)));
-        set(fed, &UNFED(i), ZERO);
-        cleared |= fed;
+        const real own = magnitude(s->own_slope[k] * end_of(s, v, i));
+        algebraic |=
+            clear_suspect(s, v, asking & unless(magnitude(source[i]) < SOURCE_SHARE * own), i);
     }
-    return team_any(cleared);
+    if (ALGEBRAIC) algebraic = team_any(algebraic);
+    EACH (i, DIFFERENTIAL) {
+        const mask has_source =
+            magnitude(source[i]) > SOURCE_SHARE * magnitude(rate[i] - source[i]);
+        differential |= clear_suspect(s, v, asking & ~algebraic & has_source, i);
+    }
+    return (algebraic | team_any(differential)) & any_has_risen(s, v);
 }
 
-/* Evaluates f with the sunk states shrunk to next to nothing, and the algebraic ones, which may
- * only pass them on. Those that it still moves are fed, and start a new trough; they may feed
- * others in turn. Sets UNFED to 1 for the rest. */
-KERNEL void find_unfed(state *s, mask who) {
-    EACH (i, STATES) UNFED(i) = one_if(i < DIFFERENTIAL ? who & is_sunk(s, i) : who);
-    ROLLED for (mask asking = who; any(asking);) {
-        EACH (i, STATES)
-            s->point[i] = end_value(s, i) * pick(UNFED(i) > 0.0, splat(TROUGH_PROBE), ONE);
-        model_rhs(s, s->step.t_end, s->point, s->result);
-        const mask stale = ALGEBRAIC ? clear_algebraic(s, asking) : NONE;
-        mask cleared = stale, left = NONE;
-        EACH (i, DIFFERENTIAL) {
-            mask fed = asking & ~stale & (UNFED(i) > 0.0) &
-                       (magnitude(s->result[i]) > FED_SHARE * magnitude(s->f1[i] - s->result[i]));
-            set(fed, &UNFED(i), ZERO);
-            set(fed, &s->trough[i], magnitude(end_value(s, i)));
-            cleared |= fed;
-            left |= (UNFED(i) > 0.0) & has_risen(s, i, s->atol[i]);
-        }
-        asking &= team_any(cleared) & team_any(left);
-    }
+/* For a component that has come to this value without a source. Returns the lanes in which the
+ * user would by now see its error. The others are asked again after a further rise. */
+KERNEL mask is_magnified(state *s, solution v, mask who, int i, real value) {
+    const real floor = given_floor(s, v, i);
+    const mask shows = magnitude(value) > SUSPECT_RISE * floor;
+    who &= has_risen(v, i, value);
+    set(who & ~shows, &v.minimum[i], smaller(magnitude(value), floor));
+    return who & shows;
 }
 
-/* Each run squares the factor by which atol is lowered, so a few reach the end of the range. */
-KERNEL void run_again(state *s, mask who, mask exhausted) {
+/* One that is falling again may have had a source a moment ago. */
+KERNEL mask any_is_magnified(state *s, solution v, mask who) {
+    mask some = NONE;
+    if (!any(who &= any_has_risen(s, v))) return NONE;
+    EACH (i, STATES) some |= is_magnified(s, v, who & ends_rising(s, v, i), i, end_of(s, v, i));
+    return team_any(some);
+}
+
+/* The new atol resolves the minimum, or else squares the last run's factor, so that a few runs
+ * reach the end of the range. */
+KERNEL void run_again(state *s, solution v, mask who) {
+    mask lowered = NONE;
+    if (!any(who)) return;
     EACH (i, STATES) {
-        real atol = s->atol[i], factor = smaller(atol / given_atol(s, i), splat(TROUGH_LOWERING));
-        real lower =
-            smaller(pick(s->trough[i] > 0.0, s->trough[i] * s->work->rtol, atol), atol * factor);
-        set(who & (UNFED(i) > 0.0), &s->atol[i], larger(lower, splat(SMALLEST_TOLERANCE)));
+        const mask suspect = who & (s->suspect[i] > 0.0);
+        const real first = v.is_states ? given_atol(s, i) : ONE, last = v.lowered[i] / first;
+        const real resolving = v.minimum[i] * s->work->rtol / given_floor(s, v, i),
+                   factor = smaller(pick(resolving > 0.0, resolving, ONE),
+                                    last * smaller(last, splat(FIRST_LOWERING))),
+                   next = larger(first * factor, splat(v.is_states * SMALLEST_TOLERANCE));
+        lowered |= suspect & has_sunk(v, i) & (next < 0.5 * v.lowered[i]);
+        set(suspect, &v.lowered[i], next);
     }
-    end_system(s, who & exhausted, STATUS_UNDERFLOW);
+    end_system(s, who & ~team_any(lowered), STATUS_UNDERFLOW);
     end_system(s, who, STATUS_AGAIN);
 }
 
+/* Events may multiply what has sunk. s->fired_by_resolved has what they would make of the resolved
+ * components alone, and `after` what they do make. */
+KERNEL mask is_fired_by_sunk(state *s, int i, vec after) {
+    return s->fired_by_resolved[i] < SOURCE_SHARE * magnitude(after[i]);
+}
+
+KERNEL void examine_firing(state *s, solution v, mask who, vec after) {
+    mask magnified = NONE;
+    EACH (i, DIFFERENTIAL) {
+        const mask changed = who & differs(after[i], v.y[i]),
+                   by_sunk = is_fired_by_sunk(s, i, after);
+        magnified |= is_magnified(s, v, changed & by_sunk, i, after[i]);
+        forget_minimum(v, changed & ~by_sunk, i);
+    }
+    if (!any(magnified = team_any(magnified))) return;
+    name_suspects(s, v);
+    run_again(s, v, magnified);
+}
+
+/* The rest is for the states alone. f is not linear, so a suspect is left out of it by shrinking it
+ * to next to nothing. sensitivity/reruns.h has the counterpart. */
+
 KERNEL mask is_extinct(state *s, int i) {
-    return (s->trough[i] == EXTINCT) & (end_value(s, i) == 0.0) & (s->f1[i] == 0.0);
+    return (s->minimum[i] == EXTINCT) & (end_value(s, i) == 0.0) & (s->f1[i] == 0.0);
 }
 
-/* With the Jacobian at the attempt's end in hand. */
-KERNEL mask would_regrow(state *s, int i) {
-    return is_extinct(s, i) & (s->jacobian[i] * (s->now.t1 - s->now.t) > 1.0) &
-           is_finite(s->jacobian[i]);
-}
-
-KERNEL mask needs_examining(state *s, mask who) {
-    mask risen = NONE, extinct = NONE;
-    EACH (i, DIFFERENTIAL) {
-        risen |= has_risen(s, i, s->atol[i]);
-        extinct |= is_extinct(s, i);
-    }
-    if (!any(who & team_any(extinct))) return who & team_any(risen);
-    EACH (i, STATES) s->point[i] = end_value(s, i);
+/* A state that has underflowed to 0 cannot rise, although anything above 0 might by now. */
+KERNEL mask would_regrow(state *s, mask who) {
+    mask some = NONE;
+    EACH (i, DIFFERENTIAL) some |= is_extinct(s, i);
+    if (!any(who &= team_any(some))) return NONE;
+    load_end(s);
     model_jacobian(s, s->step.t_end, s->point, s->jacobian);
-    EACH (i, DIFFERENTIAL) {
-        mask regrows = who & would_regrow(s, i);
-        set(regrows, &s->trough[i], splat(STIFLED));
-        risen |= regrows;
-    }
-    return who & team_any(risen);
+    some = NONE;
+    EACH (i, DIFFERENTIAL)
+        some |= is_extinct(s, i) & (s->jacobian[i] * (s->now.t1 - s->now.t) > 1.0) &
+                is_finite(s->jacobian[i]);
+    return who & team_any(some);
 }
 
-/* One that is falling again may have been fed a moment ago. */
-KERNEL void examine(state *s, mask who) {
-    mask wrong = NONE, exhausted = NONE;
-    find_unfed(s, who);
+/* For an accepted step that goes up to theta. */
+KERNEL void examine_states(state *s, mask who, real theta) {
+    const solution v = the_states(s);
+    mask risen = NONE;
     EACH (i, DIFFERENTIAL) {
-        const mask growing = ends_rising(s, s->fit, i, end_value(s, i));
-        const mask culprit = (UNFED(i) > 0.0) & ((growing & has_risen(s, i, given_atol(s, i))) |
-                                                 (s->trough[i] == STIFLED));
-        wrong |= culprit;
-        exhausted |= culprit & (s->atol[i] <= SMALLEST_TOLERANCE);
+        const real next = ROOTS ? state_at(s, i, theta) : end_value(s, i),
+                   least = smaller(magnitude(s->y[i]), magnitude(next));
+        note_minimum(v, who & is_near_atol(s, i, least), i,
+                     pick((next == 0.0) & (s->y[i] != 0.0), splat(EXTINCT), least));
+        risen |= has_risen(v, i, end_value(s, i));
     }
-    if (any(wrong = team_any(wrong))) run_again(s, wrong, team_any(exhausted));
+    const mask regrowing = would_regrow(s, who);
+    if (!any(who &= team_any(risen) | regrowing)) return;
+    name_suspects(s, v);
+    ROLLED for (mask asking = who; any(asking);) {
+        EACH (i, STATES)
+            s->point[i] = end_value(s, i) * pick(s->suspect[i] > 0.0, splat(SHRUNK), ONE);
+        model_rhs(s, s->step.t_end, s->point, s->trial_f);
+        asking = clear_those_with_sources(s, v, asking, s->trial_f, s->f1);
+    }
+    run_again(s, v, regrowing | any_is_magnified(s, v, who));
 }
 
-/* Keeps the accounts of an accepted attempt, at whose end f is s->f1. It goes up to theta. */
-KERNEL void mind_delicate(state *s, mask who, real theta) {
-    mask risen = needs_examining(s, who);
-    if (any(risen)) examine(s, risen);
-    EACH (i, DIFFERENTIAL) {
-        real next = ROOTS ? value_at(s, i, theta) : end_value(s, i);
-        real depth = pick((next == 0.0) & (s->y[i] != 0.0), splat(EXTINCT), magnitude(next));
-        set(who, &s->trough[i], smaller(depth, s->trough[i]));
-        add_travel(s, who, i);
+/* Puts the states and parameters after the flagged events into s->fired_values. A state that they
+ * compute from sunk ones has sunk too. */
+KERNEL void evaluate_firing(state *s, mask who) {
+    const solution v = the_states(s);
+    if (ADAPTIVE) {
+        EACH (i, STATES) s->point[i] = s->y[i] * pick(has_sunk(v, i), splat(SHRUNK), ONE);
+        model_fire(s, s->now.t, s->point, s->fired_values);
+        EACH (i, STATES) s->fired_by_resolved[i] = magnitude(s->fired_values[i]);
     }
-}
-
-/* What events make of the states while the sunk ones are next to nothing, into s->w. */
-KERNEL void probe_firing(state *s) {
-    EACH (i, STATES)
-        s->point[i] =
-            s->y[i] * pick(i < DIFFERENTIAL ? is_sunk(s, i) : NONE, splat(TROUGH_PROBE), ONE);
-    model_fire(s, s->now.t, s->point, s->result);
-    EACH (i, STATES) s->w[i] = i < DIFFERENTIAL ? magnitude(s->result[i]) : ZERO;
-}
-
-/* Unlike !=, this is known to fail for a state that no event sets. */
-KERNEL mask differs(real x, real y) { return (x < y) | (x > y); }
-
-/* With the new states in s->result. A jump starts a new trough, unless it only multiplies what has
- * sunk. */
-KERNEL void note_firing(state *s, mask who) {
-    mask wrong = NONE, lowerable = NONE;
-    EACH (i, DIFFERENTIAL) {
-        const real size = magnitude(s->result[i]), trough = s->trough[i];
-        const mask changed = who & differs(s->result[i], s->y[i]), sunk = is_sunk(s, i),
-                   unfed = s->w[i] < FED_SHARE * size;
-        wrong |= changed & unfed &
-                 (size > TROUGH_RISE * larger(pick(sunk, trough, ZERO), given_atol(s, i)));
-        lowerable |= sunk & (s->y[i] != 0.0) & (s->atol[i] > SMALLEST_TOLERANCE);
-        UNFED(i) = one_if(sunk & (s->y[i] != 0.0));
-        set(changed, &s->trough[i], pick(unfed, smaller(size, trough), size));
-    }
-    if (any(wrong = team_any(wrong))) run_again(s, wrong, ~team_any(lowerable));
+    model_fire(s, s->now.t, s->y, s->fired_values);
+    if (!ADAPTIVE) return;
+    EACH (i, DIFFERENTIAL)
+        note_minimum(v, who & ~has_sunk(v, i) & is_fired_by_sunk(s, i, s->fired_values), i, ZERO);
+    examine_firing(s, v, who, s->fired_values);
 }
 
 #endif

@@ -1,83 +1,93 @@
-/* The sensitivities through a burst: a fast change that comes late, like a relaxation oscillator's
- * jump.
+/* The sensitivities through a fast phase that comes late, like an ignition or the jump of a
+ * relaxation oscillator. See "Fast phases" in docs/mathematics.md.
  *
- * An input that delays the burst has a sensitivity of about f times that delay, which rises and
- * falls with f. The errors that it made while it was huge would stay. So in a burst a sensitivity
- * is the derivative at an instant that moves with the input, as in sensitivity_jumps.h, and that
- * instant is chosen to keep it small. */
+ * A parameter that delays the phase by tau' has S of about -f tau', which rises and falls with f.
+ * The errors that S made while it was huge would stay. So in a fast phase a jump is kept open, as
+ * in jumps.h: the vector holds S + f tau', and tau' is chosen to keep that small. */
 #ifndef BIRK_KERNELS_SENSITIVITY_FAST_PHASES_H
 #define BIRK_KERNELS_SENSITIVITY_FAST_PHASES_H
 
 #include "events/records.h"
 #include "method/initialisation.h"
+#include "sensitivity/step.h"
 
 KERNEL real time_passed(const state *s) { return magnitude(s->now.t - s->now.t0); }
 
 /* Nothing may be due at the present instant, as what is reported or changed there does not move. */
-KERNEL mask is_bursting(state *s, mask who) {
+KERNEL mask is_in_fast_phase(state *s, mask who) {
     const progress *now = &s->now;
-    who &= (magnitude(now->h) * now->steps < BURST_STEP * time_passed(s)) &
+    who &= (magnitude(now->h) * (now->steps - now->earlier_steps) < FAST_STEP * time_passed(s)) &
            unless(RECORDS ? is_due(s) : now->t == now->t1);
     return TIMED ? who & unless(magnitude(next_output_time(s, who) - now->t) <= time_slack(s))
                  : who;
 }
 
-/* Into RATE: f in the slow modes, and the interpolant's slope in the stiff ones, where f magnifies
- * the states' errors. With the factors of the step that has just been taken. */
+/* Sets s->rate to f in the slow modes, and to the dense output's slope in the stiff ones, where f
+ * magnifies the states' errors. With the factors of the step that has just been taken. */
 KERNEL void find_flow(state *s) {
     EACH (i, STATES) {
-        RATE(i) = derivatives_at(s, s->fit, i, ONE).first / s->step.h;
-        UNROLLED for (int part = 0; part < FILTER_BLOCKS; part++) FILTERED(i, part) =
-            i < DIFFERENTIAL ? (s->f0[i] - RATE(i)) * FIRST->shift[part] : ZERO;
+        s->rate[i] = end_slope(s, s->dense, i);
+        const real excess = i < DIFFERENTIAL ? s->f0[i] - s->rate[i] : ZERO;
+        set_filter_input(s, i, excess * FIRST->eigenvalue[0], excess * FIRST->eigenvalue[1]);
     }
-    solve_stage_matrices(s, FIRST, FILTER_BLOCKS);
-    EACH (i, STATES) RATE(i) += FILTERED(i, 0);
+    apply_filter(s);
+    EACH (i, STATES) s->rate[i] += FILTERED(i, 0);
 }
 
-/* The move of the instant that shrinks a sensitivity most, or 0 if that is not by this factor. */
-KERNEL real best_move(state *s, long long d, double gain) {
-    const vec sensitivity = SENSITIVITY(d);
+/* The change of tau' that shrinks a vector most in the weighted 2-norm, or 0 if that is not by the
+ * factor `gain`. */
+KERNEL real best_move(state *s, long long p, double gain) {
     const real scale = time_passed(s) * s->work->rtol;
     real ff = ZERO, fs = ZERO, ss = ZERO, height = ZERO;
     ALONG (i, STATES) {
-        const real f = RATE(i) * s->weight[i] * scale, x = sensitivity[i] * s->weight[i] * scale;
+        const real f = s->rate[i] * s->weight[i] * scale,
+                   x = SENSITIVITY(p)[i] * s->weight[i] * scale;
         ff = madd(f, f, ff);
         fs = madd(f, x, fs);
         ss = madd(x, x, ss);
-        height = larger(magnitude(sensitivity[i]) * rough_reciprocal(s->atol[i]), height);
+        height = larger(magnitude(SENSITIVITY(p)[i]) * rough_reciprocal(s->atol[i]), height);
     }
-    const real move = -fs / ff, settled = sensitivity[SENSITIVITY_TIME] * gain;
+    const real move = -fs / ff;
     const mask gains = madd(move, fs, ss) * (gain * gain) < ss;
     const mask matters =
-        (ss > settled * settled) & (height > TROUGH_RISE * sensitivity_unit(s, sensitivity));
-    return pick(gains & matters & (ff > BURST_SPEED * BURST_SPEED), move, ZERO);
+        (ss > squared(DELAY(p) * gain)) & (height > SUSPECT_RISE * atol_unit(s, p));
+    return pick(gains & matters & (ff > FAST_SPEED * FAST_SPEED), move, ZERO);
 }
 
-/* A move costs a lane its guesses, so all of its sensitivities move if one needs to. */
-SHARED void move_instants(state *s, mask bursting, mask leaving) {
+/* A move costs a lane its first guesses, so all of its vectors move if one needs to. */
+SHARED void move_instants(state *s, mask fast, mask leaving) {
     mask moved = leaving;
     find_flow(s);
-    EACH_SENSITIVITY (d) moved |= bursting & (best_move(s, d, BURST_GAIN) != 0.0);
+    EACH_PARAMETER (p) moved |= fast & (best_move(s, p, FAST_GAIN) != 0.0);
     if (!any(moved)) return;
-    EACH_SENSITIVITY (d) {
-        const real move = pick(leaving, -SENSITIVITY(d)[SENSITIVITY_TIME],
-                               pick(moved, best_move(s, d, 1.0), ZERO));
-        EACH (i, STATES)
-            set(move != 0.0, &SENSITIVITY(d)[i], madd(RATE(i), move, SENSITIVITY(d)[i]));
-        ONCE SENSITIVITY(d)[SENSITIVITY_TIME] += move;
+    EACH_PARAMETER (p) {
+        const real move = pick(leaving, -DELAY(p), pick(moved, best_move(s, p, 1.0), ZERO));
+        move_instant(s, move != 0.0, p, s->rate, STATES, move);
     }
-    if (ALGEBRAIC) s->now.undisturbed |= moved;
     if (ALGEBRAIC)
-        begin_settling(s, moved & s->now.live);
+        begin_initialisation(s, moved);
     else
         restart_sensitivities(s, moved);
 }
 
-/* For lanes that have just taken a whole step. The short steps after a restart begin no burst. */
-KERNEL void follow_bursts(state *s, mask who) {
-    const mask open = who & has_open_jump(s), bursting = is_bursting(s, who);
-    const mask late = magnitude(s->now.h) < BURST_STEP * magnitude(s->now.elapsed);
-    if (any(open | (bursting & late))) move_instants(s, bursting & (open | late), open & ~bursting);
+/* For lanes that have just taken a whole step. The short steps after a restart begin no phase. */
+KERNEL void follow_fast_phases(state *s, mask who) {
+    const mask open = who & has_open_jump(s), fast = is_in_fast_phase(s, who);
+    const mask late = magnitude(s->now.h) < FAST_STEP * magnitude(s->now.elapsed);
+    if (any(open | (fast & late))) move_instants(s, fast & (open | late), open & ~fast);
+}
+
+/* At the end of a restart. A jump is closed unless the system stops there or is in a fast phase,
+ * and the algebraic components must then be initialised once more. Returns the lanes that can go
+ * on. */
+KERNEL mask resume_sensitivities(state *s, mask who, mask jumped) {
+    if (!SENSITIVE) return who;
+    const mask closed =
+        ROOTS ? close_jump(s, who & ~is_stopping(s) & ~is_in_fast_phase(s, who)) : NONE;
+    begin_initialisation(s, closed);
+    who &= ~is_initialising(s);
+    restart_sensitivities(s, who & (jumped | is_consistent(s)));
+    return who;
 }
 
 #endif

@@ -1,119 +1,118 @@
-/* The sensitivities over an instant that moves with the inputs.
- *
- * While a jump is open, a sensitivity is the derivative at that moving instant: it has gained the
- * old rates times the instant's own derivative. Events act on it in that form, and a stop reports
- * it so. Closing the jump takes the new rates away again. */
+/* The sensitivities over an instant tau that moves with the parameter; see "Jump conditions" in
+ * docs/mathematics.md. With g the root function and a the events' assignments,
+ *     tau' = -(g_y S + g_p) / (g_y f + g_t),
+ *     open:  S += f(before) tau',    fire:  S = a_y S + a_p + a_t tau',    close:  S -= f(after)
+ * tau'. While a jump is open, S is the derivative at the moving instant, and a stop reports it so.
+ */
 #ifndef BIRK_KERNELS_SENSITIVITY_JUMPS_H
 #define BIRK_KERNELS_SENSITIVITY_JUMPS_H
 
-#include "events/events.h"
-#include "sensitivity/step.h"
+#include "events/instant.h"
+#include "events/modes.h"
+#include "sensitivity/vectors.h"
 
-#define RATE(i) s->sensitivity_spare[i]
-#define HAS_CROSSED(k) s->dips[k]
-#define GUARD_RATE(k) s->samples[k]
-
-/* Leaves f in the new modes in s->f1, and the switches held in the old ones. Returns the lanes in
- * which an event fires. */
+/* Sets s->f_after_jump to f in the new modes, and leaves the switches held in the old ones. Returns
+ * the lanes in which an event fires. */
 KERNEL mask look_past_crossing(state *s) {
-    const vec modes = s->held + HELD_MODES, old = s->dips;
     mask firing = NONE;
-    set_loose(s, ALL, ONE);
-    model_roots(s, s->now.t, s->y, s->result);
-    set_loose(s, ALL, ZERO);
+    evaluate_loose_roots(s, ALL);
     EACH (k, ROOTS) {
-        old[k] = modes[k];
-        modes[k] = mode_of(s, k, s->result[k]);
-        if (k >= SWITCHES) firing |= modes[k] > old[k];
+        s->old_modes[k] = MODE(k);
+        MODE(k) = mode_of(s, k, s->root_values[k]);
+        if (k >= SWITCHES) firing |= MODE(k) > s->old_modes[k];
     }
-    model_rhs(s, s->now.t, s->y, s->f1);
-    EACH (k, ROOTS) modes[k] = old[k];
+    model_rhs(s, s->now.t, s->y, s->f_after_jump);
+    EACH (k, ROOTS) MODE(k) = s->old_modes[k];
     return team_any(firing);
 }
 
-/* f is the better rate, but for a stiff state, where it magnifies the interpolant's error. A mere
- * switch moves by f all the same, as that error cancels on closing. Takes the new f in s->f1 and
- * leaves what to move by there. Returns whether f jumps. */
+/* Sets s->rate to y' before the jump. f is the better value for it, except in a stiff state, where
+ * f magnifies the dense output's error. A mere switch is opened with f all the same, as that error
+ * cancels on closing: s->jump_rate is what to open with. Returns the lanes in which f jumps. */
 KERNEL mask find_rates(state *s, real theta, mask firing) {
-    const real span = magnitude(s->now.t1 - s->now.t0);
     mask jumps = NONE;
-    model_rhs(s, s->now.t, s->y, s->result);
+    model_rhs(s, s->now.t, s->y, s->trial_f);
     EACH (i, STATES) {
-        const real slope = derivatives_at(s, s->fit, i, theta).first / s->step.h,
-                   f = i < DIFFERENTIAL ? s->result[i] : slope;
-        jumps |= unless(magnitude(s->f1[i] - s->result[i]) * span * s->weight[i] < NO_JUMP);
-        RATE(i) = pick(magnitude((f - slope) * s->step.h) * s->weight[i] < SLOPE_SLACK, f, slope);
-        s->f1[i] = pick(~firing & is_finite(f), f, RATE(i));
+        const real slope = derivatives_at(s, s->dense, i, theta).first / s->step.h,
+                   f = i < DIFFERENTIAL ? s->trial_f[i] : slope;
+        jumps |= unless(magnitude(s->f_after_jump[i] - s->trial_f[i]) * span(s) * s->weight[i] <
+                        NO_JUMP);
+        s->rate[i] =
+            pick(magnitude((f - slope) * s->step.h) * s->weight[i] < SLOPE_SLACK, f, slope);
+        s->jump_rate[i] = pick(~firing & is_finite(f), f, s->rate[i]);
     }
     return team_any(jumps);
 }
 
+/* Sets s->has_crossed, and s->crossing_rates to g_y f + g_t. */
 KERNEL void find_crossings(state *s) {
-    model_roots(s, s->now.t, s->y, s->result);
-    EACH (k, ROOTS) HAS_CROSSED(k) = one_if(has_left(s, k, s->result[k]));
+    evaluate_roots(s);
+    EACH (k, ROOTS) s->has_crossed[k] = one_if(has_left(s, k, s->root_values[k]));
     load_state(s);
     EACH (k, SENSITIVITY_LENGTH)
-        s->point[STATES + k] = k < STATES ? RATE(k) : splat(k == SENSITIVITY_TIME);
-    model_root_sensitivity(s, s->now.t, s->point, s->result);
-    EACH (k, ROOTS) GUARD_RATE(k) = s->result[k];
+        s->point[STATES + k] = k < STATES ? s->rate[k] : splat(k == SENSITIVITY_START(OF_INSTANT));
+    model_root_sensitivity(s, s->now.t, s->point, s->crossing_rates);
 }
 
-/* The derivative of the instant. Not a number if guards that cross together would part. */
-KERNEL real find_lag(state *s, long long d) {
-    real latest = splat(-LARGEST), earliest = splat(-LARGEST);
+/* tau', or NaN if root functions that cross together would part. */
+KERNEL real find_delay(state *s, long long p) {
+    real latest = splat(-LARGEST), earliest = splat(-LARGEST); /* the second is negated */
     mask undefined = NONE;
-    load_sensitivity(s, d);
-    model_root_sensitivity(s, s->now.t, s->point, s->result);
+    load_sensitivity(s, p);
+    model_root_sensitivity(s, s->now.t, s->point, s->derivatives);
     EACH (k, ROOTS) {
-        const real lag = pick(s->result[k] == 0.0, ZERO, -s->result[k] / GUARD_RATE(k));
-        const mask crossed = HAS_CROSSED(k) > 0.0;
-        undefined |= crossed & ~is_finite(lag);
-        set(crossed, &latest, larger(lag, latest));
-        set(crossed, &earliest, larger(-lag, earliest));
+        const real delay =
+            pick(s->derivatives[k] == 0.0, ZERO, -s->derivatives[k] / s->crossing_rates[k]);
+        const mask crossed = s->has_crossed[k] > 0.0;
+        undefined |= crossed & ~is_finite(delay);
+        set(crossed, &latest, larger(delay, latest));
+        set(crossed, &earliest, larger(-delay, earliest));
     }
     latest = team_largest(latest);
     const real slack = s->work->root_rtol * magnitude(latest) +
-                       s->work->rtol * magnitude(s->step.h) * sensitivity_unit(s, SENSITIVITY(d));
+                       s->work->rtol * magnitude(s->step.h) * atol_unit(s, p);
     undefined = team_any(undefined) | (latest + team_largest(earliest) > slack);
     return pick(undefined, NOT_A_NUMBER, pick(latest == -LARGEST, ZERO, latest));
 }
 
-/* For lanes that a guard has just stopped at theta. A kink needs nothing, however it moves. */
+/* Makes the first `count` components the derivatives at an instant that moves by so much more. */
+KERNEL void move_instant(state *s, mask who, long long p, vec rate, int count, real delay) {
+    EACH (i, count) set(who, &SENSITIVITY(p)[i], madd(rate[i], delay, SENSITIVITY(p)[i]));
+    ONCE set(who, &DELAY(p), DELAY(p) + delay);
+}
+
+/* For lanes that a root has just stopped at theta. A kink of f needs nothing, however it moves. */
 KERNEL void open_jump(state *s, mask who, real theta) {
-    const real loose = s->held[HELD_LOOSE];
+    if (!any(who)) return;
+    const real loose = HELD(HELD_LOOSENESS, 0);
     const mask firing = look_past_crossing(s);
     who &= firing | find_rates(s, theta, firing);
     find_crossings(s);
-    EACH_SENSITIVITY (d) {
-        const real lag = find_lag(s, d);
-        end_system(s, who & ~is_finite(lag), STATUS_NOT_DIFFERENTIABLE);
-        EACH (i, STATES) set(who, &SENSITIVITY(d)[i], madd(s->f1[i], lag, SENSITIVITY(d)[i]));
-        ONCE set(who, &SENSITIVITY(d)[SENSITIVITY_TIME], SENSITIVITY(d)[SENSITIVITY_TIME] + lag);
+    EACH_PARAMETER (p) {
+        const real delay = find_delay(s, p);
+        end_system(s, who & ~is_finite(delay), STATUS_NOT_DIFFERENTIABLE);
+        move_instant(s, who, p, s->jump_rate, STATES, delay);
     }
     set_loose(s, ALL, loose);
 }
 
 KERNEL mask has_open_jump(state *s) {
     mask some = NONE;
-    EACH (d, SENSITIVITIES) some |= SENSITIVITY((long long)d)[SENSITIVITY_TIME] != 0.0;
-    return team_any(some);
+    EACH (p, SENSITIVITIES) some |= DELAY((long long)p) != 0.0;
+    return SENSITIVE ? team_any(some) : NONE;
 }
 
 /* With the new f in s->f0. Returns the lanes that had one. */
 KERNEL mask close_jump(state *s, mask who) {
     if (!any(who &= has_open_jump(s))) return NONE;
-    EACH_SENSITIVITY (d) {
-        const real lag = SENSITIVITY(d)[SENSITIVITY_TIME];
-        EACH (i, DIFFERENTIAL)
-            set(who, &SENSITIVITY(d)[i], madd(s->f0[i], -lag, SENSITIVITY(d)[i]));
-        ONCE set(who, &SENSITIVITY(d)[SENSITIVITY_TIME], ZERO);
-    }
+    EACH_PARAMETER (p) move_instant(s, who, p, s->f0, DIFFERENTIAL, -DELAY(p));
     return who;
 }
 
-/* A record that moves with the inputs stands between two shifts, which open and close its jump.
- * Returns the lanes that have one. */
+/* Applies a record that concerns the sensitivities. A dose whose time depends on a parameter stands
+ * between two RECORD_MOVE_INSTANT, which open and close its jump. Returns the lanes with one. */
 KERNEL mask change_sensitivities(state *s, mask who, real action, real value) {
+    if (!SENSITIVE) return NONE;
     const real index = op_floor(action / (double)RECORD_KINDS),
                kind = action - index * (double)RECORD_KINDS;
     ONCE EACH_LANE (lane, who & (kind >= (double)RECORD_ADD_SENSITIVITY)) {
@@ -124,12 +123,12 @@ KERNEL mask change_sensitivities(state *s, mask who, real action, real value) {
     }
     if (!any(who &= kind == (double)RECORD_MOVE_INSTANT)) return NONE;
     hoist_parameters(s);
-    if (ROOTS) set_loose(s, who, ONE);
-    model_rhs(s, s->now.t, s->y, s->result);
-    EACH_SENSITIVITY (d) {
+    set_loose(s, who, ONE);
+    model_rhs(s, s->now.t, s->y, s->trial_f);
+    EACH_PARAMETER (p) {
         EACH (i, DIFFERENTIAL)
-            set(who & (index == (double)d), &SENSITIVITY(d)[i],
-                madd(s->result[i], value, SENSITIVITY(d)[i]));
+            set(who & (index == (double)p), &SENSITIVITY(p)[i],
+                madd(s->trial_f[i], value, SENSITIVITY(p)[i]));
     }
     return who;
 }

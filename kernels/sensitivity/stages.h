@@ -1,15 +1,17 @@
 /* The sensitivities' stage equations.
  *
- * They are linear, with the exact derivatives of f at each stage, and are solved like the states'
- * own, with the same factors. All of it takes place in s->z and s->w, which the states no longer
- * need.
+ * M S' = f_y S + f_p is solved by the states' method, with the exact f_y and f_p at each stage. The
+ * equations are linear, and are iterated with the states' factors, in s->z and s->linear.
  *
- * The derivatives are two sparse matrices, each with a row for every state and then every cut. One
- * multiplies the sensitivities of the states and cuts, and the other the rest of a sensitivity. The
- * job's table has where each row starts, and then the entries' columns. */
+ * s->partials holds two sparse matrices, each with a row for every state and then every cut (a
+ * value that is frozen in the Jacobian). The first multiplies s->sensitivity_stages. The second
+ * multiplies the rest of a vector, which gives s->forcing. The job's table has where each row
+ * starts, and then the entries' columns. */
 #ifndef BIRK_KERNELS_SENSITIVITY_STAGES_H
 #define BIRK_KERNELS_SENSITIVITY_STAGES_H
 
+#include "method/runge_kutta.h"
+#include "safeguards/positivity.h"
 #include "sensitivity/vectors.h"
 
 #define PARTIAL_COLUMNS (s->work->partial_table + 2LL * SENSITIVITY_ROWS + 1)
@@ -19,7 +21,6 @@
 
 #define PARTIAL(entry, stage) s->partials[(long long)(entry)*FIRST->stages + (stage)]
 #define LAST_STAGE(row) s->sensitivity_stages[((row) + 1) * FIRST->stages - 1]
-#define SENSITIVITY_ERROR(i) s->sensitivity_spare[i]
 
 /* Marks a partial derivative that is not finite, like that of sqrt at 0. It is as good as 0, which
  * is right for as long as it multiplies 0. */
@@ -30,24 +31,21 @@
 SHARED mask evaluate_partials(state *s, mask who, real t, int first, int last) {
     const real mark = pick(who, splat(UNDEFINED_PARTIAL), ZERO);
     mask undefined = NONE;
-    model_partials(s, t, s->point, s->result);
+    model_partials(s, t, s->point, s->new_partials);
     EACH (entry, PARTIALS) {
-        const mask finite = is_finite(s->result[entry]);
+        const mask finite = is_finite(s->new_partials[entry]);
         ROLLED for (int j = first; j <= last; j++) PARTIAL(entry, j) =
-            pick(finite, s->result[entry], mark);
+            pick(finite, s->new_partials[entry], mark);
         undefined |= ~finite;
     }
     return who & team_any(undefined);
 }
 
-/* The stages' dips below 0 are levelled. */
 KERNEL mask partials_at_stages(state *s, mask who) {
     mask undefined = NONE;
     ROLLED for (int j = 0; j < FIRST->stages; j++) {
         const real t = go_to_stage(s, FIRST, j);
-        EACH (i, STATES)
-            set((s->y[i] >= 0.0) & (s->point[i] * s->weight[i] > -1.0), &s->point[i],
-                larger(ZERO, s->point[i]));
+        EACH (i, STATES) s->point[i] = within_step(s, i, s->point[i]);
         undefined |= evaluate_partials(s, who, t, j, j);
     }
     return undefined;
@@ -113,45 +111,26 @@ KERNEL void evaluate_last_cuts(state *s) {
     EACH (k, CUTS) LAST_STAGE(STATES + k) = evaluate_last_row(s, STATES + k);
 }
 
-KERNEL real sensitivity_increment(state *s, int i) { return s->z[(i + 1) * FIRST->stages - 1]; }
+KERNEL real last_increment(state *s, int i) { return s->z[(i + 1) * FIRST->stages - 1]; }
 
-/* Once it is fitted. The start sets a floor, for one that ends near zero. */
-KERNEL real sensitivity_end(state *s, long long d, int i) {
-    return SENSITIVITY(d)[i] + SENSITIVITY_FIT(d)[i * DEGREE];
-}
-KERNEL real sensitivity_size(state *s, long long d, int i) {
-    return larger(magnitude(sensitivity_end(s, d, i)), 0.25 * magnitude(SENSITIVITY(d)[i]));
-}
-
-/* Of a sensitivity's atol: per unit of the input, or per its own size if that is larger. */
-KERNEL real sensitivity_unit(state *s, vec sensitivity) {
-    (void)s;
-    return rough_reciprocal(larger(magnitude(sensitivity[SENSITIVITY_INPUT]), ONE));
-}
-
-/* `reach` is the largest relative change of a state, for a unit of the input. */
-KERNEL void weigh_sensitivity(state *s, long long d) {
-    const vec sensitivity = SENSITIVITY(d);
-    const real own = magnitude(sensitivity[SENSITIVITY_INPUT]),
-               unit = sensitivity_unit(s, sensitivity);
-    const real noise = larger(sensitivity[SENSITIVITY_DIVISOR], unit) * SENSITIVITY_NOISE;
+/* A component's tolerance is rtol |S_i| plus a floor. It inherits the states' errors, and so need
+ * not be surer than a part of what those cause: `reach` is the largest relative change of any state
+ * for a unit of p. */
+KERNEL void weigh_sensitivity(state *s, long long p) {
+    const solution v = sensitivities_by(s, p);
+    const real own = magnitude(PART_OF(p, OWN_VALUE)), delay = magnitude(DELAY(p)),
+               noise = larger(v.noise, v.unit * SENSITIVITY_NOISE);
     real reach = ZERO;
-    EACH (i, STATES) {
-        s->sensitivity_weight[i] = larger(magnitude(sensitivity[i] + sensitivity_increment(s, i)),
-                                          0.25 * magnitude(sensitivity[i]));
-        reach = larger(s->sensitivity_weight[i] * s->weight[i], reach);
-    }
+    EACH (i, STATES) reach = larger(size_over_step(v.y[i], LAST_STAGE(i)) * s->weight[i], reach);
     reach = smaller(team_largest(reach) * s->work->rtol, pick(own > 0.0, 1.0 / own, ONE));
-    const real lag = magnitude(sensitivity[SENSITIVITY_TIME]);
-    set(lag > 0.0, &reach, larger(lag / magnitude(s->now.t - s->now.t0), reach));
+    set(delay > 0.0, &reach, larger(delay / magnitude(s->now.t - s->now.t0), reach));
     EACH (i, STATES) {
-        const real size = magnitude(s->y[i]);
-        const real least =
-            madd(size, noise,
-                 madd(unit, s->atol[i], SENSITIVITY_FLOOR * reach * tolerance_of(s, i, size)));
+        const real size = magnitude(s->y[i]),
+                   inherited = SENSITIVITY_FLOOR * reach * tolerance_of(s, i, size),
+                   floor = madd(size, noise, madd(v.unit, s->atol[i], inherited));
         s->sensitivity_weight[i] =
-            rough_reciprocal(madd(s->sensitivity_weight[i], splat(s->work->rtol),
-                                  madd(least, LOWERING(d, i), splat(SENSITIVITY_LEAST))));
+            rough_reciprocal(madd(size_over_step(v.y[i], LAST_STAGE(i)), splat(s->work->rtol),
+                                  madd(floor, v.lowered[i], splat(SENSITIVITY_LEAST))));
     }
 }
 
@@ -165,49 +144,43 @@ INLINED void form_sensitivity_residual(state *s) {
     }
 }
 
-/* Leaves each state's largest correction in SENSITIVITY_ERROR. */
-INLINED void correct_sensitivity(state *s, vec sensitivity) {
+/* Leaves each state's largest correction in s->correction_size. */
+INLINED void correct_sensitivity(state *s, mask who, vec sensitivity) {
     EACH (i, STATES) {
         real correction[MAX_STAGES], size = ZERO;
         const real start = sensitivity[i];
         state_correction(s, FIRST, i, correction);
         EACH_STAGE (j, FIRST) {
             const int k = i * FIRST->stages + j;
-            const real z = pick(s->step.iterating, s->z[k] + correction[j], s->z[k]);
+            const real z = pick(who, s->z[k] + correction[j], s->z[k]);
             s->z[k] = z;
             s->sensitivity_stages[k] = start + z;
             size = larger(size, magnitude(correction[j]));
         }
-        SENSITIVITY_ERROR(i) = size;
+        s->correction_size[i] = size;
     }
 }
 
-KERNEL real weighted_square(state *s) {
+KERNEL real weighted_square(state *s, vec x) {
     max_norm size = empty_norm();
-    EACH (i, STATES) {
-        const real scaled = SENSITIVITY_ERROR(i) * s->sensitivity_weight[i];
-        include(&size, scaled * scaled);
-    }
+    EACH (i, STATES) include(&size, squared(x[i] * s->sensitivity_weight[i]));
     return norm_value(size);
 }
 
 /* From the guess in s->z. Returns the lanes in which it converges. */
-SHARED mask solve_sensitivity(state *s, const mask who, long long d) {
-    const vec sensitivity = SENSITIVITY(d);
-    const attempt own = s->step;
-    BY_SCHEME(FIRST, begin_sensitivity(s, sensitivity));
-    begin_iteration(s, who);
-    ROLLED for (int round = 0; any(s->step.iterating); round++) {
-        s->step.round += one_if(s->step.iterating);
+SHARED mask solve_sensitivity(state *s, const mask who, long long p) {
+    attempt own = s->step;
+    BY_SCHEME(FIRST, begin_sensitivity(s, SENSITIVITY(p)));
+    begin_iteration(&own, who);
+    ROLLED for (int round = 0; any(own.iterating); round++) {
+        own.round += one_if(own.iterating);
         BY_SCHEME(FIRST, form_sensitivity_residual(s));
-        solve_stage_matrices(s, FIRST, FIRST->stages);
-        BY_SCHEME(FIRST, correct_sensitivity(s, sensitivity));
-        if (round == 0) weigh_sensitivity(s, d);
-        judge_iteration(s, FIRST, weighted_square(s), SENSITIVITY_GOAL);
+        solve_newton_matrices(s, FIRST, FIRST->stages);
+        BY_SCHEME(FIRST, correct_sensitivity(s, own.iterating, SENSITIVITY(p)));
+        if (round == 0) weigh_sensitivity(s, p);
+        judge_iteration(s, &own, FIRST, weighted_square(s, s->correction_size), SENSITIVITY_GOAL);
     }
-    const mask converged = s->step.converged;
-    s->step = own;
-    return converged;
+    return own.converged;
 }
 
 /* For a sensitivity that has just been solved. */
@@ -225,14 +198,6 @@ KERNEL mask uses_undefined(state *s, mask who, vec sensitivity) {
         }
     }
     return who & team_any(used);
-}
-
-INLINED void fit_sensitivity(state *s, mask who, vec fit) {
-    EACH (i, STATES) {
-        real d[MAX_STAGES + 1];
-        UNROLLED for (int k = 0; k < DEGREE; k++) d[k] = fit_coefficient(s, FIRST, i, k);
-        UNROLLED for (int k = 0; k < DEGREE; k++) set(who, &fit[i * DEGREE + k], d[k]);
-    }
 }
 
 #endif

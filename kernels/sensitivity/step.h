@@ -1,71 +1,55 @@
-/* The sensitivities over a step that the states have passed. Their errors count like the states'
- * own. */
+/* The sensitivities over a step that the states have passed. They use the states' method, error
+ * estimate and factors, and their errors count like the states' own. */
 #ifndef BIRK_KERNELS_SENSITIVITY_STEP_H
 #define BIRK_KERNELS_SENSITIVITY_STEP_H
 
 #include "sensitivity/growth.h"
 #include "sensitivity/reruns.h"
 
-#define GUESS_STEP s->sensitivity_guess[0]
-#define GUESS_ANCHOR s->sensitivity_guess[1]
-
-/* Leaves each state's in SENSITIVITY_ERROR. */
-KERNEL real sensitivity_error(state *s, long long d, real share) {
-    max_norm size = empty_norm();
-    filter_defect(s, SENSITIVITY_SLOPE(d), s->sensitivity_spare);
-    EACH (i, STATES) {
-        real error = estimated_error(s, s->sensitivity_spare, i, share);
-        if (INTERPOLATING)
-            error =
-                larger(magnitude(interpolant_defect(s, SENSITIVITY_SLOPE(d), s->sensitivity_spare,
-                                                    SENSITIVITY_FIT(d), i, share)),
-                       error);
-        SENSITIVITY_ERROR(i) = error * (1.0 / SENSITIVITY_SLACK);
-        error = SENSITIVITY_ERROR(i) * s->sensitivity_weight[i];
-        include(&size, error * error);
-    }
-    return norm_value(size);
+/* Leaves each component's in s->error. */
+KERNEL real sensitivity_error(state *s, mask watched, long long p) {
+    filter_defect(s, SENSITIVITY_SLOPE(p));
+    BY_SCHEME(FIRST, estimate_errors(s, SENSITIVITY_SLOPE(p), SENSITIVITY_DENSE(p)));
+    EACH (i, STATES)
+        s->error[i] = (INTERPOLATING ? larger(s->dense_error[i], s->error[i]) : s->error[i]) *
+                      (1.0 / SENSITIVITY_SLACK);
+    const real error = weighted_square(s, s->error);
+    return any(watched) ? larger(sensitivity_motion_error(s, watched, p), error) : error;
 }
 
-/* Returns those of the lanes whose attempt is still good. */
-KERNEL mask attempt_sensitivities(state *s, mask trying) {
-    const real share = own_share(s), ratio = s->step.h / GUESS_STEP;
-    const mask undefined = partials_at_stages(s, trying), watched = watch_still_states(s, trying);
+/* Steps each vector in turn, and returns the largest squared error. That is not a number where
+ * one cannot be stepped. */
+KERNEL real sensitivities_error(state *s, mask trying) {
+    if (!SENSITIVE || !any(trying)) return ZERO;
+    const extrapolation guess = extrapolate_from(s, s->now.sensitivity_h, s->now.sensitivity_moved);
+    const mask undefined = partials_at_stages(s, trying), watched = classify_states(s, trying);
     mask who = trying;
-    EACH_SENSITIVITY (d) {
-        BY_SCHEME(FIRST, guess_stages(s, FIRST, SENSITIVITY_FIT(d), GUESS_STEP != 0.0, GUESS_ANCHOR,
-                                      ratio));
-        who &= solve_sensitivity(s, who, d);
-        const mask spoilt = uses_undefined(s, who & undefined, SENSITIVITY(d));
+    real worst = ZERO;
+    EACH_PARAMETER (p) {
+        BY_SCHEME(FIRST, guess_stages(s, FIRST, SENSITIVITY_DENSE(p), guess));
+        who &= solve_sensitivity(s, who, p);
+        const mask spoilt = uses_undefined(s, who & undefined, SENSITIVITY(p));
         end_system(s, spoilt & (s->now.misses >= MOST_UNDEFINED), STATUS_NOT_DIFFERENTIABLE);
         who &= ~spoilt;
-        BY_SCHEME(FIRST, fit_sensitivity(s, who, SENSITIVITY_FIT(d)));
-        real error = sensitivity_error(s, d, share);
+        BY_SCHEME(FIRST, form_dense_output(s, who, SENSITIVITY_DENSE(p)));
+        const real error = sensitivity_error(s, who & watched, p);
         who &= is_finite(error);
-        if (any(who & watched)) set(watched, &error, with_growth_error(s, d, error));
-        set(who, &s->step.error, larger(error, s->step.error));
-        mind_sensitivity(
-            s, who & (s->step.error <= 1.0) & (SENSITIVITY(d)[SENSITIVITY_TIME] == 0.0), d);
-        who &= s->now.live;
-        if (!any(who)) break;
+        worst = larger(error, worst);
+        examine_sensitivity(s, who & (worst <= 1.0) & (DELAY(p) == 0.0), p);
+        if (!any(who &= is_live(s))) break;
     }
-    s->step.converged &= ~trying | who;
-    const mask accepted = who & (s->step.error <= 1.0);
-    ONCE {
-        set(trying, &GUESS_STEP, pick(who, s->step.h, ZERO));
-        set(trying, &GUESS_ANCHOR, one_if(accepted));
-    }
-    return accepted;
+    set(trying, &s->now.sensitivity_h, pick(who, s->step.h, ZERO));
+    s->now.sensitivity_moved &= ~trying;
+    return pick(who, worst, NOT_A_NUMBER);
 }
 
 INLINED void advance_sensitivities(state *s, mask who, real theta) {
-    const real rate = 1.0 / s->step.h;
-    EACH_SENSITIVITY (d) {
+    s->now.sensitivity_moved |= who;
+    EACH_PARAMETER (p) {
         EACH (i, STATES) {
-            set(who, &SENSITIVITY_SLOPE(d)[i],
-                derivatives_at(s, SENSITIVITY_FIT(d), i, ONE).first * rate);
-            set(who, &SENSITIVITY(d)[i],
-                SENSITIVITY(d)[i] + increment_at(s, SENSITIVITY_FIT(d), i, theta));
+            set(who, &SENSITIVITY_SLOPE(p)[i], end_slope(s, SENSITIVITY_DENSE(p), i));
+            set(who, &SENSITIVITY(p)[i],
+                SENSITIVITY(p)[i] + increment_at(s, SENSITIVITY_DENSE(p), i, theta));
         }
     }
 }
@@ -74,31 +58,45 @@ KERNEL void clear_stages(state *s) {
     EACH (k, STATES * FIRST->stages) s->z[k] = ZERO;
 }
 
-/* Their slopes serve only the error estimate, and may start out infinite. */
-KERNEL void restart_sensitivities(state *s, mask who) {
+/* The slopes serve only the error estimate, and may start out infinite. */
+SHARED void evaluate_slopes(state *s, mask who) {
     partials_at_present(s, who);
     clear_stages(s);
-    EACH_SENSITIVITY (d) {
-        begin_sensitivity(s, SENSITIVITY(d));
+    EACH_PARAMETER (p) {
+        begin_sensitivity(s, SENSITIVITY(p));
         evaluate_last_cuts(s);
-        EACH (i, STATES) set(who, &SENSITIVITY_SLOPE(d)[i], evaluate_last_row(s, i));
-        leave_troughs(s, who, d);
+        EACH (i, STATES) set(who, &SENSITIVITY_SLOPE(p)[i], evaluate_last_row(s, i));
     }
-    ONCE set(who, &GUESS_STEP, ZERO);
 }
 
-/* For lanes whose algebraic states have just settled, with the factors of that attempt. Starting
- * from 0 leaves no rounding error of the old values, which would be a seed. */
-KERNEL void settle_sensitivities(state *s, mask who) {
+/* After any change to the vectors between two steps. */
+KERNEL void restart_sensitivities(state *s, mask who) {
+    if (!any(who)) return;
+    evaluate_slopes(s, who);
+    EACH_PARAMETER (p) forget_minima_left_behind(s, sensitivities_by(s, p), who);
+    set(who, &s->now.sensitivity_h, ZERO);
+}
+
+/* A step's final slope is all rounding error where its vector has cancelled to next to nothing. No
+ * shorter step mends that. */
+KERNEL void renew_doubtful_slopes(state *s, mask attempted) {
+    const mask who = attempted & (s->now.misses == DOUBTFUL_MISSES);
+    if (any(who)) evaluate_slopes(s, who);
+}
+
+/* For lanes whose algebraic states have just become consistent, with the factors of that attempt.
+ * Starting from 0 leaves no rounding error of the old values, which would be a seed. */
+KERNEL void initialise_sensitivities(state *s, mask who) {
+    if (!any(who)) return;
     const mask undefined = partials_at_present(s, who);
-    EACH_SENSITIVITY (d) {
+    EACH_PARAMETER (p) {
         clear_stages(s);
-        EACH (k, ALGEBRAIC) set(who, &SENSITIVITY(d)[DIFFERENTIAL + k], ZERO);
-        const mask solved = solve_sensitivity(s, who, d);
-        end_system(s, (who & ~solved) | uses_undefined(s, who & undefined, SENSITIVITY(d)),
+        EACH (k, ALGEBRAIC) set(who, &SENSITIVITY(p)[DIFFERENTIAL + k], ZERO);
+        const mask solved = solve_sensitivity(s, who, p);
+        end_system(s, (who & ~solved) | uses_undefined(s, who & undefined, SENSITIVITY(p)),
                    STATUS_NOT_DIFFERENTIABLE);
         EACH (k, ALGEBRAIC)
-            set(who, &SENSITIVITY(d)[DIFFERENTIAL + k], sensitivity_increment(s, DIFFERENTIAL + k));
+            set(who, &SENSITIVITY(p)[DIFFERENTIAL + k], last_increment(s, DIFFERENTIAL + k));
     }
 }
 

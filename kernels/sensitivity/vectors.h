@@ -1,49 +1,62 @@
-/* Forward sensitivities. Each direction is one input, and has a sensitivity: the derivatives by
- * that input of all that a system knows. arrays.h has its layout.
+/* Forward sensitivities S = dy/dp; see "Sensitivities" in docs/mathematics.md. Each parameter p has
+ * a vector, whose layout is in layout.h.
  *
- * sensitivity_step.h carries the sensitivities over a step, sensitivity_jumps.h over a switch, an
- * event or a record, and sensitivity_bursts.h through a fast phase. */
+ * step.h carries the vectors over a step, jumps.h over a switch, an event or a record, and
+ * fast_phases.h through a late, fast change. */
 #ifndef BIRK_KERNELS_SENSITIVITY_VECTORS_H
 #define BIRK_KERNELS_SENSITIVITY_VECTORS_H
 
-#include "method/control.h"
+#include "safeguards/solution.h"
 
-#define EACH_SENSITIVITY(d) ROLLED for (long long d = 0; d < SENSITIVITIES; d++)
-#define SENSITIVITY(d) (s->sensitivities + (d)*SENSITIVITY_LENGTH)
-#define SENSITIVITY_SLOPE(d) (s->sensitivity_slopes + (d)*STATES)
-#define SENSITIVITY_FIT(d) (s->sensitivity_fits + (d)*STATES * DEGREE)
-#define TROUGH(d, i) s->sensitivity_troughs[(d)*STATES + (i)]
-#define NO_TROUGH 0x1p1023
-#define LOWERING(d, i) s->sensitivity_lowerings[(d)*STATES + (i)]
+#define EACH_PARAMETER(p) ROLLED for (long long p = 0; p < SENSITIVITIES; p++)
+#define SENSITIVITY(p) (s->sensitivities + (p)*SENSITIVITY_LENGTH)
+#define SENSITIVITY_SLOPE(p) (s->sensitivity_slopes + (p)*STATES)
+#define SENSITIVITY_DENSE(p) (s->sensitivity_dense + (p)*STATES * DEGREE)
+#define PART_OF(p, part) SENSITIVITY(p)[SENSITIVITY_START(part)]
+#define DELAY(p) PART_OF(p, OF_INSTANT) /* dt/dp */
+
+/* A sensitivity's atol is the state's for a unit of p, or for p's own size if that is larger. */
+KERNEL real atol_unit(state *s, long long p) {
+    return rough_reciprocal(larger(magnitude(PART_OF(p, OWN_VALUE)), ONE));
+}
+
+KERNEL solution sensitivities_by(state *s, long long p) {
+    solution v = {SENSITIVITY(p),
+                  SENSITIVITY_DENSE(p),
+                  s->minimum + (1 + p) * STATES,
+                  s->lowering + p * STATES,
+                  0,
+                  atol_unit(s, p),
+                  PART_OF(p, OF_DIVISOR) * SENSITIVITY_NOISE,
+                  splat(SENSITIVITY_LEAST / EPSILON)};
+    return v;
+}
 
 /* With the inputs in s->point. */
 KERNEL void start_sensitivities(state *s, mask who) {
-    EACH_SENSITIVITY (d) {
-        ONCE s->point[INPUTS] = splat((double)d);
-        model_start_sensitivity(s, ZERO, s->point, s->result);
-        copy_where(who, SENSITIVITY(d), s->result, SENSITIVITY_LENGTH);
-        EACH (i, STATES) set(who, &TROUGH(d, i), splat(NO_TROUGH));
+    set(who, &s->now.earlier_steps, s->now.steps);
+    EACH_PARAMETER (p) {
+        ONCE s->point[INPUTS] = splat((double)p);
+        model_start_sensitivity(s, ZERO, s->point, s->derivatives);
+        copy_where(who, SENSITIVITY(p), s->derivatives, SENSITIVITY_LENGTH);
     }
 }
 
-/* Puts a sensitivity behind the state in s->point. */
-KERNEL void load_sensitivity(state *s, long long d) {
-    EACH (k, SENSITIVITY_LENGTH) s->point[STATES + k] = SENSITIVITY(d)[k];
+/* Puts a vector behind the state in s->point, where the programs of derivatives read it. */
+KERNEL void load_sensitivity(state *s, long long p) {
+    EACH (k, SENSITIVITY_LENGTH) s->point[STATES + k] = SENSITIVITY(p)[k];
 }
 
-/* The same as it is at theta of the attempt, and at a time that does not move. */
-KERNEL void load_passed_sensitivity(state *s, long long d, real theta) {
-    const real lag = SENSITIVITY(d)[SENSITIVITY_TIME] / s->step.h;
+/* The same as it is at theta of the attempt, and at a time that does not move with p. */
+KERNEL void load_sensitivity_at(state *s, long long p, real theta) {
+    const real lag = DELAY(p) / s->step.h;
     EACH (k, SENSITIVITY_LENGTH) {
-        const real moved = k < STATES ? madd(derivatives_at(s, s->fit, k, theta).first, -lag,
-                                             increment_at(s, SENSITIVITY_FIT(d), k, theta))
+        const real moved = k < STATES ? madd(derivatives_at(s, s->dense, k, theta).first, -lag,
+                                             increment_at(s, SENSITIVITY_DENSE(p), k, theta))
                                       : ZERO;
-        s->point[STATES + k] = k == SENSITIVITY_TIME ? ZERO : SENSITIVITY(d)[k] + moved;
+        s->point[STATES + k] =
+            k == SENSITIVITY_START(OF_INSTANT) ? ZERO : SENSITIVITY(p)[k] + moved;
     }
-}
-
-KERNEL void load_state(state *s) {
-    EACH (i, STATES) s->point[i] = s->y[i];
 }
 
 #endif

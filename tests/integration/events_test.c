@@ -50,3 +50,21 @@ Test(events, that_cannot_fire_are_warned_of) {
     HAS(said_by("check", "a'=0\nglobal 1 mod(t,24)-1 {a=1}\nglobal 0 mod(t,2) {a=0}", ""),
         "warnings: 0");
 }
+
+/* Some of these land exactly on 0, and the next step spans the whole excursion below it. */
+Test(events, fire_once_when_a_state_lands_on_zero) {
+    const csv rows =
+        sweep("portable", "y'=3*t^2+12*t-4\nn'=0\nglobal 1 y {n=n+1}\nglobal -1 y {n=n+10}",
+              "--rtol 1e-9 --atol 1e-12 --t0 -8 --t1 4 --vary y=lin:-121:-119:2001");
+    for (int k = 0; k < rows.rows.count; k++)
+        cr_assert_eq(csv_number(rows, k, "n"), 12, "row %d", k);
+}
+
+Test(events, fire_once_on_a_point_of_the_fixed_grid) {
+    for (int steps = 10; steps <= 100; steps += 10) {
+        const csv rows = sweep("portable", "par a=0\nx'=1\nn'=0\nglobal 1 x-a {n=n+1}",
+                               format("--t1 1 --steps %d --vary a=lin:0.01:0.99:99", steps));
+        for (int k = 0; k < rows.rows.count; k++)
+            cr_assert_eq(csv_number(rows, k, "n"), 1, "%d steps, row %d", steps, k);
+    }
+}

@@ -41,3 +41,12 @@ EVERY_BACKEND(independence, of_a_neighbour_that_needs_pivoting) {
     expect_same_row(mixed, 2, plain, 1);
     NEAR(csv_number(mixed, 1, "x"), 1.0 / 3, 1e-15);
 }
+
+/* The neighbours' w falls to exactly 0, for which the safeguards evaluate the Jacobian anew. */
+Test(independence, of_a_neighbour_that_needs_safeguards) {
+    const char *model = "par a=0,k=0\ninit w=1\nx'=z\nw'=-k*w\n0=exp(t)*(z-x-a)\nsolv z=0",
+               *options = "--t1 10 --threads 1 --stats --vary a=log:1e-11:1e-6:300 --vary k=0";
+    const csv plain = sweep("portable", model, options),
+              mixed = sweep("portable", model, format("%s,1e30,1e40", options));
+    for (int k = 0; k < plain.rows.count; k++) expect_same_row(plain, k, mixed, 3 * k);
+}

@@ -28,10 +28,14 @@ INTERPRETED(root_sensitivity) INTERPRETED(fire_sensitivity) INTERPRETED(row_sens
 INTERPRETED(rhs) INTERPRETED(jacobian)
 #endif
 
-#include "step.h"
+#include "driver/loop.h"
+    /* clang-format on */
+
+    static long long workspace_length(const state *s) {
+    return 0 ALL_ARRAYS(PLUS_LENGTH);
+}
 
 static void describe(state *s, const problem *p) {
-    /* clang-format on */
     s->problem = p;
     s->sizes = p->sizes;
     s->sizes.registers = p->model->code.registers;

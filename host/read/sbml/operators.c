@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "expr/logic.h"
-#include "model/switches.h"
+#include "expr/term_sizes.h"
 
 typedef int unary(graph *g, int a);
 typedef int binary(graph *g, int a, int b);

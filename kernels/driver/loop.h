@@ -1,0 +1,93 @@
+/* The main loop. A lane whose system has ended writes its results and takes the next system. */
+#ifndef BIRK_KERNELS_DRIVER_LOOP_H
+#define BIRK_KERNELS_DRIVER_LOOP_H
+
+#include "driver/queue.h"
+#include "driver/results.h"
+#include "step.h"
+
+KERNEL void load_inputs(state *s, mask who) {
+    EACH (k, INPUTS) s->point[k] = ONE;
+    EACH_LANE (lane, who) {
+        const long long system = (long long)LANE(s->now.system, lane);
+        EACH (k, INPUTS) {
+            const column from = s->work->inputs[k];
+            LANE(s->point[k], lane) = *(const double *)(from.base + system * from.stride);
+        }
+    }
+}
+
+/* The counts of work go on through the reruns of a system. */
+KERNEL void start_systems(state *s, mask who, mask first_run) {
+    progress *now = &s->now;
+    const vec times = s->start_values + PARAMETERS + STATES;
+    load_inputs(s, who);
+    model_start(s, ZERO, s->point, s->start_values);
+    copy_where(who, s->held, s->start_values, PARAMETERS);
+    copy_where(who, s->y, s->start_values + PARAMETERS, STATES);
+    set(who, &now->t0, times[INPUT_T0]);
+    set(who, &now->t1, times[INPUT_T1]);
+    set(who, &now->t, now->t0);
+    set(who, &now->h, magnitude(s->point[NAMED + INPUT_FIRST_STEP]));
+    set(who, &now->phase, splat(LANE_RESTARTING));
+    set(who, &now->status, splat(STATUS_OK));
+    set(who, &now->grid, ZERO);
+    set(who, &now->bad_pivots, ZERO);
+    set(first_run, &now->steps, ZERO);
+    set(first_run, &now->rejected, ZERO);
+    set(first_run, &now->iterations, ZERO);
+    set(first_run, &now->factorisations, ZERO);
+    start_safeguards(s, who, first_run);
+    start_discontinuities(s, who, times + INPUT_T1 + 1);
+    start_observers(s, who);
+    hoist_parameters(s);
+    end_system(s, who & ~is_finite(span(s)), STATUS_NOT_FINITE);
+}
+
+/* Returns how many systems were finished. */
+KERNEL int refill_lanes(state *s) {
+    int finished = 0;
+    const mask again =
+                   ADAPTIVE ? is_in(s, LANE_ENDED) & (s->now.status == (double)STATUS_AGAIN) : NONE,
+               ended = is_in(s, LANE_ENDED) & ~again;
+    if (any(ended)) {
+        write_results(s, ended);
+        tally_ending(s);
+        set(ended, &s->now.phase, splat(LANE_IDLE));
+        EACH_LANE (lane, ended) {
+            if (LANE(s->now.status, lane) == STATUS_RETRY)
+                count_up(s, COUNTER_RETRIES, 1);
+            else
+                finished++;
+        }
+    }
+    const mask taken = s->exhausted ? NONE : take_systems(s, is_in(s, LANE_IDLE));
+    if (any(taken | again)) start_systems(s, taken | again, taken);
+    return finished;
+}
+
+KERNEL int has_systems(const state *s) { return any(~is_in(s, LANE_IDLE)); }
+
+/* Works on the job for at most `budget` attempts. Returns 1 if the lanes still hold systems. */
+KERNEL int run_lanes(state *s, int budget) {
+    int finished = 0;
+    for (;; budget--) {
+        if (any(~is_live(s))) finished += refill_lanes(s);
+        if (budget == 0 || !has_systems(s)) break;
+        attempt_step(s);
+    }
+    if (finished) count_up(s, COUNTER_FINISHED, finished);
+    return has_systems(s);
+}
+
+/* The same for a state that stays in memory from job to job. `begins` drops what it holds. */
+KERNEL int run_job(state *s, const job *work, int begins, int budget) {
+    if (begins) {
+        s->now.phase = splat(LANE_IDLE);
+        s->next = s->end = s->exhausted = 0;
+    }
+    s->work = work;
+    return run_lanes(s, budget);
+}
+
+#endif

@@ -1,0 +1,88 @@
+/* Takes up the root functions' new modes, and fires the events whose functions have risen. */
+#ifndef BIRK_KERNELS_EVENTS_FIRING_H
+#define BIRK_KERNELS_EVENTS_FIRING_H
+
+#include "events/instant.h"
+#include "events/stops.h"
+#include "sensitivity/reruns.h"
+
+/* Events that read algebraic states wait until those are consistent. */
+#define MUST_WAIT(at) (WAITING ? (at)->stale : NONE)
+
+/* Gives every root function the mode of the present state. Flags the events that are to fire, and
+ * returns the lanes that have any. Algebraic states that were found for other modes are stale. */
+KERNEL mask read_modes(state *s, mask all, instant *at) {
+    mask switched = NONE, changed = NONE, firing = NONE;
+    evaluate_loose_roots(s, all);
+    EACH (k, (ALGEBRAIC > 0) * SWITCHES) switched |= has_left(s, k, s->root_values[k]);
+    if (ALGEBRAIC) at->stale |= all & is_consistent(s) & team_any(switched);
+    EACH (k, ROOTS) {
+        const mask who = k < SWITCHES ? all : all & ~MUST_WAIT(at);
+        const real mode = mode_of(s, k, s->root_values[k]);
+        changed |= who & has_left(s, k, s->root_values[k]);
+        if (k >= SWITCHES) {
+            const mask rose = who & (mode > MODE(k));
+            HELD(HELD_FIRING, k - SWITCHES) = one_if(rose);
+            firing |= rose;
+        }
+        set(who, &MODE(k), mode);
+    }
+    at->changed |= team_any(changed);
+    return team_any(firing);
+}
+
+KERNEL mask firing_changes(state *s) {
+    mask some = NONE;
+    EACH (k, STATES + PARAMETERS)
+        some |= differs(s->fired_values[k], k < STATES ? s->y[k] : s->held[k - STATES]);
+    return team_any(some);
+}
+
+KERNEL void heed_outcome(state *s, mask who, real outcome) {
+    set(who & is_live(s) & (outcome == (double)FIRING_STOPS), &s->now.status,
+        splat(STATUS_STOPPED));
+    if (!CASCADE) return;
+    end_system(s, who & (outcome == (double)FIRING_OVERFLOWS), STATUS_TOO_MANY_PENDING);
+    end_system(s, who & (outcome == (double)FIRING_IS_AMBIGUOUS), STATUS_AMBIGUOUS_EVENTS);
+    s->now.cascading = (s->now.cascading & ~who) | (who & (outcome == (double)FIRING_GOES_ON));
+}
+
+KERNEL void fire_events(state *s, mask who, instant *at) {
+    end_system(s, who & at->moved, STATUS_NOT_DIFFERENTIABLE);
+    fire_sensitivities(s, who);
+    expect_rebounds(s);
+    evaluate_firing(s, who);
+    if (ALGEBRAIC) at->stale |= who & firing_changes(s);
+    if (CASCADE) at->changed |= who;
+    copy_where(who, s->y, s->fired_values, STATES);
+    copy_where(who, s->held, s->fired_values + STATES, PARAMETERS);
+    heed_outcome(s, who, s->fired_values[STATES + PARAMETERS]);
+    hoist_parameters(s);
+}
+
+/* Goes on while the events' assignments set off further ones. */
+KERNEL void cross_roots(state *s, mask all, instant *at) {
+    if (!ROOTS) return;
+    mask who = all;
+    ROLLED for (int round = 0; any(who); round++) {
+        const mask firing = read_modes(s, who, at);
+        who = CASCADE ? firing | (who & s->now.cascading & ~MUST_WAIT(at)) : firing;
+        if (!EVENTS || !any(who)) break;
+        if (round > EVENTS + CASCADE) {
+            end_system(s, who, STATUS_CHATTERING);
+            break;
+        }
+        fire_events(s, who, at);
+    }
+    confirm_rebounds(s, ALGEBRAIC ? all & ~at->changed : all);
+}
+
+/* No function can rise from a mode that is not a number, so only events that start in mode 0 fire
+ * at t0. */
+KERNEL void start_modes(state *s, mask who, vec event_modes) {
+    EACH (k, ROOTS) set(who, &MODE(k), k < SWITCHES ? NOT_A_NUMBER : event_modes[k - SWITCHES]);
+    EACH (k, EVENTS) set(who, &s->rebounding[k], ZERO);
+    s->now.cascading &= ~who;
+}
+
+#endif

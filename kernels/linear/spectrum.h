@@ -1,0 +1,42 @@
+/* What the pivots of mu M - h J tell about the eigenvalues lambda of J, at no further cost. See
+ * "Growing modes" in docs/mathematics.md. */
+#ifndef BIRK_KERNELS_LINEAR_SPECTRUM_H
+#define BIRK_KERNELS_LINEAR_SPECTRUM_H
+
+#include "linear/linear.h"
+
+/* Pivots mean something one by one only without row pivoting or algebraic equations. */
+#define HAS_PLAIN_PIVOTS (LINEAR == LINEAR_SPARSE && !ALGEBRAIC)
+#define HAS_PAIR (FIRST->stages > FIRST->reals)
+#define PIVOTS_SHOW_GROWTH (HAS_PLAIN_PIVOTS && HAS_PAIR)
+#define INVERSE_PIVOT(i, stage) s->factors[(i)*FIRST->stages + (stage)]
+
+/* Im(1 / p) Im(mu) for the complex pivot p. Its sign is that of -dp/dmu. */
+KERNEL real pivot_twist(state *s, int i) {
+    return INVERSE_PIVOT(i, FIRST->reals + 1) * FIRST->eigenvalue[FIRST->reals + 1];
+}
+
+/* A lone mode has the pivot p = mu - h lambda. While states only decay and exchange, the argument
+ * of a complex pivot lies between 0 and that of mu. Growth turns it further, and rotation turns it
+ * back. This is true outside the range from 0 to arg(mu - HARMLESS_GROWTH). */
+KERNEL mask pivot_shows_growth(state *s, int i) {
+    const double *mu = FIRST->eigenvalue + FIRST->reals;
+    const real twist = pivot_twist(s, i), re = INVERSE_PIVOT(i, FIRST->reals);
+    return (twist > 0.0) | (re < twist * ((HARMLESS_GROWTH - mu[0]) / (mu[1] * mu[1])));
+}
+
+/* A pivot that has all but cancelled has the sign of its rounding errors. */
+KERNEL mask has_sure_sign(state *s, int i, real inverse) {
+    return magnitude(inverse * s->step.h * s->jacobian[i]) < 1.0 / SURE_PIVOT;
+}
+
+/* The Jacobian is needed so rarely here that it is not worth keeping in registers. */
+KERNEL mask negative_pivots_are_sure(state *s) {
+    mask doubtful = NONE;
+    evaluate_jacobian(s, FIRST, FIRST->stages / 2);
+    EACH (i, STATES)
+        doubtful |= (INVERSE_PIVOT(i, 0) < 0.0) & ~has_sure_sign(s, i, INVERSE_PIVOT(i, 0));
+    return ~team_any(doubtful);
+}
+
+#endif

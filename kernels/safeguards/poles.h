@@ -1,0 +1,46 @@
+/* A solution cannot pass through a pole of f, though a step can, and beyond it f is smooth again.
+ * So no denominator may change its sign. See "Poles" in docs/mathematics.md. */
+#ifndef BIRK_KERNELS_SAFEGUARDS_POLES_H
+#define BIRK_KERNELS_SAFEGUARDS_POLES_H
+
+#include "method/dense_output.h"
+
+/* Within a step at the limit of resolution, f stays as it is only if a numerator vanishes too.
+ * `unresolved` says that the denominators change by hardly more than their rounding errors. */
+KERNEL mask is_removable(state *s, mask unresolved) {
+    mask changed = NONE;
+    EACH (i, STATES) {
+        const real change = magnitude(s->f1[i] - s->f0[i]);
+        changed |= (change > 0.5 * magnitude(s->f0[i])) &
+                   (change * s->weight[i] * span(s) > s->now.caution);
+    }
+    return ~team_any(changed) &
+           (unresolved | (magnitude(s->step.h) <= POLE_SHARE * magnitude(s->now.elapsed)));
+}
+
+/* A solution may rest closer to a pole than the tolerance. So a short step that crosses one
+ * tightens the tolerance of the steps to come, and each step that does not lets it recover a
+ * little. */
+KERNEL mask crosses_pole(state *s, mask who) {
+    mask crossed = NONE, resolved = NONE, far = NONE;
+    if (!POLES) return NONE;
+    load_end(s);
+    model_poles(s, s->now.t, s->y, s->start_poles);
+    model_poles(s, s->step.t_end, s->point, s->end_poles);
+    EACH (k, POLES) {
+        const real before = s->start_poles[k], after = s->end_poles[k];
+        const mask crosses = who & (before * after < 0.0);
+        crossed |= crosses;
+        resolved |= crosses & (magnitude(after - before) > POLE_SHARE * s->end_poles[POLES + k]);
+    }
+    crossed = team_any(crossed);
+    set(who & ~crossed, &s->now.caution, larger(s->now.caution * CAUTION_RECOVERY, ONE));
+    if (!any(crossed)) return NONE;
+    const mask vetoed = crossed & ~is_removable(s, ~team_any(resolved));
+    EACH (i, STATES) far |= magnitude(increment(s, i)) * s->weight[i] > CAUTION_RANGE;
+    set(crossed & ~team_any(far), &s->now.caution,
+        smaller(s->now.caution * CAUTION_RISE, splat(GREATER(s->work->rtol / POLE_SHARE, 1.0))));
+    return vetoed;
+}
+
+#endif
