@@ -89,7 +89,7 @@ request block_request(const stream_plan *plan, const problem *p, request r, colu
 
 void block_count_endings(const stream_plan *plan, solved_block *b) {
     const column reached = output_column(plan, b, OUTPUT_END_TIME),
-                 status = output_column(plan, b, OUTPUT_STATUS);
+                 status = cell_column(plan, b, plan->output_cells[OUTPUT_STATUS]);
     account ended = {.systems = b->systems.count};
     for (int64_t k = 0; k < ended.systems; k++) {
         const int64_t how = *(int64_t *)(status.base + k * plan->times * status.stride);

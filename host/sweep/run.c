@@ -3,7 +3,7 @@
  *     space -> blocks of inputs -> stream -> blocks of rows, in order -> sink
  *
  * This thread takes the blocks from the stream, which on the CPU means that it solves them. A
- * second thread gives them to the sink meanwhile. */
+ * second thread gives them to the sink meanwhile. A GPU needs none, as it goes on by itself. */
 #include "sweep/sink.h"
 
 /* How long this thread waits for the writer before it looks at the stream again. */
@@ -13,8 +13,8 @@ typedef struct {
     birk_sweep *sweep;
     sink *sink;
     block_stream *stream;
-    bool spread; /* over ranks */
-    pool *writer;
+    bool spread;                     /* over ranks */
+    pool *writer;                    /* or NULL */
     solved_block *writing, *waiting; /* two lists */
     int64_t first;                   /* of the systems that no earlier run has solved */
     int64_t taken, done;             /* systems: from the stream, and solved so far */
@@ -102,10 +102,15 @@ static birk_code take_all(pipeline *p, const request *r, const stream_plan *plan
             tend_writer(p, WRITER_PATIENCE);
             continue;
         }
+        p->taken += b->systems.count;
+        if (!p->writer) {
+            sink_write(p->sink, b);
+            p->stream->release(p->stream);
+            continue;
+        }
         while (*last) last = &(*last)->later;
         b->later = NULL;
         *last = b;
-        p->taken += b->systems.count;
     }
     return scope_leave(&here);
 }
@@ -120,12 +125,13 @@ static void run_pipeline(arena *memory, birk_sweep *s, sink *out, bool spread) {
     const stream_plan plan = plan_for(memory, p);
     request r = solver_request(s->solver, plan.count);
     r.watch = &(watcher){on_progress, p, spread ? RANK_PERIOD : s->watch.period / 2, 0};
-    p->writer = pool_create(memory, 1); /* last, so that its thread ends before the rest is freed */
+    /* The writer is made last, so that its thread ends before the rest is freed. */
+    if (spread || !solver_prepare(s->solver)->is_device) p->writer = pool_create(memory, 1);
     const birk_code code = take_all(p, &r, &plan);
     p->stream->close(p->stream);
     if (code != BIRK_CANCELLED) check(code);
     if (p->failure.code != BIRK_CANCELLED) outcome_check(&p->failure);
-    pool_finish(p->writer);
+    if (p->writing) pool_finish(p->writer);
     p->writing = p->waiting;
     write_blocks(p, 0);
     check(code);
