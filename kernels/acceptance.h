@@ -26,7 +26,8 @@ KERNEL real states_error(state *s) {
         const real error = INTERPOLATING ? larger(s->dense_error[i], s->error[i]) : s->error[i];
         include(&size, scaled_square(error, s->weight[i]));
     }
-    return larger(motion_error(s, s->step.watched), norm_value(size));
+    const real error = norm_value(size);
+    return any(s->step.watched) ? larger(motion_error(s, s->step.watched), error) : error;
 }
 
 /* A step is only good if the model is defined at its end. f there is the next step's f0. */
@@ -45,12 +46,13 @@ KERNEL verdict judge_step(state *s) {
     v.not_finite = (v.attempted & s->step.not_finite) | (solved & ~finite);
     v.error = pick(solved & finite, estimated, NOT_A_NUMBER);
 
-    set(vetoes(s, solved & finite, passes(&v)), &v.error, larger(splat(TOO_LONG), v.error));
+    const mask vetoed = vetoes(s, solved & finite, passes(&v));
+    if (any(vetoed)) set(vetoed, &v.error, larger(splat(TOO_LONG), v.error));
     const crossing first = find_first_crossing(s, passes(&v));
-    count_error(&v, first.error);
     v.theta = first.theta;
-    count_error(&v, peaks_error(s, passes(&v), v.theta));
-    count_error(&v, sensitivities_error(s, passes(&v)));
+    if (ROOTS) count_error(&v, first.error);
+    if (PEAKS) count_error(&v, peaks_error(s, passes(&v), v.theta));
+    if (SENSITIVE) count_error(&v, sensitivities_error(s, passes(&v)));
 
     v.accepted = passes(&v);
     v.cut = v.accepted & first.found;

@@ -64,6 +64,7 @@ KERNEL void plan_step(state *s) {
         plan_adaptive_step(s);
     else
         plan_fixed_step(s);
+    if (!ALGEBRAIC) return;
     set(is_initialising(s), &s->step.h, splat(INITIALISING_STEP));
     set(is_initialising(s), &s->step.t_end, s->now.t);
 }
@@ -95,7 +96,9 @@ KERNEL void choose_next_step(state *s, verdict v) {
     if (ADAPTIVE)
         adapt_step(s, v);
     else
-        now->grid += one_if(v.accepted & (time_at(s, v.theta) == grid_time(s, now->grid + 1.0)));
+        now->grid +=
+            one_if(v.accepted & (time_at(s, v.theta) ==
+                                 (RECORDS ? grid_time(s, now->grid + 1.0) : s->step.t_end)));
     set(v.attempted, &now->misses, pick(v.accepted, ZERO, now->misses + 1.0));
 }
 
@@ -104,8 +107,9 @@ KERNEL void choose_next_step(state *s, verdict v) {
  * is one. */
 KERNEL void end_if_finished(state *s, verdict v) {
     const progress *now = &s->now;
-    const mask at_end = ADAPTIVE ? now->t == now->t1 : now->grid >= s->work->steps;
-    if (!RECORDS) end_system(s, v.accepted & ~v.cut & at_end, STATUS_OK);
+    const mask at_end =
+        v.accepted & ~v.cut & (ADAPTIVE ? now->t == now->t1 : now->grid >= s->work->steps);
+    if (!RECORDS && any(at_end)) end_system(s, at_end, STATUS_OK);
     const real shortest =
         madd(magnitude(now->elapsed), splat(2 * EPSILON), splat(SMALLEST_TOLERANCE));
     const mask stuck =

@@ -136,8 +136,9 @@ KERNEL void enter(state *s, mask who, int phase) {
 }
 
 KERNEL void end_system(state *s, mask who, int status) {
-    set(who & is_live(s), &s->now.status, splat(status));
-    enter(s, who, LANE_ENDED);
+    who &= is_live(s);
+    set(who, &s->now.status, splat(status));
+    set(who, &s->now.phase, splat(LANE_ENDED));
 }
 
 KERNEL real direction(const state *s) { return pick(s->now.t1 < s->now.t0, -ONE, ONE); }
@@ -149,10 +150,11 @@ KERNEL mask is_fresh(const state *s) { return s->now.elapsed == 0.0; }
 /* The time that no step may pass: that of the next record, or the end. */
 KERNEL real next_landing(const state *s) { return RECORDS ? s->now.due : s->now.t1; }
 
-/* The time at a fraction of the attempt. Rounding never takes it past the attempt's end, where a
- * model may be undefined, or a grid point may lie. */
+/* The time at a fraction of the attempt. Rounding never takes a root past the attempt's end, where
+ * a model may be undefined, or a grid point may lie. */
 KERNEL real time_at(const state *s, real theta) {
     const real t = madd(theta, s->step.h, s->now.t);
+    if (!ROOTS) return pick(theta == 1.0, s->step.t_end, t);
     return pick((theta == 1.0) | ((t - s->step.t_end) * direction(s) > 0.0), s->step.t_end, t);
 }
 

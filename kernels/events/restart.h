@@ -78,11 +78,12 @@ KERNEL void meet_discontinuities(state *s, verdict v) {
     progress *now = &s->now;
     continue_initialisation(s);
     update_offsets(s, v.accepted);
-    if (!ALGEBRAIC)
+    if (ON_GPU && !ALGEBRAIC)
         now->cause = splat(CAUSE_NONE); /* It is so already, but this frees a register. */
-    set(v.cut, &now->cause, splat(CAUSE_JUMP));
-    enter(s, v.cut | (v.accepted & is_due(s)), LANE_RESTARTING);
+    if (RECORDS) enter(s, v.accepted & is_due(s), LANE_RESTARTING);
     if (!ROOTS) return;
+    set(v.cut, &now->cause, splat(CAUSE_JUMP));
+    enter(s, v.cut, LANE_RESTARTING);
     /* A branch may be undefined past its switch, so let the switches go until a step succeeds. */
     set_loose(s, v.not_finite | v.accepted, one_if(v.not_finite));
     const real no_time =

@@ -30,7 +30,7 @@ SHARED void probe_peaks(state *s, real theta) {
 
 /* Samples the formulas up to theta = `end`, and returns the squared error of that. */
 KERNEL real peaks_error(state *s, mask who, real end) {
-    if (!PEAKS || !any(who)) return ZERO;
+    if (!any(who)) return ZERO;
     EACH (k, PEAKS * (ROOT_SAMPLES + 1)) s->samples[k] = ZERO;
     ROLLED for (int at = 0; at < ROOT_SAMPLES; at++) {
         probe_peaks(s, end * (at * SAMPLE_SPACING));

@@ -33,7 +33,6 @@ KERNEL real scaled_square(real error, real weight) {
 /* The squared norm of s->error in motion tolerances, and 0 in a lane that is not watched. */
 KERNEL real motion_error(state *s, mask watched) {
     max_norm size = empty_norm();
-    if (!any(watched)) return ZERO;
     EACH (i, DIFFERENTIAL) {
         const real tolerance = s->motion_tolerance[i];
         include(&size, scaled_square(s->error[i],

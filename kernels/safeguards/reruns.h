@@ -138,11 +138,9 @@ KERNEL mask is_extinct(state *s, int i) {
 /* A state that has underflowed to 0 cannot rise, although anything above 0 might by now. */
 KERNEL mask would_regrow(state *s, mask who) {
     mask some = NONE;
-    EACH (i, DIFFERENTIAL) some |= is_extinct(s, i);
-    if (!any(who &= team_any(some))) return NONE;
+    if (!any(who)) return NONE;
     load_end(s);
     model_jacobian(s, s->step.t_end, s->point, s->jacobian);
-    some = NONE;
     EACH (i, DIFFERENTIAL)
         some |= is_extinct(s, i) & (s->jacobian[i] * (s->now.t1 - s->now.t) > 1.0) &
                 is_finite(s->jacobian[i]);
@@ -152,15 +150,16 @@ KERNEL mask would_regrow(state *s, mask who) {
 /* For an accepted step that goes up to theta. */
 KERNEL void examine_states(state *s, mask who, real theta) {
     const solution v = the_states(s);
-    mask risen = NONE;
+    mask risen = NONE, zero = NONE;
     EACH (i, DIFFERENTIAL) {
         const real next = ROOTS ? state_at(s, i, theta) : end_value(s, i),
                    least = smaller(magnitude(s->y[i]), magnitude(next));
         note_minimum(v, who & is_near_atol(s, i, least), i,
                      pick((next == 0.0) & (s->y[i] != 0.0), splat(EXTINCT), least));
         risen |= has_risen(v, i, end_value(s, i));
+        zero |= is_extinct(s, i);
     }
-    const mask regrowing = would_regrow(s, who);
+    const mask regrowing = would_regrow(s, who & team_any(zero));
     if (!any(who &= team_any(risen) | regrowing)) return;
     name_suspects(s, v);
     ROLLED for (mask asking = who; any(asking);) {

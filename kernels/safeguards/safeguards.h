@@ -20,16 +20,18 @@ KERNEL void correct_step(state *s) {
  * near atol, has sunk, or has hardly moved, and need neither the watch nor the reruns. */
 KERNEL void weigh_step(state *s) {
     if (!ADAPTIVE) return;
-    mask needed = NONE;
+    mask near_atol = NONE;
+    real deepest = splat(RESOLVED), shortest = splat(LARGEST);
     EACH (i, STATES) {
         const real end = end_value(s, i), weight = weight_of(s, i, size_over_step(s->y[i], end));
         s->weight[i] = weight;
-        s->motion_tolerance[i] = ZERO;
+        if (ON_GPU) s->motion_tolerance[i] = ZERO; /* An old value would take up a register. */
         if (i >= DIFFERENTIAL) continue;
-        needed |= has_sunk(the_states(s), i) |
-                  is_near_atol(s, i, smaller(magnitude(s->y[i]), magnitude(end))) |
-                  (magnitude(s->path_length[i]) * weight * s->work->motion_share < 1.0);
+        near_atol |= is_near_atol(s, i, smaller(magnitude(s->y[i]), magnitude(end)));
+        deepest = smaller(s->minimum[i], deepest);
+        shortest = smaller(magnitude(s->path_length[i]) * weight, shortest);
     }
+    const mask needed = near_atol | (deepest < RESOLVED) | (shortest * s->work->motion_share < 1.0);
     s->now.needs_safeguards = has_proposal(s) & team_any(needed);
     s->step.watched = watch_states(s, s->now.needs_safeguards);
     s->step.outruns_growth = outruns_growth(s);

@@ -20,7 +20,7 @@ KERNEL real sensitivity_error(state *s, mask watched, long long p) {
 /* Steps each vector in turn, and returns the largest squared error. That is not a number where
  * one cannot be stepped. */
 KERNEL real sensitivities_error(state *s, mask trying) {
-    if (!SENSITIVE || !any(trying)) return ZERO;
+    if (!any(trying)) return ZERO;
     const extrapolation guess = extrapolate_from(s, s->now.sensitivity_h, s->now.sensitivity_moved);
     const mask undefined = partials_at_stages(s, trying), watched = classify_states(s, trying);
     mask who = trying;
