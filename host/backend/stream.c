@@ -88,7 +88,9 @@ request block_request(const stream_plan *plan, const problem *p, request r, colu
 }
 
 void block_count_endings(const stream_plan *plan, solved_block *b) {
-    const column reached = output_column(plan, b, OUTPUT_END_TIME),
+    /* A system with only one row has it at the time that it reached. */
+    const bool has_end = plan->output_cells[OUTPUT_END_TIME] != NO_CELL;
+    const column reached = output_column(plan, b, has_end ? OUTPUT_END_TIME : OUTPUT_TIME),
                  status = cell_column(plan, b, plan->output_cells[OUTPUT_STATUS]);
     account ended = {.systems = b->systems.count};
     for (int64_t k = 0; k < ended.systems; k++) {
