@@ -121,3 +121,10 @@ def test_a_plot_names_systems_by_their_labels(given, tmp_path):
     rows = birk.sweep(DECAY, params=table, keep="site", at=[0, 1], plot=tmp_path / "p.svg")
     assert rows["site"].tolist() == ["Oslo", "Oslo", "Rome", "Rome"]
     assert "site=Rome" in (tmp_path / "p.svg").read_text()
+
+
+def test_a_summary_uses_a_kept_column_that_names_an_input():
+    table = {"x": np.array([1.0, 3.0])}
+    rows = birk.sweep(DECAY, params=table)
+    summary = birk.sweep(DECAY, params=table, keep="x", summary=True)
+    assert summary["mean"] == pytest.approx([rows["x"].mean()]) and rows["x"].min() > 0

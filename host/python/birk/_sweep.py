@@ -47,8 +47,10 @@ class Sweep:
         if is_in_memory(options.get(source)):
             columns = table_columns(options[source])
             spelt = bool(by or options.get("plot"))
+            # A summary shows no labels, so there a kept input could only be lost.
+            read = [*by, *keep] if options.get("summary") else by
             self._table = (
-                Table.of_params(columns, keep, by, model, spelt)
+                Table.of_params(columns, keep, read, model, spelt)
                 if source == "params"
                 else Table.of_records(columns, keep)
             )

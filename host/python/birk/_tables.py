@@ -140,7 +140,7 @@ class Table:
     def of_params(
         cls, columns: Mapping[str, Any], keep: list[str], by: list[str], model: Model, spelt: bool
     ) -> Table:
-        """A kept column sets no input, unless `by` names it too.
+        """A kept column sets no input, unless `by`, which a summary reads, names it too.
 
         Labels that are no numbers go to the library as the numbers of their rows, or, if it has to
         group by them or to draw them, `spelt` as text.
