@@ -12,6 +12,7 @@ option(BIRK_MPI "Build the MPI module if the library is found" ON)
 option(BIRK_TESTS "Build the tests if Criterion is found" ON)
 option(BIRK_WERROR "Treat warnings as errors" OFF)
 set(BIRK_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined")
+option(BIRK_GUARD_CELLS "Guard the portable stepper's arrays, as sanitized builds always do" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)

@@ -47,7 +47,9 @@ extern "C" __global__ void birk_kernel(const __grid_constant__ job work,
 #endif
     s->exhausted = 0;
     exchange_slot(s, on, slot, false);
+    fill_guards(s);
     if (work_on(s, on)) count_up(s, COUNTER_BUSY, 1);
+    check_guards(s);
     exchange_slot(s, on, slot, true);
     if (is_leader()) on.busy[slot] = has_systems(s);
     if (on.phase == PHASE_CLOSE && has_systems(s)) tally(s, TALLY_BUSY);

@@ -82,12 +82,18 @@ typedef struct {
     mask attempted, accepted, cut, not_finite;
 } verdict;
 
+/* Tests put this many cells after each array; see driver/guards.h. */
+#ifndef GUARD_CELLS
+#define GUARD_CELLS 0
+#endif
+#define WITH_GUARD(length) ((length) + GUARD_CELLS)
+
 #ifdef IN_WORKSPACE
 #define ARRAY_TYPE(name, length, ...) typedef vec name##_array;
 #define COARSE_MEMBER(name, length) coarse_vec name;
 #else
-#define ARRAY_TYPE(name, length, ...) typedef real name##_array[GREATER(length, 1)];
-#define COARSE_MEMBER(name, length) coarse name[GREATER(length, 1)];
+#define ARRAY_TYPE(name, length, ...) typedef real name##_array[GREATER(WITH_GUARD(length), 1)];
+#define COARSE_MEMBER(name, length) coarse name[GREATER(WITH_GUARD(length), 1)];
 #endif
 #define ARRAY_MEMBER(name, length) name##_array name;
 #ifdef SEPARATE_ARRAYS
@@ -115,9 +121,9 @@ typedef struct {
 #endif
 } state;
 
-#define PLUS_LENGTH(name, length, ...) +(length)
+#define PLUS_LENGTH(name, length, ...) +WITH_GUARD(length)
 #ifdef IN_WORKSPACE
-#define ARRAY_PLACE(name, length, ...) s->name = memory, memory = memory + (length);
+#define ARRAY_PLACE(name, length, ...) s->name = memory, memory = memory + WITH_GUARD(length);
 KERNEL void place_arrays(state *s, vec memory) { ALL_ARRAYS(ARRAY_PLACE) }
 #endif
 

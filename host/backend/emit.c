@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "backend/guards.h"
 #include "backend/team.h"
 #include "base/embedded.h"
 
@@ -65,6 +66,7 @@ static void emit_problem(text *out, const problem *p, target where) {
     shape sizes = p->sizes;
     if (!p->team) sizes.registers = is_all_compiled(p, where) ? 0 : p->model->code.registers;
     SHAPE(EMIT_SIZE)
+    if (guard_cells()) text_printf(out, "#define GUARD_CELLS %d\n", guard_cells());
     if (p->team) emit_team(out, p->team);
     if (!is_all_compiled(p, where))
         text_printf(out, "#define USED_OPCODES %#llxULL\n",

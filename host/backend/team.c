@@ -4,6 +4,7 @@
 
 #include "arrays.h"
 #include "backend/code_size.h"
+#include "backend/guards.h"
 #include "run_time_shape.h"
 
 enum {
@@ -61,11 +62,13 @@ static void level_programs(arena *memory, problem *s, team_plan *team, int stret
     }
 }
 
-#define LIST_ARRAY(name, length, ...) PUSH(memory, team->arrays, (team_array){#name, length, -1});
+#define LIST_ARRAY(name, length, ...) \
+    PUSH(memory, team->arrays, (team_array){#name, (length) + guard, -1});
 
 /* Places arrays in shared memory, and returns whether all fit. The shortest go first, since their
  * entries are read most often. */
 static bool place_arrays(arena *memory, const problem *s, team_plan *team, long long room) {
+    const int guard = guard_cells();
     team->arrays.count = 0;
     ALL_ARRAYS(LIST_ARRAY)
     team->reals = LARGEST_TEAM / WARP; /* for reductions */

@@ -2,6 +2,7 @@
 #ifndef BIRK_KERNELS_DRIVER_LOOP_H
 #define BIRK_KERNELS_DRIVER_LOOP_H
 
+#include "driver/guards.h"
 #include "driver/queue.h"
 #include "driver/results.h"
 #include "step.h"
@@ -87,7 +88,10 @@ KERNEL int run_job(state *s, const job *work, int begins, int budget) {
         s->next = s->end = s->exhausted = 0;
     }
     s->work = work;
-    return run_lanes(s, budget);
+    fill_guards(s);
+    const int is_busy = run_lanes(s, budget);
+    check_guards(s);
+    return is_busy;
 }
 
 #endif

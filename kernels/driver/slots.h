@@ -44,7 +44,7 @@ KERNEL vec move_to_shared(vec in_slot, int place, int kept, bool saving) {
 
 #define MOVE_ARRAY(name, length, ...)                                                 \
     s->name = move_to_shared(cell, SHARED_AT_##name, is_kept ? (length) : 0, saving); \
-    cell += (length);
+    cell += WITH_GUARD(length);
 
 KERNEL void exchange_arrays(state *s, double *cell, bool saving) {
     bool is_kept = true;

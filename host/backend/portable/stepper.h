@@ -2,8 +2,12 @@
  * Each file beside this one includes it for one width, and names the function that it defines. */
 #include <math.h>
 
+#include "backend/guards.h"
 #include "backend/portable/widths.h"
 
+#ifdef BIRK_GUARD_CELLS
+#define GUARD_CELLS TEST_GUARD_CELLS
+#endif
 #define IN_WORKSPACE
 #define ENTRY_FIELDS        \
     shape sizes;            \
