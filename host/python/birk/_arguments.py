@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import copy
 import dataclasses
-from collections.abc import Callable, Iterator, Mapping
+import difflib
+import inspect
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -12,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._native import InputError
+from ._places import place_of_function, quoted
 
 Values = NDArray[np.float64]
 
@@ -28,6 +31,52 @@ def as_numbers(name: str, value: Any) -> Values:
     if np.isnan(numbers).any():
         raise InputError(f"{name}: expected numbers, not NaN")
     return numbers
+
+
+def _after_y(f: Any) -> list[inspect.Parameter]:
+    try:
+        return list(inspect.signature(f).parameters.values())[2:]
+    except (TypeError, ValueError):
+        return []
+
+
+def own_arguments(f: Any) -> list[str]:
+    """Those that follow t and y, and can be given by name."""
+    return [
+        one.name for one in _after_y(f) if one.kind in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY)
+    ]
+
+
+def _likeness(key: str, name: str) -> float:
+    """0 unless one may be a misspelling of the other."""
+    ratio = difflib.SequenceMatcher(None, key.lower(), name.lower()).ratio()
+    return 2 if key == name else ratio if ratio >= 0.6 else 0
+
+
+def binds_by_name(f: Any, keys: Sequence[str]) -> bool:
+    """Keys that rename the function's arguments bind by position, if that leaves no doubt."""
+    own, every = own_arguments(f), _after_y(f)
+    unknown = [key for key in keys if key not in own]
+    if not unknown:
+        return True
+    slots = [one for one in every if one.kind in (one.POSITIONAL_ONLY, one.POSITIONAL_OR_KEYWORD)]
+    if any(one.kind == one.VAR_KEYWORD for one in every) and all(
+        one.name in keys or one.default is not one.empty for one in slots
+    ):
+        return not any(one.kind == one.VAR_POSITIONAL for one in every)
+    for k, key in enumerate(keys):
+        here = _likeness(key, slots[k].name) if k < len(slots) else 0
+        is_optional = k < len(slots) and slots[k].default is not slots[k].empty
+        if any(_likeness(key, name) > here for name in own) or (
+            is_optional and key in unknown and len(keys) < len(slots)
+        ):
+            free = [name for name in own if name not in keys]
+            near = max(free, key=lambda name: _likeness(unknown[0], name), default=None)
+            raise InputError(
+                f"{quoted(place_of_function(f))}params has {unknown[0]!r}, which is no argument "
+                "of the function" + (f"; did you mean {near!r}?" if near else "")
+            )
+    return False
 
 
 def _fields(value: Any) -> Mapping[Any, Any] | None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import sys
 import traceback
 from collections.abc import Callable, Mapping, Sequence
@@ -12,22 +11,13 @@ from typing import Any
 import numpy as np
 
 from . import _sympy
-from ._arguments import Values, as_numbers, elements, refilled
+from ._arguments import Values, as_numbers, binds_by_name, elements, own_arguments, refilled
+from ._handlers import without_handlers
 from ._native import InputError
+from ._places import place_of_error, place_of_function, quoted
 from ._rebinding import for_tracing
-from ._symbols import Symbol, Tape, place_in, spelt
+from ._symbols import Symbol, Tape, spelt
 from ._traced import traced
-
-_AGREEMENT, _POINTS = 1e-7, 4
-
-
-def _own_arguments(f: Any) -> list[str]:
-    """Those that follow t and y, and can be given by name."""
-    try:
-        every = list(inspect.signature(f).parameters.values())[2:]
-    except (TypeError, ValueError):
-        return []
-    return [one.name for one in every if one.kind in (one.POSITIONAL_OR_KEYWORD, one.KEYWORD_ONLY)]
 
 
 def _named(values: Any, names: Sequence[str], stem: str) -> dict[str, Any]:
@@ -36,12 +26,12 @@ def _named(values: Any, names: Sequence[str], stem: str) -> dict[str, Any]:
     return {_sympy.name_of(key): value for key, value in values.items()}
 
 
-def _explained(error: Exception, frames: traceback.StackSummary) -> Exception:
+def _explained(error: Exception) -> Exception:
     """NumPy may have wrapped birk's own error in one of its own."""
     for one in error, error.__cause__:
         if isinstance(one, InputError):
             return one
-    return InputError(f"{place_in(frames)}cannot be traced: {error}")
+    return InputError(f"{quoted(place_of_error(error))}cannot be traced: {error}")
 
 
 class Equations:
@@ -49,7 +39,7 @@ class Equations:
 
     def __init__(self, f: Any, y0: Any, params: Any, t_span: Sequence[float] | None) -> None:
         states = _named(y0 if isinstance(y0, Mapping) else as_numbers("y0", y0).ravel(), [], "y")
-        own = _own_arguments(f)
+        own = own_arguments(f)
         is_bundle = isinstance(params, Mapping) and len(own) == 1 < len(params)
         self.arguments = _named([params] if is_bundle else params, own, "p")
         self.states = [pair for item in states.items() for pair in elements(*item)]
@@ -61,6 +51,12 @@ class Equations:
             f = self._in_order({_sympy.name_of(state): rate for state, rate in f.items()})
         self.f = f if callable(f) and not _sympy.is_sympy(f) else None
         self.expressions = [] if self.f else list(f) if np.iterable(f) else [f]
+        self.place = place_of_function(self.f)
+        self._by_name = (
+            binds_by_name(self.f, list(self.arguments))
+            if isinstance(params, Mapping)
+            else self.arguments.keys() <= set(own)
+        )
 
     def _check_inputs(self) -> None:
         names = [name for name, _ in self.states + self.parameters]
@@ -84,57 +80,60 @@ class Equations:
         arguments = {
             name: refilled(name, like, values, as_array) for name, like in self.arguments.items()
         }
-        by_name = arguments.keys() <= set(_own_arguments(self.f))
-        rates = f(*start, **arguments) if by_name else f(*start, *arguments.values())
+        rates = f(*start, **arguments) if self._by_name else f(*start, *arguments.values())
         if isinstance(rates, Mapping):
             rates = self._in_order(rates)
         return [np.asarray(one, object).item() for one in np.asarray(rates, object).flat]
+
+    def _on_symbols(self, f: Any, symbols: Mapping[str, Any], as_array: Any) -> Any:
+        start = {"t": 0.0 if self.span is None else self.span[0], **self.defaults}
+        return without_handlers(
+            lambda: self._call(f, symbols, as_array),
+            lambda: self._call(self.f, start, np.array),
+            self.place,
+        )
 
     def _traced_rates(self, symbols: Mapping[str, Symbol]) -> list[Any]:
         if not self.f:
             return _sympy.translate(self.expressions, symbols)
         try:
-            return self._call(for_tracing(self.f), symbols, lambda x: traced(np.array(x, object)))
+            return list(
+                self._on_symbols(
+                    for_tracing(self.f), symbols, lambda x: traced(np.array(x, object))
+                )
+            )
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)
             if not any("sympy" in Path(frame.filename).parts for frame in frames):
-                raise _explained(error, frames) from None
+                raise _explained(error) from None
         own = {name: sys.modules["sympy"].Symbol(name, real=True) for name in symbols}
-        return _sympy.translate(self._call(self.f, own, np.array), symbols)
+        return _sympy.translate(self._on_symbols(self.f, own, np.array), symbols)
 
-    def trace(self) -> tuple[str, list[str]]:
-        """The model's text, and the names of its rates."""
+    def trace(self) -> tuple[str, list[str], Tape]:
+        """The model's text, the names of its rates, and the tape that it was written from."""
         prefix = "_"
         while any(name.startswith(prefix) for name in self.defaults):
             prefix += "_"
         tape = Tape(prefix)
-        rates = self._traced_rates({name: Symbol(tape, name) for name in ["t", *self.defaults]})
+        symbols = {name: Symbol(tape, name, True) for name in ["t", *dict(self.states)]}
+        symbols |= {name: Symbol(tape, name) for name, _ in self.parameters}
+        rates = self._traced_rates(symbols)
         if len(rates) != len(self.states) or any(rate is None for rate in rates):
             count = sum(rate is not None for rate in rates)
             raise InputError(f"there are {count} rates for the {len(self.states)} states of y0")
         named = [f"{prefix}r{k}" for k in range(len(rates))]
         lines = [f"par {name}={value!r}" for name, value in self.parameters]
         lines += [f"init {name}={value!r}" for name, value in self.states]
+        lines += [f"table {name} = {numbers}" for numbers, name in tape.tables.items()]
         lines += [f"{name}={formula}" for formula, name in tape.names.items()]
         for (state, _), name, rate in zip(self.states, named, rates, strict=True):
             lines += [f"{name}={spelt(rate)}", f"{state}'={name}"]
         if self.span is not None:
             t0, t1 = map(spelt, self.span)
             lines.append(f"@ t0={t0}, total={t1}-{t0}")
-        return "\n".join(lines) + "\n", named
+        return "\n".join(lines) + "\n", named, tape
 
-    def points(self) -> dict[str, Values]:
-        """The defaults, and some inputs near them."""
-        random = np.random.default_rng(0)
-        small = min((abs(value) for _, value in self.states if value), default=1)
-        t0, t1 = (0, 1) if self.span is None else self.span
-        points = {"t": np.append(t0, t0 + (t1 - t0) * random.random(_POINTS - 1))}
-        for name, value in self.defaults.items():
-            near = (value or 0.1 * small) * random.uniform(0.7, 1.3, _POINTS - 1)
-            points[name] = np.append(value, near)
-        return points
-
-    def _rates_at(self, values: Mapping[str, float]) -> Values:
+    def rates_at(self, values: Mapping[str, float]) -> Values:
         """NaN outside the function's domain."""
         try:
             with np.errstate(all="ignore"):
@@ -144,22 +143,6 @@ class Equations:
                     else _sympy.evaluate(self.expressions, values),
                     complex,
                 )
-        except (ArithmeticError, ValueError, TypeError):
+        except Exception:
             return np.full(len(self.states), np.nan)
         return np.where((rates.imag == 0) & np.isfinite(rates), rates.real, np.nan)
-
-    def compare(self, points: Mapping[str, Values], ours: Values) -> None:
-        """With the model's rates there, as [point, state]."""
-        each = [{name: values[k] for name, values in points.items()} for k in range(_POINTS)]
-        theirs = np.array([self._rates_at(values) for values in each])
-        known = ~np.isnan(theirs)
-        if not known.any():
-            raise InputError("the function gives no finite rate at y0 or near it")
-        allowed = _AGREEMENT * np.where(known, abs(theirs), 0).max(axis=0) + 1e-300
-        rounding = 1e-13 * np.nanmax(abs(theirs))
-        for k, i in np.argwhere(known & ~(abs(ours - theirs) <= allowed + rounding)):
-            raise InputError(
-                f"the traced model differs from the function: {self.states[i][0]}' is "
-                f"{ours[k, i]:.9g} and not {theirs[k, i]:.9g} at t={points['t'][k]:.6g}. It may "
-                "keep a state, draw random numbers, leave a rate unset, or look at types"
-            )

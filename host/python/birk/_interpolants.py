@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ._pieces import polynomials
 from ._symbols import Untraceable
 from ._traced import has_symbols, traced, where
 
@@ -23,7 +24,11 @@ def _pieces(own: Any) -> tuple[Any, ...]:
     """A PPoly, and its values below and above its range: None where it goes on."""
     scipy = sys.modules["scipy.interpolate"]
     if isinstance(own, scipy.interp1d) and own.y.ndim == 1 and own._kind in ("linear", "spline"):
-        spline = scipy.make_interp_spline(own.x, own.y, 1) if own._kind == "linear" else own._spline
+        if own._kind == "linear":
+            with np.errstate(all="ignore"):
+                lines = np.array([np.diff(own.y) / np.diff(own.x), own.y[:-1]])
+            return scipy.PPoly(lines, own.x), *_ends(own)
+        spline = own._spline
         return scipy.PPoly.from_spline((spline.t, spline.c.ravel(), spline.k)), *_ends(own)
     if isinstance(own, scipy.BSpline | scipy.PPoly) and own.extrapolate != "periodic":
         end = None if own.extrapolate else np.nan
@@ -33,14 +38,12 @@ def _pieces(own: Any) -> tuple[Any, ...]:
 
 def _at(own: Any, x: Any) -> Any:
     curve, below, above = _pieces(own)
-    if curve.c.ndim != 2 or curve.x[0] > curve.x[-1]:
+    if curve.c.ndim != 2 or np.iscomplexobj(curve.c) or curve.x[0] > curve.x[-1]:
         raise Untraceable(
-            "an interpolant can be traced only with one value at each of its rising knots"
+            "an interpolant can be traced only with one real value at each of its rising knots"
         )
     wide = np.flatnonzero(np.diff(curve.x))
-    value = np.polyval(curve.c[:, wide[0]], x - curve.x[wide[0]])
-    for k in wide[1:]:
-        value = where(x >= curve.x[k], np.polyval(curve.c[:, k], x - curve.x[k]), value)
+    value = polynomials(x, curve.x[wide], list(curve.c[:, wide]))
     value = value if below is None else where(x < curve.x[0], float(below), value)
     return value if above is None else where(x > curve.x[-1], float(above), value)
 

@@ -5,11 +5,14 @@ from __future__ import annotations
 import ctypes
 import os
 import re
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from ._arguments import Values
+from ._checking import Check
 from ._function import Equations
 from ._native import Handle, InputError, encode, lib
 from ._options import make_options
@@ -36,6 +39,8 @@ class Model:
     file's name. The options are those that shape a model: `columns` and, for a mechanism, `phase`,
     `reactor`, `isothermal`, `mixture`, `fuel` and `oxidizer`.
     """
+
+    _check: Check | None = None  # of a traced function; it is not pickled
 
     def __init__(self, source: str | os.PathLike[str], **options: Any) -> None:
         if others := options.keys() - set(_OWN_OPTIONS):
@@ -68,17 +73,13 @@ class Model:
         further arguments with their defaults; an array k becomes k_0, k_1 and so on. In place of a
         function, `f` may be SymPy's expressions: one for each state, or a mapping from the states.
         """
-        from ._solver import Solver
-
         if len(params) and len(args):
             raise InputError("give params or args, not both")
         equations = Equations(f, y0, params if len(params) else args, t_span)
-        text, rates = equations.trace()
-        model, points = cls(text), equations.points()
-        inputs = {name: values for name, values in points.items() if name != "t"}
-        inputs |= {model._free_name(end): points["t"] for end in ("t0", "t1")}
-        found = Solver(model, backend="portable", threads=1, columns=rates).solve(inputs)
-        equations.compare(points, np.column_stack([found[name] for name in rates]))
+        text, rates, tape = equations.trace()
+        model = cls(text)
+        model._check = Check(equations, text, rates, tape, _prepare_check)
+        model._check.over(model.default("t0"), model.default("t1"))
         return model
 
     def _free_name(self, own: str) -> str:
@@ -154,7 +155,44 @@ class Model:
 ModelLike = Model | str | os.PathLike[str]
 
 
+def _prepare_check(
+    text: str, columns: list[str], **options: Any
+) -> Callable[[Mapping[str, Any]], Values]:
+    """Gives [row, column]. With the input "t", a system ends where it starts."""
+    from ._solver import Solver
+
+    model = Model(text)
+    others = None if tuple(columns) == model.states else columns
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        solver = Solver(model, backend="portable", threads=1, columns=others, **options)
+    ends = [model._free_name(end) for end in ("t0", "t1")]
+
+    def solve(given: Mapping[str, Any]) -> Values:
+        inputs = {name: values for name, values in given.items() if name != "t"}
+        found = solver.solve(inputs | dict.fromkeys(ends if given else (), given.get("t")))
+        return np.column_stack([found[name] for name in columns])
+
+    return solve
+
+
+def _check_interval(model: Model, check: Check, options: Mapping[str, Any]) -> None:
+    """Times that are no plain numbers are left to the library, which reads or refuses them."""
+    try:
+        t0, t1 = model.default("t0"), model.default("t1")
+        start = float(t0 if options.get("t0") is None else options["t0"])
+        end = float(start + t1 - t0 if options.get("t1") is None else options["t1"])
+        if options.get("t_span") is not None:
+            start, end = map(float, options["t_span"])
+    except (TypeError, ValueError):
+        return
+    if np.isfinite(end - start):
+        check.over(start, end)
+
+
 def as_model(source: ModelLike, stop: str | None, options: Mapping[str, Any]) -> Model:
     own = {name: options[name] for name in _OWN_OPTIONS if name in options}
     model = source if isinstance(source, Model) else Model(source, **own)
+    if model._check:
+        _check_interval(model, model._check, options)
     return model if stop is None else model.with_stop(stop)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ._interpolants import Interpolant, is_interpolant
-from ._traced import TracedArray, has_symbols, traced
+from ._traced import TracedArray, cast, has_symbols, plain, traced
 
 
 def _making(function: Any) -> Any:
@@ -20,11 +20,12 @@ def _making(function: Any) -> Any:
 
 
 def _converting(function: Any) -> Any:
-    def convert(values: Any, *arguments: Any, **options: Any) -> Any:
-        if not has_symbols(values):
-            kind = float if isinstance(values, TracedArray) else None
-            return traced(function(np.asarray(values, kind), *arguments, **options))
-        return traced(function(values, object))
+    def convert(values: Any, dtype: Any = None, *arguments: Any, **options: Any) -> Any:
+        is_traced = isinstance(values, TracedArray)
+        if not has_symbols(values) and not (is_traced and np.dtype(dtype) == float):
+            return traced(function(plain(values, float), dtype, *arguments, **options))
+        array = traced(function(values, object, *arguments, **options))
+        return array if dtype is None else cast(array, dtype)
 
     return convert
 
@@ -93,7 +94,8 @@ def _copy(function: types.FunctionType, names: dict[str, Any]) -> types.Function
     closure = tuple(map(rebound, function.__closure__ or ())) or None
     defaults = tuple(map(_replacement, function.__defaults__ or ()))
     copy = types.FunctionType(function.__code__, names, None, defaults, closure)
-    copy.__kwdefaults__ = function.__kwdefaults__
+    keywords = function.__kwdefaults__ or {}
+    copy.__kwdefaults__ = {name: _replacement(value) for name, value in keywords.items()}
     return copy
 
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from ._symbols import Untraceable
-from ._traced import has_symbols, plain, traced, where
+from ._pieces import interp
+from ._symbols import Untraceable, is_nan
+from ._traced import has_symbols, is_mask, plain, traced, where
 
 #: Determinants are expanded, which needs no pivots but doubles with each row.
 _LARGEST_MATRIX = 8
@@ -35,9 +36,11 @@ def _select(conditions: Any, choices: Any, default: Any = 0) -> Any:
     return functools.reduce(lambda rest, pair: where(pair[0], pair[1], rest), pairs, default)
 
 
-def _interp(x: Any, xp: Any, fp: Any) -> Any:
-    pieces = zip(xp, xp[1:], fp, fp[1:], strict=False)
-    return sum(((_clip(x, a, b) - a) * ((v - u) / (b - a)) for a, b, u, v in pieces), fp[0])
+def _nan_to_num(x: Any, copy: bool = True, nan: Any = 0.0) -> Any:
+    result = where(np.frompyfunc(is_nan, 1, 1)(_objects(x)), nan, x)
+    if not copy and isinstance(x, np.ndarray):
+        x[...] = result
+    return result
 
 
 def _piecewise(x: Any, conditions: Any, choices: Any, *arguments: Any) -> Any:
@@ -98,8 +101,12 @@ def _gradient(f: Any, *spacing: Any, **options: Any) -> Any:
 
 
 def _filled_like(fill: Any) -> Callable[..., Any]:
-    def like(a: Any, *_: Any, shape: Any = None, **__: Any) -> Any:
-        return traced(np.full(np.shape(plain(a, object)) if shape is None else shape, fill, object))
+    def like(a: Any, dtype: Any = None, *_: Any, shape: Any = None, **__: Any) -> Any:
+        kind = np.dtype(bool if dtype is None and is_mask(a) else dtype)
+        shape = _objects(a).shape if shape is None else shape
+        if kind.kind not in "fcbO" or kind == np.float16:
+            return np.full(shape, np.nan_to_num(fill), kind)  # which takes no symbol
+        return traced(np.full(shape, bool(fill) if kind.kind == "b" else fill, object))
 
     return like
 
@@ -108,7 +115,8 @@ RULES: dict[Any, Callable[..., Any]] = {
     np.where: where,
     np.clip: _clip,
     np.select: _select,
-    np.interp: _interp,
+    np.interp: interp,
+    np.nan_to_num: _nan_to_num,
     np.gradient: _gradient,
     np.piecewise: _piecewise,
     np.round: _round,

@@ -7,14 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from ._symbols import FORMULAS, Symbol, Untraceable, apply
+from ._symbols import FORMULAS, Symbol, Untraceable, apply, as_number, as_truth, choose, is_truth
 
 #: On objects, these call Python's operators.
 _NATIVE = ("add", "subtract", "multiply", "negative", "matmul")
+_SCALARS = Symbol, float, int, np.bool_
 
 
 class TracedArray(np.ndarray[Any, Any]):
-    """Its objects are symbols and floats."""
+    """Its objects are symbols and floats. It stands for an array of bools if all are truths."""
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return traced_ufunc(ufunc, method, inputs, options)
@@ -29,13 +30,58 @@ class TracedArray(np.ndarray[Any, Any]):
 
     def __setitem__(self, key: Any, value: Any) -> None:
         if has_symbols(key):
-            key, value = ..., where(key, value, self)
-        super().__setitem__(key, value)
+            self._set_masked(key if isinstance(key, tuple) else (key,), value)
+        else:
+            super().__setitem__(key, cast(value, bool if is_mask(self) else float))
+
+    def _set_masked(self, key: tuple[Any, ...], value: Any) -> None:
+        """A mask covers the axes from its place in the key on; it is not broadcast."""
+        at = next(k for k, one in enumerate(key) if has_symbols(one))
+        before, mask, after = key[:at], np.asarray(key[at], object), key[at + 1 :]
+        simple = slice | int | np.integer | type(...)
+        if not is_mask(mask) or not all(isinstance(one, simple) for one in before + after):
+            raise Untraceable("a traced index must be one mask; write np.where(mask, a, b)")
+        np.empty(self.shape, bool)[(*before, np.zeros(mask.shape, bool), *after)]  # checks shapes
+        values = np.array(value, object)
+        for index in np.ndindex(mask.shape):
+            part = (*before, *index, *after)
+            old = self[part]
+            if values.size > 1 and (before or values.ndim > np.asarray(old, object).ndim):
+                raise Untraceable(
+                    "the number of elements that a traced mask picks is not known; write "
+                    "np.where(mask, a, b)"
+                )
+            self[part] = where(mask[index], values if values.size > 1 else values.item(), old)
 
     def astype(self, dtype: Any, *_: Any, **__: Any) -> Any:
-        if np.dtype(dtype).kind not in "fO":
-            raise Untraceable(f"a traced array cannot become {np.dtype(dtype)}; write np.floor")
-        return self.copy()
+        return cast(self.copy(), dtype)
+
+
+def is_mask(value: Any) -> bool:
+    objects = np.asarray(value, object)
+    return objects.size > 0 and all(map(is_truth, objects.flat))
+
+
+def cast(value: Any, dtype: Any) -> Any:
+    """The value itself if that changes nothing. Single precision is traced as double."""
+    kind = np.dtype(dtype)
+    if kind.kind == "O":
+        return value
+    objects = np.asarray(value, object)
+    if kind.kind == "b":
+        return traced(np.frompyfunc(as_truth, 1, 1)(objects))
+    if not (kind.kind in "fc" and kind.itemsize >= 4) and not (
+        kind.kind in "iuf" and is_mask(objects)
+    ):
+        raise Untraceable(f"a traced value cannot become {kind}; write np.trunc or np.floor")
+    return _numbers(value)
+
+
+def _numbers(value: Any) -> Any:
+    objects = np.asarray(value, object)
+    if not any(map(is_truth, objects.flat)):
+        return value
+    return traced(np.frompyfunc(as_number, 1, 1)(objects))
 
 
 def _leaves(value: Any) -> Iterator[Any]:
@@ -57,19 +103,27 @@ def traced(value: Any) -> Any:
         return type(value)(map(traced, value)) if type(value) in (list, tuple) else value
     if not isinstance(value, np.ndarray) or value.dtype.kind not in "fO":
         return value
-    return np.asarray(value, object).view(TracedArray) if value.ndim else value.item()
+    if not value.ndim:
+        return value.item()
+    array = np.asarray(value, object).view(TracedArray)
+    return array if is_mask(array) else _numbers(array)
 
 
 def plain(value: Any, kind: type) -> Any:
     """What NumPy handles by itself: arrays of objects, or of floats if there is no symbol."""
     if type(value) in (list, tuple):
         return type(value)(plain(item, kind) for item in value)
-    return np.asarray(value, kind) if isinstance(value, Symbol | TracedArray) else value
+    if not isinstance(value, Symbol | TracedArray):
+        return value
+    return np.asarray(value, bool if kind is float and is_mask(value) else kind)
 
 
 def _elementwise(name: str, count: int, on_numbers: Callable[..., Any]) -> Any:
     def on_scalars(*operands: Any) -> Any:
-        return apply(name, *operands) if has_symbols(operands) else float(on_numbers(*operands))
+        if has_symbols(operands):
+            return apply(name, *operands)
+        result = on_numbers(*operands)
+        return bool(result) if is_truth(result) else float(result)
 
     return np.frompyfunc(on_scalars, count, 1, identity=None)
 
@@ -87,24 +141,35 @@ def traced_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: dict[s
         raise Untraceable("complex numbers cannot be traced; write out the two parts")
     if name not in FORMULAS and name not in _NATIVE:
         raise Untraceable(f"{name} is not among the functions that birk can trace")
-    if (
-        method == "__call__"
-        and not out
-        and all(isinstance(x, Symbol | float | int) for x in inputs)
-    ):
+    if method == "__call__" and not options and all(isinstance(x, _SCALARS) for x in inputs):
         return apply(name, *inputs)
     if out and out[0].dtype != object:
         raise Untraceable("an array of floats cannot take traced values; use np.zeros_like(y)")
-    rule = ufunc if name in _NATIVE else _elementwise(name, ufunc.nin, _on_numbers(ufunc))
+    dtype = options.get("dtype")
+    if dtype is None and name in ("add", "multiply") and method.startswith(("reduce", "accum")):
+        dtype = float  # a sum over a mask counts
+    if dtype is not None:
+        count = 1 if method == "reduceat" else len(inputs)
+        inputs = [*(cast(x, dtype) for x in inputs[:count]), *inputs[count:]]
+    is_native = name in _NATIVE and (name == "matmul" or not all(map(is_mask, inputs)))
+    rule = ufunc if is_native else _elementwise(name, ufunc.nin, _on_numbers(ufunc))
     settings = {key: plain(value, object) for key, value in options.items() if key != "dtype"}
+    kind = bool if out and is_mask(out[0]) else float
     result = getattr(rule, method)(*plain(inputs, object), **settings)
-    return out[0] if out else traced(result)
+    if not out:
+        return traced(result)
+    np.asarray(out[0])[...] = cast(result, kind)
+    return out[0]
 
 
 def where(condition: Any, yes: Any, no: Any) -> Any:
-    return traced(_elementwise("where", 3, np.where)(*plain((condition, yes, no), object)))
+    return traced(np.frompyfunc(choose, 3, 1)(*plain((condition, yes, no), object)))
 
 
+#: These take a mask for numbers.
+_COUNTING = {np.sum, np.cumsum, np.mean, np.average, np.var, np.std, np.trace, np.linalg.norm}
+#: These change their first argument, so they must not be given a copy in floats.
+_IN_PLACE = {np.copyto, np.fill_diagonal, np.put, np.place, np.putmask, np.put_along_axis}
 #: These need the subclass for the ufunc that they call.
 _THROUGH_METHODS: dict[Any, str] = {np.max: "max", np.amax: "max", np.min: "min", np.amin: "min"}
 _THROUGH_METHODS |= {np.any: "any", np.all: "all"}
@@ -113,11 +178,15 @@ _THROUGH_METHODS |= {np.any: "any", np.all: "all"}
 def traced_function(function: Any, arguments: Sequence[Any], options: dict[str, Any]) -> Any:
     from ._rules import RULES
 
-    if not has_symbols([arguments, *options.values()]):
+    if function not in _IN_PLACE and not has_symbols([arguments, *options.values()]):
         numbers = {key: plain(value, float) for key, value in options.items()}
         return traced(function(*plain(arguments, float), **numbers))
     if function in RULES:
         return RULES[function](*arguments, **options)
+    if function is np.diff and is_mask(arguments[0]):
+        raise Untraceable("np.diff of a mask cannot be traced; write mask[1:] != mask[:-1]")
+    if function in _COUNTING and arguments:
+        arguments = [cast(arguments[0], options.pop("dtype", None)), *arguments[1:]]
     if function in _THROUGH_METHODS:
         array = np.asarray(arguments[0], object).view(TracedArray)
         return getattr(array, _THROUGH_METHODS[function])(*arguments[1:], **options)

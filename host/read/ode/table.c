@@ -1,5 +1,5 @@
 /* XPPAUT's tables. A file holds the number of knots, the first and the last, and then the values.
- */
+ * birk also takes those numbers in the statement itself, after an equals sign. */
 #include <math.h>
 #include <string.h>
 
@@ -40,23 +40,47 @@ static double_list read_numbers(const source *in, const char *at, const char *pa
     return numbers;
 }
 
+static void set_values(const source *in, const char *at, const char *what, double_list numbers,
+                       table *to) {
+    if (numbers.count < 3)
+        source_fail(in, at, "%s must start with the number of knots, the first and the last", what);
+    set_knots(in, at, numbers.items, to);
+    if (numbers.count - 3 != to->count)
+        source_fail(in, at, "%s announces %d values, but has %d", what, to->count,
+                    numbers.count - 3);
+    to->values = numbers.items + 3;
+}
+
+/* A value may be nan, for a gap in measurements. */
+static void read_inline(source *in, const char *at, table *to) {
+    const char *end = at + strlen(at);
+    double_list numbers = {0};
+    for (const char *c = skip_blanks(at + 1); *c;) {
+        double value = NAN;
+        const char *after = strncmp(c, "nan", 3) == 0 ? c + 3 : number_scan(c, end, &value);
+        if (after == c || !strchr(" \t", *after) || isinf(value))
+            source_fail(in, c, "expected a number, found '%.*s'", (int)strcspn(c, " \t"), c);
+        PUSH(in->memory, numbers, value);
+        c = skip_blanks(after);
+    }
+    set_values(in, at, "the table", numbers, to);
+    source_warn(in, at, "XPPAUT takes a table's values only from a file");
+}
+
 static void read_file(const source *in, const char *folder, const char *at, table *to) {
     if (!folder || !*at)
         source_fail(in, at, "expected the table's file, or %% COUNT FIRST LAST FORMULA");
     const char *path = arena_printf(in->memory, "%s%s", *at == '/' ? "" : folder,
                                     trimmed(in->memory, at, strlen(at)));
-    double_list numbers = read_numbers(in, at, path);
-    if (numbers.count < 3)
-        source_fail(in, at, "%s must start with the number of knots, the first and the last", path);
-    set_knots(in, at, numbers.items, to);
-    if (numbers.count - 3 != to->count)
-        source_fail(in, at, "%s announces %d values, but has %d", path, to->count,
-                    numbers.count - 3);
-    to->values = numbers.items + 3;
+    set_values(in, at, path, read_numbers(in, at, path), to);
 }
 
 void table_read(source *in, const char *folder, const char *at, symbol *to) {
     if (*at == '@') source_refuse(in, at, "a table of two variables");
+    if (*at == '=') {
+        read_inline(in, at, &to->knots);
+        return;
+    }
     if (*at != '%') {
         read_file(in, folder, at, &to->knots);
         return;
