@@ -178,12 +178,13 @@ class Check:
         theirs: Values,
         places: Sequence[Place | None],
     ) -> None:
-        """Away from the start the model may be NaN, since a run that gets there then fails."""
+        """Off the solution the model may be NaN, since a run that gets there then fails."""
         ours, sizes = model(points), np.nan_to_num(abs(theirs))
         allowed = _AGREEMENT * np.maximum(sizes, sizes[:_NEAR].max(axis=0)) + 1e-300
         allowed += 1e-13 * np.maximum(sizes.max(axis=1, keepdims=True), sizes[:_NEAR].max())
         differs = ~np.isnan(theirs) & ~(abs(ours - theirs) <= allowed)
-        differs[_NEAR:] &= np.isfinite(ours[_NEAR:])
+        for off in slice(1, _NEAR), slice(_NEAR + _ALONG, None):
+            differs[off] &= np.isfinite(ours[off])
         for k in np.flatnonzero(differs.any(axis=1)).tolist():
             nudges = np.random.default_rng(0).uniform(-_NUDGE, _NUDGE, (4, points.shape[1]))
             nudged = points[k] * (1 + np.vstack([nudges, -nudges]))
