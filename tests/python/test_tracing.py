@@ -11,7 +11,7 @@ import scipy.interpolate
 import scipy.special
 
 LINE = r"test_tracing.py:\d+: "
-trace = birk.Model.from_function
+trace, total = birk.Model.from_function, np.sum
 
 
 def rates_at(model, times, states):
@@ -57,6 +57,7 @@ RIGHT = {
     "or": lambda t, y: 1.0 * ((y > 0) + (y > 1)) + ((y[0] > 0) + (y[1] > 0) + (t > 3)),
     "or of products": lambda t, y: y * ((y > 0) * (y < 2) + np.where(y > -1, y > 1, True)),
     "counts": lambda t, y: np.sum(y > 0) + (y > 1).sum() + np.cumsum(y > 0) + sum(y > 2),
+    "counts of lists": lambda t, y: y * total([y[0] > 0, y[1] > 0, t > 1]),
     "means": lambda t, y: y * np.mean(y > 0) + (y > 0).cumsum() + np.count_nonzero(y > 1),
     "dot": lambda t, y: y * ((y > 0) @ (y > -1)) + np.dot(y > 0, y > 1),
     "disjoint": lambda t, y: y * ((t < 1) + (t > 2)),

@@ -10,6 +10,7 @@ import sys
 import sysconfig
 import traceback
 from collections.abc import Iterable
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -47,6 +48,12 @@ def _innermost(places: Iterable[Place]) -> Place | None:
 def current_place() -> Place | None:
     frames = traceback.walk_stack(sys._getframe())
     return _innermost((frame.f_code.co_filename, line) for frame, line in frames)
+
+
+def is_in_reduction() -> bool:
+    """Whether the operator at hand was called by np.sum or its kin, on a plain array of objects."""
+    files = (frame.f_code.co_filename for frame, _ in traceback.walk_stack(sys._getframe()))
+    return any(one.endswith(("fromnumeric.py", "_methods.py")) for one in takewhile(is_own, files))
 
 
 def place_of_error(error: BaseException) -> Place | None:

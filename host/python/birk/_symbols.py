@@ -10,7 +10,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from ._native import InputError
-from ._places import Place, current_place, quoted
+from ._places import Place, current_place, is_in_reduction, quoted
 
 _SAME = "sin cos tan sinh cosh tanh exp expm1 log log10 log1p sqrt sign floor ceil erf erfc"
 #: By the name of a ufunc of NumPy or scipy.special. Truth is 1 or 0.
@@ -246,6 +246,8 @@ def _record(name: str, operands: tuple[Any, ...]) -> Symbol:
 
 def _sum_of_truths(a: Any, b: Any) -> Symbol:
     """For NumPy that is `or`. Python's own bools would give 2, which the check looks for."""
+    if is_in_reduction():
+        return _record("add", (a, b))
     result = _record("logical_or", (a, b))
     result.tape.sums_of_truths.append(current_place())
     result.tape.note_switch(f"{spelt(a)}&{spelt(b)}")
