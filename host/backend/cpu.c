@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -58,13 +59,31 @@ static const char *find_compiler(arena *memory) {
     return path;
 }
 
+/* gcc does not pass a signal on to the programs that it runs. A process group would reach them, but
+ * would hide them from the terminal's Ctrl-C. Each is halted first, so that it starts no more. */
+static void end_with_descendants(pid_t process) {
+    char path[64], children[1024] = "";
+    kill(process, SIGSTOP);
+    snprintf(path, sizeof path, "/proc/%d/task/%d/children", (int)process, (int)process);
+    const int list = open(path, O_RDONLY | O_CLOEXEC);
+    const ssize_t length = list < 0 ? 0 : read(list, children, sizeof children - 1);
+    if (list >= 0) close(list);
+    for (char *at = children; length > 0;) {
+        const long child = strtol(at, &at, 10);
+        if (child <= 1 || *at != ' ') break;
+        end_with_descendants((pid_t)child);
+    }
+    kill(process, SIGTERM);
+    kill(process, SIGCONT);
+}
+
 /* Returns whether the child succeeded. With SIGCHLD ignored, only its output tells. */
 static bool wait_for(pid_t child) {
     int status = 0;
     bool cancelled = false;
     while (waitpid(child, &status, WNOHANG) == 0) {
         cancelled = cancelled || compile_is_cancelled(BIRK_COMPILE_GOES_ON);
-        if (cancelled) kill(child, SIGTERM);
+        if (cancelled) end_with_descendants(child);
         nanosleep(&(struct timespec){0, POLL_NANOSECONDS}, NULL);
     }
     if (cancelled) fail_cancelled();

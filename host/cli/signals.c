@@ -4,7 +4,7 @@
 
 #include "cli.h"
 
-static const int SIGNALS[] = {SIGINT, SIGTERM};
+static const int SIGNALS[] = {SIGINT, SIGTERM, SIGHUP};
 static volatile sig_atomic_t interrupted;
 
 static void interrupt(int number) { interrupted = number; }
@@ -14,8 +14,13 @@ int interruption(void) { return interrupted; }
 static void handle_signals(struct sigaction *before) {
     const struct sigaction catching = {.sa_handler = interrupt,
                                        .sa_flags = (int)SA_RESETHAND | SA_RESTART};
-    for (int k = 0; k < COUNT(SIGNALS); k++)
-        sigaction(SIGNALS[k], &catching, before ? &before[k] : NULL);
+    for (int k = 0; k < COUNT(SIGNALS); k++) {
+        struct sigaction old;
+        sigaction(SIGNALS[k], NULL, &old);
+        if (before) before[k] = old;
+        const bool under_nohup = SIGNALS[k] == SIGHUP && old.sa_handler == SIG_IGN;
+        if (!under_nohup) sigaction(SIGNALS[k], &catching, NULL);
+    }
 }
 
 void catch_signals(void) { handle_signals(NULL); }
