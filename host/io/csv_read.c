@@ -30,6 +30,8 @@ typedef struct {
     string_list names;
     bool certain[2];      /* that some cell has a decimal point, a decimal comma */
     sighting doubtful[2]; /* the first cell like 1.234, like 1,234 */
+    sighting hashed;      /* the first comment that could be a row whose label starts with # */
+    long long hashed_rows;
 } reader;
 
 /* The character `ahead` of the row's start; NUL at the end of the file. */
@@ -109,12 +111,13 @@ typedef struct {
     size_t at;
     long long line;
     char separator;
-    int known, unknown, numbers;
+    int known, unknown, numbers, cells;
 } candidate;
 
 static candidate judge_line(reader *r, char separator) {
-    candidate c = {r->at, r->line, separator, 0, 0, 0};
+    candidate c = {r->at, r->line, separator, 0, 0, 0, 0};
     split_header(r, separator);
+    c.cells = r->cell_starts.count;
     for (int k = 0; k < r->cell_starts.count; k++) {
         spelt_number number;
         if (*column_name(r, k))
@@ -137,6 +140,18 @@ static candidate best_reading(reader *r) {
     return best;
 }
 
+/* Any title splits at blanks, and one of its words may be a known name. */
+static bool may_be_prose(candidate c) {
+    return c.separator == ' ' && c.known < 2 && c.known < c.unknown;
+}
+
+/* Whether the present line is a row of data under a header that is split at blanks. */
+static bool continues_blank_table(reader *r, candidate header) {
+    if (header.separator != ' ' || may_be_prose(header)) return false;
+    const candidate row = judge_line(r, ' ');
+    return row.numbers > 0 && row.cells == header.cells;
+}
+
 /* Without a line of known names, the likeliest header is returned, so that its fault is named:
  * the line with the most known names, else the last one before the numbers. */
 static candidate find_header(reader *r) {
@@ -146,8 +161,9 @@ static candidate find_header(reader *r) {
         candidate c = best_reading(r);
         if (c.known && !c.unknown && !c.numbers && !(in_data && likeliest.known)) return c;
         in_data |= c.numbers > 0 && c.numbers >= c.unknown && likeliest.line;
+        in_data |= continues_blank_table(r, likeliest);
         if (!in_data && c.known + c.unknown > 0 &&
-            (c.known >= likeliest.known || likeliest.separator == ' '))
+            (c.known >= likeliest.known || may_be_prose(likeliest)))
             likeliest = c;
         pass_row(r, split_header(r, '\n'));
     }
@@ -219,9 +235,36 @@ static bool is_comment(reader *r) {
            !(look(r, 1) >= 'A' && look(r, 1) <= 'Z') && look(r, 1) != '#';
 }
 
+/* "#1,0,25" may be a record that is commented out, or one of the subject #1. */
+static void note_hashed_row(reader *r) {
+    const char *first = cell_at(r, 0);
+    if (r->table->uses[0].label < 0 || *first != '#' || r->cell_starts.count != r->names.count)
+        return;
+    spelt_number number;
+    bool has_number = false;
+    for (int k = 1; k < r->names.count; k++)
+        has_number |= r->table->uses[k].number >= 0 && spelling_read(cell_at(r, k), 0, &number);
+    if (!has_number || r->hashed_rows++) return;
+    r->hashed.line = r->line;
+    memcpy(r->hashed.text, first, strnlen(first, sizeof r->hashed.text - 1));
+}
+
+static void report_hashed_rows(const reader *r) {
+    input_table *t = r->table;
+    if (!r->hashed_rows) return;
+    const char *message = arena_printf(
+        t->memory,
+        "%s: row %lld starts with #, and is passed over as a comment (%lld such in all); if %s is "
+        "its %s, put that in quotes",
+        t->name, r->hashed.line, r->hashed_rows, r->hashed.text, r->names.items[0]);
+    if (t->rows == 0) bad_input("%s", message);
+    PUSH(t->memory, t->notes, message);
+}
+
 static void read_row(reader *r) {
     const bool comment = is_comment(r);
     size_t length = split_row(r, 0, r->separator, comment);
+    if (comment) note_hashed_row(r);
     bool empty = true;
     for (int k = 0; k < r->cell_starts.count; k++) empty &= !*cell_at(r, k);
     /* pandas writes a lone missing value as "". */
@@ -261,6 +304,7 @@ void csv_read(input_table *t, const char *start, size_t length, const file *from
     read_header(&r);
     while (look(&r, 0)) read_row(&r);
     resolve_doubts(&r);
+    report_hashed_rows(&r);
     if (decoder_has_guessed(r.decoder) && t->labels.count)
         PUSH(t->memory, t->notes,
              arena_printf(t->memory,

@@ -208,6 +208,22 @@ static void complete_fields(const reader *r, cell *cells) {
     for (int k = 0; k < FIELD_COUNT; k++) cells[k].real = field[k];
 }
 
+/* A subject's start values are those of its first record. A later one may only repeat them. */
+static void refuse_late_starts(const reader *r, const cell *row) {
+    const input_table *t = r->book->table;
+    const birk_model *model = t->request.model;
+    for (int k = 0; r->now.rows > 0 && k < t->inputs.count; k++) {
+        const int input = t->inputs.items[k];
+        if (!model->inputs[input].is_start || model->dosing->held_of[input] >= 0) continue;
+        if (!isnan(row[k].real) && row[k].real != r->parameters[k])
+            fail_row(
+                r,
+                "%s is %.15g here, but not on the first record of ID %s, which sets the start; "
+                "give it there, or change the state by a dose",
+                model_input_name(r->memory, model, input), row[k].real, r->id.data);
+    }
+}
+
 static void count_changes(reader *r, const cell *row) {
     const record_book *book = r->book;
     const dosing *doses = book->table->request.model->dosing;
@@ -239,6 +255,7 @@ static void take_row(input_table *t, long long row) {
         fail_row(r, "TIME %.15g comes after %.15g; put each ID's records in order", time,
                  r->now.end);
     if (time < r->now.end && !book->goes_back) book->goes_back = row;
+    refuse_late_starts(r, t->row);
     count_changes(r, t->row);
     r->now.length += fmax(time - r->now.end, 0);
     r->now.end = time;

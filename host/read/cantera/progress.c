@@ -6,7 +6,7 @@
 
 #include "read/cantera/gas.h"
 
-static const double LARGEST_EXPONENT = 600, TRACE = 1e-13;
+static const double LARGEST_EXPONENT = 600, TRACE = 1e-13, BURNOUT_RATIO = 1e-4, MOST_PIECES = 16;
 
 /* An order below 1 has no finite slope at 0, where a fuel that burns out ends up. So below a trace
  * the power gives way to a line through 0. */
@@ -18,10 +18,30 @@ static int to_the_order(graph *g, int amount, double order) {
                     power);
 }
 
+/* A fuel of order n < 0 burns ever faster, and has a time in proportion to Y^(1 - n) left. That
+ * falls below the resolution of t long before Y is a trace. So the power is written in pieces, with
+ * a switch wherever the time left has shrunk by BURNOUT_RATIO; the stepper counts its time afresh
+ * from each. The pieces are one function, but for rounding. */
+static int to_negative_order(graph *g, int amount, double order) {
+    const double ratio = pow(BURNOUT_RATIO, 1 / (1 - order));
+    const int pieces = (int)fmin(log(TRACE) / log(ratio), MOST_PIECES);
+    const int above_trace = g_select(g, amount, g_number(g, TRACE), g_number(g, TRACE), amount);
+    int power = to_the_order(g, amount, order);
+    for (int k = pieces; k > 0; k--) {
+        const double edge = pow(ratio, k);
+        const int relative =
+            g_binary(g, OP_pow, g_scaled(g, 1 / edge, above_trace), g_number(g, order));
+        power = g_choose(g, g_unary(g, OP_heav, g_sub(g, amount, g_number(g, edge))),
+                         g_scaled(g, pow(edge, order), relative), power);
+    }
+    return power;
+}
+
 static int mass_action(const gas *state, int product, share_list orders) {
     FOR_EACH (one, orders)
         product = g_mul(state->g, product,
-                        to_the_order(state->g, state->fractions[one->index], one->amount));
+                        (one->amount < 0 ? to_negative_order : to_the_order)(
+                            state->g, state->fractions[one->index], one->amount));
     return product;
 }
 

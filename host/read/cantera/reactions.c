@@ -183,23 +183,32 @@ static void spell_side(text *to, share_list all) {
     text_add(to, "| ");
 }
 
-/* A reaction that stands twice by mistake would run at twice its rate. */
-static void check_duplicate(reader *in, const reaction *r, const yaml *from) {
+static void claim_direction(reader *in, const reaction *r, const yaml *from, bool backwards) {
     text signature = text_create(in->scratch);
-    if (r->collider && same(r->collider, "M") && r->usual_efficiency == 0) return;
-    spell_side(&signature, r->reactants);
-    spell_side(&signature, r->products);
+    spell_side(&signature, backwards ? r->products : r->reactants);
+    spell_side(&signature, backwards ? r->reactants : r->products);
     text_printf(&signature, "%d %d %s", (int)r->kind, (int)r->blend,
                 r->collider ? r->collider : "");
     const int earlier = names_find_exact(&in->signatures, signature.data, signature.length);
     if (earlier < 0) {
         in->first_with[names_add(in->scratch, &in->signatures, signature.data)] = from;
-    } else if (!yaml_flag(from, "duplicate") || !yaml_flag(in->first_with[earlier], "duplicate")) {
+        return;
+    }
+    const yaml *other = in->first_with[earlier];
+    if (backwards && other == from) return; /* its two sides are alike */
+    if (!yaml_flag(from, "duplicate") || !yaml_flag(other, "duplicate"))
         yaml_fail(
             from,
             "this reaction is also at %s:%d; if that is meant, mark both with 'duplicate: true'",
-            in->first_with[earlier]->file, in->first_with[earlier]->line);
-    }
+            other->file, other->line);
+}
+
+/* A reaction that stands twice by mistake would run at twice its rate. A reversible one stands for
+ * both of its directions. */
+static void check_duplicate(reader *in, const reaction *r, const yaml *from) {
+    if (r->collider && same(r->collider, "M") && r->usual_efficiency == 0) return;
+    claim_direction(in, r, from, false);
+    if (r->reversible) claim_direction(in, r, from, true);
 }
 
 static bool add_reaction(reader *in, entry from) {
@@ -266,7 +275,7 @@ void read_reactions(mechanism *m, shelf *files, entry phase) {
     const yaml *list = yaml_find(phase.node, "reactions");
     reader in = {m, arena_child(m->memory),
                  .skips_colliders = yaml_flag(phase.node, "skip-undeclared-third-bodies")};
-    in.first_with = NEW(in.scratch, const yaml *, MOST_REACTIONS);
+    in.first_with = NEW(in.scratch, const yaml *, 2 * MOST_REACTIONS);
     if (has_kinetics(phase.node) && list && list->kind == YAML_LIST)
         add_sections(&in, files, list);
     else if (has_kinetics(phase.node))

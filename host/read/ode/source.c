@@ -301,6 +301,23 @@ static bool is_done(const char *first) {
     return span_is(word, "d") && !*after;
 }
 
+/* Notes often follow "done", but a start value there is likelier to be a mistake. */
+static void caution_of_late_starts(source *in, const char *at) {
+    for (; *at; at = strchrnul(at, '\n'), at += *at != '\0') {
+        const span word = word_at(skip_blanks(at));
+        const char *next = skip_blanks(word.end);
+        const bool starts = starts_with(next, "(0)")
+                                ? span_length(word) && *skip_blanks(next + strlen("(0)")) == '='
+                                : span_is(word, "init") && *skip_blanks(word_at(next).end) == '=';
+        if (!starts) continue;
+        const char *message = located(in, (int)(word.start - in->original),
+                                      "this start value comes after 'done', and is passed over");
+        PUSH(in->memory, in->warnings, message);
+        PUSH(in->memory, in->cautions, message);
+        return;
+    }
+}
+
 static source *source_create(arena *memory, const char *name, const char *original) {
     source *in = NEW(memory, source, 1);
     size_t length = strlen(original);
@@ -330,7 +347,10 @@ source *source_read(arena *memory, const char *name, const char *original) {
     for (const char *at = original; *at;) {
         at = read_line(in, at, &l);
         const char *first = skip_blanks(l.characters.data);
-        if (is_done(first)) break;
+        if (is_done(first)) {
+            caution_of_late_starts(in, at);
+            break;
+        }
         if (*first == '%' && *skip_blanks(first + 1)) at = expand_block(in, &l, at);
         if (*first == '%' || !*first) continue;
         range over = find_range(in, &l);
