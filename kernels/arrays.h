@@ -42,6 +42,8 @@ enum {
     X(stepped_error, (ROOTS > 0) * ALGEBRAIC)                                                      \
     X(lowest, EXTREMA * STATES)                                                                    \
     X(highest, EXTREMA * STATES)                                                                   \
+    X(peak_marks, 2 * PEAKS)                 /* see observers/maxima.h */                          \
+    X(ranges, PERTURBED * 3 * STATES)        /* see events/perturbations.h */                      \
     X(sums, MEASURED * SUM_COUNT)            /* of the errors at the grid points */                \
     X(sensitivities, SENSITIVITIES * SENSITIVITY_LENGTH)                                           \
     X(sensitivity_slopes, SENSITIVITIES * STATES)                                                  \

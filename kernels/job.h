@@ -132,6 +132,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(adaptive, ADAPTIVE)                                                                          \
     X(guided, GUIDED)                       /* 1 if a Radau IIA step goes ahead of each step */    \
     X(timed, TIMED)                         /* 1 with output times */                              \
+    X(perturbed, PERTURBED)                 /* 1 for the third run of --verify */                  \
     X(extrema, EXTREMA)                                                                            \
     X(measured, MEASURED)                   /* 1 to accumulate errors over the grid */
 /* clang-format on */
@@ -191,6 +192,7 @@ typedef struct {
     long long first, ring; /* system k lies at place (first + k) % ring */
     double block;
     double rtol, root_rtol, motion_share, steps, max_steps, max_step;
+    double peak_rtol; /* within which two peaks are equal */
     int own_times;    /* they are attached */
     int may_retry;    /* a fallback kernel stands by */
     int retries_only; /* pass over all systems but those with STATUS_RETRY */
@@ -203,6 +205,9 @@ typedef struct {
     const int *lu_table;        /* the factorisation, the solve, and the trailing block */
     int solve_start, solve_end; /* for a team: where the two lists of levels start */
 } job;
+
+/* The largest relative change of a state in a perturbed run. */
+#define PERTURBATION 1e-8
 
 /* The phases of an attempted step, for a host that runs the linear algebra between them. */
 enum {

@@ -49,6 +49,7 @@ enum { CAUSE_NONE, CAUSE_JUMP, CAUSE_START };
     X(mask, cascading, WAITING)           /* an event has asked for another firing */              \
     X(whole, record, RECORDS)             /* the next one, */                                      \
     X(real, due, RECORDS)                 /* and its time */                                       \
+    X(real, perturbed_at, PERTURBED)      /* the time of the last perturbation */                  \
     /* The observers. */                                                                           \
     X(whole, row, TIMED + RECORDS)        /* the next one to write */                              \
     X(whole, earlier_steps, SENSITIVE)    /* of the system's earlier runs */                       \

@@ -15,6 +15,7 @@
 
 #include "acceptance.h"
 #include "controller.h"
+#include "events/perturbations.h"
 #include "events/restart.h"
 
 KERNEL void begin_attempt(state *s) {
@@ -46,10 +47,12 @@ KERNEL void conclude_attempt(state *s) {
     v.cut &= v.accepted;
 
     observe_step(s, v);
+    widen_ranges(s, v);
     BY_SCHEME(FIRST, advance(s, v));
     meet_discontinuities(s, v);
     observe_arrival(s, v);
     end_if_finished(s, v);
+    perturb_when_due(s, v);
 }
 
 KERNEL void attempt_step(state *s) {

@@ -111,6 +111,16 @@
 #define GRAZE_ROUNDS 72
 #define SUMMIT_ROUNDS 36
 
+/* Perturbations are apart by a share of the time that has passed, but by at least the first share
+ * of the run, and by at most one of so many even parts. */
+#define PERTURBATION_SHARE 0.25
+#define FIRST_PERTURBATION 1e-5
+#define EVEN_PERTURBATIONS 32
+/* So many are drawn, until one crosses no root. */
+#define PERTURBATION_DRAWS 4
+/* A step that bends by less than this share of its increment is straight but for rounding. */
+#define STRAIGHT_STEP 1e-10
+
 /* The stage equations of a sensitivity are solved to this part of its tolerance, times the root
  * of the number of stages. */
 #define SENSITIVITY_GOAL 0.1

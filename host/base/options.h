@@ -57,7 +57,7 @@ typedef enum {
     X(AT, "at", "SPEC", TEXT, "solver", "output times, or a file of them (default: the end)",      \
       .traits = NAMES_FILE)                                                                        \
     X(EXTREMA, "extrema", NULL, FLAG, "solver",                                                    \
-      "add each state's minimum and maximum over the run", .traits = NOT_FOR_REFERENCE)            \
+      "add each state's minimum and maximum over the run")                                         \
     X(MEASURE, "measure", NULL, FLAG, "solver",                                                    \
       "add the seven error measures over the grid of --steps", .traits = NOT_FOR_REFERENCE)        \
     X(MAX_STEPS, "max-steps", "N", COUNT, "solver",                                                \
@@ -89,7 +89,7 @@ typedef enum {
     X(CHUNK, "chunk", "N", COUNT, "sweep",                                                         \
       "systems solved between writes (default: by time and memory)", .traits = INCIDENTAL)         \
     X(VERIFY, "verify", NULL, FLAG, "solver",                                                      \
-      "solve again, much tighter, and add error_estimate: the difference in tolerances",           \
+      "solve again, much tighter, and add error_estimate: the error in tolerances",                \
       .traits = NOT_FOR_REFERENCE)                                                                 \
     X(PLOT_X, "plot-x", "auto|linear|log|reciprocal", CHOICE, "sweep",                             \
       "the scale across; reciprocal draws 1000/x", .traits = INCIDENTAL, .needs = "plot")          \

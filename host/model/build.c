@@ -9,6 +9,7 @@
 #include "expr/removable.h"
 #include "expr/term_sizes.h"
 #include "model/matching.h"
+#include "model/run_summaries.h"
 #include "model/sensitivities.h"
 #include "model/switches.h"
 
@@ -44,7 +45,9 @@ static int_list arrange_jacobian(birk_model *model, graph *g, int_list rhs) {
         model->positions[k] = (position){k, k};
         PUSH(g->memory, nodes, g->zero);
     }
+    model->feeds_back = NEW(model->memory, bool, rhs.count);
     FOR_EACH (e, entries) {
+        model->feeds_back[e->at.column] = true;
         if (e->at.row == e->at.column) {
             nodes.items[e->at.row] = e->node;
         } else {
@@ -184,6 +187,7 @@ static void differentiate(birk_model *model, graph *g, int_list *outputs) {
 
 void model_build(birk_model *model, description *d, bool outline) {
     int_list outputs[PROGRAM_COUNT] = {{0}}, effective[PROGRAM_COUNT] = {{0}};
+    model->plain_summaries = run_summaries_are_plain(d, model->memory);
     const int_list root_functions = list_outputs(d, outputs, &effective[PROGRAM_start]);
     shape *sizes = &model->sizes;
     *sizes = (shape){.states = d->states.count,

@@ -38,6 +38,8 @@ struct birk_model {
     programs code;
     programs effective; /* its PROGRAM_start gives the named inputs' values, t0 and t1 */
     position *positions;
+    bool *feeds_back;      /* for each state: whether a rate depends on it */
+    bool *plain_summaries; /* for each summary of a run; see run_summaries_are_plain() */
     symbolic_lu lu;
     callbacks functions;
     int_list sensitivity_inputs;

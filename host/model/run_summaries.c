@@ -148,3 +148,17 @@ void run_summaries_close(description *d) {
     d->book = NULL;
     d->formula = NULL;
 }
+
+bool *run_summaries_are_plain(const description *d, arena *memory) {
+    const graph *g = d->g;
+    bool *plain = NEW(memory, bool, d->run_summaries.count);
+    if (!d->run_summaries.count) return plain;
+    bool *reads = NEW(d->memory, bool, g->nodes.count);
+    for (int id = 0; id < g->nodes.count; id++) {
+        const node *n = node_at(g, id);
+        reads[id] = n->op == OP_state || (n->op == OP_held && n->kind == HELD_PEAK && n->index % 2);
+        for (int k = 0; k < 3 && n->in[k] != NO_NODE; k++) reads[id] |= reads[n->in[k]];
+    }
+    for (int k = 0; k < d->run_summaries.count; k++) plain[k] = !reads[d->run_summaries.items[k]];
+    return plain;
+}

@@ -30,5 +30,8 @@ int run_summary_of(description *d, run_summary_kind kind, int argument);
 int run_summaries_asked(const description *d);
 /* Adds the states that the summaries need. No formula can be read afterwards. */
 void run_summaries_close(description *d);
+/* For each summary, whether it reads no state, integral or time of a peak, but only heights and
+ * counts. */
+bool *run_summaries_are_plain(const description *d, arena *memory);
 
 #endif

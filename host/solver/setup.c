@@ -218,6 +218,7 @@ static job job_for(const birk_options *o) {
     };
     if (work.rtol < SMALLEST_RTOL || work.rtol >= 1)
         bad_input("--rtol: %g is not from %g to below 1", work.rtol, SMALLEST_RTOL);
+    work.peak_rtol = work.rtol;
     work.root_rtol = sqrt(work.rtol);
     work.motion_share = MOTION_SHARE(work.rtol);
     return work;
@@ -232,6 +233,7 @@ static void adopt_model(setup *s, const birk_model *model) {
     sizes->adaptive = decided.adaptive;
     sizes->guided = decided.guided;
     sizes->timed = decided.timed;
+    sizes->perturbed = decided.perturbed;
     sizes->extrema = decided.extrema;
     sizes->measured = decided.measured;
     size_for_schemes(&s->problem);

@@ -101,15 +101,18 @@ birk_solver *solver_create(arena *memory, const birk_model *model, const birk_op
 static void add_verifier(birk_solver *solver) {
     arena *memory = solver->backend_memory;
     const setup *own = solver->setup;
-    birk_solver *reference =
-        solver_create(memory, own->model, verifier_options(memory, own, solver->main->name));
-    verifier_tighten(reference->setup, own);
-    setup_complete(reference->setup);
-    choose_backend(reference);
+    block_stream *runs[VERIFIER_RUNS] = {retrier_stream(solver->retrier)};
+    for (verifier_run run = REFERENCE_RUN; run < VERIFIER_RUNS; run++) {
+        birk_solver *further = solver_create(
+            memory, own->model, verifier_options(memory, own, solver->main->name, run));
+        verifier_tighten(further->setup, own, run);
+        setup_complete(further->setup);
+        choose_backend(further);
+        runs[run] = retrier_stream(further->retrier);
+    }
     solver->verified_columns =
         column_runner_create(memory, own->model->sizes.inputs, solver->output_names.names.count);
-    solver->verifier = verifier_create(memory, own, retrier_stream(solver->retrier),
-                                       retrier_stream(reference->retrier));
+    solver->verifier = verifier_create(memory, own, runs);
 }
 
 const backend *solver_prepare(birk_solver *solver) {

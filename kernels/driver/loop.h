@@ -41,6 +41,7 @@ KERNEL void start_systems(state *s, mask who, mask first_run) {
     start_safeguards(s, who, first_run);
     start_discontinuities(s, who, times + INPUT_T1 + 1);
     start_observers(s, who);
+    start_perturbations(s, who);
     hoist_parameters(s);
     end_system(s, who & ~is_finite(span(s)), STATUS_NOT_FINITE);
 }

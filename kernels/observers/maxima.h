@@ -13,15 +13,28 @@
 #define PEAK(k) HELD(HELD_PEAK, 2 * (k))
 #define PEAK_TIME(k) HELD(HELD_PEAK, 2 * (k) + 1)
 
-/* A value that is no number stays. Of equal ones the first counts. */
-KERNEL void offer_peak(state *s, mask who, int k, real value, real t) {
-    who &= unless(value <= PEAK(k)) & (PEAK(k) <= 1.0 / ZERO);
-    set(who, &PEAK(k), value);
-    set(who, &PEAK_TIME(k), t);
+/* The formula's value at PEAK_TIME, and its least since. */
+#define TIMED_HEIGHT(k) s->peak_marks[2 * (k)]
+#define VALLEY(k) s->peak_marks[2 * (k) + 1]
+
+/* A value that is no number stays. The time follows a peak up to its summit. Once a valley has come
+ * after that, it moves only to a value that is higher by more than the errors of the two. */
+KERNEL void offer_peak(state *s, mask who, int k, real value, real term_size, real t) {
+    const real height = TIMED_HEIGHT(k), depth = height - VALLEY(k);
+    const real errors = 2.0 * (s->work->peak_rtol * larger(term_size, magnitude(height)) +
+                               smaller(s->work->peak_rtol * depth, splat(s->work->atol[STATES])));
+    who &= PEAK(k) <= 1.0 / ZERO;
+    const mask later = who & unless(value <= height + pick(depth > errors, errors, ZERO));
+    set(who & unless(value <= PEAK(k)), &PEAK(k), value);
+    set(later, &PEAK_TIME(k), t);
+    set(later, &TIMED_HEIGHT(k), value);
+    set(later, &VALLEY(k), value);
 }
 
-KERNEL void offer_peak_values(state *s, mask who, real t) {
-    EACH (k, PEAKS) offer_peak(s, who, k, s->peak_values[k], t);
+/* For a value that comes after all that have been offered. */
+KERNEL void offer_next(state *s, mask who, int k, real value, real term_size, real t) {
+    offer_peak(s, who, k, value, term_size, t);
+    set(who & (value < VALLEY(k)), &VALLEY(k), value);
 }
 
 SHARED void probe_peaks(state *s, real theta) {
@@ -39,9 +52,10 @@ KERNEL real peaks_error(state *s, mask who, real end) {
     return sampling_error(s, PEAKS);
 }
 
-/* The sample around which a parabola has a summit that may be a new height, or 0. */
-KERNEL real find_summit(state *s, int k) {
-    real middle = ZERO, highest = PEAK(k);
+/* The first sample after `last` around which a parabola has a summit that may be a new height, or
+ * ROOT_SAMPLES. */
+KERNEL real find_summit(state *s, int k, real last) {
+    real middle = splat(ROOT_SAMPLES);
     ALONG (start, ROOT_SAMPLES - 2) {
         const real before = SAMPLE(k, start), here = SAMPLE(k, start + 1),
                    after = SAMPLE(k, start + 2);
@@ -49,18 +63,32 @@ KERNEL real find_summit(state *s, int k) {
                    reach = madd(slope, slope / (2.0 * bend), here + 0.25 * bend);
         const mask inside = (start == 0 ? slope > -1.25 * bend : here >= before) &
                             (start == ROOT_SAMPLES - 3 ? slope < 1.25 * bend : here >= after);
-        const mask best = inside & (bend > ROUNDING_NOISE * TERM_SIZE(k)) & (reach > highest);
-        set(best, &middle, splat(start + 1));
-        set(best, &highest, reach);
+        const mask high = inside & (bend > ROUNDING_NOISE * TERM_SIZE(k)) & (reach > PEAK(k));
+        set(high & (last < start + 1.0), &middle, smaller(splat(start + 1), middle));
     }
     return middle;
+}
+
+/* Offers formula k's samples up to its next summit, which may lie before the last of them. */
+KERNEL void go_to_summit(state *s, mask who, int k, real spacing) {
+    const real last = s->summits[k], middle = s->summits[k] = find_summit(s, k, last);
+    ALONG (at, ROOT_SAMPLES) {
+        const real t = time_at(s, spacing * (double)at);
+        const mask passed = who & (last < (double)at) & (middle >= (double)at);
+        offer_peak(s, passed, k, SAMPLE(k, at), TERM_SIZE(k), t);
+        set(passed & (middle > (double)at) & (SAMPLE(k, at) < VALLEY(k)), &VALLEY(k),
+            SAMPLE(k, at));
+    }
 }
 
 KERNEL void climb(state *s, mask who, int k, real near, real far) {
     golden_section search = begin_search(near, far);
     ROLLED for (int round = 0; round < SUMMIT_ROUNDS; round++) {
         probe_peaks(s, search.trial);
-        offer_peak_values(s, who, time_at(s, search.trial));
+        EACH (j, PEAKS)
+            if (j == k)
+                offer_peak(s, who, j, s->peak_values[j], s->peak_values[PEAKS + j],
+                           time_at(s, search.trial));
         narrow(&search, -item_of(s->peak_values, PEAKS, k));
     }
 }
@@ -92,22 +120,25 @@ KERNEL void track_maxima(state *s, mask who, real end) {
     if (!any(who)) return;
     EACH (i, EXTREMA * STATES)
         widen_extrema(s, who, i, furthest_value(s, i, -1.0, end), furthest_value(s, i, 1.0, end));
-    EACH (k, PEAKS) {
-        ALONG (at, ROOT_SAMPLES)
-            offer_peak(s, who, k, SAMPLE(k, at), time_at(s, spacing * (double)at));
-        s->summits[k] = find_summit(s, k);
-    }
-    ROLLED for (int k = 0; k < PEAKS; k++) {
-        const real middle = item_of(s->summits, PEAKS, k);
-        if (any(who & (middle > 0.0)))
-            climb(s, who & (middle > 0.0), k, spacing * (middle - 1.0), spacing * (middle + 1.0));
+    EACH (k, PEAKS) s->summits[k] = -ONE;
+    while (PEAKS && any(who)) {
+        mask climbed = NONE;
+        EACH (k, PEAKS) go_to_summit(s, who, k, spacing);
+        ROLLED for (int k = 0; k < PEAKS; k++) {
+            const real middle = item_of(s->summits, PEAKS, k);
+            const mask climbing = who & (middle < (double)ROOT_SAMPLES);
+            if (any(climbing))
+                climb(s, climbing, k, spacing * (middle - 1.0), spacing * (middle + 1.0));
+            climbed |= climbing;
+        }
+        who = climbed;
     }
 }
 
 KERNEL void offer_present_state(state *s, mask who) {
     EACH (i, EXTREMA * STATES) widen_extrema(s, who, i, s->y[i], s->y[i]);
     if (PEAKS) model_peaks(s, s->now.t, s->y, s->peak_values);
-    offer_peak_values(s, who, s->now.t);
+    EACH (k, PEAKS) offer_next(s, who, k, s->peak_values[k], s->peak_values[PEAKS + k], s->now.t);
 }
 
 KERNEL void start_maxima(state *s, mask who) {
@@ -115,7 +146,10 @@ KERNEL void start_maxima(state *s, mask who) {
         set(who, &s->lowest[i], NOT_A_NUMBER);
         set(who, &s->highest[i], NOT_A_NUMBER);
     }
-    EACH (k, 2 * PEAKS) set(who, &HELD(HELD_PEAK, k), -1.0 / ZERO);
+    EACH (k, 2 * PEAKS) {
+        set(who, &HELD(HELD_PEAK, k), -1.0 / ZERO);
+        set(who, &s->peak_marks[k], -1.0 / ZERO);
+    }
 }
 
 #endif
