@@ -10,6 +10,7 @@
 
 #include "events/root_finding.h"
 #include "observers/observers.h"
+#include "safeguards/pulses.h"
 #include "safeguards/safeguards.h"
 
 KERNEL mask passes(const verdict *v) { return v->error <= 1.0; }
@@ -50,7 +51,9 @@ KERNEL verdict judge_step(state *s) {
     if (any(vetoed)) set(vetoed, &v.error, larger(splat(TOO_LONG), v.error));
     const crossing first = find_first_crossing(s, passes(&v));
     v.theta = first.theta;
-    if (ROOTS) count_error(&v, first.error);
+    v.not_finite |= first.undefined;
+    if (ROOTS) count_error(&v, pick(first.undefined, NOT_A_NUMBER, first.error));
+    if (PULSE_ARGUMENTS) count_error(&v, pulses_error(s, passes(&v), v.theta));
     if (PEAKS) count_error(&v, peaks_error(s, passes(&v), v.theta));
     if (SENSITIVE) count_error(&v, sensitivities_error(s, passes(&v)));
 

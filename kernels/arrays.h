@@ -68,6 +68,7 @@ enum {
     X(dense_error, INTERPOLATING * STATES)   /* the estimate for the dense output */               \
     X(motion_tolerance, ADAPTIVE * STATES)   /* see safeguards/growth.h */                         \
     X(start_poles, 2 * POLES)                /* the denominators at the attempt's start */         \
+    X(last_arguments, PULSE_ARGUMENTS)       /* see safeguards/pulses.h */                         \
     X(partials, PARTIALS * STAGES)           /* the next three: see sensitivity/stages.h */        \
     X(forcing, SENSITIVITY_ROWS * STAGES)                                                          \
     X(sensitivity_stages, SENSITIVITY_ROWS * STAGES)                                               \
@@ -81,7 +82,7 @@ enum {
       growth_class)                          /* see sensitivity/growth.h */                        \
     X(trial_f, GREATER(RESULTS, AUX + STATES), /* f at some point; the rest as job.h lists them */ \
       start_values, root_values, root_rates, end_poles, fired_values, peak_values,                 \
-      run_summaries, observed, new_partials, derivatives,                                          \
+      run_summaries, observed, new_partials, derivatives, pulse_arguments,                         \
       stage_sizes)                           /* fixed steps: the scale of Newton's corrections */  \
     X(stage_f, STATES * STAGES,              /* F, that is f at the stages */                      \
       linear,                                /* a right-hand side, which a solve overwrites */     \
@@ -92,12 +93,14 @@ enum {
       correction_size,                       /* of a sensitivity's last Newton iteration */        \
       rate)                                  /* y' or a sensitivity's, where f will not do */      \
     X(f1, STATES,                            /* f at the attempt's end */                          \
+      nudged,                                /* see events/root_offsets.h */                       \
       f_after_jump, jump_rate)               /* see sensitivity/jumps.h */                         \
     X(samples, SAMPLED * (ROOT_SAMPLES + 1), /* see events/sampling.h */                           \
+      nudged_roots,                          /* see events/root_offsets.h */                       \
       crossing_rates)                        /* see sensitivity/jumps.h */                         \
     X(grazes, SAMPLED,                       /* see events/root_finding.h */                       \
       summits,                               /* see observers/maxima.h */                          \
-      stepped_roots,                         /* see events/root_offsets.h */                       \
+      earlier_roots,                         /* see events/root_offsets.h */                       \
       old_modes, has_crossed)                /* see sensitivity/jumps.h */
 /* clang-format on */
 

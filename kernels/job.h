@@ -80,6 +80,8 @@ enum {
     RECORD_SET_STATE,
     RECORD_SET_HELD,
     RECORD_SET_TIME,
+    RECORD_SET_MODE,        /* of an event */
+    RECORD_START,           /* ends a reset: the system starts afresh from what that has set */
     RECORD_MOVE_INSTANT,    /* the sensitivity of this index moves along f */
     RECORD_ADD_SENSITIVITY, /* these two index the cells of all sensitivities */
     RECORD_SET_SENSITIVITY,
@@ -106,6 +108,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(events, EVENTS)                                                                              \
     X(cascade, CASCADE)                     /* further firings that one instant may take */        \
     X(waiting, WAITING)                     /* 1 if events read the algebraic states */            \
+    X(offsets, OFFSETS)                     /* 1 if root functions may need offsets */             \
     X(peaks, PEAKS)                         /* formulas whose maxima are kept */                   \
     X(run_summaries, RUN_SUMMARIES)                                                                \
     X(records, RECORDS)                     /* 1 if each system has a schedule */                  \
@@ -125,6 +128,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(affine, AFFINE)                       /* 1 if the Jacobian is constant */                    \
     X(autonomous, AUTONOMOUS)               /* 1 if t appears in no equation */                    \
     X(pulses, PULSES)                                                                              \
+    X(pulse_arguments, PULSE_ARGUMENTS)                                                            \
     X(stages, STAGES)                       /* the most of either scheme */                        \
     X(degree, DEGREE)                       /* of the dense output */                              \
     X(linear, LINEAR)                                                                              \

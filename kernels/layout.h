@@ -13,16 +13,16 @@
 #define LENGTH_IF_BEFORE(wanted, name, length) +((name) < (wanted)) * (length)
 
 /* The held values are all that a model's programs read beside t and y. No step changes them. */
-#define HELD_PARTS(X, wanted)                                                                    \
-    X(wanted, HELD_PARAMETER, PARAMETERS)                                                        \
-    X(wanted, HELD_HOIST, HOISTED) /* what depends on the parameters alone */                    \
-    X(wanted, HELD_FLOOR, FLOORS)  /* three kinds of modes; see events/modes.h */                \
-    X(wanted, HELD_SWITCH, SWITCHES - FLOORS)                                                    \
-    X(wanted, HELD_EVENT, EVENTS)                                                                \
-    X(wanted, HELD_FIRING, EVENTS)                  /* 1 for each event that fires now */        \
-    X(wanted, HELD_OFFSET, (ALGEBRAIC > 0) * ROOTS) /* see events/root_offsets.h */              \
-    X(wanted, HELD_LOOSENESS, ROOTS > 0)            /* 1 lets switches follow their arguments */ \
-    X(wanted, HELD_PEAK, 2 * PEAKS)                 /* each one's height so far, and its time */
+#define HELD_PARTS(X, wanted)                                                           \
+    X(wanted, HELD_PARAMETER, PARAMETERS)                                               \
+    X(wanted, HELD_HOIST, HOISTED) /* what depends on the parameters alone */           \
+    X(wanted, HELD_FLOOR, FLOORS)  /* three kinds of modes; see events/modes.h */       \
+    X(wanted, HELD_SWITCH, SWITCHES - FLOORS)                                           \
+    X(wanted, HELD_EVENT, EVENTS)                                                       \
+    X(wanted, HELD_FIRING, EVENTS)         /* 1 for each event that fires now */        \
+    X(wanted, HELD_OFFSET, OFFSETS *ROOTS) /* see events/root_offsets.h */              \
+    X(wanted, HELD_LOOSENESS, ROOTS > 0)   /* 1 lets switches follow their arguments */ \
+    X(wanted, HELD_PEAK, 2 * PEAKS)        /* each one's height so far, and its time */
 typedef enum { HELD_PARTS(PART_NAME, 0) HELD_END } held_kind;
 #define HELD_START(part) (0 HELD_PARTS(LENGTH_IF_BEFORE, part))
 

@@ -105,6 +105,8 @@
 /* A sampled function with a pole or a jump may not shrink steps below this share of the interval.
  */
 #define SHORTEST_SAMPLED_STEP 1e-10
+/* From one sample to the next, a pulse's argument u may change by this share of 1 + |u|. */
+#define PULSE_SHARE 0.25
 /* Rounds of the searches. The first two narrow a bracket to rounding level. A smooth summit is
  * flat, so the last stops where its values no longer tell two places apart. */
 #define BISECTION_ROUNDS 100
@@ -154,6 +156,10 @@
  * function that this takes back gets a slightly larger offset, for rounding. */
 #define POLISH_RANGE 30.0
 #define OFFSET_MARGIN 1.001
+/* An event that moves a root function by this share of its terms has only rounded it anew. A state
+ * is nudged by a multiple of the second share, to see what depends on it. */
+#define ROUNDING_SHARE (256 * EPSILON)
+#define NUDGE 0x1p-30
 /* A rebound of fewer tolerances is none. */
 #define STOP_SLACK 0.01
 /* So short a step moves only the algebraic states. */

@@ -23,8 +23,9 @@ static bool is_worth_hoisting(const graph *g, int id) {
 }
 
 static int *choose_hoisted(const graph *g, int_list outputs[PROGRAM_COUNT]) {
-    static const int OFTEN_RUN[] = {PROGRAM_rhs,   PROGRAM_jacobian, PROGRAM_roots,
-                                    PROGRAM_poles, PROGRAM_peaks,    PROGRAM_partials};
+    static const int OFTEN_RUN[] = {
+        PROGRAM_rhs,   PROGRAM_jacobian, PROGRAM_roots,          PROGRAM_poles,
+        PROGRAM_peaks, PROGRAM_partials, PROGRAM_pulse_arguments};
     int *place = NEW(g->memory, int, g->nodes.count);
     bool *needed = NEW(g->memory, bool, g->nodes.count);
     for (int p = 0; p < COUNT(OFTEN_RUN); p++)

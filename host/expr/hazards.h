@@ -13,4 +13,9 @@ int_list poles_of(const graph *g, int_list rhs);
  */
 int pulses_of(const graph *g, int_list rhs);
 
+/* The arguments u of the functions in `formulas` that could shape a pulse in time. Each function is
+ * level, or falls away, where |u| is far above 1. A state whose rate in `rhs` is constant is a
+ * clock, and stands for the time. See kernels/safeguards/pulses.h. */
+int_list pulse_arguments_of(graph *g, int_list formulas, int_list rhs, int differential);
+
 #endif

@@ -171,8 +171,19 @@ static int_list list_outputs(description *d, int_list *outputs, int_list *effect
     return root_functions;
 }
 
+static void find_pulse_arguments(shape *sizes, graph *g, int_list *outputs) {
+    int_list formulas = {0};
+    FOR_EACH (rate, outputs[PROGRAM_rhs]) PUSH(g->memory, formulas, *rate);
+    FOR_EACH (peak, outputs[PROGRAM_peaks]) PUSH(g->memory, formulas, *peak);
+    FOR_EACH (root_function, outputs[PROGRAM_roots]) PUSH(g->memory, formulas, *root_function);
+    outputs[PROGRAM_pulse_arguments] =
+        pulse_arguments_of(g, formulas, outputs[PROGRAM_rhs], sizes->states - sizes->algebraic);
+    sizes->pulse_arguments = outputs[PROGRAM_pulse_arguments].count;
+}
+
 static void differentiate(birk_model *model, graph *g, int_list *outputs) {
     shape *sizes = &model->sizes;
+    find_pulse_arguments(sizes, g, outputs);
     outputs[PROGRAM_poles] = poles_of(g, outputs[PROGRAM_rhs]);
     outputs[PROGRAM_jacobian] = arrange_jacobian(model, g, outputs[PROGRAM_rhs]);
     sizes->poles = outputs[PROGRAM_poles].count;

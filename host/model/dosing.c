@@ -44,8 +44,13 @@ static void find_held(arena *memory, const description *d, dosing *all) {
                 ? n->index
                 : -1;
     }
+    bool *is_input = NEW(d->memory, bool, d->held.count);
+    for (int k = 0; k < d->inputs.count; k++)
+        if (all->held_of[k] >= 0)
+            is_input[all->held_of[k]] =
+                node_at(d->g, d->held.items[all->held_of[k]].start)->in[0] == NO_NODE;
     for (int k = 0; k < d->held.count; k++)
-        if (d->held.items[k].fired != NO_NODE) PUSH(memory, all->changing, k);
+        if (d->held.items[k].fired != NO_NODE || !is_input[k]) PUSH(memory, all->changing, k);
 }
 
 static int seed_held(void *context, const node *n, int usual) {

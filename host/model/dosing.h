@@ -9,7 +9,7 @@ typedef struct dosing {
     const char **why_not; /* for each: why it takes no dose, or NULL */
     int first_rate;       /* the first of the held values that are the states' infusion rates */
     int *held_of;         /* for each named input: its held value, or -1 */
-    int_list changing;    /* held values that the model's events change */
+    int_list changing;    /* held values that events change, or that follow from inputs */
     bool is_scaled;       /* some state has an F_ or an ALAG_ */
     /* PROGRAM_observe gives each state's bioavailability and lag. PROGRAM_row_sensitivity gives
      * their derivatives, and takes the held values' derivatives as its y. */

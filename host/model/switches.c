@@ -74,6 +74,20 @@ static bool events_read_algebraic(const graph *g, int_list events, int different
     return found;
 }
 
+/* Whether the events assign anything that one of their root functions reads. */
+static bool events_move_roots(const graph *g, int_list events, int_list fire, const shape *sizes) {
+    const bool *needed = graph_reach(g, g->memory, events);
+    for (int id = 0; id < g->nodes.count; id++) {
+        const node *n = node_at(g, id);
+        if (!needed[id]) continue;
+        if (n->op == OP_state && fire.items[n->index] != id) return true;
+        if (n->op == OP_held && n->kind == HELD_PARAMETER &&
+            fire.items[sizes->states + n->index] != id)
+            return true;
+    }
+    return false;
+}
+
 /* Gives each switch its mode, and returns their root functions, with those of the floors first. */
 static int_list find_switches(rewriting *w, shape *sizes) {
     graph *g = w->g;
@@ -96,7 +110,9 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     FOR_EACH (rate, *rhs) PUSH(g->memory, roots, *rate);
     FOR_EACH (peak, outputs[PROGRAM_peaks]) PUSH(g->memory, roots, *peak);
     rewriting w = {g, g->nodes.count, graph_reach(g, g->memory, roots),
-                   NEW(g->memory, int, g->nodes.count), .has_offsets = sizes->algebraic > 0};
+                   NEW(g->memory, int, g->nodes.count),
+                   .has_offsets = sizes->algebraic ||
+                                  events_move_roots(g, events, outputs[PROGRAM_fire], sizes)};
     int_list root_functions = find_switches(&w, sizes);
     const int *with_reciprocals = rewrite(&w, true), *plain = rewrite(&w, false);
     for (int k = 0; k < events.count; k++) PUSH(g->memory, root_functions, roots.items[k]);
@@ -107,6 +123,7 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     append_term_sizes(g, &outputs[PROGRAM_peaks]);
     sizes->roots = root_functions.count;
     sizes->events = events.count;
+    sizes->offsets = w.has_offsets && sizes->roots;
     append_term_sizes(g, &root_functions);
     sizes->waiting =
         sizes->algebraic && events_read_algebraic(g, events, rhs->count - sizes->algebraic);

@@ -226,14 +226,17 @@ static void refuse_late_starts(const reader *r, const cell *row) {
 
 static void count_changes(reader *r, const cell *row) {
     const record_book *book = r->book;
-    const dosing *doses = book->table->request.model->dosing;
+    const birk_model *model = book->table->request.model;
+    const dosing *doses = model->dosing;
     const double evid = record_field(book, row, FIELD_EVID);
     for (int k = 0; k < book->table->inputs.count; k++) {
         if (isnan(row[k].real) || row[k].real == r->parameters[k]) continue;
         r->parameters[k] = row[k].real;
         r->changes++;
     }
-    if (evid_resets(evid)) r->changes += 1 + 2 * doses->states + doses->changing.count;
+    if (evid_resets(evid))
+        r->changes += 2 + 2 * doses->states + model->sizes.algebraic + doses->changing.count +
+                      model->sizes.events;
     if (evid_doses(evid))
         r->changes += (1 + record_field(book, row, FIELD_ADDL)) *
                       (record_field(book, row, FIELD_RATE) > 0 ? 2 : 1);

@@ -206,6 +206,7 @@ static void change_parameters(planner *p, const cell *row, double time) {
 /* The system starts afresh, from the parameters as they are now. */
 static void reset(planner *p, double time) {
     const dosing *doses = p->model->dosing;
+    const shape *n = &p->model->sizes;
     while (p->ahead.count) {
         const pending dropped = take_pending(p, p->ahead.count - 1);
         if (dropped.is == INFUSION_ENDS)
@@ -214,14 +215,18 @@ static void reset(planner *p, double time) {
     p->inputs[model_time_input(p->model, INPUT_T0)] = time;
     find_start(p);
     record_sensitivities_restart(&p->sensitivities, p->inputs);
-    for (int i = 0; i < doses->states; i++) {
-        write_record(p, time, RECORD_SET_STATE, i, p->start[p->model->sizes.parameters + i]);
+    for (int i = 0; i < n->states; i++) {
+        if (i >= doses->states && i < n->states - n->algebraic) continue; /* a summary's integral */
+        write_record(p, time, RECORD_SET_STATE, i, p->start[n->parameters + i]);
         reset_sensitivities(p, time, i);
     }
     FOR_EACH (held, doses->changing) {
-        write_record(p, time, RECORD_SET_HELD, *held, p->start[*held]);
+        write_record(p, time, RECORD_SET_HELD, *held, p->held[*held] = p->start[*held]);
         reset_sensitivities(p, time, record_sensitivities_place(&p->sensitivities, *held));
     }
+    const double *first_modes = p->start + n->parameters + n->states + INPUT_T1 + 1;
+    for (int k = 0; k < n->events; k++) write_record(p, time, RECORD_SET_MODE, k, first_modes[k]);
+    write_record(p, time, RECORD_START, 0, 0);
 }
 
 static void follow(planner *p, const cell *row, double before) {

@@ -19,20 +19,20 @@ record_sensitivities record_sensitivities_create(arena *memory, const birk_model
     all.registers =
         NEW(memory, double, GREATER(model->code.registers, model->dosing->scales.registers));
     record_sensitivities_restart(&all, inputs);
-    for (int d = 0; d < all.count; d++)
-        for (int k = 0; k < n->carried; k++)
-            all.held[d * n->parameters + model->carried.items[k]] =
-                all.start[d * all.length + sensitivity_start(n, OF_HELD) + k];
     return all;
 }
 
 void record_sensitivities_restart(record_sensitivities *all, const double *inputs) {
-    const int count = all->model->sizes.inputs;
+    const shape *n = &all->model->sizes;
+    const int count = n->inputs;
     for (int d = 0; d < all->count; d++) {
         memcpy(all->inputs, inputs, (size_t)count * sizeof *inputs);
         all->inputs[count] = d;
         programs_evaluate(&all->model->code, PROGRAM_start_sensitivity, 0, all->inputs, NULL,
                           all->registers, all->start + (ptrdiff_t)d * all->length);
+        for (int k = 0; k < n->carried; k++)
+            all->held[d * n->parameters + all->model->carried.items[k]] =
+                all->start[d * all->length + sensitivity_start(n, OF_HELD) + k];
     }
 }
 

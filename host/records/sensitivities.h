@@ -15,7 +15,7 @@ typedef struct {
 record_sensitivities record_sensitivities_create(arena *memory, const birk_model *model,
                                                  const double *inputs);
 
-/* Works out `start` afresh. */
+/* Works out `start` and `held` afresh. */
 void record_sensitivities_restart(record_sensitivities *all, const double *inputs);
 
 /* A held value's place in a sensitivity, or -1. */

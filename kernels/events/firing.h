@@ -3,6 +3,7 @@
 #define BIRK_KERNELS_EVENTS_FIRING_H
 
 #include "events/instant.h"
+#include "events/root_offsets.h"
 #include "events/stops.h"
 #include "sensitivity/reruns.h"
 
@@ -51,6 +52,7 @@ KERNEL void fire_events(state *s, mask who, instant *at) {
     end_system(s, who & at->moved, STATUS_NOT_DIFFERENTIABLE);
     fire_sensitivities(s, who);
     expect_rebounds(s);
+    note_roots_before_firing(s, who);
     evaluate_firing(s, who);
     if (ALGEBRAIC) at->stale |= who & firing_changes(s);
     if (CASCADE) at->changed |= who;
@@ -58,6 +60,7 @@ KERNEL void fire_events(state *s, mask who, instant *at) {
     copy_where(who, s->held, s->fired_values + STATES, PARAMETERS);
     heed_outcome(s, who, s->fired_values[STATES + PARAMETERS]);
     hoist_parameters(s);
+    add_offsets_after_firing(s, who);
 }
 
 /* Goes on while the events' assignments set off further ones. */
@@ -77,12 +80,15 @@ KERNEL void cross_roots(state *s, mask all, instant *at) {
     confirm_rebounds(s, ALGEBRAIC ? all & ~at->changed : all);
 }
 
-/* No function can rise from a mode that is not a number, so only events that start in mode 0 fire
- * at t0. */
-KERNEL void start_modes(state *s, mask who, vec event_modes) {
-    EACH (k, ROOTS) set(who, &MODE(k), k < SWITCHES ? NOT_A_NUMBER : event_modes[k - SWITCHES]);
+/* No function can rise from a mode that is not a number, so only the events that have been
+ * given mode 0 fire at the start. */
+KERNEL void start_afresh(state *s, mask who) {
+    set(who, &s->now.cause, splat(CAUSE_START));
+    set(who, &s->now.stalls, ZERO);
+    EACH (k, SWITCHES) set(who, &MODE(k), NOT_A_NUMBER);
     EACH (k, EVENTS) set(who, &s->rebounding[k], ZERO);
     s->now.cascading &= ~who;
+    start_offsets(s, who);
 }
 
 #endif

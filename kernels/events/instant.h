@@ -10,6 +10,8 @@ typedef struct {
     mask moved;   /* the time of a record depends on a parameter that has sensitivities */
 } instant;
 
+KERNEL mask is_starting(const state *s) { return s->now.cause == (double)CAUSE_START; }
+
 /* An event has told the system to stop, which it does once its algebraic states are consistent. */
 KERNEL mask is_stopping(const state *s) {
     return EVENTS ? s->now.status == (double)STATUS_STOPPED : NONE;

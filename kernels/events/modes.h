@@ -15,9 +15,7 @@
 /* The root functions, and then the sizes of their terms. */
 KERNEL void evaluate_roots(state *s) { model_roots(s, s->now.t, s->y, s->root_values); }
 
-KERNEL real with_offset(const state *s, int k, real g) {
-    return ALGEBRAIC ? g + ROOT_OFFSET(k) : g;
-}
+KERNEL real with_offset(const state *s, int k, real g) { return OFFSETS ? g + ROOT_OFFSET(k) : g; }
 
 KERNEL real plain_mode(const state *s, int k, real g) {
     return k < FLOORS ? op_floor(g) : op_heav(g);
@@ -27,7 +25,7 @@ KERNEL real mode_of(const state *s, int k, real g) {
     return plain_mode(s, k, with_offset(s, k, g));
 }
 
-/* False where g or its mode is not a number: it then lies in a branch that is not taken. */
+/* False where g or its mode is not a number, which is no fault in a branch that is not taken. */
 KERNEL mask has_left(const state *s, int k, real g) {
     return magnitude(mode_of(s, k, g) - MODE(k)) > 0.0;
 }
@@ -46,6 +44,12 @@ KERNEL void evaluate_loose_roots(state *s, mask who) {
     set_loose(s, who, ONE);
     evaluate_roots(s);
     set_loose(s, who, ZERO);
+}
+
+/* The switches of the lanes in `who` stay loose. */
+SHARED void evaluate_loose_rhs(state *s, mask who, real t, vec y) {
+    set_loose(s, who, ONE);
+    model_rhs(s, t, y, s->trial_f);
 }
 
 #endif

@@ -3,6 +3,7 @@
 #ifndef BIRK_KERNELS_EVENTS_RECORDS_H
 #define BIRK_KERNELS_EVENTS_RECORDS_H
 
+#include "events/firing.h"
 #include "observers/rows.h"
 #include "safeguards/reruns.h"
 #include "sensitivity/jumps.h"
@@ -29,7 +30,13 @@ KERNEL mask next_is(const state *s, mask who, int kind) {
 }
 
 KERNEL void apply_change(state *s, mask who, real action, real value) {
-    EACH (i, DIFFERENTIAL) {
+    const mask starts = who & (action == (double)RECORD_START);
+    start_afresh(s, starts);
+    set(starts, &s->now.h, ZERO);
+    EACH (k, EVENTS)
+        set(who & (action == (double)(RECORD_SET_MODE + RECORD_KINDS * k)), &HELD(HELD_EVENT, k),
+            value);
+    EACH (i, STATES) {
         const mask adds = action == (double)(RECORD_ADD + RECORD_KINDS * i),
                    changes =
                        who & (adds | (action == (double)(RECORD_SET_STATE + RECORD_KINDS * i)));
@@ -41,10 +48,11 @@ KERNEL void apply_change(state *s, mask who, real action, real value) {
     set(who & (action == (double)RECORD_SET_TIME), &s->now.t, value);
 }
 
-/* Applies the changes that are due, up to the next observation. */
+/* Applies the changes that are due, up to the next observation. A start, at t0 or in a reset, is
+ * taken up before those that follow it. */
 KERNEL void apply_records(state *s, mask who, instant *at) {
     mask changed = NONE;
-    while (any(who &= is_due(s))) {
+    while (any(who &= is_due(s) & ~is_starting(s))) {
         const real action = record_cell(s, who, RECORD_ACTION);
         if (!any(who &= action > (double)RECORD_OBSERVE)) break;
         const real value = record_cell(s, who, RECORD_VALUE);

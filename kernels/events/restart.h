@@ -8,12 +8,10 @@
 
 #include "controller.h"
 #include "events/firing.h"
-#include "events/root_offsets.h"
 #include "observers/observers.h"
 #include "safeguards/safeguards.h"
 
 KERNEL mask is_restarting(const state *s) { return is_in(s, LANE_RESTARTING) | is_consistent(s); }
-KERNEL mask is_starting(const state *s) { return s->now.cause == (double)CAUSE_START; }
 
 /* Each root function may switch a few times at one instant; more than that is chattering. */
 KERNEL void count_stalls(state *s, mask who, mask stalled) {
@@ -22,10 +20,9 @@ KERNEL void count_stalls(state *s, mask who, mask stalled) {
     end_system(s, who & (s->now.stalls > most), STATUS_CHATTERING);
 }
 
-/* The start values are taken up before any record at t0. */
 KERNEL void take_up_changes(state *s, mask who) {
     instant at = {NONE, is_in(s, LANE_RESTARTING) & is_starting(s), NONE};
-    apply_records(s, who & ~is_starting(s) & ~is_stopping(s), &at);
+    apply_records(s, who & ~is_stopping(s), &at);
     cross_roots(s, who, &at);
     set(at.changed & ~is_starting(s), &s->now.cause, splat(CAUSE_JUMP));
     if (!ALGEBRAIC) return;
@@ -35,14 +32,22 @@ KERNEL void take_up_changes(state *s, mask who) {
     count_stalls(s, inconsistent, ALL);
 }
 
+/* Rounding may put a branch that is just beginning a hair outside its domain. Loose switches take
+ * the other branch there. */
+KERNEL void find_first_slope(state *s, mask who) {
+    model_rhs(s, s->now.t, s->y, s->trial_f);
+    if (SWITCHES && any(who & ~all_finite(s->trial_f, STATES)))
+        evaluate_loose_rhs(s, who & ~all_finite(s->trial_f, STATES), s->now.t, s->y);
+    copy_where(who, s->f0, s->trial_f, STATES);
+}
+
 /* Returns the lanes that now step. The others have sensitivities that need to be initialised. */
 KERNEL mask resume_stepping(state *s, mask who) {
     progress *now = &s->now;
     set(who, &now->origin, now->t);
     set(who, &now->elapsed, ZERO);
     forget_last_step(s, who);
-    model_rhs(s, now->t, s->y, s->trial_f);
-    copy_where(who, s->f0, s->trial_f, STATES);
+    find_first_slope(s, who);
     who = resume_sensitivities(s, who, now->cause != (double)CAUSE_NONE);
     const mask jumped = who & (now->cause != (double)CAUSE_NONE);
     choose_restart_step(s, jumped, is_starting(s));
@@ -92,10 +97,8 @@ KERNEL void meet_discontinuities(state *s, verdict v) {
 }
 
 KERNEL void start_discontinuities(state *s, mask who, vec event_modes) {
-    set(who, &s->now.cause, splat(CAUSE_START));
-    set(who, &s->now.stalls, ZERO);
-    start_modes(s, who, event_modes);
-    start_offsets(s, who);
+    start_afresh(s, who);
+    EACH (k, EVENTS) set(who, &HELD(HELD_EVENT, k), event_modes[k]);
     go_to_record(s, who, ZERO);
 }
 

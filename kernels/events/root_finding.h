@@ -100,14 +100,28 @@ KERNEL real bisect(state *s, mask who, real far) {
     return far;
 }
 
+/* A switch whose argument is no longer a number would keep its mode unnoticed. Returns the lanes in
+ * which that happens by theta, to a switch that f then reads. */
+KERNEL mask reads_undefined_switch(state *s, mask who, real theta) {
+    real earliest = splat(-NO_ROOT); /* negated */
+    EACH (k, SWITCHES) {
+        ALONG (at, ROOT_SAMPLES)
+            set(unless(magnitude(SAMPLE(k, at)) >= 0.0) & is_finite(MODE(k)), &earliest,
+                larger(splat(-at * SAMPLE_SPACING), earliest));
+    }
+    if (!SWITCHES || !any(who &= (earliest = -team_largest(earliest)) <= theta)) return NONE;
+    evaluate_loose_rhs(s, who, go_to(s, smaller(earliest, ONE)), s->point);
+    return who & ~all_finite(s->trial_f, STATES);
+}
+
 typedef struct {
     real error; /* of the sampling; above 1, nothing else was looked for */
     real theta; /* 1 unless one was found */
-    mask found;
+    mask found, undefined;
 } crossing;
 
 KERNEL crossing find_first_crossing(state *s, mask who) {
-    crossing first = {ZERO, ONE, NONE};
+    crossing first = {ZERO, ONE, NONE, NONE};
     if (!ROOTS || !any(who)) return first;
     const real loose = HELD(HELD_LOOSENESS, 0);
     set_loose(s, ALL, ZERO);
@@ -117,6 +131,7 @@ KERNEL crossing find_first_crossing(state *s, mask who) {
     theta = search_grazes(s, who, theta);
     first.found = who & (theta <= 1.0);
     set(first.found, &first.theta, bisect(s, first.found, theta));
+    first.undefined = reads_undefined_switch(s, who, first.theta);
     set_loose(s, ALL, loose);
     return first;
 }

@@ -56,6 +56,7 @@ enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
     X(roots)             /* the root functions, then the sizes of their terms */                   \
     X(rates)             /* how fast the events' root functions change */                          \
     X(poles)             /* denominators that may change their sign, then their terms' sizes */    \
+    X(pulse_arguments)   /* see safeguards/pulses.h */                                             \
     X(fire)              /* states and parameters after the flagged events, then a FIRING_ code */ \
     X(peaks)             /* the values whose maxima are kept, then the sizes of their terms */     \
     X(run_summaries)     /* at the end of a run */                                                 \
