@@ -415,6 +415,43 @@ case("doses wash out in between",
      "a'=-50*a+heav(0.5-mod(t,10))\nb'=50*a-40*b\nc'=40*b-30*c\nq'=30*c", "a=0,1e-12,1 t1=9,29,49",
      "q", lambda a, t: a + (t + 1) / 20, options="--max-steps 3000")
 
+
+def pulse(what, formula, area, clock="t", **more):
+    """It has its middle near a and the width w, and is over long before the end."""
+    model = f"par a=1,w=1\nc'=1\nz=({clock}-a)/w\nq'={formula}"
+    case(f"a {what} pulse comes from rest", model, "a=24,31.7,411 w=1e-3,0.03,0.4 t1=500,1e4", "q",
+         lambda a, w, t: area, **more)
+
+
+pulse("tanh", "(tanh(z)-tanh(z-10))/w", 20, compiled=True)
+pulse("logistic", "1/(1+exp(-z))/(1+exp(z-10))/w", 10 / (1 - exp(-10)))
+pulse("Gaussian", "exp(-z^2)/w", sqrt(mp.pi), compiled=True)
+pulse("clocked", "exp(-z^2)/w", sqrt(mp.pi), clock="c")
+pulse("flat-topped", "exp(-z^8)/w", 2 * mp.gamma(mpf(9) / 8))
+pulse("sech", "1/cosh(z)^2/w", 2)
+pulse("erf", "(erf(z)-erf(z-5))/w", 10)
+pulse("rational", "1/(1+z^8)/w", mp.pi / 4 / sin(mp.pi / 8))
+pulse("binary", "2^(-z^2)/w", sqrt(mp.pi / mp.log(2)))
+case("Hill's functions of the time make a pulse",
+     "par a=1\nq'=1/(1+(a/max(t,1))^300)/(1+(t/a/1.05)^300)", "a=5,24,300 t1=400,1000", "q",
+     lambda a, t: a * mp.quad(lambda x: 1 / (1 + x**-300) / (1 + (x / mpf("1.05")) ** 300),
+                              mp.linspace(0.7, 1.4, 29)))
+case("Gaussian pulses repeat", "par w=1\nq'=exp(-((mod(t,24)-8)/w)^2)/w",
+     "w=1e-3,0.05,1 t1=24,240", "q", lambda w, t: sqrt(mp.pi) * t / 24)
+case("a power of a sine makes pulses", "par n=2\nq'=(sin(pi*t/24)^2)^n", "n=30,1e3,1e5 t1=24,240",
+     "q", lambda n, t: t * mp.beta(n + 0.5, 0.5) / mp.pi)
+case("daylight is a power of a clipped sine", "par p=24,m=1\nq'=max(sin(2*pi*t/p),0)^m",
+     "p=0.3,1,12,24 m=0.244,0.5,1.5 t1=24,72", "q",
+     lambda p, m, t: t * mp.beta((m + 1) / 2, 0.5) / (2 * mp.pi), compiled=True)
+case("a root begins at a switch", "par a=1,b=1\nq'=if(t/b>a)then(sqrt(t/b-a))else(0)",
+     "a=lin:0.1:1.9:7 b=0.7,3,49 t1=100", "q", lambda a, b, t: b * (t / b - a) ** 1.5 / 1.5)
+case("a comparison meets NaN", "par a=1\nq'=if(sqrt(a-t)<1)then(1)else(0)", "a=3,10,50 t1=2.5,20",
+     "q", lambda a, t: max(t - a + 1, 0), failure="not_finite", fails=lambda a, t: t > a,
+     compiled=True)
+case("a comparison meets NaN where it is not read",
+     "par a=1\nq'=if(t<a)then(if(sqrt(a-t)<1)then(1)else(0))else(0)", "a=3,7.7,10 t1=11,20", "q",
+     lambda a, t: 1)
+
 topic = "events"
 
 
@@ -435,6 +472,23 @@ case("a period is spelt out and shifted",
      lambda t0, t: (ticks(0.1, t0, t), ticks(0.1, t0 - 0.03, t - 0.03), ticks(0.1, t0 + 1e-6, t)))
 case("a counter does not stop its state", "x'=1\nn'=0\nglobal 1 x-1 {n=n+1}",
      "x=-2,0,0.999999,2 t1=0.5,5,1e6", "x n", lambda x, t: (x + t, exactly(x < 1 < x + t)))
+
+
+def division(what, actions, **more):
+    """a / v falls through 0.2 at t = 4, and goes on falling."""
+    model = f"par r=0.4\ninit a=1,v=1\na'=-0.3*a\nv'=0.1*v\nn'=0\nglobal -1 a/v-0.2 {{{actions};n=n+1}}"
+    case(what, model, "r=lin:0.3:0.7:41 t1=5,20", "n v",
+         lambda r, t: (exactly(1), r * exp(t / 10)), **more)
+
+
+division("a division keeps its concentration", "a=a*r;v=v*r", compiled=True)
+division("a division sets its concentration to the threshold", "v=v*r;a=0.2*v")
+case("a transfer keeps the sum that it waits for",
+     "par r=0.4\na'=1\nb'=0.3\nn'=0\nglobal 1 a+b-1.7 {b=b+r*a;a=a*(1-r);n=n+1}",
+     "r=lin:0.1:0.9:41 t1=2,20", "n", lambda r, t: exactly(1))
+case("two alarms are a rounding error apart",
+     "par due=0.3\nn'=0\nglobal 1 t-due {due=if(n<2)then(due*(1+4e-16))else(99);n=n+1}",
+     "due=lin:0.1:0.9:9 t1=1,20", "n", lambda due, t: exactly(3))
 
 
 def ball(what, gravity, floor, grid, **more):

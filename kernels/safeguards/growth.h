@@ -151,8 +151,8 @@ KERNEL mask is_long(const state *s) { return magnitude(s->step.h) > LONG_STEP * 
 /* Growth through an algebraic component shows in no diagonal entry. The watch sees it only if that
  * component is right, which Newton's iteration does not ensure within its tolerance of 0. */
 KERNEL mask misses_constraint(state *s, int i, real end, real residual, real weight) {
-    return (magnitude(end) * weight < 1.0) &
-           (magnitude(residual) > SOURCE_SHARE * magnitude(s->own_slope[i - DIFFERENTIAL] * end));
+    const real own = magnitude(s->own_slope[i - DIFFERENTIAL] * end), size = magnitude(end);
+    return (size * weight < 1.0) & (magnitude(residual) > SOURCE_SHARE * own);
 }
 
 /* Returns the lanes in which a state near atol, which was not growing fast at the start, feeds

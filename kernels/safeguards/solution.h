@@ -28,9 +28,12 @@ KERNEL mask ends_rising(state *s, solution v, int i) {
     return has_sign_of(derivatives_at(s, v.dense, i, ONE).first, end_of(s, v, i));
 }
 
-/* Whether atol rather than rtol governs a state of this size, or nearly. */
+/* Whether atol rather than rtol governs a state of this size, or nearly. An atol that was lowered
+ * for a rerun is known to matter, and so gets less slack. */
 KERNEL mask is_near_atol(state *s, int i, real size) {
-    return size * s->work->root_rtol < s->atol[i];
+    const real usual = splat(s->work->root_rtol),
+               strict = smaller(splat(SUNK_ERROR * s->work->rtol), usual);
+    return size * pick(s->atol[i] < 0.5 * given_atol(s, i), strict, usual) < s->atol[i];
 }
 
 #endif

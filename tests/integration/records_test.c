@@ -135,6 +135,27 @@ EVERY_BACKEND(records, go_with_constraints_stops_and_fixed_steps) {
     cr_expect(isnan(csv_number(stopped, 2, "a")) && csv_number(stopped, 2, "t_end") == 2);
 }
 
+/* The second occasion of the first subject is the second subject. */
+EVERY_BACKEND(records, start_afresh_at_a_reset) {
+    static const char *const MODELS[] = {
+        "par k=1\ns'=-k*s\nglobal -1 s-5 {s=s+50}",
+        "par k=1\ns'=-k*s\nglobal 0 t {s=2*s+1}\nglobal 0 s {k=k+1}",
+        "par k=1\n!half=k/2\ninit s=3\ns'=-half*s\nglobal 1 t-1 {s=s+k}",
+        "par k=1\ns'=z-k*s\n0=z^2-1-s^2/9\nsolv z=-1\nglobal 1 s-8 {z=9}"};
+    for (int m = 0; m < COUNT(MODELS); m++)
+        for (int dose = 1; dose < 20; dose += 6) {
+            const char *occasion = format("0,4,%d,0.5\n@,0,0,.,.\n@,0.5,0,.,.\n@,3,0,.,.\n", dose);
+            write_file("m.ode", MODELS[m]);
+            write_file("occasion", occasion);
+            succeed("(echo ID,TIME,EVID,AMT,k; echo 1,0,1,100,0.1; echo 1,8,2,.,.; "
+                    "for id in 1 2; do printf $id,; sed s/@/$id/ occasion; done) > r.csv");
+            const csv rows = birk("sweep m.ode --records r.csv --backend %s", backend);
+            cr_assert_eq(rows.rows.count, 6);
+            for (int k = 0; k < 3; k++)
+                NEAR(csv_number(rows, k, "s"), csv_number(rows, k + 3, "s"), 1e-4);
+        }
+}
+
 Test(records, give_common_times_or_the_end) {
     expect_column(follow("portable", "a'=-a", DOSED, "--at -1,2,4"), "a",
                   (double[]){0, 4 * exp(-2) + 4, 4 * exp(-4) + 4 * exp(-2)}, 3);

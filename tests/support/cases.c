@@ -20,6 +20,20 @@ static void check_case(const json_t *one, csv rows, double relative, double abso
     }
 }
 
+static double bound_of(const json_t *one, const char *key, double usual) {
+    return json_object_get(one, key) ? json_number_value(json_object_get(one, key)) : usual;
+}
+
+/* A case has the text of an .ode model, or else files, which its arguments name. */
+static csv run_case(const json_t *one, const char *backend, const char *words) {
+    const char *model = json_string_value(json_object_get(one, "model")), *name = NULL;
+    json_t *content = NULL;
+    if (model) return sweep_may_fail(backend, model, words);
+    json_object_foreach(json_object_get(one, "files"), name, content)
+        write_file(name, json_string_value(content));
+    return birk_may_fail("sweep --backend %s %s", backend, words);
+}
+
 int check_cases(const char *file, const char *backend, const char *options, double relative,
                 double absolute) {
     const string_list lines = split(memory(), reference_file(file), '\n');
@@ -30,11 +44,9 @@ int check_cases(const char *file, const char *backend, const char *options, doub
         text words = text_create(memory());
         text_add(&words, options);
         for (size_t k = 0; k < json_array_size(arguments); k++)
-            text_printf(&words, " %s", json_string_value(json_array_get(arguments, k)));
-        check_case(
-            one,
-            sweep_may_fail(backend, json_string_value(json_object_get(one, "model")), words.data),
-            relative, absolute);
+            text_printf(&words, " '%s'", json_string_value(json_array_get(arguments, k)));
+        check_case(one, run_case(one, backend, words.data), bound_of(one, "rtol", relative),
+                   bound_of(one, "atol", absolute));
         json_decref(one);
     }
     return count;
