@@ -445,6 +445,14 @@ case("daylight is a power of a clipped sine", "par p=24,m=1\nq'=max(sin(2*pi*t/p
      lambda p, m, t: t * mp.beta((m + 1) / 2, 0.5) / (2 * mp.pi), compiled=True)
 case("a root begins at a switch", "par a=1,b=1\nq'=if(t/b>a)then(sqrt(t/b-a))else(0)",
      "a=lin:0.1:1.9:7 b=0.7,3,49 t1=100", "q", lambda a, b, t: b * (t / b - a) ** 1.5 / 1.5)
+case("a power begins where an algebraic state passes a threshold",
+     "par c=1\nx'=1\ny'=max(z-c,0)^1.5\n0=z-1.7*x\nsolv z=0", "c=lin:0.1:1:19 t1=8", "y",
+     lambda c, t: (1.7 * t - c) ** 2.5 / 4.25)
+case("a root begins to feed a tiny state", "par T=1\nx'=sqrt(max(t-T,0))\n0=z-1.1*x\nsolv z=0",
+     "x=0,1e-40,1e-20 T=lin:1:5:7 t1=8", "z", lambda x, on, t: 1.1 * (t - on) ** 1.5 / 1.5)
+case("a comparison meets NaN in a maximum", "par a=1\nx'=1\nq=if(sqrt(a-t)<1)then(t)else(0)",
+     "a=3,10,50 t1=2.5,20", "max(q)", lambda a, t: t * (t > a - 1), failure="not_finite",
+     fails=lambda a, t: t > a, options="--columns 'max(q)'")
 case("a comparison meets NaN", "par a=1\nq'=if(sqrt(a-t)<1)then(1)else(0)", "a=3,10,50 t1=2.5,20",
      "q", lambda a, t: max(t - a + 1, 0), failure="not_finite", fails=lambda a, t: t > a,
      compiled=True)

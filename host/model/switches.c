@@ -25,10 +25,11 @@ static int offset_of(const rewriting *w, int id) {
     return g_held(w->g, HELD_OFFSET, mode.index + (mode.kind == HELD_SWITCH ? w->floors : 0));
 }
 
-/* Makes each switch read its mode, and returns the new node for each old one. With `reciprocals`, a
+/* Makes each switch read its mode, and returns the new node for each old one. In f, a
  * division by a constant becomes a product with its reciprocal. Root functions keep their
- * divisions, since floor(t/49) must reach 1 exactly at t = 49. */
-static int *rewrite(const rewriting *w, bool reciprocals) {
+ * divisions, since floor(t/49) must reach 1 exactly at t = 49. A loose switch in f takes no offset,
+ * so that it always agrees with its branches. */
+static int *rewrite(const rewriting *w, bool in_rhs) {
     graph *g = w->g;
     int *image = NEW(g->memory, int, w->count);
     for (int id = 0; id < w->count; id++) {
@@ -36,11 +37,12 @@ static int *rewrite(const rewriting *w, bool reciprocals) {
         int in[3];
         for (int k = 0; k < 3; k++)
             in[k] = node_at(g, id)->in[k] == NO_NODE ? NO_NODE : image[node_at(g, id)->in[k]];
-        if (w->has_offsets && is_switch(g, id)) in[0] = g_add(g, in[0], offset_of(w, id));
+        if (w->has_offsets && !in_rhs && is_switch(g, id))
+            in[0] = g_add(g, in[0], offset_of(w, id));
         bool by_constant = node_at(g, id)->op == OP_div && depends(g, in[0]) & ON_PATH &&
                            !(depends(g, in[1]) & ON_PATH);
-        image[id] = reciprocals && by_constant ? g_mul(g, in[0], g_div(g, g->one, in[1]))
-                                               : g_rebuild(g, id, in);
+        image[id] =
+            in_rhs && by_constant ? g_mul(g, in[0], g_div(g, g->one, in[1])) : g_rebuild(g, id, in);
         if (is_switch(g, id))
             image[id] = g_choose(g, g_held(g, HELD_LOOSENESS, 0), image[id], w->mode[id]);
     }
@@ -114,9 +116,9 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
                    .has_offsets = sizes->algebraic ||
                                   events_move_roots(g, events, outputs[PROGRAM_fire], sizes)};
     int_list root_functions = find_switches(&w, sizes);
-    const int *with_reciprocals = rewrite(&w, true), *plain = rewrite(&w, false);
+    const int *in_rhs = rewrite(&w, true), *plain = rewrite(&w, false);
     for (int k = 0; k < events.count; k++) PUSH(g->memory, root_functions, roots.items[k]);
-    FOR_EACH (rate, *rhs) *rate = with_reciprocals[*rate];
+    FOR_EACH (rate, *rhs) *rate = in_rhs[*rate];
     FOR_EACH (root_function, root_functions) *root_function = plain[*root_function];
     FOR_EACH (root_function, events) *root_function = plain[*root_function];
     FOR_EACH (peak, outputs[PROGRAM_peaks]) *peak = plain[*peak];

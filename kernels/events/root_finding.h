@@ -101,17 +101,21 @@ KERNEL real bisect(state *s, mask who, real far) {
 }
 
 /* A switch whose argument is no longer a number would keep its mode unnoticed. Returns the lanes in
- * which that happens by theta, to a switch that f then reads. */
+ * which that happens by theta, to a switch that f or a maximum then reads. */
 KERNEL mask reads_undefined_switch(state *s, mask who, real theta) {
     real earliest = splat(-NO_ROOT); /* negated */
     EACH (k, SWITCHES) {
         ALONG (at, ROOT_SAMPLES)
-            set(unless(magnitude(SAMPLE(k, at)) >= 0.0) & is_finite(MODE(k)), &earliest,
+            set(is_nan(SAMPLE(k, at)) & is_finite(MODE(k)), &earliest,
                 larger(splat(-at * SAMPLE_SPACING), earliest));
     }
     if (!SWITCHES || !any(who &= (earliest = -team_largest(earliest)) <= theta)) return NONE;
-    evaluate_loose_rhs(s, who, go_to(s, smaller(earliest, ONE)), s->point);
-    return who & ~all_finite(s->trial_f, STATES);
+    const real t = go_to(s, smaller(earliest, ONE));
+    evaluate_loose_rhs(s, who, t, s->point);
+    mask undefined = ~all_finite(s->trial_f, STATES);
+    if (PEAKS) model_peaks(s, t, s->point, s->peak_values);
+    EACH (k, PEAKS) undefined |= is_nan(s->peak_values[k]);
+    return who & team_any(undefined);
 }
 
 typedef struct {

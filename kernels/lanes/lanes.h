@@ -208,6 +208,7 @@ KERNEL int any(mask m) { return lanes_of(m) != 0; }
 KERNEL mask is_finite(real x) { return magnitude(x) <= LARGEST; }
 /* The opposite of a comparison, which unlike its mirror image holds for NaN. */
 KERNEL mask unless(mask m) { return ~m; }
+KERNEL mask is_nan(real x) { return unless(magnitude(x) >= 0.0); }
 KERNEL real one_if(mask m) { return pick(m, ONE, ZERO); }
 KERNEL real clamp(real x, real low, real high) { return smaller(larger(x, low), high); }
 KERNEL void set(mask m, real *x, real value) { *x = pick(m, value, *x); }

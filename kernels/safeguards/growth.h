@@ -55,6 +55,14 @@ KERNEL void lengthen_path(state *s, mask who, int i) {
     set(who, &s->path_length[i], length + pick(length < 0.0, -move, move));
 }
 
+/* A switch is placed only to the rounding of the time, and so is the motion that starts at it. */
+KERNEL real share_of_motion(const state *s) {
+    const real share = splat(s->work->motion_share);
+    if (!SWITCHES) return share;
+    return madd(magnitude(s->now.origin) * GATHERED_NOISE,
+                rough_reciprocal(magnitude(s->now.elapsed + s->step.h)), share);
+}
+
 /* What rises from near 0 is held to its own size, however long its way down was. A guided method's
  * error is no overestimate, as that of Radau IIA is, and gets the share rtol. */
 KERNEL real motion_tolerance_of(state *s, mask who, int i) {
@@ -63,7 +71,7 @@ KERNEL real motion_tolerance_of(state *s, mask who, int i) {
     if (ALGEBRAIC) rising |= ends_rising(s, the_states(s), i);
     const real motion = pick(rising, smaller(size, length), length) + magnitude(increment(s, i)),
                least = madd(size, splat(ROUNDING_NOISE), splat(SMALLEST_TOLERANCE)),
-               tolerance = madd(motion, splat(s->work->motion_share), least);
+               tolerance = madd(motion, share_of_motion(s), least);
     return pick(who & (length > 0.0) & (tolerance * s->weight[i] < 1.0),
                 GUIDED ? madd(motion, splat(s->work->rtol), least) : tolerance, ZERO);
 }
