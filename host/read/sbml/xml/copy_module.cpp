@@ -43,6 +43,20 @@ double real_value(const ASTNode &node) {
                                std::pow(10.0L, static_cast<long double>(node.getExponent())));
 }
 
+/* Before Level 3 Version 2, COPASI and others write rateOf as a function whose body is a stand-in,
+ * and whose annotation says what it means. */
+bool stands_for_rate_of(const FunctionDefinition &function) {
+    const XMLNode *annotation = function.getAnnotation();
+    for (unsigned k = 0; annotation && k < annotation->getNumChildren(); k++) {
+        const XMLNode &note = annotation->getChild(k);
+        if (note.getName() == "symbols" &&
+            note.getAttrValue("definition").find("wikipedia.org/wiki/Derivative") !=
+                std::string::npos)
+            return function.getNumArguments() == 1;
+    }
+    return false;
+}
+
 class copier {
   public:
     copier(storage &to, const Model &model) : to(to), model(model) {}
@@ -64,6 +78,13 @@ class copier {
   private:
     storage &to;
     const Model &model;
+
+    bool calls_rate_of(const ASTNode &node) const {
+        const FunctionDefinition *function = node.getType() == AST_FUNCTION && node.getName()
+                                                 ? model.getFunctionDefinition(node.getName())
+                                                 : nullptr;
+        return function && stands_for_rate_of(*function);
+    }
 
     math copy_math(const ASTNode &node, unsigned line, int depth) {
         if (depth > DEEPEST_SBML)
@@ -89,8 +110,9 @@ class copier {
         std::vector<math> &operands = to.maths.emplace_back();
         for (const ASTNode *operand : operands_of(&node))
             operands.push_back(copy_math(*operand, line, depth + 1));
-        return {kind, to.keep(name ? name : ""), 0, static_cast<int>(operands.size()),
-                operands.data()};
+        const int count = static_cast<int>(operands.size());
+        if (calls_rate_of(node)) return {MATH_OPERATOR, "rateOf", 0, count, operands.data()};
+        return {kind, to.keep(name ? name : ""), 0, count, operands.data()};
     }
 
     const math *formula_of(const SBase *owner) {

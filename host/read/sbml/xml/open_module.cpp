@@ -23,7 +23,9 @@ bool matters(const SBMLError &error) {
     const unsigned id = error.getErrorId();
     const std::string &package = error.getPackage();
     for (const char *drawing :
-         {"package 'layout", "package 'render", "Package layout", "Package render"})
+         {"package 'layout", "package 'render", "Package layout", "Package render",
+          "Element 'listOfLayouts'", "Element 'listOfGlobalRenderInformation'",
+          "Element 'listOfRenderInformation'"})
         if (error.getMessage().find(drawing) != std::string::npos) return false;
     for (const auto &range : IGNORED)
         if (id >= range[0] && id <= range[1]) return false;
