@@ -1,4 +1,6 @@
 /* From MathML to nodes: names, calls, rateOf, and the solution of a linear algebraic rule. */
+#include "expr/logic.h"
+#include "read/sbml/equality.h"
 #include "read/sbml/mathml.h"
 #include "read/sbml/operators.h"
 #include "read/sbml/values.h"
@@ -25,7 +27,7 @@ static quantity *named_quantity(const math_context *in, const char *name) {
 static int rate_of(const math_context *in, const math *m) {
     if (m->kind != MATH_NAME) sbml_fail(in->s, in->owner, "rateOf takes an id");
     const int argument = find_argument(in->call, m->name);
-    if (argument >= 0) return rate_of(in->call->outer, &in->call->given[argument]);
+    if (in->call && argument >= 0) return rate_of(in->call->outer, &in->call->given[argument]);
     return quantity_rate(in->s, named_quantity(in, m->name), in->when);
 }
 
@@ -40,8 +42,35 @@ static int call_function(const math_context *in, const math *m, const int *argum
         sbml_fail(in->s, in->owner, "'%s' takes %d arguments, not %d", m->name, lambda->count - 1,
                   m->count);
     const struct call call = {lambda, m->operands, arguments, in};
-    return math_node(&(math_context){in->s, function->is, in->when, &call},
+    return math_node(&(math_context){in->s, function->is, in->when, &call, in->at_an_instant},
                      &lambda->operands[lambda->count - 1]);
+}
+
+/* Whether a value is the time, perhaps shifted or scaled. */
+static bool is_time(const graph *g, int id) {
+    const node *n = node_at(g, id);
+    while (n->op == OP_add || n->op == OP_sub || n->op == OP_mul || n->op == OP_div)
+        n = node_at(g, n->in[depends(g, n->in[0]) & ON_TIME ? 0 : 1]);
+    return n->op == OP_time;
+}
+
+/* Whether a condition can hold only at instants, as time == T and its conjunctions do. */
+static bool is_instantaneous(const math_context *in, const math *m) {
+    bool found = false;
+    for (int k = 0; k < m->count && !found; k++)
+        found = is_operator(m, "and")
+                    ? is_instantaneous(in, &m->operands[k])
+                    : is_operator(m, "eq") && is_time(in->s->g, math_node(in, &m->operands[k]));
+    return found;
+}
+
+/* In time == T && time <= end, the two comparisons must agree on what is equal. Returns an
+ * inequality in which sides that are equal within rounding count as equal. */
+static int compare_at_an_instant(graph *g, const math *m, const int *sides) {
+    const int larger = *m->name == 'g' ? 0 : 1, lead = g_sub(g, sides[larger], sides[1 - larger]);
+    const int slack = g_mul(g, g_number(g, 2), equality_slack(g, lead));
+    return ends_with(m->name, "eq") ? g_at_least(g, lead, g_neg(g, slack))
+                                    : g_greater(g, lead, slack);
 }
 
 static int apply(const math_context *in, const math *m) {
@@ -49,7 +78,12 @@ static int apply(const math_context *in, const math *m) {
     if (own && same(m->name, "delay")) sbml_fail(in->s, in->owner, "delay() is not supported");
     if (own && same(m->name, "rateOf") && m->count == 1) return rate_of(in, m->operands);
     int few[4] = {0}, *operands = m->count <= COUNT(few) ? few : NEW(in->s->memory, int, m->count);
-    for (int k = 0; k < m->count; k++) operands[k] = math_node(in, &m->operands[k]);
+    math_context inner = *in;
+    inner.at_an_instant = in->at_an_instant || (is_operator(m, "and") && is_instantaneous(in, m));
+    for (int k = 0; k < m->count; k++) operands[k] = math_node(&inner, &m->operands[k]);
+    if (in->at_an_instant && is_inequality(m) &&
+        (is_time(in->s->g, operands[0]) || is_time(in->s->g, operands[1])))
+        return compare_at_an_instant(in->s->g, m, operands);
     const int result =
         own ? mathml_apply(in->s->g, m->name, operands, m->count) : call_function(in, m, operands);
     if (result == NO_NODE)
@@ -63,7 +97,7 @@ int math_node(const math_context *in, const math *m) {
     if (m->kind == MATH_TIME) return in->when == AT_START ? s->d->t0 : g_time(s->g);
     const int argument = m->kind == MATH_NAME ? find_argument(in->call, m->name) : -1;
     descend(s, in->owner);
-    const int result = argument >= 0 ? in->call->arguments[argument]
+    const int result = in->call && argument >= 0 ? in->call->arguments[argument]
                        : m->kind == MATH_NAME
                            ? quantity_value(s, named_quantity(in, m->name), in->when)
                            : apply(in, m);
@@ -101,7 +135,7 @@ static line line_of(const math_context *in, const math *m, const char *id) {
 }
 
 int solve_linear_rule(symbols *s, quantity *unknown, moment when) {
-    const line rule =
-        line_of(&(math_context){s, unknown->rule, when, NULL}, unknown->rule->formula, unknown->id);
+    const line rule = line_of(&(math_context){s, unknown->rule, when, NULL, false},
+                              unknown->rule->formula, unknown->id);
     return g_div(s->g, g_sub(s->g, s->g->zero, rule.offset), rule.slope);
 }

@@ -17,6 +17,10 @@ static inline bool is_operator(const math *m, const char *name) {
 static inline bool is_sum(const math *m) {
     return is_operator(m, "plus") || (is_operator(m, "minus") && m->count <= 2);
 }
+static inline bool is_inequality(const math *m) {
+    return m->count == 2 && (is_operator(m, "gt") || is_operator(m, "geq") ||
+                             is_operator(m, "lt") || is_operator(m, "leq"));
+}
 static inline bool is_quotient(const math *m) { return is_operator(m, "divide") && m->count == 2; }
 
 #endif

@@ -1,11 +1,10 @@
 #include "read/sbml/operators.h"
 
-#include <float.h>
 #include <math.h>
 
 #include "base/text.h"
 #include "expr/logic.h"
-#include "expr/term_sizes.h"
+#include "read/sbml/equality.h"
 
 typedef int unary(graph *g, int a);
 typedef int binary(graph *g, int a, int b);
@@ -123,13 +122,9 @@ static int less(graph *g, int a, int b) {
 }
 static int greater(graph *g, int a, int b) { return less(g, b, a); }
 
-/* Values that depend on time or states count as equal within their rounding error. Otherwise a
- * trigger such as time == 3 could be stepped over. */
 static int equal(graph *g, int a, int b) {
     if (!moves(g, a, b)) return g_mul(g, at_most(g, a, b), at_most(g, b, a));
-    const int difference = g_sub(g, a, b), noise = rounding_noise(g, difference);
-    const int slack = g_select(g, noise, g_number(g, DBL_MAX), noise, g->zero);
-    return g_mul(g, g_at_least(g, slack, difference), g_at_least(g, difference, g_neg(g, slack)));
+    return equality_holds(g, g_sub(g, a, b));
 }
 
 static int unequal(graph *g, int a, int b) { return g_not(g, equal(g, a, b)); }

@@ -2,7 +2,9 @@
 #include <float.h>
 
 #include "expr/logic.h"
+#include "read/sbml/equality.h"
 #include "read/sbml/events.h"
+#include "read/sbml/mathml.h"
 
 /* How many instances of an event can be pending: with a delay or a priority, and with neither. */
 enum { MOST_WAITING = 16, MOST_AT_ONCE = 4 };
@@ -18,12 +20,6 @@ static bool may_move(const symbols *s, int value) {
                  s->d->held.items[node_at(s->g, id)->index].fired != NO_NODE;
     arena_reset(scratch);
     return moves;
-}
-
-static bool is_inequality(const math *m) {
-    return m->kind == MATH_OPERATOR && m->count == 2 &&
-           (same(m->name, "gt") || same(m->name, "geq") || same(m->name, "lt") ||
-            same(m->name, "leq"));
 }
 
 static int side_of(symbols *s, const element *event, int k) {
@@ -73,6 +69,37 @@ static bool equates_a_state(symbols *s, const element *event, const math *m) {
     return found;
 }
 
+/* The time that an event's assignments see. The stepper may find time == T a rounding error late,
+ * and ceiling(time/T) must be 1 all the same. */
+static int time_seen(symbols *s, const element *event, const math *m, int time) {
+    if (is_operator(m, "eq") && m->count == 2)
+        return equality_instant(s->g,
+                                g_sub(s->g, formula_at(s, event, &m->operands[0], ALONG_PATH),
+                                      formula_at(s, event, &m->operands[1], ALONG_PATH)),
+                                time);
+    for (int k = 0; k < m->count; k++) time = time_seen(s, event, &m->operands[k], time);
+    return time;
+}
+
+typedef struct {
+    graph *g;
+    int time;
+} clock_change;
+
+static int leaf_at_time(void *context, const node *leaf) {
+    const clock_change *to = context;
+    return leaf->op == OP_time    ? to->time
+           : leaf->op == OP_state ? g_state(to->g, leaf->index)
+                                  : g_held(to->g, (held_kind)leaf->kind, leaf->index);
+}
+
+static int assigned_value(symbols *s, const element *event, const element *assignment) {
+    const int value = formula_at(s, assignment, assignment->formula, ALONG_PATH);
+    if (!(depends(s->g, value) & ON_TIME)) return value;
+    clock_change to = {s->g, time_seen(s, event, event->formula, g_time(s->g))};
+    return to.time == g_time(s->g) ? value : graph_substitute(s->g, value, leaf_at_time, &to);
+}
+
 static int optional_formula(symbols *s, const element *owner, const math *m) {
     return m ? formula_at(s, owner, m, ALONG_PATH) : NO_NODE;
 }
@@ -87,7 +114,7 @@ sbml_event read_event(symbols *s, const element *is, bool is_alone) {
     FOR_PARTS(assignment, is) {
         if (!assignment->formula) continue;
         action one = {need_quantity(s, assignment, assignment->target),
-                      formula_at(s, assignment, assignment->formula, ALONG_PATH), 0};
+                      assigned_value(s, is, assignment), 0};
         if (waits && is->uses_trigger_values && may_move(s, one.value)) one.column = width++;
         PUSH(s->memory, e.actions, one);
     }

@@ -10,6 +10,7 @@ typedef struct {
     const element *owner; /* for messages, and for a reaction's parameters */
     moment when;
     const struct call *call; /* of the function whose body this is, or NULL */
+    bool at_an_instant;      /* the formula matters only where the time equals something */
 } math_context;
 
 /* formulas.c */
@@ -19,7 +20,7 @@ int math_node(const math_context *in, const math *m);
 int solve_linear_rule(symbols *s, quantity *unknown, moment when);
 
 static inline int formula_at(symbols *s, const element *owner, const math *m, moment when) {
-    return math_node(&(math_context){s, owner, when, NULL}, m);
+    return math_node(&(math_context){s, owner, when, NULL, false}, m);
 }
 
 /* What its id means in formulas, and how fast that changes. */
