@@ -82,6 +82,9 @@ enum {
     RECORD_SET_TIME,
     RECORD_SET_MODE,        /* of an event */
     RECORD_START,           /* ends a reset: the system starts afresh from what that has set */
+    RECORD_SCALE,           /* multiplies a state and its sensitivities */
+    RECORD_SCALE_MOVES,     /* adds the state times the value to this cell of the sensitivities */
+    RECORD_LIMIT_ATOL,      /* of all states */
     RECORD_MOVE_INSTANT,    /* the sensitivity of this index moves along f */
     RECORD_ADD_SENSITIVITY, /* these two index the cells of all sensitivities */
     RECORD_SET_SENSITIVITY,

@@ -5,6 +5,7 @@
 
 #include "codegen/evaluate.h"
 #include "model/dosing.h"
+#include "model/scale.h"
 #include "records/sensitivities.h"
 
 /* What a dose leaves to be done later. */
@@ -30,6 +31,7 @@ typedef struct {
     record_sensitivities sensitivities;
     double *schedule;
     int64_t written, observed;
+    double least_amount; /* of the doses; NaN once the first has been given */
 } planner;
 
 static double field_of(const planner *p, const cell *row, int which) {
@@ -64,12 +66,32 @@ static void write_instant_moves(planner *p, pending of, double sign) {
             write_record(p, of.time, RECORD_MOVE_INSTANT, d, sign * of.moves[d].time);
 }
 
+static const double *find_scales(const planner *p, double time) {
+    programs_evaluate(&p->model->dosing->scales, PROGRAM_observe, time, NULL, p->held, p->registers,
+                      p->scales);
+    return p->scales;
+}
+
+static double size_in(const double *scales, int state) {
+    return scales[SCALE_COUNT * state + SCALE_SIZE];
+}
+
+/* A concentration rises by the amount over the size that its compartment has on arrival. */
 static void write_bolus(planner *p, pending dose, int state) {
-    write_record(p, dose.time, RECORD_ADD, state, dose.amount);
-    for (int d = 0; dose.moves && d < p->sensitivities.count; d++)
-        if (dose.moves[d].amount != 0)
+    const bool has_sizes = p->model->dosing->has_sizes;
+    const double size = has_sizes ? size_in(find_scales(p, dose.time), state) : 1,
+                 rise = dose.amount / size;
+    write_record(p, dose.time, RECORD_ADD, state, rise);
+    for (int d = 0; d < p->sensitivities.count; d++) {
+        double change = dose.moves ? dose.moves[d].amount : 0;
+        if (has_sizes)
+            change -= rise * size_in(record_sensitivities_of_scales(&p->sensitivities, d, dose.time,
+                                                                    p->held),
+                                     state);
+        if (change != 0)
             write_record(p, dose.time, RECORD_ADD_SENSITIVITY, d * p->sensitivities.length + state,
-                         dose.moves[d].amount);
+                         change / size);
+    }
 }
 
 /* With a bioavailability below 1, an infusion keeps its rate and ends sooner. */
@@ -99,23 +121,54 @@ static dose_sensitivity *moves_of(planner *p, pending dose) {
     if (!p->sensitivities.count || !p->model->dosing->is_scaled) return NULL;
     dose_sensitivity *moves = NEW(p->memory, dose_sensitivity, p->sensitivities.count);
     for (int d = 0; d < p->sensitivities.count; d++) {
-        const double *scale = record_sensitivities_of_dose(
-            &p->sensitivities, d, (int)field_of(p, dose.row, FIELD_CMT), dose.time, p->held);
-        moves[d] = (dose_sensitivity){scale[0] * field_of(p, dose.row, FIELD_AMT), scale[1]};
+        const double *scale =
+            record_sensitivities_of_scales(&p->sensitivities, d, dose.time, p->held) +
+            SCALE_COUNT * (ptrdiff_t)field_of(p, dose.row, FIELD_CMT);
+        moves[d] = (dose_sensitivity){
+            scale[SCALE_BIOAVAILABILITY] * field_of(p, dose.row, FIELD_AMT), scale[SCALE_LAG]};
     }
     return moves;
 }
 
+/* A model that scales its default atol follows the subject's smallest dose too, as a concentration
+ * in the largest compartment. */
+static void limit_atol(planner *p, double time) {
+    const dosing *doses = p->model->dosing;
+    const double *usual = p->model->atol, amount = p->least_amount;
+    p->least_amount = NAN;
+    if (isnan(amount) || !usual[p->model->sizes.states] ||
+        option_given(p->of->setup->options, OPTION_ATOL))
+        return;
+    const double *scales = doses->has_sizes ? find_scales(p, time) : NULL;
+    double size = 0, loosest = 0;
+    for (int i = 0; i < doses->states; i++) {
+        size = fmax(size, scales ? size_in(scales, i) : 1);
+        loosest = fmax(loosest, usual[i]);
+    }
+    const double atol = fmax(ATOL_SHARE * amount / size, sqrt(DBL_MIN));
+    if (atol < MUCH_SMALLER * loosest) write_record(p, time, RECORD_LIMIT_ATOL, 0, atol);
+}
+
+static double least_amount(const record_book *book, subject of, const cell *rows) {
+    double least = NAN;
+    for (int64_t k = 0; k < of.rows; k++, rows += table_width(book->table))
+        if (record_field(book, rows, FIELD_AMT) > 0)
+            least = fmin(least, record_field(book, rows, FIELD_AMT));
+    return least;
+}
+
 /* A bioavailability or lag below 0 makes the state NaN, and so ends the system. */
 static void give(planner *p, pending dose) {
-    const double *scale = p->scales + 2 * (ptrdiff_t)field_of(p, dose.row, FIELD_CMT),
-                 repeats = dose.repeats + 1;
+    const double repeats = dose.repeats + 1;
     double share = 1, lag = 0;
+    limit_atol(p, dose.time);
     if (p->model->dosing->is_scaled) {
-        programs_evaluate(&p->model->dosing->scales, PROGRAM_observe, dose.time, NULL, p->held,
-                          p->registers, p->scales);
-        share = scale[0] >= 0 && scale[1] >= 0 ? scale[0] : NAN;
-        lag = isnan(share) ? 0 : scale[1];
+        const double *scale =
+            find_scales(p, dose.time) + SCALE_COUNT * (ptrdiff_t)field_of(p, dose.row, FIELD_CMT);
+        share = scale[SCALE_BIOAVAILABILITY] >= 0 && scale[SCALE_LAG] >= 0
+                    ? scale[SCALE_BIOAVAILABILITY]
+                    : NAN;
+        lag = isnan(share) ? 0 : scale[SCALE_LAG];
     }
     const pending arrival = {
         dose.time + lag,  DOSE_ARRIVES, dose.row, share * field_of(p, dose.row, FIELD_AMT), 0,
@@ -193,13 +246,49 @@ static void reset_sensitivities(planner *p, double time, int place) {
         write_record(p, time, RECORD_SET_SENSITIVITY, cell, p->sensitivities.start[cell]);
 }
 
+/* Returns each state's size, and then the derivatives of its logarithm for each parameter. */
+static const double *find_sizes(planner *p, arena *memory, double time) {
+    const int states = p->model->dosing->states;
+    double *sizes = NEW(memory, double, states *(1 + p->sensitivities.count));
+    for (int d = -1; d < p->sensitivities.count; d++) {
+        const double *scales =
+            d < 0 ? find_scales(p, time)
+                  : record_sensitivities_of_scales(&p->sensitivities, d, time, p->held);
+        for (int i = 0; i < states; i++)
+            sizes[(1 + d) * states + i] = size_in(scales, i) / (d < 0 ? 1 : sizes[i]);
+    }
+    return sizes;
+}
+
+/* A compartment whose size changes keeps its amounts, so its concentrations are scaled. */
+static void resize(planner *p, double time, int input, double value) {
+    const int states = p->model->dosing->states;
+    arena *scratch = arena_child(p->memory);
+    const double *old = find_sizes(p, scratch, time);
+    set_parameter(p, time, input, value);
+    const double *new = find_sizes(p, scratch, time);
+    for (int i = 0; i < states; i++) {
+        if (old[i] != new[i] && !isnan(new[i]))
+            write_record(p, time, RECORD_SCALE, i, old[i] / new[i]);
+        for (int d = 0; d < p->sensitivities.count; d++) {
+            const double change = old[(1 + d) * states + i] - new[(1 + d) * states + i];
+            if (fabs(change) > 0)
+                write_record(p, time, RECORD_SCALE_MOVES, d * p->sensitivities.length + i, change);
+        }
+    }
+    arena_reset(scratch);
+}
+
 static void change_parameters(planner *p, const cell *row, double time) {
     const int_list inputs = p->of->book->table->inputs;
     for (int k = 0; k < inputs.count; k++) {
         const int held = p->model->dosing->held_of[inputs.items[k]];
         if (isnan(row[k].real) || row[k].real == p->inputs[inputs.items[k]]) continue;
         p->inputs[inputs.items[k]] = row[k].real;
-        if (held >= 0) set_parameter(p, time, inputs.items[k], row[k].real);
+        if (held >= 0 && p->model->dosing->diluted[held])
+            resize(p, time, inputs.items[k], row[k].real);
+        else if (held >= 0)
+            set_parameter(p, time, inputs.items[k], row[k].real);
     }
 }
 
@@ -260,11 +349,12 @@ void timetable_schedule(arena *scratch, const timetable *t, subject of, const ce
         inputs,
         NEW(scratch, double, n->parameters + n->states + INPUT_FLAGS + n->events),
         NEW(scratch, double, n->parameters),
-        NEW(scratch, double, 2 * n->states),
+        NEW(scratch, double, SCALE_COUNT * n->states),
         NEW(scratch, double, GREATER(model->code.registers, model->dosing->scales.registers)),
         .sensitivities = record_sensitivities_create(scratch, model, inputs),
-        .schedule = schedule};
-    if (model->dosing->is_scaled) find_start(&p);
+        .schedule = schedule,
+        .least_amount = least_amount(t->book, of, rows)};
+    if (model->dosing->is_scaled || model->dosing->has_sizes) find_start(&p);
     for (int k = 0; k < n->parameters; k++) p.held[k] = p.start[k];
     double before = of.start;
     for (int64_t k = 0; k < of.rows; k++, rows += table_width(t->book->table)) {
@@ -277,6 +367,45 @@ void timetable_schedule(arena *scratch, const timetable *t, subject of, const ce
     write_record(&p, end_of(t, of), RECORD_END, 0, 0);
 }
 
+/* How many concentrations a subject's records scale, at most. */
+static int64_t count_scalings(arena *scratch, const record_book *book, const dosing *doses,
+                              subject of) {
+    const int_list inputs = book->table->inputs;
+    const int width = table_width(book->table);
+    cell *rows = NEW(scratch, cell, of.rows * width);
+    int64_t count = 0;
+    table_fetch(book->table, of.first_row, of.rows, rows);
+    for (int k = 0; k < inputs.count; k++) {
+        const int held = doses->held_of[inputs.items[k]];
+        double last = rows[k].real;
+        for (int64_t row = 1; held >= 0 && row < of.rows; row++) {
+            const double value = rows[row * width + k].real;
+            if (isnan(value) || value == last) continue;
+            if (doses->why_fixed[held])
+                bad_input("%s: record %lld: '%s' cannot change: %s", book->table->name,
+                          (long long)(of.first_row + row + 1),
+                          book->table->request.model->inputs[inputs.items[k]].name,
+                          doses->why_fixed[held]);
+            count += doses->diluted[held];
+            last = value;
+        }
+    }
+    return count;
+}
+
+static int64_t most_scalings(arena *memory, const record_book *book, const dosing *doses) {
+    bool resizes = false;
+    int64_t most = 0;
+    FOR_EACH (input, book->table->inputs)
+        resizes |= doses->held_of[*input] >= 0 && doses->diluted[doses->held_of[*input]];
+    arena *scratch = arena_child(memory);
+    for (int64_t k = 0; resizes && k < book->count; k++, arena_reset(scratch)) {
+        const int64_t count = count_scalings(scratch, book, doses, records_subject(book, k));
+        most = GREATER(most, count);
+    }
+    return most;
+}
+
 timetable *timetable_create(arena *memory, const record_book *book, const setup *s) {
     timetable *t = NEW(memory, timetable, 1);
     *t = (timetable){book, s, option_number(s->options, OPTION_T1, NAN),
@@ -284,7 +413,10 @@ timetable *timetable_create(arena *memory, const record_book *book, const setup 
     t->times = s->work.at ? s->work.times : GREATER(book->most_observations, 1);
     const int for_each_change =
         1 + s->model->sizes.sensitivities * (s->model->dosing->is_scaled ? 3 : 1);
-    t->length = RECORD_CELLS * (book->most_changes * for_each_change + t->times + 1);
+    t->length =
+        RECORD_CELLS *
+        ((book->most_changes + most_scalings(memory, book, s->model->dosing)) * for_each_change +
+         t->times + 2);
     if (t->end < book->latest)
         bad_input("--t1 %.15g is before the last record of %s, at %.15g", t->end, book->table->name,
                   book->latest);

@@ -15,7 +15,7 @@ record_sensitivities record_sensitivities_create(arena *memory, const birk_model
     all.start = NEW(memory, double, all.count *all.length);
     all.held = NEW(memory, double, all.count * n->parameters);
     all.inputs = NEW(memory, double, n->inputs + 1);
-    all.scales = NEW(memory, double, 2 * n->states);
+    all.scales = NEW(memory, double, SCALE_COUNT * n->states);
     all.registers =
         NEW(memory, double, GREATER(model->code.registers, model->dosing->scales.registers));
     record_sensitivities_restart(&all, inputs);
@@ -43,10 +43,10 @@ int record_sensitivities_place(const record_sensitivities *all, int held) {
     return -1;
 }
 
-const double *record_sensitivities_of_dose(record_sensitivities *all, int parameter, int state,
-                                           double time, const double *held) {
+const double *record_sensitivities_of_scales(record_sensitivities *all, int parameter, double time,
+                                             const double *held) {
     programs_evaluate(&all->model->dosing->scales, PROGRAM_row_sensitivity, time,
                       all->held + (ptrdiff_t)parameter * all->model->sizes.parameters, held,
                       all->registers, all->scales);
-    return all->scales + 2 * (ptrdiff_t)state;
+    return all->scales;
 }

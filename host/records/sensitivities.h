@@ -21,8 +21,8 @@ void record_sensitivities_restart(record_sensitivities *all, const double *input
 /* A held value's place in a sensitivity, or -1. */
 int record_sensitivities_place(const record_sensitivities *all, int held);
 
-/* The derivatives of a state's bioavailability and lag. */
-const double *record_sensitivities_of_dose(record_sensitivities *all, int parameter, int state,
-                                           double time, const double *held);
+/* The derivatives of all states' scales; see model/dosing.h. */
+const double *record_sensitivities_of_scales(record_sensitivities *all, int parameter, double time,
+                                             const double *held);
 
 #endif

@@ -29,7 +29,28 @@ KERNEL mask next_is(const state *s, mask who, int kind) {
     return who & (record_cell(s, who, RECORD_ACTION) == (double)kind);
 }
 
+/* A concentration follows a change of its compartment's size. */
+KERNEL void apply_scaling(state *s, mask who, real action, real value) {
+    EACH (i, DIFFERENTIAL)
+        set(who & (action == (double)(RECORD_SCALE + RECORD_KINDS * i)), &s->y[i], s->y[i] * value);
+    if (!SENSITIVE) return;
+    const real kind = action - op_floor(action / (double)RECORD_KINDS) * (double)RECORD_KINDS;
+    if (!any(who &= (kind == (double)RECORD_SCALE) | (kind == (double)RECORD_SCALE_MOVES))) return;
+    EACH_PARAMETER (p) {
+        EACH (i, DIFFERENTIAL) {
+            const long long cell = p * SENSITIVITY_LENGTH + i;
+            set(who & (action == (double)(RECORD_SCALE + RECORD_KINDS * i)), &SENSITIVITY(p)[i],
+                SENSITIVITY(p)[i] * value);
+            set(who & (action == (double)(RECORD_SCALE_MOVES + RECORD_KINDS * cell)),
+                &SENSITIVITY(p)[i], madd(s->y[i], value, SENSITIVITY(p)[i]));
+        }
+    }
+}
+
 KERNEL void apply_change(state *s, mask who, real action, real value) {
+    apply_scaling(s, who, action, value);
+    EACH (i, ADAPTIVE * STATES)
+        set(who & (action == (double)RECORD_LIMIT_ATOL), &s->atol[i], smaller(value, s->atol[i]));
     const mask starts = who & (action == (double)RECORD_START);
     start_afresh(s, starts);
     set(starts, &s->now.h, ZERO);

@@ -50,8 +50,23 @@ static void dilute(symbols *s, const sbml_event *e, quantity *room, int size) {
     const int share = g_div(g, quantity_value(s, room, ALONG_PATH), size);
     FOR_EACH (q, s->all)
         if ((*q)->compartment == room && (*q)->role == ROLE_STATE && (*q)->rule &&
-            is_concentration(*q))
+            is_concentration(*q) && !keeps_amount(*q))
             assign(s, e, *q, g_mul(g, *result_for(s, *q), share));
+}
+
+static int as_stored(symbols *s, const quantity *q, int value) {
+    return keeps_amount(q) ? g_mul(s->g, value, quantity_value(s, q->compartment, ALONG_PATH))
+                           : value;
+}
+
+static effect_list effects_of(symbols *s, event_list events) {
+    effect_list effects = {0};
+    FOR_EACH (e, events)
+        FOR_EACH (one, e->actions)
+            PUSH(s->memory, effects,
+                 (event_effect){stored_value(s, one->target, ALONG_PATH),
+                                as_stored(s, one->target, one->value)});
+    return effects;
 }
 
 static void execute(symbols *s, sbml_event *e) {
@@ -60,10 +75,7 @@ static void execute(symbols *s, sbml_event *e) {
     pending_store(&e->queue);
     FOR_EACH (one, e->actions) {
         const int value = one->column ? row[one->column] : one->value;
-        assign(s, e, one->target,
-               keeps_amount(one->target)
-                   ? g_mul(s->g, value, quantity_value(s, one->target->compartment, ALONG_PATH))
-                   : value);
+        assign(s, e, one->target, as_stored(s, one->target, value));
     }
     FOR_EACH (one, e->actions)
         if (one->target->is->kind == IS_COMPARTMENT)
@@ -113,12 +125,12 @@ static event_list read_events(symbols *s) {
     return events;
 }
 
-void add_events(symbols *s) {
+effect_list add_events(symbols *s) {
     description *d = s->d;
     graph *g = s->g;
     const event_list events = read_events(s);
     int overflows = g->zero, spoilt = g->zero, busy = g->zero;
-    if (events.count == 0) return;
+    if (events.count == 0) return (effect_list){0};
     FOR_EACH (e, events) {
         overflows = g_or(g, overflows, queue_up(s, e, &spoilt));
         busy = g_or(g, busy, e->due);
@@ -131,4 +143,5 @@ void add_events(symbols *s) {
                           g_choose(g, tie, g_number(g, FIRING_IS_AMBIGUOUS),
                                    g_choose(g, busy, g_number(g, FIRING_GOES_ON), g->zero)));
     d->cascade = LONGEST_CASCADE;
+    return effects_of(s, events);
 }

@@ -6,6 +6,7 @@
 #ifndef BIRK_READ_SBML_EVENTS_H
 #define BIRK_READ_SBML_EVENTS_H
 
+#include "model/scale.h"
 #include "read/sbml/pending.h"
 #include "read/sbml/values.h"
 
@@ -25,8 +26,8 @@ typedef struct {
 } sbml_event;
 typedef LIST(sbml_event) event_list;
 
-/* events.c */
-void add_events(symbols *s);
+/* events.c: returns what the events assign. */
+effect_list add_events(symbols *s);
 
 /* triggers.c: all of an event but what the firing decides. */
 sbml_event read_event(symbols *s, const element *is, bool is_alone);

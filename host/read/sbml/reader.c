@@ -24,6 +24,18 @@ static void add_inputs(symbols *s) {
     d->t0 = description_input(d, description_time_input(d, INPUT_T0), s->g->zero);
 }
 
+/* Records turn amounts into concentrations before the run, which needs the compartment's size and,
+ * for a held species, its value. Where the run decides those, the stepper keeps the amount. */
+static void prepare_for_records(symbols *s, const bool *awake) {
+    FOR_EACH (one, s->all) {
+        quantity *q = *one;
+        const quantity *room = q->compartment;
+        if (!is_concentration(q) || !is_stored(room) || room->role == ROLE_IMPLICIT) continue;
+        q->takes_amounts = q->role == ROLE_HELD ? !awake || awake[room->input]
+                                                : q->role == ROLE_STATE && can_change(room);
+    }
+}
+
 static void add_states(symbols *s, role which) {
     description *d = s->d;
     FOR_EACH (one, s->all) {
@@ -137,12 +149,12 @@ static description *describe(arena *memory, const document *file, read_options a
     text_add(identity, loaded->others);
     match_algebraic_rules(s);
     add_inputs(s);
+    if (option_given(asked.options, OPTION_RECORDS)) prepare_for_records(s, asked.awake);
     add_storage(s, asked.awake);
     add_equations(s);
     add_names(s);
     add_columns(s);
-    add_events(s);
-    description_scale_atol(d);
+    description_scale_atol(d, add_events(s));
     d->exact_case = true;
     if (*loaded->model->name) d->about = arena_printf(memory, "title: %s\n", loaded->model->name);
     adopt_formulas(d, asked.stops);

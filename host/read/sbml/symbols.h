@@ -32,6 +32,7 @@ struct quantity {
     const element *is, *rule, *initial;
     role role;
     bool has_event;
+    bool takes_amounts; /* records need its amount to be kept; see keeps_amount() */
     int constant; /* its number, if no one has given it and nothing changes it; else NO_NODE */
     quantity *compartment; /* of a species */
     LIST(participation) reactions;
@@ -75,9 +76,9 @@ static inline bool is_stored(const quantity *q) {
 /* Whether a species' id means its concentration. */
 bool is_concentration(const quantity *q);
 /* Whether a species' id means its concentration while the stepper keeps its amount, because its
- * compartment changes size. */
+ * compartment changes size or records may change it. */
 static inline bool keeps_amount(const quantity *q) {
-    return is_concentration(q) && !q->rule && can_change(q->compartment);
+    return is_concentration(q) && (q->takes_amounts || (!q->rule && can_change(q->compartment)));
 }
 
 #endif

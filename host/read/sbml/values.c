@@ -76,6 +76,15 @@ static int stoichiometry(symbols *s, const element *reference, moment when) {
                                                          reference->target));
 }
 
+/* A rule gives the rate of what the id means. The amount c V changes by c' V + c V'. */
+static int rate_by_rule(symbols *s, quantity *q, moment when) {
+    graph *g = s->g;
+    const int rate = formula_at(s, q->rule, q->rule->formula, when);
+    if (!keeps_amount(q)) return rate;
+    return g_add(g, g_mul(g, rate, quantity_value(s, q->compartment, when)),
+                 g_mul(g, quantity_value(s, q, when), stored_rate(s, q->compartment, when)));
+}
+
 static int make_rate(symbols *s, quantity *q, moment when) {
     graph *g = s->g;
     int_list terms = {0};
@@ -83,7 +92,7 @@ static int make_rate(symbols *s, quantity *q, moment when) {
     if (q->role != ROLE_STATE)
         sbml_fail(s, q->rule, "rateOf needs the rate of '%s', which this rule does not give",
                   q->id);
-    if (q->rule) return formula_at(s, q->rule, q->rule->formula, when);
+    if (q->rule) return rate_by_rule(s, q, when);
     FOR_EACH (one, q->reactions) {
         const int term = g_mul(g, stoichiometry(s, one->reference, when),
                                quantity_value(s, one->reaction, when));
