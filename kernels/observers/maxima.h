@@ -73,24 +73,27 @@ KERNEL real find_summit(state *s, int k, real last) {
 KERNEL void go_to_summit(state *s, mask who, int k, real spacing) {
     const real last = s->summits[k], middle = s->summits[k] = find_summit(s, k, last);
     ALONG (at, ROOT_SAMPLES) {
-        const real t = time_at(s, spacing * (double)at);
+        const real value = SAMPLE(k, at);
         const mask passed = who & (last < (double)at) & (middle >= (double)at);
-        offer_peak(s, passed, k, SAMPLE(k, at), TERM_SIZE(k), t);
-        set(passed & (middle > (double)at) & (SAMPLE(k, at) < VALLEY(k)), &VALLEY(k),
-            SAMPLE(k, at));
+        if (any(passed & unless(value <= TIMED_HEIGHT(k))))
+            offer_peak(s, passed, k, value, TERM_SIZE(k), time_at(s, spacing * (double)at));
+        set(passed & (middle > (double)at) & (value < VALLEY(k)), &VALLEY(k), value);
     }
 }
 
 KERNEL void climb(state *s, mask who, int k, real near, real far) {
     golden_section search = begin_search(near, far);
+    mask undefined = NONE;
     ROLLED for (int round = 0; round < SUMMIT_ROUNDS; round++) {
         probe_peaks(s, search.trial);
-        EACH (j, PEAKS)
-            if (j == k)
-                offer_peak(s, who, j, s->peak_values[j], s->peak_values[PEAKS + j],
-                           time_at(s, search.trial));
-        narrow(&search, -item_of(s->peak_values, PEAKS, k));
+        const real value = item_of(s->peak_values, PEAKS, k);
+        undefined |= unless(value <= 1.0 / ZERO);
+        narrow(&search, -value);
     }
+    const real height = pick(undefined, NOT_A_NUMBER, -search.least);
+    EACH (j, PEAKS)
+        offer_peak(s, j == k ? who & (undefined | (search.least < LARGEST)) : NONE, j, height,
+                   s->peak_values[PEAKS + j], time_at(s, search.best));
 }
 
 /* The value of state i on [0, end] that lies furthest towards `sign`. */
