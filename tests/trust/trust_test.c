@@ -12,6 +12,11 @@ Test(trust, holds_on_the_reference_inputs) {
     check_cases("silent-errors.jsonl", "portable", TIGHT, 1e-6, 1e-9);
 }
 
+/* Small inputs in every format, on which two features meet. */
+EVERY_BACKEND(trust, holds_where_features_meet) {
+    cr_expect_eq(check_cases("faults.jsonl", backend, "", 1e-3, 1e-9), 28);
+}
+
 #define HIDDEN_MODE                                                                       \
     "d=x-y\nx'=-0.01*(x+y)+500*d*(1-d^2)\ny'=-0.01*(x+y)-500*d*(1-d^2)\naux gap=d\ninit " \
     "x=5+1e-9,y=5"
