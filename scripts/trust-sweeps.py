@@ -484,7 +484,8 @@ case("a counter does not stop its state", "x'=1\nn'=0\nglobal 1 x-1 {n=n+1}",
 
 def division(what, actions, **more):
     """a / v falls through 0.2 at t = 4, and goes on falling."""
-    model = f"par r=0.4\ninit a=1,v=1\na'=-0.3*a\nv'=0.1*v\nn'=0\nglobal -1 a/v-0.2 {{{actions};n=n+1}}"
+    model = "par r=0.4\ninit a=1,v=1\na'=-0.3*a\nv'=0.1*v\nn'=0\n"
+    model += f"global -1 a/v-0.2 {{{actions};n=n+1}}"
     case(what, model, "r=lin:0.3:0.7:41 t1=5,20", "n v",
          lambda r, t: (exactly(1), r * exp(t / 10)), **more)
 
