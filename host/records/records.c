@@ -156,10 +156,13 @@ static int dosed_state(const reader *r) {
     char *end = NULL;
     const long number = strtol(name, &end, 10);
     const bool is_number = end > name && !end[strspn(end, *end == '.' ? ".0" : "")];
-    const long state = is_number ? number - 1 : names_find(&model->state_names, name, strlen(name));
+    const long named = names_find(&model->dosing->targets, name, strlen(name)),
+               state = is_number    ? number - 1
+                       : named >= 0 ? named
+                                    : names_find(&model->state_names, name, strlen(name));
     suggestion near = suggestion_for(name);
     if (state < 0 || state >= model->dosing->states) {
-        if (!is_number) names_offer(&model->state_names, &near);
+        if (!is_number) names_offer(&model->dosing->targets, &near);
         fail_row(r, "CMT %s is none of the %d states that have a rate, which 'birk check' lists%s",
                  name, model->dosing->states, state < 0 ? suggestion_text(r->memory, &near) : "");
     }
