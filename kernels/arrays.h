@@ -10,7 +10,7 @@
 #define SAMPLED GREATER(ROOTS, PEAKS)
 
 /* Whether values between steps are used, so that the dense output needs an error test. */
-#define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || ROOTS + PEAKS > 0))
+#define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || ROOTS + PEAKS > JOINTS))
 
 #define SQUARED(n) ((long long)(n) * (n))
 #define SPARSE_REALS (LINEAR == LINEAR_SPARSE ? (long long)FACTOR_ENTRIES * STAGES : 0)
@@ -73,13 +73,14 @@ enum {
     X(forcing, SENSITIVITY_ROWS * STAGES)                                                          \
     X(sensitivity_stages, SENSITIVITY_ROWS * STAGES)                                               \
     X(sensitivity_weight, SENSITIVE * STATES)                                                      \
+    X(persistence, SENSITIVITY_ROWS)                                                               \
+    X(growth_class, SENSITIVE * STATES)      /* see sensitivity/growth.h */                        \
+    X(point, POINT_REALS)                    /* the argument of a program */                       \
     X(registers, REGISTERS)                  /* of the programs that are interpreted */
 
 /* So do these, and the names in one entry share their memory because their lives do not meet. A
  * kernel built with -DSEPARATE_ARRAYS gives each its own, and a test requires the same results. */
 #define OVERLAID_ARRAYS(X)                                                                         \
-    X(point, POINT_REALS,                    /* the argument of a program */                       \
-      growth_class)                          /* see sensitivity/growth.h */                        \
     X(trial_f, GREATER(RESULTS, AUX + STATES), /* f at some point; the rest as job.h lists them */ \
       start_values, root_values, root_rates, end_poles, fired_values, peak_values,                 \
       run_summaries, observed, new_partials, derivatives, pulse_arguments,                         \

@@ -108,6 +108,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(exact, EXACT)                         /* 1 with an exact solution */                         \
     X(roots, ROOTS)                         /* of floors, then other switches, then events */      \
     X(floors, FLOORS)                                                                              \
+    X(joints, JOINTS)                       /* switches between formulas that nearly agree */      \
     X(events, EVENTS)                                                                              \
     X(cascade, CASCADE)                     /* further firings that one instant may take */        \
     X(waiting, WAITING)                     /* 1 if events read the algebraic states */            \

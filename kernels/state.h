@@ -53,6 +53,8 @@ enum { CAUSE_NONE, CAUSE_JUMP, CAUSE_START };
     /* The observers. */                                                                           \
     X(whole, row, TIMED + RECORDS)        /* the next one to write */                              \
     X(whole, earlier_steps, SENSITIVE)    /* of the system's earlier runs */                       \
+    X(mask, in_onset, SENSITIVE)          /* see sensitivity/jumps.h */                            \
+    X(mask, on_kink, SENSITIVE)           /* in the last attempt; see sensitivity/kinks.h */       \
     X(real, sensitivity_h, SENSITIVE)     /* as guess_h, for `sensitivity_dense` */                \
     X(mask, sensitivity_moved, SENSITIVE) /* t is at the end of that, and not at its start */
 

@@ -151,6 +151,16 @@
  * over the whole run that counts as none. */
 #define SLOPE_SLACK 30.0
 #define NO_JUMP 1e-3
+/* Solutions of a sensitivity's stages that may be tried, to settle the branches at kinks. */
+#define BRANCH_ROUNDS 4
+/* An onset is probed at this share of the time, and so many times later. It is singular if f has
+ * changed ONSET_BEND times faster by the first. Its jump stays open for a share of the run. */
+#define ONSET_PROBE 1e-10
+#define ONSET_RATIO 1000.0
+#define ONSET_BEND 3.0
+#define ONSET_SHARE 0.01
+/* In a fast phase, the jump of a switch is opened this many steps before it. */
+#define STEPS_AHEAD 20.0
 
 /* An algebraic state that initialisation moves by up to this many tolerances has not jumped. A root
  * function that this takes back gets a slightly larger offset, for rounding. */

@@ -58,12 +58,11 @@ static int derive_bessel(graph *g, int op, int order, int x) {
 }
 
 /* A node's derivative from those of its operands. */
-static int derive(graph *g, int self, const int d[3], freezing how) {
-    const node n = *node_at(g, self);
-    const int a = n.in[0], b = n.in[1];
-    switch (n.op) {
+static int derive(graph *g, int op, int self, const int in[3], const int d[3], freezing how) {
+    const int a = in[0], b = in[1];
+    switch (op) {
     case OP_add:
-    case OP_sub: return g_binary(g, n.op, d[0], d[1]);
+    case OP_sub: return g_binary(g, op, d[0], d[1]);
     case OP_frozen: return how == THROUGH_FROZEN ? d[0] : g->zero;
     case OP_neg: return g_neg(g, d[0]);
     case OP_mul: return g_add(g, times(g, b, d[0]), times(g, a, d[1]));
@@ -74,8 +73,8 @@ static int derive(graph *g, int self, const int d[3], freezing how) {
         return times(g, inverse(g, g_add(g, square(g, a), square(g, b))),
                      g_sub(g, times(g, b, d[0]), times(g, a, d[1])));
     case OP_besselj:
-    case OP_bessely: return times(g, derive_bessel(g, n.op, a, b), d[1]);
-    default: return times(g, slope(g, n.op, self, a), d[0]);
+    case OP_bessely: return times(g, derive_bessel(g, op, a, b), d[1]);
+    default: return times(g, slope(g, op, self, a), d[0]);
     }
 }
 
@@ -115,10 +114,9 @@ static void derive_column(sweep *w, int seed, int column, int_list *touched,
     graph *g = w->g;
     for (enqueue(w, seed); w->heap.count;) {
         int id = dequeue(w), d[3];
-        for (int k = 0; k < 3; k++)
-            d[k] =
-                node_at(g, id)->in[k] == NO_NODE ? g->zero : w->derivative[node_at(g, id)->in[k]];
-        w->derivative[id] = id == seed ? g->one : derive(g, id, d, w->how);
+        const node n = *node_at(g, id);
+        for (int k = 0; k < 3; k++) d[k] = n.in[k] == NO_NODE ? g->zero : w->derivative[n.in[k]];
+        w->derivative[id] = id == seed ? g->one : derive(g, n.op, id, n.in, d, w->how);
         if (w->derivative[id] == g->zero) continue;
         PUSH(w->memory, *touched, id);
         for (int k = 0; k < w->users[id].count; k++) enqueue(w, w->users[id].items[k]);
@@ -178,6 +176,11 @@ static int unless_unmoved(graph *g, int op, int derivative, const int d[3]) {
     return g_choose(g, d[0], derivative, g_choose(g, d[1], derivative, g->zero));
 }
 
+int derivative_from(graph *g, int op, int self, const int in[3], const int d[3]) {
+    if (d[0] == g->zero && d[1] == g->zero && d[2] == g->zero) return g->zero;
+    return unless_unmoved(g, op, derive(g, op, self, in, d, THROUGH_FROZEN), d);
+}
+
 int_list derivatives_of(graph *g, int_list roots, seeding *seed, void *context, freezing how) {
     const int count = g->nodes.count;
     const bool *needed = graph_reach(g, g->memory, roots);
@@ -188,7 +191,8 @@ int_list derivatives_of(graph *g, int_list roots, seeding *seed, void *context, 
         int d[3], usual = g->zero;
         if (!needed[id]) continue;
         for (int k = 0; k < 3; k++) d[k] = n.in[k] == NO_NODE ? g->zero : derivative[n.in[k]];
-        if (d[0] != g->zero || d[1] != g->zero || d[2] != g->zero) usual = derive(g, id, d, how);
+        if (d[0] != g->zero || d[1] != g->zero || d[2] != g->zero)
+            usual = derive(g, n.op, id, n.in, d, how);
         derivative[id] =
             seed(context, &n, how == THROUGH_FROZEN ? unless_unmoved(g, n.op, usual, d) : usual);
     }

@@ -26,6 +26,10 @@ jacobian_list partials_of(graph *g, int_list equations, int_list seeds, freezing
 typedef int seeding(void *context, const node *n, int usual);
 int_list derivatives_of(graph *g, int_list roots, seeding *seed, void *context, freezing how);
 
+/* One step of that, through frozen values: the derivative of `self`, which is `op` of the operands
+ * `in`, from their derivatives `d`. */
+int derivative_from(graph *g, int op, int self, const int in[3], const int d[3]);
+
 /* How fast each root changes while the states and the time change at these rates. */
 int_list derivatives_along(graph *g, int_list roots, int_list rates, int time_rate);
 

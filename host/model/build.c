@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "codegen/compile.h"
+#include "expr/branch_cuts.h"
 #include "expr/hazards.h"
 #include "expr/jacobian.h"
 #include "expr/removable.h"
@@ -168,6 +169,7 @@ static int_list list_outputs(description *d, int_list *outputs, int_list *effect
                                   &outputs[PROGRAM_observe],       &outputs[PROGRAM_peaks],
                                   &outputs[PROGRAM_run_summaries], effective};
     remove_singularities(d->g, formulas, COUNT(formulas));
+    if (d->sensitivity) expose_branch_cuts(d->g, &outputs[PROGRAM_rhs]);
     return root_functions;
 }
 
@@ -179,6 +181,18 @@ static void find_pulse_arguments(shape *sizes, graph *g, int_list *outputs) {
     outputs[PROGRAM_pulse_arguments] =
         pulse_arguments_of(g, formulas, outputs[PROGRAM_rhs], sizes->states - sizes->algebraic);
     sizes->pulse_arguments = outputs[PROGRAM_pulse_arguments].count;
+}
+
+/* Each joint counts once, and only if f uses it. */
+static int count_joints(const description *d, int_list rhs) {
+    if (!d->joints.count) return 0;
+    bool *uncounted = graph_reach(d->g, d->memory, rhs);
+    int count = 0;
+    FOR_EACH (joint, d->joints) {
+        count += uncounted[*joint];
+        uncounted[*joint] = false;
+    }
+    return count;
 }
 
 static void differentiate(birk_model *model, graph *g, int_list *outputs) {
@@ -208,6 +222,7 @@ void model_build(birk_model *model, description *d, bool outline) {
                      .inputs = d->defaults.count,
                      .aux = d->aux.count,
                      .exact = d->exact.count > 0,
+                     .joints = count_joints(d, outputs[PROGRAM_rhs]),
                      .cascade = d->cascade,
                      .peaks = d->peaks.count,
                      .run_summaries = d->run_summaries.count,

@@ -86,6 +86,8 @@ struct description {
     LIST(held_value) held;
     int_list exact; /* the exact solution of each state, or empty */
     double atol;    /* by default; 0 for birk's */
+    /* Switches between formulas that nearly agree. They need no accurate dense output. */
+    int_list joints;
 
     LIST(model_event) events;
     int_list fired_states; /* each state's value after a firing, if there are events */

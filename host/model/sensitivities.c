@@ -1,7 +1,8 @@
 #include "model/sensitivities.h"
 
 #include "codegen/layout.h"
-#include "expr/jacobian.h"
+#include "expr/kinks.h"
+#include "expr/plateaus.h"
 
 typedef struct {
     birk_model *model;
@@ -42,9 +43,12 @@ static int seed_path(void *context, const node *n, int usual) {
     return usual;
 }
 
-static int_list along_path(builder *b, int_list roots) {
-    return derivatives_of(b->g, roots, seed_path, b, THROUGH_FROZEN);
+static int_list one_sided(builder *b, int_list roots, seeding *seed) {
+    return derivatives_of(b->g, with_plateaus(b->g, take_sides(b->g, roots, seed, b).roots), seed,
+                          b, THROUGH_FROZEN);
 }
+
+static int_list along_path(builder *b, int_list roots) { return one_sided(b, roots, seed_path); }
 
 /* Arranges nodes as a sensitivity vector: those of the states, then those of the carried held
  * values. */
@@ -100,7 +104,7 @@ static int_list start_sensitivity(builder *b, int_list start, int_list rhs) {
             g_within(g, g_sub(g, g_state(g, model->sizes.inputs), g_number(g, d)), g->zero);
         value = g_choose(g, b->chosen[k], b->d->inputs.items[k].start, value);
     }
-    const int *derivatives = derivatives_of(g, start, seed_input, b, THROUGH_FROZEN).items;
+    const int *derivatives = one_sided(b, start, seed_input).items;
     if (derivatives[model->sizes.parameters + model->sizes.states + INPUT_T0] != g->zero)
         bad_input("--sensitivity does not cover an input that the model's t0 is a formula of");
     for (int k = 0; k < model->sizes.parameters; k++) {
@@ -125,7 +129,7 @@ static int_list root_sensitivity(builder *b, const int *root_functions) {
             n->op == OP_choose && n->in[1] == b->g->zero && node_at(b->g, n->in[0])->op == OP_up_to;
         PUSH(b->g->memory, roots, is_snapped ? n->in[2] : root_functions[k]);
     }
-    return along_path(b, roots);
+    return derivatives_of(b->g, with_plateaus(b->g, roots), seed_path, b, THROUGH_FROZEN);
 }
 
 static void add_column_sensitivities(builder *b, int_list *outputs) {
@@ -192,6 +196,17 @@ static int_list partials(builder *b, int_list rhs) {
     return tabulate(b, parts, moving.count);
 }
 
+/* The partial derivatives, and then the flag of kernels/sensitivity/kinks.h. Equations whose only
+ * switches are joints are a mechanism's, which have no kinks, and rates that do not overflow. */
+static int_list partials_and_flag(builder *b, int_list rhs) {
+    const shape *n = &b->model->sizes;
+    const bool is_smooth = n->joints && n->joints == n->roots - n->events;
+    const sided f = is_smooth ? (sided){rhs, b->g->zero} : take_sides(b->g, rhs, seed_path, b);
+    int_list all = partials(b, is_smooth ? rhs : with_plateaus(b->g, f.roots));
+    PUSH(b->g->memory, all, f.on_kink);
+    return all;
+}
+
 void sensitivities_build(birk_model *model, const description *d, int_list outputs[PROGRAM_COUNT]) {
     shape *sizes = &model->sizes;
     builder b = {model, d, d->g, NEW(d->memory, int, sizes->inputs),
@@ -204,6 +219,6 @@ void sensitivities_build(birk_model *model, const description *d, int_list outpu
         outputs[PROGRAM_fire_sensitivity] =
             along_path(&b, as_sensitivity(&b, fired, fired + sizes->states));
     add_column_sensitivities(&b, outputs);
-    outputs[PROGRAM_partials] = partials(&b, outputs[PROGRAM_rhs]);
+    outputs[PROGRAM_partials] = partials_and_flag(&b, outputs[PROGRAM_rhs]);
     sizes->partials = outputs[PROGRAM_partials].count;
 }

@@ -47,7 +47,7 @@ KERNEL void write_row_sensitivities(state *s, mask who, real t, int is_passed) {
         if (is_passed)
             load_sensitivity_at(s, p, (t - s->now.t) / s->step.h);
         else
-            load_sensitivity(s, p);
+            load_present_sensitivity(s, p);
         model_row_sensitivity(s, t, s->point, s->derivatives);
         EACH_LANE (lane, who) {
             EACH (k, ROW_SENSITIVITIES)

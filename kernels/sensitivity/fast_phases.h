@@ -13,13 +13,27 @@
 
 KERNEL real time_passed(const state *s) { return magnitude(s->now.t - s->now.t0); }
 
-/* Nothing may be due at the present instant, as what is reported or changed there does not move. */
+/* A jump cannot stay open over these, as what is reported or changed there does not move. */
+KERNEL mask is_at_record_or_end(state *s) { return RECORDS ? is_due(s) : s->now.t == s->now.t1; }
+KERNEL mask is_at_output(state *s, mask who) {
+    return TIMED ? magnitude(next_output_time(s, who) - s->now.t) <= time_slack(s) : NONE;
+}
+
 KERNEL mask is_in_fast_phase(state *s, mask who) {
     const progress *now = &s->now;
     who &= (magnitude(now->h) * (now->steps - now->earlier_steps) < FAST_STEP * time_passed(s)) &
-           unless(RECORDS ? is_due(s) : now->t == now->t1);
-    return TIMED ? who & unless(magnitude(next_output_time(s, who) - now->t) <= time_slack(s))
-                 : who;
+           ~is_at_record_or_end(s);
+    return who & ~is_at_output(s, who);
+}
+
+/* Returns the lanes whose singular onset goes on. An output row can close the jump for itself, but
+ * not for algebraic states, whose rates are unknown. */
+KERNEL mask update_onsets(state *s, mask who, mask over) {
+    if (!any(who &= s->now.in_onset)) return NONE;
+    over |= ~has_open_jump(s) | is_at_record_or_end(s) | (ALGEBRAIC ? is_at_output(s, who) : NONE) |
+            (magnitude(s->now.elapsed) > ONSET_SHARE * span(s));
+    s->now.in_onset &= ~(who & over);
+    return who & ~over;
 }
 
 /* Sets s->rate to f in the slow modes, and to the dense output's slope in the stiff ones, where f
@@ -70,20 +84,52 @@ SHARED void move_instants(state *s, mask fast, mask leaving) {
         restart_sensitivities(s, moved);
 }
 
+/* A branch may also end like a power, as sqrt(max(L - t, 0)) does, and the steps then shrink
+ * towards its switch. So the jump of a switch that is a few short steps away is opened early.
+ * Returns the lanes that have one. */
+SHARED mask open_jump_ahead(state *s, mask who) {
+    mask near = NONE;
+    EACH (i, STATES) s->rate[i] = s->f0[i];
+    find_crossing_rates(s);
+    evaluate_roots(s);
+    EACH (k, ROOTS) {
+        const real ahead = madd(s->crossing_rates[k], s->now.h * STEPS_AHEAD, s->root_values[k]);
+        s->has_crossed[k] = one_if(k < SWITCHES ? has_left(s, k, ahead) : NONE);
+        near |= s->has_crossed[k] > 0.0;
+    }
+    if (!any(who &= team_any(near))) return NONE;
+    EACH_PARAMETER (p) {
+        const real delay = find_delay(s, p);
+        move_instant(s, who & is_finite(delay), p, s->f0, STATES, delay);
+    }
+    restart_sensitivities(s, who);
+    return who;
+}
+
 /* For lanes that have just taken a whole step. The short steps after a restart begin no phase. */
 KERNEL void follow_fast_phases(state *s, mask who) {
-    const mask open = who & has_open_jump(s), fast = is_in_fast_phase(s, who);
     const mask late = magnitude(s->now.h) < FAST_STEP * magnitude(s->now.elapsed);
+    mask fast = is_in_fast_phase(s, who), open = who & has_open_jump(s);
+    const mask shrinking = fast & late & (s->now.in_onset | ~open);
+    open &= ~update_onsets(s, who, fast & late);
+    if (SWITCHES > JOINTS && !ALGEBRAIC && any(shrinking)) {
+        const mask early = open_jump_ahead(s, shrinking);
+        s->now.in_onset |= early;
+        fast &= ~early;
+        open &= ~early;
+    }
     if (any(open | (fast & late))) move_instants(s, fast & (open | late), open & ~fast);
 }
 
-/* At the end of a restart. A jump is closed unless the system stops there or is in a fast phase,
- * and the algebraic components must then be initialised once more. Returns the lanes that can go
- * on. */
+/* At the end of a restart. A jump is closed unless the system stops there or is in a fast phase or
+ * an onset, and the algebraic components must then be initialised once more. Returns the lanes that
+ * can go on. */
 KERNEL mask resume_sensitivities(state *s, mask who, mask jumped) {
     if (!SENSITIVE) return who;
-    const mask closed =
-        ROOTS ? close_jump(s, who & ~is_stopping(s) & ~is_in_fast_phase(s, who)) : NONE;
+    const mask fired = EVENTS ? who & ~s->now.in_onset & ~is_stopping(s) & has_open_jump(s) : NONE;
+    if (any(fired)) s->now.in_onset |= fired & is_singular_onset(s, s->f0);
+    const mask kept = is_stopping(s) | update_onsets(s, who, is_stopping(s)),
+               closed = ROOTS ? close_jump(s, who & ~kept & ~is_in_fast_phase(s, who)) : NONE;
     begin_initialisation(s, closed);
     who &= ~is_initialising(s);
     restart_sensitivities(s, who & (jumped | is_consistent(s)));

@@ -18,13 +18,6 @@ KERNEL mask is_still(state *s, int i) {
            madd(magnitude(s->y[i]), splat(SENSITIVITY_NOISE), splat(2 * SMALLEST_TOLERANCE));
 }
 
-/* h df_i/dy_i at a stage: the e-folds that the state's own term gives it over the attempt. */
-KERNEL real own_growth(state *s, int i, int stage) {
-    EACH_ENTRY (entry, i)
-        if (PARTIAL_COLUMNS[entry] == i) return PARTIAL(entry, stage) * s->step.h;
-    return ZERO;
-}
-
 /* The pivots know only the middle of the attempt. */
 KERNEL real class_of_still(state *s, int i) {
     const real last = own_growth(s, i, FIRST->stages - 1),

@@ -11,9 +11,33 @@
 #include "events/modes.h"
 #include "sensitivity/vectors.h"
 
-/* Sets s->f_after_jump to f in the new modes, and leaves the switches held in the old ones. Returns
- * the lanes in which an event fires. */
-KERNEL mask look_past_crossing(state *s) {
+/* Sets s->trial_f to f a short time along the tangent `f`. */
+KERNEL void probe_onset(state *s, vec f, real time) {
+    EACH (i, STATES) s->point[i] = i < DIFFERENTIAL ? madd(f[i], time, s->y[i]) : s->y[i];
+    model_rhs(s, s->now.t + time, s->point, s->trial_f);
+}
+
+/* Whether f, which has this value now, starts like a power of the time since, with an exponent
+ * below 0.84. f_p is then too steep to integrate, but f_p + f_t tau' is not, so the jump is kept
+ * open for a while. */
+SHARED mask is_singular_onset(state *s, vec f) {
+    const real soon = larger(magnitude(s->now.t), magnitude(s->now.h)) * direction(s) * ONSET_PROBE;
+    mask singular = NONE;
+    probe_onset(s, f, soon * ONSET_RATIO);
+    EACH (i, STATES) s->rate[i] = magnitude(s->trial_f[i] - f[i]);
+    probe_onset(s, f, soon);
+    EACH (i, STATES) {
+        const real change = magnitude(s->trial_f[i] - f[i]);
+        singular |= (change * (ONSET_RATIO / ONSET_BEND) > s->rate[i]) &
+                    (change > magnitude(s->trial_f[i]) * ONSET_PROBE) &
+                    (change * span(s) > NO_JUMP * tolerance_of(s, i, magnitude(s->y[i])));
+    }
+    return team_any(singular);
+}
+
+/* Sets s->f_after_jump to f in the new modes, notes a singular onset, and leaves the switches held
+ * in the old modes. Returns the lanes in which an event fires. */
+KERNEL mask look_past_crossing(state *s, mask who) {
     mask firing = NONE;
     evaluate_loose_roots(s, ALL);
     EACH (k, ROOTS) {
@@ -22,6 +46,8 @@ KERNEL mask look_past_crossing(state *s) {
         if (k >= SWITCHES) firing |= MODE(k) > s->old_modes[k];
     }
     model_rhs(s, s->now.t, s->y, s->f_after_jump);
+    if (SWITCHES > JOINTS)
+        s->now.in_onset = (s->now.in_onset & ~who) | (who & is_singular_onset(s, s->f_after_jump));
     EACH (k, ROOTS) MODE(k) = s->old_modes[k];
     return team_any(firing);
 }
@@ -44,18 +70,22 @@ KERNEL mask find_rates(state *s, real theta, mask firing) {
     return team_any(jumps);
 }
 
-/* Sets s->has_crossed, and s->crossing_rates to g_y f + g_t. */
-KERNEL void find_crossings(state *s) {
-    evaluate_roots(s);
-    EACH (k, ROOTS) s->has_crossed[k] = one_if(has_left(s, k, s->root_values[k]));
+/* Sets s->crossing_rates to g_y f + g_t, with f in s->rate. */
+KERNEL void find_crossing_rates(state *s) {
     load_state(s);
     EACH (k, SENSITIVITY_LENGTH)
         s->point[STATES + k] = k < STATES ? s->rate[k] : splat(k == SENSITIVITY_START(OF_INSTANT));
     model_root_sensitivity(s, s->now.t, s->point, s->crossing_rates);
 }
 
+KERNEL void find_crossings(state *s) {
+    evaluate_roots(s);
+    EACH (k, ROOTS) s->has_crossed[k] = one_if(has_left(s, k, s->root_values[k]));
+    find_crossing_rates(s);
+}
+
 /* tau', or NaN if root functions that cross together would part. */
-KERNEL real find_delay(state *s, long long p) {
+SHARED real find_delay(state *s, long long p) {
     real latest = splat(-LARGEST), earliest = splat(-LARGEST); /* the second is negated */
     mask undefined = NONE;
     load_sensitivity(s, p);
@@ -81,12 +111,12 @@ KERNEL void move_instant(state *s, mask who, long long p, vec rate, int count, r
     ONCE set(who, &DELAY(p), DELAY(p) + delay);
 }
 
-/* For lanes that a root has just stopped at theta. A kink of f needs nothing, however it moves. */
+/* For lanes that a root has just stopped at theta. A plain kink of f needs nothing. */
 KERNEL void open_jump(state *s, mask who, real theta) {
     if (!any(who)) return;
     const real loose = HELD(HELD_LOOSENESS, 0);
-    const mask firing = look_past_crossing(s);
-    who &= firing | find_rates(s, theta, firing);
+    const mask firing = look_past_crossing(s, who);
+    who &= firing | s->now.in_onset | find_rates(s, theta, firing);
     find_crossings(s);
     EACH_PARAMETER (p) {
         const real delay = find_delay(s, p);

@@ -6,17 +6,40 @@
 #include "safeguards/reruns.h"
 #include "sensitivity/stages.h"
 
+/* Sets `rates` to the right-hand side at the attempt's end, with or without the suspects. */
+SHARED void evaluate_end(state *s, long long p, int with_suspects, vec rates) {
+    const solution v = sensitivities_by(s, p);
+    EACH (i, STATES)
+        LAST_STAGE(i) = pick(with_suspects ? NONE : s->suspect[i] > 0.0, ZERO, end_of(s, v, i));
+    evaluate_last_cuts(s);
+    EACH (i, STATES) rates[i] = evaluate_last_row(s, i);
+}
+
+/* As any_is_magnified(), but the suspects must be what drives the rise. Where the terms of a row
+ * cancel, their errors make it rise and fall, and no lower floor would mend that. */
+KERNEL mask any_is_driven_up(state *s, long long p, mask who) {
+    const solution v = sensitivities_by(s, p);
+    mask some = NONE;
+    if (!any(who &= any_has_risen(s, v))) return NONE;
+    evaluate_end(s, p, 0, s->derivatives);
+    evaluate_end(s, p, 1, s->rate);
+    EACH (i, STATES) {
+        const real end = end_of(s, v, i), push = (s->rate[i] - s->derivatives[i]) * s->step.h;
+        const mask driven = i < DIFFERENTIAL ? has_sign_of(push, end) : ALL;
+        some |= is_magnified(s, v, who & driven & ends_rising(s, v, i), i, end);
+    }
+    return team_any(some);
+}
+
 SHARED void examine_risen(state *s, mask who, long long p) {
     const solution v = sensitivities_by(s, p);
     name_suspects(s, v);
     EACH (i, STATES) s->rate[i] = end_slope(s, v.dense, i);
     ROLLED for (mask asking = who; any(asking);) {
-        EACH (i, STATES) LAST_STAGE(i) = pick(s->suspect[i] > 0.0, ZERO, end_of(s, v, i));
-        evaluate_last_cuts(s);
-        EACH (i, STATES) s->derivatives[i] = evaluate_last_row(s, i);
+        evaluate_end(s, p, 0, s->derivatives);
         asking = clear_those_with_sources(s, v, asking, s->derivatives, s->rate);
     }
-    run_again(s, v, any_is_magnified(s, v, who));
+    run_again(s, v, any_is_driven_up(s, p, who));
 }
 
 /* For lanes in which the vector has passed its error test. A component has sunk if it is within its

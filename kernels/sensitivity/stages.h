@@ -26,19 +26,30 @@
  * is right for as long as it multiplies 0. */
 #define UNDEFINED_PARTIAL 1.2345e-300
 
-/* At s->point, for the stages from `first` up to `last`. Returns the lanes with undefined ones. An
- * idle lane gets no marks, as their products are denormal, and would slow all lanes down. */
+/* An idle lane gets no marks, as their products are denormal, and would slow all lanes down. */
+KERNEL real marked_if_undefined(real partial, mask who) {
+    return pick(is_finite(partial), partial, pick(who, splat(UNDEFINED_PARTIAL), ZERO));
+}
+
+/* At s->point, for the stages from `first` up to `last`, and with no direction to choose a side of
+ * a kink. Returns the lanes with undefined ones. */
 SHARED mask evaluate_partials(state *s, mask who, real t, int first, int last) {
-    const real mark = pick(who, splat(UNDEFINED_PARTIAL), ZERO);
     mask undefined = NONE;
+    EACH (k, SENSITIVITY_LENGTH) s->point[STATES + k] = ZERO;
     model_partials(s, t, s->point, s->new_partials);
     EACH (entry, PARTIALS) {
-        const mask finite = is_finite(s->new_partials[entry]);
-        ROLLED for (int j = first; j <= last; j++) PARTIAL(entry, j) =
-            pick(finite, s->new_partials[entry], mark);
-        undefined |= ~finite;
+        const real value = marked_if_undefined(s->new_partials[entry], who);
+        ROLLED for (int j = first; j <= last; j++) PARTIAL(entry, j) = value;
+        undefined |= ~is_finite(s->new_partials[entry]);
     }
     return who & team_any(undefined);
+}
+
+/* h df_i/dy_i at a stage: the e-folds that the state's own term gives it over the attempt. */
+KERNEL real own_growth(state *s, int i, int stage) {
+    EACH_ENTRY (entry, i)
+        if (PARTIAL_COLUMNS[entry] == i) return PARTIAL(entry, stage) * s->step.h;
+    return ZERO;
 }
 
 KERNEL mask partials_at_stages(state *s, mask who) {
@@ -48,11 +59,17 @@ KERNEL mask partials_at_stages(state *s, mask who) {
         EACH (i, STATES) s->point[i] = within_step(s, i, s->point[i]);
         undefined |= evaluate_partials(s, who, t, j, j);
     }
+    EACH (i, SENSITIVITY_ROWS)
+        s->persistence[i] =
+            i < DIFFERENTIAL
+                ? rough_reciprocal(1.0 + magnitude(own_growth(s, i, FIRST->stages - 1)))
+                : ZERO;
     return undefined;
 }
 
 KERNEL mask partials_at_present(state *s, mask who) {
     load_state(s);
+    EACH (i, SENSITIVITY_ROWS) s->persistence[i] = ZERO;
     return evaluate_partials(s, who, s->now.t, 0, FIRST->stages - 1);
 }
 
@@ -113,10 +130,23 @@ KERNEL void evaluate_last_cuts(state *s) {
 
 KERNEL real last_increment(state *s, int i) { return s->z[(i + 1) * FIRST->stages - 1]; }
 
+/* What the terms of row i would each add to S_i over the attempt. S_i is no surer than they are,
+ * even where they cancel. A stiff component's error soon decays, so s->persistence, which is
+ * 1 / (1 + |h df_i/dy_i|), discounts both the terms and the sum. */
+KERNEL real inflow(state *s, int i) {
+    real sum = ZERO;
+    EACH_ENTRY (entry, i) {
+        const int j = PARTIAL_COLUMNS[entry];
+        sum = madd(magnitude(PARTIAL(entry, FIRST->stages - 1) * LAST_STAGE(j)), s->persistence[j],
+                   sum);
+    }
+    return sum * s->persistence[i] * magnitude(s->step.h);
+}
+
 /* A component's tolerance is rtol |S_i| plus a floor. It inherits the states' errors, and so need
  * not be surer than a part of what those cause: `reach` is the largest relative change of any state
  * for a unit of p. */
-KERNEL void weigh_sensitivity(state *s, long long p) {
+KERNEL void weigh_sensitivity(state *s, mask who, long long p) {
     const solution v = sensitivities_by(s, p);
     const real own = magnitude(PART_OF(p, OWN_VALUE)), delay = magnitude(DELAY(p)),
                noise = larger(v.noise, v.unit * SENSITIVITY_NOISE);
@@ -126,11 +156,12 @@ KERNEL void weigh_sensitivity(state *s, long long p) {
     set(delay > 0.0, &reach, larger(delay / magnitude(s->now.t - s->now.t0), reach));
     EACH (i, STATES) {
         const real size = magnitude(s->y[i]),
-                   inherited = SENSITIVITY_FLOOR * reach * tolerance_of(s, i, size),
+                   inherited = SENSITIVITY_FLOOR *
+                               madd(reach, tolerance_of(s, i, size), inflow(s, i) * s->work->rtol),
                    floor = madd(size, noise, madd(v.unit, s->atol[i], inherited));
-        s->sensitivity_weight[i] =
+        set(who, &s->sensitivity_weight[i],
             rough_reciprocal(madd(size_over_step(v.y[i], LAST_STAGE(i)), splat(s->work->rtol),
-                                  madd(floor, v.lowered[i], splat(SENSITIVITY_LEAST))));
+                                  madd(floor, v.lowered[i], splat(SENSITIVITY_LEAST)))));
     }
 }
 
@@ -177,7 +208,7 @@ SHARED mask solve_sensitivity(state *s, const mask who, long long p) {
         BY_SCHEME(FIRST, form_sensitivity_residual(s));
         solve_newton_matrices(s, FIRST, FIRST->stages);
         BY_SCHEME(FIRST, correct_sensitivity(s, own.iterating, SENSITIVITY(p)));
-        if (round == 0) weigh_sensitivity(s, p);
+        if (round == 0) weigh_sensitivity(s, who, p);
         judge_iteration(s, &own, FIRST, weighted_square(s, s->correction_size), SENSITIVITY_GOAL);
     }
     return own.converged;

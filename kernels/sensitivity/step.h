@@ -4,6 +4,7 @@
 #define BIRK_KERNELS_SENSITIVITY_STEP_H
 
 #include "sensitivity/growth.h"
+#include "sensitivity/kinks.h"
 #include "sensitivity/reruns.h"
 
 /* Leaves each component's in s->error. */
@@ -23,12 +24,14 @@ KERNEL real sensitivities_error(state *s, mask trying) {
     if (!any(trying)) return ZERO;
     const extrapolation guess = extrapolate_from(s, s->now.sensitivity_h, s->now.sensitivity_moved);
     const mask undefined = partials_at_stages(s, trying), watched = classify_states(s, trying);
+    const mask on_kink = rests_on_kink(s, trying);
+    s->now.on_kink = (s->now.on_kink & ~trying) | on_kink;
     mask who = trying;
     real worst = ZERO;
     EACH_PARAMETER (p) {
         BY_SCHEME(FIRST, guess_stages(s, FIRST, SENSITIVITY_DENSE(p), guess));
-        who &= solve_sensitivity(s, who, p);
-        const mask spoilt = uses_undefined(s, who & undefined, SENSITIVITY(p));
+        who = solve_on_branches(s, who, on_kink, p, 0);
+        const mask spoilt = uses_undefined(s, who & (undefined | on_kink), SENSITIVITY(p));
         end_system(s, spoilt & (s->now.misses >= MOST_UNDEFINED), STATUS_NOT_DIFFERENTIABLE);
         who &= ~spoilt;
         BY_SCHEME(FIRST, form_dense_output(s, who, SENSITIVITY_DENSE(p)));
@@ -88,11 +91,12 @@ KERNEL void renew_doubtful_slopes(state *s, mask attempted) {
  * Starting from 0 leaves no rounding error of the old values, which would be a seed. */
 KERNEL void initialise_sensitivities(state *s, mask who) {
     if (!any(who)) return;
-    const mask undefined = partials_at_present(s, who);
+    const mask undefined = partials_at_present(s, who),
+               on_kink = rests_on_kink(s, who & s->now.on_kink);
     EACH_PARAMETER (p) {
         clear_stages(s);
         EACH (k, ALGEBRAIC) set(who, &SENSITIVITY(p)[DIFFERENTIAL + k], ZERO);
-        const mask solved = solve_sensitivity(s, who, p);
+        const mask solved = solve_on_branches(s, who, on_kink, p, 1);
         end_system(s, (who & ~solved) | uses_undefined(s, who & undefined, SENSITIVITY(p)),
                    STATUS_NOT_DIFFERENTIABLE);
         EACH (k, ALGEBRAIC)

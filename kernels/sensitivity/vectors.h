@@ -35,6 +35,8 @@ KERNEL solution sensitivities_by(state *s, long long p) {
 /* With the inputs in s->point. */
 KERNEL void start_sensitivities(state *s, mask who) {
     set(who, &s->now.earlier_steps, s->now.steps);
+    s->now.in_onset &= ~who;
+    s->now.on_kink &= ~who;
     EACH_PARAMETER (p) {
         ONCE s->point[INPUTS] = splat((double)p);
         model_start_sensitivity(s, ZERO, s->point, s->derivatives);
@@ -45,6 +47,17 @@ KERNEL void start_sensitivities(state *s, mask who) {
 /* Puts a vector behind the state in s->point, where the programs of derivatives read it. */
 KERNEL void load_sensitivity(state *s, long long p) {
     EACH (k, SENSITIVITY_LENGTH) s->point[STATES + k] = SENSITIVITY(p)[k];
+}
+
+/* The same for an output row, which does not move with the jump that a singular onset keeps open.
+ */
+KERNEL void load_present_sensitivity(state *s, long long p) {
+    const real delay = DELAY(p);
+    EACH (k, SENSITIVITY_LENGTH) {
+        const real rate = k < DIFFERENTIAL ? s->f0[k] : splat(k == SENSITIVITY_START(OF_INSTANT));
+        s->point[STATES + k] =
+            pick(s->now.in_onset, madd(rate, -delay, SENSITIVITY(p)[k]), SENSITIVITY(p)[k]);
+    }
 }
 
 /* The same as it is at theta of the attempt, and at a time that does not move with p. */

@@ -14,6 +14,9 @@ typedef struct {
     int moles;      /* in a kilogram */
     int *specific;  /* the same for each species */
     int *fractions; /* by mass */
+    /* If not NULL, the joints of the polynomials are switches, and are listed here. They nearly
+     * agree there, but a sensitivity multiplies the gap by the delay of an ignition. */
+    int_list *joints;
     /* thermo.c fills in the rest. */
     int log_temperature, inverse_temperature; /* ln T and 1 / T */
     int *capacity, *enthalpy;                 /* cp / R and h / RT */

@@ -167,6 +167,7 @@ static description *describe(arena *memory, const document *file, read_options a
                  .isothermal = option_given(asked.options, OPTION_ISOTHERMAL),
                  .rigid = same(option_text(asked.options, OPTION_REACTOR, ""), "constant-volume")};
     add_states(&r);
+    if (option_given(asked.options, OPTION_SENSITIVITY)) r.state.joints = &d->joints;
     gas_add_thermo(&r.state);
     add_names(&r, add_rates(&r), option_given(asked.options, OPTION_FUEL));
     d->exact_case = true;

@@ -49,11 +49,16 @@ static int series_at(graph *g, series factors, int temperature) {
 }
 
 /* The outer ranges go on beyond their ends. */
-static int property_at(graph *g, property *of, const species *s, int temperature) {
+static int property_at(const gas *state, property *of, const species *s, int temperature) {
+    graph *g = state->g;
     int value = series_at(g, of(s, s->ranges.items[s->ranges.count - 1].a), temperature);
-    for (int k = s->ranges.count - 2; k >= 0; k--)
-        value = g_select(g, temperature, g_number(g, s->ranges.items[k].up_to),
-                         series_at(g, of(s, s->ranges.items[k].a), temperature), value);
+    for (int k = s->ranges.count - 2; k >= 0; k--) {
+        const int joint = g_number(g, s->ranges.items[k].up_to),
+                  below = state->joints ? g_at_most(g, temperature, joint)
+                                        : g_binary(g, OP_up_to, temperature, joint);
+        if (state->joints && depends(g, below) & ON_PATH) PUSH(g->memory, *state->joints, below);
+        value = g_choose(g, below, series_at(g, of(s, s->ranges.items[k].a), temperature), value);
+    }
     return value;
 }
 
@@ -68,10 +73,10 @@ void gas_add_thermo(gas *state) {
     state->cold_potential = NEW(g->memory, double, count);
     for (int k = 0; k < count; k++) {
         const species *s = &state->m->species.items[k];
-        const int cold = property_at(g, potential, s, g_number(g, COLDEST));
-        state->capacity[k] = property_at(g, capacity, s, temperature);
-        state->enthalpy[k] = property_at(g, enthalpy, s, temperature);
-        state->potential[k] = property_at(g, potential, s, temperature);
+        const int cold = property_at(state, potential, s, g_number(g, COLDEST));
+        state->capacity[k] = property_at(state, capacity, s, temperature);
+        state->enthalpy[k] = property_at(state, enthalpy, s, temperature);
+        state->potential[k] = property_at(state, potential, s, temperature);
         state->cold_potential[k] = node_at(g, cold)->value;
     }
 }
