@@ -6,10 +6,10 @@ CMAKE_FLAGS ?=
 MAKEFLAGS += --no-print-directory
 # The build shows only warnings and errors, unless V=1.
 QUIET = $(if $(V),,>/dev/null)
-PYTHON = BIRK_NATIVE_DIR=$(abspath $(BUILD)) PYTHONPATH=$(abspath host/python) $(VENV)/bin/python
+PYTHON = BIRK_NATIVE_DIR=$(abspath $(BUILD)) PYTHONPATH=$(abspath host/python) $(abspath $(VENV))/bin/python
 SOURCES = $(shell git ls-files '*.c' '*.h' '*.cpp' '*.cu')
 
-.PHONY: all demo test test-kernels test-programs test-sbml test-python test-sanitizers test-install lint fuzz bench paper install wheel packages clean
+.PHONY: all demo test test-kernels test-programs test-sbml test-python test-generated test-sanitizers test-install lint fuzz bench paper install wheel packages clean
 
 all: packages
 	@echo "Building birk in $(BUILD); the first time takes a few minutes."
@@ -62,6 +62,12 @@ $(VENV)/with-%: pyproject.toml
 
 test-python: all $(VENV)/with-test
 	BIRK_CACHE_DIR=$(abspath $(BUILD))/kernel-cache $(PYTHON) -m pytest
+
+CASES ?= 2000
+SEED ?= 0
+test-generated: all $(VENV)/with-test
+	cd tests/python && $(PYTHON) -m generated \
+		--cases $(CASES) --seed $(SEED) --out $(abspath $(BUILD))/generated-cases
 
 SBML_LEAST ?= 1685
 test-sbml: all
