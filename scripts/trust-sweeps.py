@@ -448,6 +448,10 @@ case("a root begins at a switch", "par a=1,b=1\nq'=if(t/b>a)then(sqrt(t/b-a))els
 case("a power begins where an algebraic state passes a threshold",
      "par c=1\nx'=1\ny'=max(z-c,0)^1.5\n0=z-1.7*x\nsolv z=0", "c=lin:0.1:1:19 t1=8", "y",
      lambda c, t: (1.7 * t - c) ** 2.5 / 4.25)
+case("a power begins where initialisation moves its argument",
+     "par c=1\nx'=cos(t)\ny'=max(z-c,0)^1.5\n0=z+z^3-sin(t)-x^3\nsolv z=0",
+     "c=lin:0.1:0.9:17 t1=3.1", "y",
+     lambda c, t: mp.quad(lambda u: abs(sin(u) - c) ** 1.5, [mp.asin(c), mp.pi - mp.asin(c)]))
 case("a root begins to feed a tiny state", "par T=1\nx'=sqrt(max(t-T,0))\n0=z-1.1*x\nsolv z=0",
      "x=0,1e-40,1e-20 T=lin:1:5:7 t1=8", "z", lambda x, on, t: 1.1 * (t - on) ** 1.5 / 1.5)
 case("a comparison meets NaN in a maximum", "par a=1\nx'=1\nq=if(sqrt(a-t)<1)then(t)else(0)",

@@ -81,16 +81,17 @@ KERNEL void restart_lanes(state *s) {
 /* After an attempt: the lanes that have come to a root or a record change their phase. */
 KERNEL void meet_discontinuities(state *s, verdict v) {
     progress *now = &s->now;
+    /* A branch may be undefined past its switch, so let the switches go until a step succeeds. */
+    set_loose(s, v.not_finite | (is_initialising(s) & s->step.not_finite), ONE);
     continue_initialisation(s);
     update_offsets(s, v.accepted);
+    set_loose(s, v.accepted & ~has_offset_switch(s), ZERO);
     if (ON_GPU && !ALGEBRAIC)
         now->cause = splat(CAUSE_NONE); /* It is so already, but this frees a register. */
     if (RECORDS) enter(s, v.accepted & is_due(s), LANE_RESTARTING);
     if (!ROOTS) return;
     set(v.cut, &now->cause, splat(CAUSE_JUMP));
     enter(s, v.cut, LANE_RESTARTING);
-    /* A branch may be undefined past its switch, so let the switches go until a step succeeds. */
-    set_loose(s, v.not_finite | v.accepted, one_if(v.not_finite));
     const real no_time =
         larger(magnitude(now->t - now->t0) * STALL_SHARE, magnitude(now->t) * (16 * EPSILON));
     count_stalls(s, v.accepted, v.cut & ((magnitude(now->elapsed) <= no_time) | (v.theta < 1e-20)));

@@ -17,6 +17,14 @@ KERNEL mask is_at_stop(state *s, int k) {
     return k < SWITCHES ? NONE : (s->rebounding[k - SWITCHES] > 0.0) & (MODE(k) > 0.0);
 }
 
+/* Such a switch is held in a mode that its argument has yet to reach. */
+KERNEL mask has_offset_switch(state *s) {
+    mask some = NONE;
+    if (!OFFSETS) return NONE;
+    EACH (k, SWITCHES) some |= ROOT_OFFSET(k) != 0.0;
+    return team_any(some);
+}
+
 KERNEL void drop_needless_offsets(state *s, mask who) {
     mask some = NONE;
     EACH (k, ROOTS) some |= ROOT_OFFSET(k) != 0.0;
