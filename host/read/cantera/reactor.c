@@ -155,6 +155,14 @@ static const void *parse(arena *memory, const document *file) {
     return parsed;
 }
 
+/* Such a power has switches, and no step that follows them can pass a joint that is not one. */
+static bool has_negative_order(const mechanism *m) {
+    FOR_EACH (one, m->reactions)
+        FOR_EACH (order, one->orders)
+            if (order->amount < 0) return true;
+    return false;
+}
+
 static description *describe(arena *memory, const document *file, read_options asked,
                              text *identity) {
     const parsed_file *parsed = file->parsed;
@@ -167,7 +175,8 @@ static description *describe(arena *memory, const document *file, read_options a
                  .isothermal = option_given(asked.options, OPTION_ISOTHERMAL),
                  .rigid = same(option_text(asked.options, OPTION_REACTOR, ""), "constant-volume")};
     add_states(&r);
-    if (option_given(asked.options, OPTION_SENSITIVITY)) r.state.joints = &d->joints;
+    if (option_given(asked.options, OPTION_SENSITIVITY) || has_negative_order(r.state.m))
+        r.state.joints = &d->joints;
     gas_add_thermo(&r.state);
     add_names(&r, add_rates(&r), option_given(asked.options, OPTION_FUEL));
     d->exact_case = true;
