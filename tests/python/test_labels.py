@@ -96,12 +96,13 @@ def test_a_kept_column_of_records_in_memory_keeps_its_type(values):
     assert (found.dtype, found.tolist()) == (values.dtype, values.tolist())
 
 
-def test_a_kept_column_in_memory_sets_no_input_unless_it_makes_groups():
+def test_a_kept_column_in_memory_sets_no_input_except_in_a_summary():
     table = {"params": {"x": [1, 1], "k": [1, 2]}, "keep": "k"}
     rows = birk.sweep(DECAY, **table)
     assert rows["k"].tolist() == [1, 2]
     assert rows["x"] == pytest.approx([np.exp(-0.5)] * 2, rel=1e-5)
-    assert birk.sweep(DECAY, **table, summary=True)["mean"] == pytest.approx(rows["x"].mean())
+    mean = birk.sweep(DECAY, **table, summary=True)["mean"]
+    assert mean == pytest.approx(np.exp([-1, -2]).mean(), rel=1e-5)
     groups = birk.sweep(DECAY, **table, summary=True, by="k")
     assert groups["k"].tolist() == [1, 2]
     assert groups["mean"] == pytest.approx(np.exp([-1, -2]), rel=1e-5)
