@@ -11,8 +11,8 @@ KERNEL mask is_removable(state *s, mask unresolved) {
     mask changed = NONE;
     EACH (i, STATES) {
         const real change = magnitude(s->f1[i] - s->f0[i]);
-        changed |= (change > 0.5 * magnitude(s->f0[i])) &
-                   (change * s->weight[i] * span(s) > s->now.caution);
+        const mask matters = change * s->weight[i] * span(s) > s->now.caution;
+        changed |= matters & (change > 0.5 * magnitude(s->f0[i]));
     }
     return ~team_any(changed) &
            (unresolved | (magnitude(s->step.h) <= POLE_SHARE * magnitude(s->now.elapsed)));

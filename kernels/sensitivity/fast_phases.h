@@ -63,8 +63,8 @@ KERNEL real best_move(state *s, long long p, double gain) {
     }
     const real move = -fs / ff;
     const mask gains = madd(move, fs, ss) * (gain * gain) < ss;
-    const mask matters =
-        (ss > squared(DELAY(p) * gain)) & (height > SUSPECT_RISE * atol_unit(s, p));
+    const mask shows = height > SUSPECT_RISE * atol_unit(s, p),
+               matters = shows & (ss > squared(DELAY(p) * gain));
     return pick(gains & matters & (ff > FAST_SPEED * FAST_SPEED), move, ZERO);
 }
 

@@ -28,8 +28,8 @@ SHARED mask is_singular_onset(state *s, vec f) {
     probe_onset(s, f, soon);
     EACH (i, STATES) {
         const real change = magnitude(s->trial_f[i] - f[i]);
-        singular |= (change * (ONSET_RATIO / ONSET_BEND) > s->rate[i]) &
-                    (change > magnitude(s->trial_f[i]) * ONSET_PROBE) &
+        const mask bends = change * (ONSET_RATIO / ONSET_BEND) > s->rate[i];
+        singular |= bends & (change > magnitude(s->trial_f[i]) * ONSET_PROBE) &
                     (change * span(s) > NO_JUMP * tolerance_of(s, i, magnitude(s->y[i])));
     }
     return team_any(singular);
