@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "codegen/evaluate.h"
+#include "codegen/layout.h"
 #include "model/model.h"
 
 static const char *const TIME_INPUTS[] = {
@@ -143,8 +144,7 @@ double *model_start_values(arena *memory, const birk_model *model, const double 
 
 string_list model_lost_events(arena *memory, const birk_model *model, const double *inputs) {
     const shape *n = &model->sizes;
-    const int length =
-        n->parameters + n->hoisted + (n->algebraic ? 2 : 1) * n->roots + n->events + 1;
+    const int length = held_start(n, HELD_END);
     string_list warnings = {0};
     if (n->events == 0 || n->waiting)
         return warnings; /* the algebraic states are not yet consistent */
@@ -155,7 +155,7 @@ string_list model_lost_events(arena *memory, const birk_model *model, const doub
     double *held = memcpy(NEW(memory, double, length), start, (size_t)n->parameters * sizeof *held),
            *root_functions = NEW(memory, double, 2 * n->roots),
            *rates = NEW(memory, double, n->events);
-    held[length - 1] = 1; /* switches follow their arguments */
+    held[held_start(n, HELD_LOOSENESS)] = 1; /* switches follow their arguments */
     programs_evaluate(&model->code, PROGRAM_hoist, t0, y, held, registers, held + n->parameters);
     programs_evaluate(&model->code, PROGRAM_roots, t0, y, held, registers, root_functions);
     programs_evaluate(&model->code, PROGRAM_rates, t0, y, held, registers, rates);
