@@ -1,5 +1,5 @@
 # Never installed. The translator's files are hashed into the names of the modules that it caches.
-set(translator ptx_to_c.py ptx_meetings.py ptx_ops.py ptx_order.py kernel_runtime.h kernel_abi.h)
+file(GLOB translator CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} ptx_*.py kernel_*.h)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${translator})
 set(hashes "")
 foreach(file IN LISTS translator)

@@ -69,6 +69,13 @@ static uint32_t meet(meeting m) {
     return own_lane()->answer;
 }
 
+static void trap(void) {
+    standin_fault(CUDA_ERROR_LAUNCH_FAILED, "thread %u of block %u traps", standin_running.thread,
+                  standin_running.block);
+    now.failed = true;
+    stop(FINISHED);
+}
+
 static void wait_at(int rank, int instructions, int fp64) {
     lane *l = own_lane();
     l->rank = rank;
@@ -106,8 +113,12 @@ static bool step_warp(unsigned first, unsigned count) {
     const int rank = earliest->rank;
     now.counts[COUNT_WARP_INSTRUCTIONS] += (uint64_t)earliest->instructions;
     now.counts[COUNT_WARP_FP64] += (uint64_t)earliest->fp64;
+    standin_running.active = 0;
+    for (unsigned k = first; k < first + count; k++)
+        if (now.lanes[k].doing == RUNNING && now.lanes[k].rank == rank)
+            standin_running.active |= 1U << k % WARP;
     for (unsigned k = first; k < first + count; k++) {
-        if (now.lanes[k].doing != RUNNING || now.lanes[k].rank != rank) continue;
+        if (!(standin_running.active >> k % WARP & 1)) continue;
         now.lanes[k].instructions = now.lanes[k].fp64 = 0;
         resume(k);
     }
@@ -126,8 +137,11 @@ static void take_turns(int order) {
                                                    : -1U;
     unsigned span = 1;
     while (span < count) span *= 2;
-    for (unsigned k = 0; k < span; k++)
-        if ((start + k * stride) % span < count) resume((start + k * stride) % span);
+    for (unsigned k = 0; k < span; k++) {
+        const unsigned thread = (start + k * stride) % span;
+        standin_running.active = 1U << thread % WARP;
+        if (thread < count) resume(thread);
+    }
 }
 
 /* Returns whether any can go on. */
@@ -147,8 +161,8 @@ static bool run_round(int order) {
 
 static void run_block(unsigned block, int order) {
     const unsigned threads = now.launch->threads;
-    standin_running = (running_thread){0, threads, block, reach, meet, enter_block};
-    now.shared = shared_create(now.launch->shared);
+    standin_running = (running_thread){0, threads, block, 0, reach, meet, trap, enter_block};
+    now.shared = shared_create(now.launch->function.entry->shared + now.launch->shared);
     for (unsigned k = 0; k < threads; k++) {
         now.lanes[k] = (lane){.rank = -1};
         fiber_create(&now.lanes[k].fiber, now.stacks + (size_t)k * LANE_STACK, LANE_STACK,

@@ -7,7 +7,7 @@
 
 #include "standin.h"
 
-enum { DEEPEST = 16 };
+enum { DEEPEST = 16, REGISTERS = 1 << 16 };
 
 struct CUctx_st {
     _Atomic int references;
@@ -31,10 +31,11 @@ pose standin_pose(void) {
     static const struct {
         const char *name;
         pose like;
-    } KNOWN[] = {{"", {80, 2, 64, CUDA_VERSION, 2e9, 163 << 10}},
-                 {"V100", {70, 80, 256, CUDA_VERSION, 16e9, 96 << 10}},
-                 {"A100", {80, 108, 256, CUDA_VERSION, 40e9, 163 << 10}},
-                 {"H100", {90, 132, 256, CUDA_VERSION, 80e9, 227 << 10}}};
+    } KNOWN[] = {{"", {80, 2, 64, CUDA_VERSION, 2e9, 163 << 10, 1410, 2}},
+                 {"V100", {70, 80, 256, CUDA_VERSION, 16e9, 96 << 10, 1530, 2}},
+                 {"A100", {80, 108, 256, CUDA_VERSION, 40e9, 163 << 10, 1410, 2}},
+                 {"H100", {90, 132, 256, CUDA_VERSION, 80e9, 227 << 10, 1980, 2}},
+                 {"RTX4070", {89, 56, 256, CUDA_VERSION, 12e9, 99 << 10, 2475, 64}}};
     const char *name = getenv("BIRK_STANDIN_GPU");
     pose p = KNOWN[0].like;
     for (size_t k = 0; name && k < sizeof KNOWN / sizeof *KNOWN; k++)
@@ -44,7 +45,9 @@ pose standin_pose(void) {
                   p.threads,
                   (int)standin_setting("DRIVER", p.driver),
                   standin_setting("MEMORY", p.memory),
-                  (int)standin_setting("SHARED", p.shared)};
+                  (int)standin_setting("SHARED", p.shared),
+                  p.megahertz,
+                  p.fp32_for_each_fp64};
 }
 
 int standin_device(void) {
@@ -158,6 +161,14 @@ CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice
     case CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT: *value = standin_pose().multiprocessors; break;
     case CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK_OPTIN:
         *value = standin_pose().shared;
+        break;
+    case CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_MULTIPROCESSOR:
+        *value = standin_pose().shared + RESERVED_SHARED;
+        break;
+    case CU_DEVICE_ATTRIBUTE_MAX_REGISTERS_PER_MULTIPROCESSOR: *value = REGISTERS; break;
+    case CU_DEVICE_ATTRIBUTE_CLOCK_RATE: *value = 1000 * standin_pose().megahertz; break;
+    case CU_DEVICE_ATTRIBUTE_SINGLE_TO_DOUBLE_PRECISION_PERF_RATIO:
+        *value = standin_pose().fp32_for_each_fp64;
         break;
     default: return CUDA_ERROR_NOT_SUPPORTED;
     }

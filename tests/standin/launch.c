@@ -4,8 +4,6 @@
 #include "block.h"
 #include "job.h"
 
-enum { RESERVED_SHARED = 1024 }; /* the driver's, in each block */
-
 static void run_launch(void *data) {
     grid *l = data;
     const uint64_t turn = standin_count(COUNT_LAUNCHES, 1);
@@ -35,6 +33,8 @@ CUresult cuLaunchKernel(CUfunction function, unsigned blocks, unsigned blocks_y,
         return CUDA_ERROR_NOT_SUPPORTED;
     if (blocks == 0 || threads == 0 || threads > MOST_THREADS ||
         shared > (unsigned)function->most_shared)
+        return CUDA_ERROR_INVALID_VALUE;
+    if (function->entry && function->entry->most_threads && threads > function->entry->most_threads)
         return CUDA_ERROR_INVALID_VALUE;
     if (function->module->device != standin_device()) return CUDA_ERROR_INVALID_HANDLE;
     grid l = {.function = *function,

@@ -17,14 +17,31 @@ static bool is_complete(const lane *warp, unsigned count, meeting m) {
     return true;
 }
 
+static uint32_t combine(reduction how, uint32_t a, uint32_t b) {
+    switch (how) {
+    case REDUCE_ADD: return a + b;
+    case REDUCE_MIN: return a < b ? a : b;
+    case REDUCE_MAX: return a > b ? a : b;
+    case REDUCE_AND: return a & b;
+    case REDUCE_OR: return a | b;
+    default: return a ^ b;
+    }
+}
+
 static void answer(lane *warp, meeting m) {
-    uint32_t votes = 0;
-    for (unsigned k = 0; k < WARP; k++)
-        if (m.members >> k & 1) votes |= (uint32_t)(warp[k].at.value != 0) << k;
-    for (unsigned k = 0; k < WARP; k++) {
-        if (!(m.members >> k & 1)) continue;
-        warp[k].answer = m.kind == MEET_SHUFFLE ? warp[warp[k].at.source].at.value : votes;
-        warp[k].doing = RUNNING;
+    uint32_t votes = 0, reduced = 0;
+    for (uint32_t left = m.members; left; left &= left - 1) {
+        const uint32_t value = warp[__builtin_ctz(left)].at.value;
+        votes |= value ? left & -left : 0;
+        if (m.kind == MEET_REDUCE)
+            reduced = left == m.members ? value : combine((reduction)m.source, reduced, value);
+    }
+    for (uint32_t left = m.members; left; left &= left - 1) {
+        lane *l = &warp[__builtin_ctz(left)];
+        l->answer = m.kind == MEET_SHUFFLE  ? warp[l->at.source].at.value
+                    : m.kind == MEET_REDUCE ? reduced
+                                            : votes;
+        l->doing = RUNNING;
     }
 }
 

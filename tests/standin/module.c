@@ -89,7 +89,7 @@ static void *translate(const char *ptx, size_t size, bool counting) {
 CUresult cuModuleLoadData(CUmodule *module, const void *image) {
     static long long slot_length = 64;
     static const symbol SKIPPED[] = {
-        {"birk_slot_length", &slot_length, sizeof slot_length, NULL, 0, {0}}, {0}};
+        {.name = "birk_slot_length", .address = &slot_length, .size = sizeof slot_length}, {0}};
     PASS_ON(standin_state());
     size_t size = 0;
     const char *ptx = find_ptx(image, &size);

@@ -2,14 +2,15 @@
 
 import itertools
 
-from ptx_ops import Unsupported, assign, name, raw, value
+from ptx_operands import Unsupported, assign, name, raw, value
 
 SITES = itertools.count(1)
 VOTES = {"ballot": "{}", "any": "{} != 0", "all": "{} == (u32){}"}
+REDUCTIONS = ("add", "min", "max", "and", "or", "xor")
 
 
 def is_meeting(opcode):
-    return opcode.startswith(("bar.", "barrier.", "vote.", "shfl."))
+    return opcode.startswith(("bar.", "barrier.", "vote.", "shfl.", "redux."))
 
 
 def meet(kind, members="0", given="0", source="0"):
@@ -17,11 +18,18 @@ def meet(kind, members="0", given="0", source="0"):
 
 
 def shuffle(mode, target, given, lane, control, members):
-    lanes = f"shuffled_lane({int(mode == 'bfly')}, {raw(lane)}, {raw(control)})"
+    lanes = f"shuffled_lane(SHUFFLE_{mode.upper()}, {raw(lane)}, {raw(control)})"
     result, _, in_range = target.partition("|")
     taken = meet("SHUFFLE", raw(members), raw(given), "source < 0 ? run->thread % 32 : source")
     flag = f"{name(in_range)} = source >= 0;" if in_range else ""
     return f"{{ int source = {lanes}; {assign(result, taken, 'b32')} {flag} }}"
+
+
+def reduction(op, kind, target, given, members):
+    """Flipping the sign bit puts signed numbers in the order of unsigned ones."""
+    flip = " ^ 0x80000000" * (kind == "s32" and op != "add")
+    result = meet("REDUCE", raw(members), raw(given) + flip, f"REDUCE_{op.upper()}")
+    return assign(target, result + flip, kind)
 
 
 def meeting(opcode, operands):
@@ -36,6 +44,8 @@ def meeting(opcode, operands):
         case ["vote", "sync", mode, kind], [target, given, members] if mode in VOTES:
             votes = meet("VOTE", raw(members), value(given, "pred"))
             return assign(target, VOTES[mode].format(votes, raw(members)), kind)
-        case ["shfl", "sync", "bfly" | "idx" as mode, "b32"], _:
+        case ["shfl", "sync", "up" | "down" | "bfly" | "idx" as mode, "b32"], _:
             return shuffle(mode, *operands)
+        case ["redux", "sync", op, "u32" | "s32" | "b32" as kind], _ if op in REDUCTIONS:
+            return reduction(op, kind, *operands)
     raise Unsupported(f"unknown PTX instruction: {opcode} {', '.join(operands)}")

@@ -1,60 +1,16 @@
-"""One PTX instruction as a C statement. Every register is a uint64_t that holds its bits."""
+"""One PTX instruction as a C statement."""
 
 import re
 
-SPECIAL = {"%tid.x": "run->thread", "%ntid.x": "run->threads", "%ctaid.x": "run->block"}
-INFIX = {"add": "+", "sub": "-", "mul": "*", "div": "/", "rem": "%", "and": "&", "or": "|"}
-INFIX |= {"xor": "^"}
-FLOAT_CALLS = {"abs": "fabs", "sqrt": "sqrt", "fma": "fma", "min": "fmin", "max": "fmax"}
-FLOAT_CALLS |= {"ex2": "exp2", "lg2": "log2"}
-COMPARISONS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
-COMPARISONS |= {"lo": "<", "ls": "<=", "hi": ">", "hs": ">="}
-ROUNDINGS = {"rni": "rint", "rzi": "trunc", "rmi": "floor", "rpi": "ceil"}
-MODIFIERS = {"rn", "ftz", "approx", "lo", "hi", "wide", "cc", "uni", "nc", "to", "v2", "v4"}
-MODIFIERS |= {"global", "local", "shared", "param", "const", "add", "NaN", *ROUNDINGS}
-TYPE = re.compile(r"[bsuf](8|16|32|64)|pred")
+from ptx_floats import DIRECTED, TO_INTEGER, compare, convert, directed, floating
+from ptx_integers import integer
+from ptx_operands import Unsupported, assign, elements, name, raw, size, value
 
-
-class Unsupported(Exception):
-    pass
-
-
-def name(word):
-    return re.sub(r"\W", "_", word)
-
-
-def raw(word):
-    """An operand's bits. Any other name is that of an array, and stands for its address."""
-    if word in SPECIAL:
-        return SPECIAL[word]
-    if re.fullmatch(r"0[dDfF][0-9A-Fa-f]+", word):
-        return f"0x{word[2:]}ULL"
-    if re.fullmatch(r"-?\d\w*", word):
-        return f"({word.rstrip('U')}ULL)"
-    if word.startswith("!"):
-        return f"!{raw(word[1:])}"
-    return f"(uint64_t){name(word)}"
-
-
-def value(word, kind):
-    if kind == "pred":
-        return f"({raw(word)} & 1)"
-    return f"as_{kind}({raw(word)})" if kind[0] == "f" else f"({kind}){raw(word)}"
-
-
-def assign(target, expression, kind):
-    if kind == "pred":
-        return f"{name(target)} = ({expression}) & 1;"
-    stored = f"of_{kind}({expression})" if kind[0] == "f" else f"({kind})({expression})"
-    return f"{name(target)} = {stored};"
-
-
-def size(kind):
-    return int(kind[1:]) // 8
-
-
-def elements(word):
-    return [part.strip() for part in word.strip("{}").split(",")]
+MODIFIERS = {"rn", "ftz", "sat", "approx", "full", "NaN", *TO_INTEGER, *DIRECTED}
+MODIFIERS |= {"lo", "hi", "wide", "cc", "l", "r", "wrap", "clamp", "shiftamt", "uni", "idx"}
+MODIFIERS |= {"global", "local", "shared", "param", "const", "to", "v2", "v4", "add"}
+MODIFIERS |= {"nc", "volatile", "ca", "cg", "cs"}
+TYPE = re.compile(r"[bsu](8|16|32|64)|f32|f64|pred")
 
 
 def address(word, flags, count, kind, writes):
@@ -80,70 +36,15 @@ def transfer(op, flags, kind, operands):
 
 
 def move(kind, target, source):
-    half = 4 * size(kind) if kind != "pred" else 0
-    if source.startswith("{"):
-        low, high = (value(part, f"b{half}") for part in elements(source))
-        return f"{name(target)} = {low} | (uint64_t){high} << {half};"
-    if target.startswith("{"):
-        parts = enumerate(elements(target))
-        return "".join(assign(p, f"{raw(source)} >> {k * half}", f"b{half}") for k, p in parts)
-    return assign(target, value(source, kind), kind)
-
-
-def compare(test, kind, a, b):
-    if test in ("num", "nan"):
-        return f"{'!' * (test == 'num')}isunordered({a}, {b})"
-    plain = f"{a} {COMPARISONS[test[:2]]} {b}"
-    if kind[0] != "f":
-        return plain
-    return f"isunordered({a}, {b}) || {plain}" if test[2:] else f"!isunordered({a}, {b}) && {plain}"
-
-
-def convert(flags, to, source, operand):
-    number = value(operand, source)
-    for rounding in flags & ROUNDINGS.keys():
-        number = f"{ROUNDINGS[rounding]}({number})"
-    return f"saturated_{to}({number})" if source[0] == "f" and to[0] != "f" else number
-
-
-def floating(op, flags, kind, args):
-    if op in ("rcp", "rsqrt"):
-        exact = f"1 / {args[0]}" if op == "rcp" else f"1 / sqrt({args[0]})"
-        # These give only the upper word, and the code that follows must make up the rest.
-        return f"upper_word({exact})" if kind == "f64" and "ftz" in flags else exact
-    if op == "copysign":
-        return f"copysign({args[1]}, {args[0]})"
-    if op in FLOAT_CALLS:
-        return f"{FLOAT_CALLS[op]}{'f' * (kind == 'f32')}({', '.join(args)})"
-    return f"-{args[0]}" if op == "neg" else f" {INFIX[op]} ".join(args)
-
-
-def with_carry(op, flags, kind, args):
-    bits, carry = 8 * size(kind), "carry" if op.endswith("c") else "0"
-    first, second = args[0], args[-1]
-    if op.startswith("mad"):
-        first = f"({kind})((wide){args[0]} * {args[1]} >> {bits if 'hi' in flags else 0})"
-    sign = "-" if op.startswith("sub") else "+"
-    total = f"(wide){first} {sign} {second} {sign} {carry}"
-    return f"note_carry({total}, {bits}, &carry)" if "cc" in flags else total
-
-
-def integer(op, flags, kind, args, operands):
-    if "cc" in flags or op in ("addc", "subc", "madc"):
-        return with_carry(op, flags, kind, args)
-    if op in ("mul", "mad"):
-        product = f"((wide){args[0]} * {args[1]} >> {8 * size(kind) if 'hi' in flags else 0})"
-        return f"{product} + {raw(operands[2])}" if op == "mad" else product
-    if op in ("shl", "shr"):
-        return f"(wide){args[0]} {'<<' if op == 'shl' else '>>'} up_to_64({raw(operands[1])})"
-    if op in ("min", "max"):
-        return f"{args[0]} {'<' if op == 'min' else '>'} {args[1]} ? {args[0]} : {args[1]}"
-    if op in ("bfe", "bfi"):
-        return f"{op}({', '.join(map(raw, operands))}, {int(kind[0] == 's')})"
-    if op == "clz":
-        return f"{args[0]} ? __builtin_clzll({args[0]}) - {64 - 8 * size(kind)} : {8 * size(kind)}"
-    unary = {"neg": "-{}", "not": "~{}", "abs": "llabs({})", "popc": "__builtin_popcountll({})"}
-    return unary[op].format(*args) if op in unary else f" {INFIX[op]} ".join(args)
+    parts = elements(source if source[0] == "{" else target)
+    if len(parts) == 1:
+        return assign(target, value(source, kind), kind)
+    bits = 8 * size(kind) // len(parts)
+    if source[0] == "{":
+        fields = (f"(u64)(b{bits}){raw(part)} << {k * bits}" for k, part in enumerate(parts))
+        return f"{name(target)} = {' | '.join(fields)};"
+    kept = ((k, part) for k, part in enumerate(parts) if part != "_")
+    return "".join(assign(part, f"{raw(source)} >> {k * bits}", f"b{bits}") for k, part in kept)
 
 
 def compute(op, words, flags, kinds, operands):
@@ -155,16 +56,16 @@ def compute(op, words, flags, kinds, operands):
     if op in ("mov", "cvta"):
         return move(kind, target, sources[0])
     if op == "setp" and len(sources) == 2:
-        return assign(target, compare(words[0], kind, *args), "pred")
+        return assign(target, compare(words[0], flags, kind, sources), "pred")
     if op == "selp":
         return assign(target, f"{value(sources[2], 'pred')} ? {args[0]} : {args[1]}", kind)
     if op == "cvt":
-        return assign(target, convert(flags, *kinds, sources[0]), kinds[0])
+        return convert(flags, *kinds, target, sources[0])
     if op == "atom" and "add" in flags:
         cell = f"({kind} *){address(sources[0], flags, 1, kind, True)}"
         return assign(target, f"__atomic_fetch_add({cell}, {args[0]}, __ATOMIC_RELAXED)", kind)
     if kind[0] == "f":
-        return assign(target, floating(op, flags, kind, args), kind)
+        return floating(op, flags, kind, target, sources)
     result = f"{kind[0]}{16 * size(kind)}" if "wide" in flags else kind
     return assign(target, integer(op, flags, kind, args, sources), result)
 
@@ -179,15 +80,20 @@ def statement(opcode, operands):
             raise KeyError(flags)
         if op == "bra":
             return f"goto {name(operands[0])};"
-        if op == "ret":
-            return "return;"
+        if op == "brx":
+            cases = (f"case {k}: goto {name(label)};" for k, label in enumerate(operands[1:]))
+            return f"switch ((u32){raw(operands[0])}) {{ {' '.join(cases)} }} run->trap();"
+        if op in ("ret", "trap"):
+            return "return;" if op == "ret" else "run->trap();"
+        if op == "activemask":
+            return assign(operands[0], "run->active", "b32")
         if op == "call":
             lists = [w for o in operands if o[0] == "(" for w in re.findall(r"\w+", o)]
             function = next(o for o in operands if o[0] != "(")
             return f"{name(function)}({', '.join(lists)});"
         if op in ("ld", "st"):
             return transfer(op, flags, kinds[0], operands)
-        return compute(op, words, flags, kinds, operands)
+        return directed(compute(op, words, flags, kinds, operands), flags, operands)
     except (KeyError, IndexError) as error:
         raise Unsupported(f"unknown PTX instruction: {opcode} {', '.join(operands)}") from error
 

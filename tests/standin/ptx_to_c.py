@@ -1,11 +1,14 @@
 """ptx_to_c.py MODULE.ptx OUTPUT.c: translates a module for the stand-in driver."""
 
+import math
 import re
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 from ptx_meetings import is_meeting, meeting
-from ptx_ops import Unsupported, fp64_operations, name, size, statement
+from ptx_operands import Unsupported, elements, name, raw, size
+from ptx_ops import fp64_operations, statement
 from ptx_order import ranks
 
 VARIABLE = r"\.(?:align \d+\s+\.)?(\w+)(?:\s+\.ptr[\s.\w]*?)?\s+([\w$]+)(?:\[(\d+)\])?"
@@ -19,7 +22,7 @@ def byte_size(kind, count):
 
 
 def declaration(text):
-    if text.startswith(".pragma"):
+    if text.startswith((".pragma", ".shared")):
         return ""
     if text.startswith(".reg"):
         names = []
@@ -36,7 +39,7 @@ def declaration(text):
 class Block:
     def __init__(self, label=None):
         self.label, self.lines, self.instructions, self.fp64 = label, [], 0, 0
-        self.target, self.falls_through = None, True
+        self.targets, self.falls_through, self.callee = [], True, None
 
 
 def read_body(ptx, at):
@@ -59,8 +62,10 @@ def read_body(ptx, at):
             block.lines.append(f"if ({test}) {{ {line} }}" if guard else line)
             block.instructions += 1
             block.fp64 += fp64_operations(opcode)
-            if opcode.startswith(("bra", "ret")):
-                block.target, block.falls_through = (operands or [None])[0], bool(guard)
+            if opcode.startswith("call"):
+                block.callee = next(word for word in operands if word[0] != "(")
+            if opcode.startswith(("bra", "brx", "ret", "trap")):
+                block.targets, block.falls_through = operands[opcode[:3] == "brx" :], bool(guard)
                 blocks.append(Block())
             elif is_meeting(opcode) or opcode.startswith("call"):
                 blocks.append(Block())
@@ -70,7 +75,7 @@ def read_body(ptx, at):
 def body_text(blocks, first_rank):
     index = {block.label: k for k, block in enumerate(blocks)}
     successors = [
-        ([index[b.target]] if b.target else []) + [k + 1] * (b.falls_through and b != blocks[-1])
+        [index[t] for t in b.targets] + [k + 1] * (b.falls_through and b != blocks[-1])
         for k, b in enumerate(blocks)
     ]
     rank = {place: first_rank + k for place, k in ranks(successors).items()}
@@ -82,34 +87,75 @@ def body_text(blocks, first_rank):
     return "\n".join(lines)
 
 
-def translate(ptx):
-    ptx = re.sub(r"//.*|^\s*\.(loc|file)\s.*", "", ptx, flags=re.M).partition(".section")[0]
-    out, symbols = ['#include "kernel_runtime.h"'], []
+def without_tables(ptx):
+    """Gives each indexed branch its targets as operands."""
+    table = re.compile(r"([\w$]+):\s*\.branchtargets([^;]*);")
+    targets = dict(table.findall(ptx))
+    branch = r"(brx\.idx[^,]*,)\s*([\w$]+)"
+    return re.sub(branch, lambda found: found[1] + targets[found[2]], table.sub("", ptx))
+
+
+def variables(ptx):
+    """Each one's definition and symbol."""
     for kind, variable, count, values in re.findall(
         rf"^(?:\.visible )?\.(?:global|const)\s+{VARIABLE}(?:\s*=\s*\{{?([^;}}]*))?", ptx, re.M
     ):
-        cell = kind.replace("f", "b")
-        out.append(
-            f"static _Alignas(16) {cell} {name(variable)}[{count or 1}] = {{{values or 0}}};"
+        array, cell = name(variable), kind.replace("f", "b")
+        bits = values if size(kind) == 1 else ", ".join(map(raw, elements(values or "0")))
+        yield (
+            f"static _Alignas(16) {cell} {array}[{count or 1}] = {{{bits or 0}}};",
+            f'{{"{variable}", {array}, sizeof {array}}}',
         )
-        symbols.append(f'{{"{variable}", {name(variable)}, sizeof {name(variable)}}}')
-    for variable in re.findall(r"^\.extern \.shared .* ([\w$]+)\[\];", ptx, re.M):
-        out.append(f"#define {name(variable)} 0")
-    for order, found in enumerate(FUNCTION.finditer(ptx)):
-        kind, result, function, parameters, ending = found.groups()
+
+
+def shared_offsets(ptx):
+    """Of each variable in shared memory; and that of the launch's share, which follows them."""
+    offsets, end = {}, 0
+    for kind, variable, count in re.findall(rf"^\s*\.shared\s+{VARIABLE}", ptx, re.M):
+        offsets[variable] = end
+        end += -(-byte_size(kind, count) // 16) * 16
+    dynamic = re.findall(r"^\.extern \.shared .* ([\w$]+)\[\];", ptx, re.M)
+    return offsets | dict.fromkeys(dynamic, end), end
+
+
+def entry(header, declared, meets, shared):
+    """A kernel's definition for the driver, and its symbol."""
+    function = header[3]
+    arguments = ", ".join(f"arguments[{k}]" for k in range(len(declared)))
+    sizes = ", ".join(str(byte_size(cell, count)) for cell, _, count in declared)
+    bound = re.search(r"\.maxntid([\d\s,]+)", header[0])
+    threads = math.prod(map(int, bound[1].split(","))) if bound else 0
+    return (
+        f"static void enter_{function}(char **arguments) {{ {function}({arguments}); }}",
+        f'{{"{function}", 0, 0, enter_{function}, {int(meets)}, {threads}, {shared}, {{{sizes}}}}}',
+    )
+
+
+def translate(ptx):
+    ptx = re.sub(r"//.*|^\s*\.(loc|file)\s.*", "", ptx, flags=re.M).partition(".section")[0]
+    ptx = without_tables(ptx)
+    offsets, shared = shared_offsets(ptx)
+    out = ['#include "kernel_runtime.h"', *(f"#define {name(v)} {k}" for v, k in offsets.items())]
+    out += [definition for definition, _ in variables(ptx)]
+    symbols = [symbol for _, symbol in variables(ptx)]
+    headers = {found[3]: found for found in FUNCTION.finditer(ptx) if found[5] == "{"}
+    bodies = {function: read_body(ptx, found.end()) for function, found in headers.items()}
+    callees = {f: sorted({b.callee for b in body if b.callee}) for f, body in bodies.items()}
+    meets = {}
+    # A function comes before those that call it, so threads within it go first.
+    for order, function in enumerate(TopologicalSorter(callees).static_order()):
+        if function not in headers:
+            raise Unsupported(f"unknown function: {function}")
+        kind, result, _, parameters, _ = headers[function].groups()
         declared = re.findall(rf"\.param\s+{VARIABLE}", f"{result or ''} {parameters or ''}")
         names = [f"char *{name(parameter)}" for _, parameter, _ in declared]
-        out.append(f"static void {name(function)}({', '.join(names) or 'void'})")
-        # A function comes before those that call it, so threads within it go first.
-        body = ";" if ending == ";" else body_text(read_body(ptx, found.end()), order << 20)
-        out.append(body)
+        body = body_text(bodies[function], order << 20)
+        out += [f"static void {name(function)}({', '.join(names) or 'void'})", body]
+        meets[function] = "meet(" in body or any(meets[f] for f in callees[function])
         if kind == "entry":
-            arguments = ", ".join(f"arguments[{k}]" for k in range(len(declared)))
-            sizes = ", ".join(str(byte_size(cell, count)) for cell, _, count in declared)
-            out.append(f"static void enter_{function}(char **arguments) {{")
-            out.append(f"{function}({arguments}); }}")
-            meets = int("meet(" in body)
-            symbols.append(f'{{"{function}", 0, 0, enter_{function}, {meets}, {{{sizes}}}}}')
+            definition, symbol = entry(headers[function], declared, meets[function], shared)
+            out.append(definition)
+            symbols.append(symbol)
     return "\n".join([*out, f"const symbol standin_symbols[] = {{{', '.join(symbols)}, {{0}}}};\n"])
 
 

@@ -14,6 +14,7 @@
 #include "kernel_abi.h"
 
 enum { MOST_DEVICES = 8, MOST_THREADS = 1024 };
+enum { RESERVED_SHARED = 1024 }; /* the driver's, in each block */
 
 /* BIRK_STANDIN_<name> as a number. */
 double standin_setting(const char *name, double fallback);
@@ -24,6 +25,7 @@ typedef struct {
     int driver;
     double memory;
     int shared; /* bytes that a block may have */
+    int megahertz, fp32_for_each_fp64;
 } pose;
 pose standin_pose(void);
 /* Whether kernels and large copies are left out, so that only the host's work takes time. */

@@ -62,7 +62,48 @@ Test(standin_teams, shuffle_and_vote) {
     cr_expect(results[20] == 31 && results[40] == 0);
     run("bar.red.popc.u32 %r3, 0, %p0;");
     cr_expect_eq(results[63], 5);
+    run("shfl.sync.up.b32 %r3, %r0, 2, 0x1800, -1;");
+    cr_expect(results[9] == 9 && results[10] == 8);
+    run("shfl.sync.down.b32 %r3, %r0, 2, 0x181f, -1;");
+    cr_expect(results[13] == 15 && results[14] == 14);
+    run("sub.s32 %r3, %r0, 7;\nredux.sync.min.s32 %r3, %r3, -1;");
+    cr_expect(results[20] == -7 && results[40] == 25);
 }
+
+/* Six teams of five lanes, whose masks are in %r4. The two spare lanes leave. */
+#define IN_TEAMS                                                                          \
+    "rem.u32 %r4, %r0, 32;\nsetp.ge.u32 %p1, %r4, 30;\n@%p1 ret;\ndiv.u32 %r4, %r4, 5;\n" \
+    "mul.lo.u32 %r4, %r4, 5;\nshl.b32 %r4, 31, %r4;\n"
+
+Test(standin_teams, meet_within_each_team_of_a_warp) {
+    for (int counting = 0; counting < 2; counting++) {
+        setenv("BIRK_STANDIN_COUNT", format("%d", counting), 1);
+        cr_expect_str_eq(run(IN_TEAMS "redux.sync.add.u32 %r3, %r0, %r4;\n"
+                                      "vote.sync.any.pred %p1, %p0, 0x3fffffff;"),
+                         "");
+        cr_expect(results[4] == 10 && results[5] == 35);
+    }
+}
+
+Test(standin_teams, remember_a_barrier_after_a_narrower_one) {
+    cr_expect_str_eq(run(WRITE "bar.warp.sync -1;\n" IN_TEAMS "bar.warp.sync %r4;\n" READ), "");
+}
+
+Test(standin_teams, catch_a_race_between_teams) {
+    HAS(run(WRITE IN_TEAMS "bar.warp.sync %r4;\nvote.sync.any.pred %p1, %p0, 0x3fffffff;\n" READ),
+        "a race");
+}
+
+/* The last to read are of the writer's own team. */
+Test(standin_teams, catch_a_write_that_races_with_an_early_read) {
+    setenv("BIRK_STANDIN_ORDER", "1", 1);
+    HAS(run(WRITE "bar.sync 0;\n" IN_TEAMS
+                  "setp.lt.u32 %p1, %r0, 6;\n@%p1 ld.shared.u32 %r3, [words];\n"
+                  "bar.warp.sync %r4;\nsetp.eq.u32 %p1, %r0, 0;\n@%p1 " WRITE),
+        "which thread 5 read");
+}
+
+Test(standin_teams, report_a_trap) { HAS(run("@%p0 trap;"), "traps"); }
 
 Test(standin_teams, go_in_several_orders) {
     int tickets[3];

@@ -2,6 +2,7 @@
  */
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "standin.h"
 #include "support.h"
@@ -76,6 +77,77 @@ Test(standin, refuses_an_unknown_opcode) {
     cr_assert(freopen("translator.log", "w", stderr));
     cr_expect_eq(cuModuleLoadData(&other, ".visible .entry k()\n{\npmevent 1;\nret;\n}\n"),
                  CUDA_ERROR_INVALID_PTX);
+}
+
+static int attribute(CUdevice_attribute which) {
+    int value = 0;
+    SUCCEEDS(cuDeviceGetAttribute(&value, which, 0));
+    return value;
+}
+
+Test(standin, poses_as_a_geforce) {
+    setenv("BIRK_STANDIN_GPU", "RTX4070", 1);
+    cr_expect_eq(attribute(CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR), 9);
+    cr_expect_eq(attribute(CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT), 56);
+    cr_expect_eq(attribute(CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_MULTIPROCESSOR), 100 << 10);
+    cr_expect_eq(attribute(CU_DEVICE_ATTRIBUTE_SINGLE_TO_DOUBLE_PRECISION_PERF_RATIO), 64);
+}
+
+/* Each leaves its result in %r0. */
+static const struct {
+    const char *ptx;
+    unsigned result;
+} INSTRUCTIONS[] = {
+    {"mul.rn.f32 %r0, 0f00800000, 0f3F000000;", 0x400000},
+    {"mul.rn.ftz.f32 %r0, 0f80800000, 0f3F000000;", 0x80000000},
+    {"rcp.approx.ftz.f32 %r0, 0f00400000;", 0x7f800000},
+    {"div.approx.f32 %r0, 0f7F000000, 0f7F000000;", 0},
+    {"div.full.f32 %r0, 0f7F000000, 0f7F000000;", 0x3f800000},
+    {"fma.rn.f32 %r0, 0f3F800001, 0f3F800001, 0fBF800002;", 0x28800000},
+    {"mov.b32 %r0, 0f3F800000; add.rp.f32 %r0, %r0, 0f00800000;", 0x3f800001},
+    {"add.sat.f32 %r0, 0f3F800000, 0f3F800000;", 0x3f800000},
+    {"cvt.sat.f32.f32 %r0, 0f7FFFFFFF;", 0},
+    {"cvt.rn.f32.f64 %r0, 0d3FF0000030000000;", 0x3f800002},
+    {"min.f32 %r0, 0f00000000, 0f80000000;", 0x80000000},
+    {"max.f32 %r0, 0f7FFFFFFF, 0f3F800000;", 0x3f800000},
+    {"max.NaN.f32 %r0, 0f7FFFFFFF, 0; setp.nan.f32 %p, %r0, 0; selp.b32 %r0, 1, 2, %p;", 1},
+    {"setp.eq.ftz.f32 %p, 0f00000001, 0f00000000; selp.b32 %r0, 1, 2, %p;", 1},
+    {"prmt.b32 %r0, 0x33221180, 0x77665544, 0x8741;", 0xff774411},
+    {"lop3.b32 %r0, 0xf0, 0xcc, 0xaa, 0x1a;", 26},
+    {"shf.l.wrap.b32 %r0, 0x12345678, 0x9abcdef0, 36;", 0xabcdef01},
+    {"shf.r.clamp.b32 %r0, 0x12345678, 0x9abcdef0, 36;", 0x9abcdef0},
+    {"bfind.s32 %r0, -256;", 7},
+    {"bfind.shiftamt.u32 %r0, 256;", 23},
+    {"clz.b32 %r0, 0;", 32},
+    {"brev.b32 %r0, 6;", 0x60000000},
+    {"bfe.s32 %r0, 0x80000000, 28, 8;", 0xfffffff8},
+    {"bfe.u32 %r0, 255, 4, 0;", 0},
+    {"mul24.lo.s32 %r0, 0x1ffffff, 3;", 0xfffffffd},
+    {"mul24.hi.u32 %r0, 0x800000, 4;", 0x200},
+    {"mov.u64 %rd, halves; ld.const.f32 %r0, [%rd+4];", 0x3e800000},
+    {"st.shared.v2.f32 [pair], {1, 2}; ld.volatile.shared.b32 %r0, [pair+4];", 2},
+    {"T: .branchtargets A, B; brx.idx 1, T; A: trap; B: mov.b32 %r0, 9;", 9},
+};
+
+Test(standin, computes_as_the_instruction_set_says) {
+    const char *ptx =
+        ".const .align 4 .f32 halves[2] = {0f3F000000, 0f3E800000};\n"
+        ".shared .align 8 .b8 pair[8];\n.visible .entry fill(.param .u64 out)\n.maxntid 1, 1, "
+        "1\n{\n"
+        ".reg .b32 %r0;\n.reg .b64 %rd, %out;\n.reg .pred %p;\nld.param.u64 %out, [out];\n";
+    unsigned results[COUNT(INSTRUCTIONS)];
+    for (int k = 0; k < COUNT(INSTRUCTIONS); k++)
+        ptx = format("%s%s\nst.global.b32 [%%out+%d], %%r0;\n", ptx, INSTRUCTIONS[k].ptx, 4 * k);
+    SUCCEEDS(cuModuleLoadData(&module, format("%sret;\n}\n", ptx)));
+    SUCCEEDS(cuModuleGetFunction(&fill, module, "fill"));
+    cr_expect_eq(cuLaunchKernel(fill, 1, 1, 1, 2, 1, 1, 0, stream, (void *[]){&array}, NULL),
+                 CUDA_ERROR_INVALID_VALUE);
+    launch(array, 1);
+    SUCCEEDS(cuMemcpyDtoHAsync(results, array, sizeof results, stream));
+    SUCCEEDS(cuStreamSynchronize(stream));
+    for (int k = 0; k < COUNT(INSTRUCTIONS); k++)
+        cr_expect_eq(results[k], INSTRUCTIONS[k].result, "%s gave %#x", INSTRUCTIONS[k].ptx,
+                     results[k]);
 }
 
 /* The inputs are still on their way when birk is called. */
