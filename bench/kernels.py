@@ -1,43 +1,47 @@
 """What the stepper does for each system, counted on the stand-in driver from the kernel's real PTX.
 
-The counts bound a GPU's speed, which is a projection. Beside the CPU's measured times they give the
-share of that core's peak rate which goes into work that a system needs.
+Beside the CPU's measured times, the counts give the share of that core's peak rate which goes into
+work that a system needs.
 """
 
-import re
 import tempfile
 
 import numpy as np
-from birk._native import FOLDER
 from command import from_c
 from problems import PROBLEMS, SYSTEMS, Problem, Run, best_times, markdown
-from standin import on_standin, skip_without_standin
+from projection import CARDS, projected, rounded
+from standin import BIRK, Counts, count, describe_kernel, skip_without_standin
 
 RTOL = 1e-6
-# FP64 instructions a second, from multiprocessors, FP64 units in each and boost clock; then bytes
-# a second. These are nominal figures.
-GPUS = {"A100": (108 * 32 * 1.41e9, 1555e9), "RTX 4070 SUPER": (56 * 2 * 2.475e9, 504e9)}
+CARD = CARDS[0]
+COLUMNS = {
+    "FP64 operations": "fp64",
+    "Instructions": "lane_instructions",
+    "FP64 warp instructions": "warp_fp64",
+    "Warp instructions": "warp_instructions",
+    "Bytes": "bytes",
+    "Bytes copied": "copied",
+}
 
 
-def count(problem: Problem) -> dict[str, float]:
-    """For each system."""
+def model_words(problem: Problem) -> list[str]:
+    tolerances = f"--t1 {problem.end} --rtol {RTOL} --atol {1e-6 * RTOL}".split()
+    return [problem.source, *tolerances]
+
+
+def count_problem(problem: Problem) -> Counts:
     with tempfile.NamedTemporaryFile(suffix=".csv") as table:
         header = ",".join(problem.model.parameters)
         np.savetxt(table.name, problem.parameters, delimiter=",", header=header)
-        options = f"--backend cuda --t1 {problem.end} --rtol {RTOL} --atol {1e-6 * RTOL}".split()
-        sweep = [str(FOLDER / "birk"), "sweep", problem.source, "--params", table.name, *options]
-        run = on_standin(sweep, {"COUNT": 1, "REPORT": 1})
-    return {name: int(n) / SYSTEMS for name, n in re.findall(r"stand-in: (\w+)=(\d+)", run.stderr)}
+        sweep = [BIRK, "sweep", *model_words(problem), "--params", table.name]
+        return count(sweep, SYSTEMS, {"GPU": CARD.pose})[0]
 
 
-def on_gpus(problem: Problem, counts: dict[str, float]) -> list[str]:
+def on_gpu(problem: Problem, counts: Counts) -> list[str]:
     active = counts["lane_instructions"] / counts["warp_instructions"] / 32
-    bounds = [
-        f"{min(rate * active / counts['fp64'], bandwidth / counts['bytes']) / 1e6:.2g}"
-        for rate, bandwidth in GPUS.values()
-    ]
-    figures = (f"{float(f'{counts[name]:.3g}'):,.0f}" for name in ("fp64", "bytes", "copied"))
-    return [problem.name, *figures, f"{active:.0%}", *bounds]
+    rate = projected(counts, describe_kernel(model_words(problem), CARD.architecture), CARD)
+    figures = (rounded(counts[name], 3) for name in COLUMNS.values())
+    return [problem.name, *figures, f"{active:.0%}", rounded(rate / 1e6)]
 
 
 def on_cpu(problem: Problem, operations: float, peak: float) -> list[str]:
@@ -58,15 +62,15 @@ def on_cpu(problem: Problem, operations: float, peak: float) -> list[str]:
 def main() -> None:
     skip_without_standin()
     peak = from_c("peak")
-    gpu = [["Problem", "FP64 operations", "Bytes", "Bytes copied", "Active lanes", *GPUS]]
+    gpu = [["Problem", *COLUMNS, "Active lanes", f"{CARD.name}, projected millions a second"]]
     cpu = [["Problem", "Share of peak", "Busy lanes"]]
     for problem in (
         p for p in PROBLEMS if p.name in ("prothero-robinson", "kaps", "rober", "hires")
     ):
-        counts = count(problem)
-        gpu.append(on_gpus(problem, counts))
+        counts = count_problem(problem)
+        gpu.append(on_gpu(problem, counts))
         cpu.append(on_cpu(problem, counts["fp64"], peak))
-    print(f"For each system; projected bounds in millions of systems a second\n\n{markdown(gpu)}\n")
+    print(f"For each system\n\n{markdown(gpu)}\n")
     print(f"One core's peak: {1e-9 / peak:.1f} billion multiply-adds a second\n\n{markdown(cpu)}")
 
 

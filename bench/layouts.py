@@ -1,94 +1,43 @@
-"""layouts.py [SBML FILE]: one thread beside a team for each system, counted on the stand-in driver.
+"""Projects the speed of GPUs, in systems a second and in cores of this CPU.
 
-It poses as an A100, and runs each kernel's real PTX with a warp's threads in lock step. The speeds
-that follow from the counts are projections.
+The stand-in driver runs each kernel's real PTX with a warp's threads in lock step, and counts. The
+table's counts are for one system on the first card. What lies behind it goes to standard error.
 """
 
-import os
+import argparse
 import re
+import resource
 import subprocess
 import sys
-from dataclasses import dataclass
-from pathlib import Path
+import tempfile
 
-import cantera
-from birk._native import FOLDER
-from problems import example, markdown
-from standin import on_standin, skip_without_standin
+from problems import markdown
+from projection import CARDS, Card, bounds, projected, resident_blocks, rounded, tables_exceed_l1
+from standin import Counts, Kernel, count, describe_kernel, skip_without_standin
+from workloads import WORKS, Work, add_kernel_options, enough_systems, find_work, kernel_options
 
-ARCHITECTURES = 75, 80, 89, 90, 120
-# An A100, by NVIDIA's nominal figures. A multiprocessor starts four warp instructions a cycle, one
-# of them in FP64, and moves 128 bytes of shared memory.
-CYCLES, MULTIPROCESSORS, BANDWIDTH = 1.41e9, 108, 1555e9
-REGISTERS, SHARED, RESERVED, MOST_BLOCKS = 65536, 164 << 10, 1 << 10, 32
-# Assumed, in cycles: from one of a warp's instructions to its next, and the wait at a barrier.
-LATENCY, BARRIER = 4, 30
+COLUMNS = {
+    "Warp instructions": "warp_instructions",
+    "FP64 among them": "warp_fp64",
+    "Block barriers": "block_barriers",
+}
 
 
-@dataclass
-class Work:
-    name: str
-    model: list[str]  # what decides the kernel
-    axis: str
-
-    def sweep(self, systems: int, *options: str) -> list[str]:
-        vary = ["--vary", f"{self.axis}:{systems}"]
-        return [str(FOLDER / "birk"), "sweep", *self.model, *vary, *options]
+def cpu_seconds(work: Work, systems: int) -> float:
+    with tempfile.TemporaryDirectory() as folder:
+        options = ["--backend", "cpu", "--threads", "1", "-o", f"{folder}/rows.npy"]
+        before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
+        subprocess.run(work.sweep(systems, *options), capture_output=True, check=True)
+        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
 
 
-def ignition(name: str, fuel: str) -> Work:
-    mixture = ["--fuel", fuel, "--oxidizer", "O2:1,N2:3.76", "--set", "P=101325"]
-    run = ["--t1", "10", "--stop", "T>T(0)+400", "--columns", "T,X_OH"]
-    return Work(name, [f"{name}.yaml", *mixture, *run], "T=lin:1000:1600")
-
-
-WORKS = [
-    Work("hires", [example("hires")], "kp=log:140:560"),
-    Work("pollu", [example("pollu")], "k1=log:0.175:0.7"),
-    Work("bruss50", [example("bruss50")], "b=lin:2:4"),
-    ignition("h2o2", "H2"),
-    ignition("gri30", "CH4"),
-]
-
-
-def figures(text: str) -> dict[str, float]:
-    return {name: float(n) for name, n in re.findall(r"(\w[\w ]*?)(?:=|: )(\d+)", text)}
-
-
-def report(work: Work, layout: str, architecture: int) -> dict[str, float]:
-    options = f"--layout {layout} --arch sm_{architecture} --show report".split()
-    return figures(
-        subprocess.check_output([FOLDER / "birk", "kernel", *work.model, *options], text=True)
-    )
-
-
-def count(work: Work, layout: str, systems: int) -> tuple[dict[str, float], str]:
-    """For each system; and the rows."""
-    settings = {"GPU": "A100", "COUNT": 1, "REPORT": 1}
-    run = on_standin(work.sweep(systems, "--layout", layout), settings)
-    return {name: n / systems for name, n in figures(run.stderr).items()}, run.stdout
-
-
-def resident_threads(kernel: dict[str, float]) -> float:
-    threads = kernel.get("team", 1) * kernel.get("block", 64)
-    shared = kernel.get("shared memory", 0) * kernel.get("block", 0) + RESERVED
-    registers = -(-kernel["registers"] // 8) * 8 * max(threads, 32)
-    return threads * min(REGISTERS // registers, SHARED // shared, MOST_BLOCKS)
-
-
-def bounds(counts: dict[str, float], kernel: dict[str, float]) -> dict[str, float]:
-    """Systems a second. Each spill is taken to be run once a Newton iteration, in the cache."""
-    warps, team = max(resident_threads(kernel) / 32, 1), kernel.get("team", 1)
-    spills = (kernel["spill stores"] + kernel["spill loads"]) * team * counts["iterations"]
-    instructions = counts["warp_instructions"] + spills / (8 * 32)
-    cycles = {
-        "issue": instructions / 4,
-        "FP64": counts["warp_fp64"],
-        "shared memory": (counts["shared_bytes"] + spills) / 128,
-        "latency": (LATENCY * instructions + BARRIER * counts["barriers"] * team / 32) / warps,
-    }
-    rates = {name: CYCLES * MULTIPROCESSORS / n for name, n in cycles.items() if n}
-    return rates | {"device memory": BANDWIDTH / counts["bytes"]}
+def core_rate(work: Work) -> float:
+    """Systems a second. The first run compiles, and a short one gives the time to start."""
+    few = systems = 16
+    start = min(cpu_seconds(work, few) for _ in range(3))
+    while (taken := cpu_seconds(work, systems)) < start + 0.5:
+        systems *= 4
+    return (systems - few) / (min(taken, cpu_seconds(work, systems)) - start)
 
 
 def numbers(rows: str) -> list[float]:
@@ -99,70 +48,69 @@ def numbers(rows: str) -> list[float]:
 
 def distance(work: Work, rows: str, systems: int) -> float:
     """From the CPU's results, in units of rtol |y| + 1e-10."""
-    on_cpu = subprocess.check_output(work.sweep(systems, "--backend", "portable"), text=True)
+    sweep = work.sweep(systems, "--backend", "portable")
+    on_cpu = subprocess.run(sweep, capture_output=True, text=True, check=True).stdout
     pairs = zip(numbers(rows), numbers(on_cpu), strict=True)
     return max(abs(a - b) / (1e-6 * abs(b) + 1e-10) for a, b in pairs)
 
 
-def rounded(value: float) -> str:
-    return f"{float(f'{value:.2g}'):,.0f}"
-
-
-def measure(work: Work) -> tuple[list[list[str]], list[str]]:
-    """One warp of lone threads. Large teams cost the stand-in much, and one is like another."""
-    table, results = [], {}
-    kernels = {layout: report(work, layout, 80) for layout in ("thread", "team")}
-    for layout, kernel in kernels.items():
-        systems = 32 if kernel.get("team", 1) <= 32 else 4
-        counts, rows = count(work, layout, systems)
-        stats = subprocess.check_output(work.sweep(systems, "--backend", "portable", "--stats"))
-        iterations = [float(row.split(b",")[-2]) for row in stats.splitlines()[1:]]
-        rates = bounds(counts | {"iterations": sum(iterations) / systems}, kernel)
-        at_issue = min(rate for name, rate in rates.items() if name != "latency")
-        limit = min(rates, key=lambda name: rates[name])
-        results[layout] = counts["bytes"], rates[limit], distance(work, rows, systems)
-        cells = (counts[name] for name in ("warp_instructions", "barriers", "warp_fp64", "bytes"))
-        size = [f"{kernel.get('team', 1):.0f}", f"{resident_threads(kernel):.0f}"]
-        table.append(
-            [
-                work.name,
-                *size,
-                *map(rounded, cells),
-                limit,
-                rounded(rates[limit]),
-                rounded(at_issue),
-            ]
-        )
-        print(*table[-1], rates, file=sys.stderr, flush=True)
-    teams = [report(work, "team", architecture) for architecture in ARCHITECTURES]
-    spills = sum(kernel["spill stores"] + kernel["spill loads"] for kernel in teams)
-    (many, slow, _), (few, fast, off) = results.values()
-    return table, [
-        work.name,
-        f"{few / many:.2%}",
-        f"{spills:.0f}",
-        f"{off:.1g}",
-        f"{fast / slow:.1f}",
+def explain(counts: Counts, kernel: Kernel, card: Card) -> str:
+    shown = "warp_instructions lane_instructions warp_fp64 fp64 critical_instructions"
+    shown += " critical_waits block_barriers warp_barriers bytes hot_code_bytes hot_table_bytes"
+    rates = sorted(bounds(counts, kernel, card).items(), key=lambda item: item[1])
+    lines = [
+        str(kernel),
+        f"resident blocks: {resident_blocks(kernel, card)}",
+        f"tables exceed L1: {tables_exceed_l1(counts, kernel, card)}",
+        " ".join(f"{name}={counts[name]:,.0f}" for name in shown.split()),
+        "; ".join(f"{name} allows {rounded(rate, 3)}" for name, rate in rates),
     ]
+    return "".join(f"\n  {line}" for line in lines)
+
+
+def measure(work: Work, card: Card, arguments: argparse.Namespace) -> tuple[Counts, Kernel]:
+    options = kernel_options(arguments)
+    kernel = describe_kernel([*work.model, *options], card.architecture)
+    systems = arguments.systems or enough_systems(kernel)
+    counts, rows = count(work.sweep(systems, *options), systems, {"GPU": card.pose})
+    off = f"{distance(work, rows, systems):.1g} tolerances from the CPU"
+    print(f"{work.name}, {card.name}: {off}{explain(counts, kernel, card)}", file=sys.stderr)
+    return counts, kernel
+
+
+def table_row(work: Work, cards: list[Card], arguments: argparse.Namespace) -> list[str]:
+    results = [measure(work, card, arguments) for card in cards]
+    first, layouts = results[0][0], dict.fromkeys(kernel.layout for _, kernel in results)
+    row = [work.name, ", ".join(layouts), *(rounded(first[name], 3) for name in COLUMNS.values())]
+    row.append(rounded(first["hot_code_bytes"] / 1024))
+    core = None if arguments.no_cpu else core_rate(work)
+    for card, (counts, kernel) in zip(cards, results, strict=True):
+        rate = projected(counts, kernel, card)
+        row += [rounded(rate), rounded(rate / core)] if core else [rounded(rate)]
+    return row
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    names = [work.name for work in WORKS]
+    parser.add_argument("models", nargs="*", help=f"files, and {', '.join(names)} (default: all)")
+    parser.add_argument("--only", action="store_true", help="with files alone, add no other models")
+    parser.add_argument("--card", choices=[card.pose for card in CARDS], help="(default: both)")
+    parser.add_argument("--no-cpu", action="store_true", help="do not time a core")
+    add_kernel_options(parser)
+    arguments = parser.parse_args()
     skip_without_standin()
-    os.environ["CANTERA_DATA"] = os.pathsep.join(cantera.get_data_directories())
-    works = [*WORKS, *(Work(Path(a).stem, [a, "--t1", "60"], "t0=lin:0:30") for a in sys.argv[1:])]
-    each = [["Model", "Threads a system", "Resident threads", "Warp instructions", "Barriers"]]
-    each[0] += [
-        "FP64 warp instructions",
-        "Bytes",
-        "Bound by",
-        "Projected systems a second",
-        "Without latency",
-    ]
-    both = [["Model", "Team's bytes", "Team's spills", "From the CPU", "Projected gain"]]
-    for table, row in map(measure, works):
-        each += table
-        both.append(row)
-    print(f"{markdown(each)}\n\n{markdown(both)}")
+    models = arguments.models
+    if not arguments.only and not set(names) & set(models):
+        models = [*names, *models]
+    cards = [card for card in CARDS if arguments.card in (None, card.pose)]
+    header = ["Model", "Layout", *COLUMNS, "Hot code, estimated KB"]
+    for card in cards:
+        header += [
+            f"{card.name}, projected systems a second",
+            *["In cores"] * (not arguments.no_cpu),
+        ]
+    print(markdown([header, *(table_row(find_work(m), cards, arguments) for m in models)]))
 
 
 if __name__ == "__main__":

@@ -9,11 +9,14 @@ endforeach()
 string(MD5 hash ${hashes})
 
 add_library(standin-cuda SHARED
-  block.c context.c fibers.cpp launch.c meetings.c memory.c module.c pretend.c shared.c stream.c)
+  block.c context.c fibers.cpp launch.c meetings.c memory.c module.c paths.c pretend.c shared.c
+  stream.c tally.c)
 set_target_properties(standin-cuda PROPERTIES OUTPUT_NAME cuda SOVERSION 1)
 target_include_directories(standin-cuda PUBLIC . ${PROJECT_SOURCE_DIR}/host ${PROJECT_SOURCE_DIR}/kernels)
 target_include_directories(standin-cuda SYSTEM PUBLIC ${CUDAToolkit_INCLUDE_DIRS})
 target_link_libraries(standin-cuda PRIVATE ${BIRK_CONTEXT_LIBRARY} Threads::Threads ${CMAKE_DL_LIBS} m)
+# Each access of a kernel reads thread-local variables. They are few enough for the loader's reserve.
+target_compile_options(standin-cuda PRIVATE -ftls-model=initial-exec)
 target_compile_definitions(standin-cuda PRIVATE
   PYTHON="${Python3_EXECUTABLE}" COMPILER="${CMAKE_C_COMPILER}" TRANSLATOR_HASH="${hash}"
   SOURCES="${CMAKE_CURRENT_SOURCE_DIR}" CACHE="${BIRK_TEST_CACHE}"

@@ -94,7 +94,13 @@ __attribute__((destructor)) static void report_counts(void) {
                                         "shared_bytes",
                                         "warp_fp64",
                                         "barriers",
-                                        "team_launches"};
+                                        "team_launches",
+                                        "block_barriers",
+                                        "warp_barriers",
+                                        "critical_instructions",
+                                        "critical_waits",
+                                        "hot_code_bytes",
+                                        "hot_table_bytes"};
     for (int k = 0; k < COUNT_KINDS && standin_setting("REPORT", 0) != 0; k++)
         fprintf(stderr, "stand-in: %s=%llu\n", NAMES[k], (unsigned long long)counters[k]);
     if (standin_setting("REPORT", 0) != 0) standin_report_pretence();

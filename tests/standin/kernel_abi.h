@@ -37,14 +37,35 @@ typedef struct {
 typedef struct {
     uint32_t thread, threads, block;
     uint32_t active; /* the lanes that run together with this one */
-    /* Where an access really goes. Does not return if it is illegal. */
-    char *(*reach)(uint64_t address, size_t size, int writes);
-    /* Waits for the others. Returns how many of a block's values are not 0, a warp's as a bit each,
-     * the value of the lane `source`, or the reduction. */
-    uint32_t (*meet)(meeting m);
-    void (*trap)(void);
-    /* Only in a module that was compiled for counting. */
-    void (*enter_block)(int rank, int again_rank, int instructions, int fp64);
 } running_thread;
+
+/* A basic block. The threads of a warp that are at the piece of lowest rank run first. At a loop's
+ * head, those that come round again first wait for each other at `again_rank`. */
+typedef struct {
+    int rank, again_rank;
+    unsigned instructions, fp64;
+} piece;
+
+typedef struct {
+    unsigned piece, line; /* of the PTX, where that of .version is 0 */
+    unsigned to_end;      /* how many follow it in its piece */
+    unsigned char fp64;
+    unsigned char first_use; /* of a load, in instructions; 0 if it is fetched ahead */
+} instruction;
+
+/* Only a module that was compiled for counting has one, and calls standin_enter(). */
+typedef struct {
+    const piece *pieces;
+    const instruction *instructions;
+    size_t piece_count, instruction_count;
+} listing;
+
+/* Where an access really goes. Does not return if it is illegal. */
+char *standin_access(uint64_t address, unsigned size, int writes, unsigned instruction_index);
+/* Waits for the others. Returns how many of a block's values are not 0, a warp's as a bit each,
+ * the value of the lane `source`, or the reduction. */
+uint32_t standin_meet(meeting m);
+void standin_trap(void);
+void standin_enter(unsigned piece_index);
 
 #endif

@@ -19,13 +19,9 @@ typedef __int128 wide;
 extern _Thread_local running_thread standin_running __attribute__((tls_model("global-dynamic")));
 #define run (&standin_running)
 
-static __attribute__((noinline)) char *reach(uint64_t address, size_t size, int writes) {
-    return run->reach(address, size, writes);
-}
-
 static __attribute__((noinline)) u32 meet(int site, meeting_kind kind, u32 members, u32 value,
                                           u32 source) {
-    return run->meet((meeting){site, kind, members, value, source});
+    return standin_meet((meeting){site, kind, members, value, source});
 }
 
 enum { SHUFFLE_UP, SHUFFLE_DOWN, SHUFFLE_BFLY, SHUFFLE_IDX };
@@ -42,9 +38,9 @@ static inline int shuffled_lane(int mode, u32 operand, u32 control) {
 }
 
 #ifdef COUNTING
-#define BLOCK(...) run->enter_block(__VA_ARGS__)
+#define BLOCK(piece) standin_enter(piece)
 #else
-#define BLOCK(...)
+#define BLOCK(piece)
 #endif
 
 /* Vectors of one element change their type in registers. A union for each use would double the

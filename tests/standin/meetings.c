@@ -45,6 +45,12 @@ static void answer(lane *warp, meeting m) {
     }
 }
 
+static void pass_barrier(shared_memory *shared, unsigned first, uint32_t members) {
+    shared_order(shared, first, members);
+    standin_count(members ? COUNT_WARP_BARRIERS : COUNT_BLOCK_BARRIERS, 1);
+    standin_count(COUNT_BARRIERS, 1);
+}
+
 bool release_warp(lane *lanes, unsigned first, unsigned count, shared_memory *shared) {
     bool released = false;
     for (unsigned k = 0; k < count; k++) {
@@ -53,8 +59,7 @@ bool release_warp(lane *lanes, unsigned first, unsigned count, shared_memory *sh
             (m.members & -m.members) != 1U << k || !is_complete(lanes + first, count, m))
             continue;
         answer(lanes + first, m);
-        if (m.kind == MEET_WARP) shared_order(shared, first, m.members);
-        standin_count(COUNT_BARRIERS, m.kind == MEET_WARP);
+        if (m.kind == MEET_WARP) pass_barrier(shared, first, m.members);
         released = true;
     }
     return released;
@@ -70,7 +75,6 @@ bool release_block(lane *lanes, unsigned count, shared_memory *shared) {
         lanes[k].answer = total;
         lanes[k].doing = RUNNING;
     }
-    shared_order(shared, 0, 0);
-    standin_count(COUNT_BARRIERS, 1);
+    pass_barrier(shared, 0, 0);
     return true;
 }

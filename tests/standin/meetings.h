@@ -12,7 +12,8 @@ typedef struct {
     activity doing;
     meeting at;
     uint32_t answer;
-    int rank, instructions, fp64; /* of the piece of code that it is about to run */
+    int rank;  /* of its place in the code */
+    int piece; /* that it is about to run, or -1 where it only waits for the others */
 } lane;
 
 /* Both let those go on whose meeting is complete, and return whether there were any. */

@@ -99,11 +99,12 @@ CUresult cuModuleLoadData(CUmodule *module, const void *image) {
     if (!library && !standin_skips()) return CUDA_ERROR_INVALID_PTX;
     *module = calloc(1, sizeof **module);
     pthread_mutex_lock(&lock);
-    **module = (struct CUmod_st){.next = loaded,
-                                 .library = library,
-                                 .symbols = library ? dlsym(library, "standin_symbols") : SKIPPED,
-                                 .device = standin_device(),
-                                 .counting = counting};
+    **module = (struct CUmod_st){
+        .next = loaded,
+        .library = library,
+        .symbols = library ? dlsym(library, "standin_symbols") : SKIPPED,
+        .device = standin_device(),
+        .tally = library && counting ? tally_create(dlsym(library, "standin_listing")) : NULL};
     loaded = *module;
     pthread_mutex_unlock(&lock);
     return CUDA_SUCCESS;
@@ -116,6 +117,7 @@ CUresult cuModuleUnload(CUmodule module) {
     while (*link != module) link = &(*link)->next;
     *link = module->next;
     pthread_mutex_unlock(&lock);
+    if (module->tally) tally_close(module->tally);
     if (module->library) dlclose(module->library);
     free(module);
     return result;
@@ -144,14 +146,17 @@ CUresult cuModuleGetGlobal(CUdeviceptr *address, size_t *size, CUmodule module, 
     return s->address ? standin_state() : CUDA_ERROR_NOT_FOUND;
 }
 
+void *module_variable(CUmodule module, uint64_t address, size_t size) {
+    for (const symbol *s = module->symbols; s->name; s++)
+        if (address >= (uintptr_t)s->address && address + size <= (uintptr_t)s->address + s->size)
+            return (char *)s->address + (address - (uintptr_t)s->address);
+    return NULL;
+}
+
 void *standin_variable(uint64_t address, size_t size) {
-    char *found = NULL;
+    void *found = NULL;
     pthread_mutex_lock(&lock);
-    for (CUmodule m = loaded; m && !found; m = m->next)
-        for (const symbol *s = m->symbols; s->name; s++)
-            if (address >= (uintptr_t)s->address &&
-                address + size <= (uintptr_t)s->address + s->size)
-                found = (char *)s->address + (address - (uintptr_t)s->address);
+    for (CUmodule m = loaded; m && !found; m = m->next) found = module_variable(m, address, size);
     pthread_mutex_unlock(&lock);
     return found;
 }

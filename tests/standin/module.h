@@ -1,7 +1,7 @@
 #ifndef STANDIN_MODULE_H
 #define STANDIN_MODULE_H
 
-#include "standin.h"
+#include "tally.h"
 
 enum { MOST_FUNCTIONS = 8, USUAL_SHARED_BYTES = 48 << 10 };
 
@@ -10,7 +10,7 @@ struct CUmod_st {
     void *library;
     const symbol *symbols;
     int device;
-    bool counting;
+    tally *tally; /* NULL unless it was compiled for counting */
     struct CUfunc_st {
         CUmodule module;
         const symbol *entry; /* NULL while kernels are skipped */
@@ -19,5 +19,8 @@ struct CUmod_st {
     } functions[MOST_FUNCTIONS];
     int function_count;
 };
+
+/* NULL unless one of the module's variables holds all of these bytes. */
+void *module_variable(CUmodule module, uint64_t address, size_t size);
 
 #endif

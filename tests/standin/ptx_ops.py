@@ -13,17 +13,17 @@ MODIFIERS |= {"nc", "volatile", "ca", "cg", "cs"}
 TYPE = re.compile(r"[bsu](8|16|32|64)|f32|f64|pred")
 
 
-def address(word, flags, count, kind, writes):
+def address(word, flags, count, kind, writes, number=0):
     base, _, offset = word.strip("[]").partition("+")
     place = f"{raw(base)} + {offset or 0}"
     if {"param", "local"} & flags:
         return f"(char *)({place})"
     if "shared" in flags:
         place = f"SHARED_WINDOW + (u32)({place})"
-    return f"reach({place}, {count * size(kind)}, {int(writes)})"
+    return f"standin_access({place}, {count * size(kind)}, {int(writes)}, {number})"
 
 
-def transfer(op, flags, kind, operands):
+def transfer(op, flags, kind, operands, number):
     registers, where = operands if op == "ld" else operands[::-1]
     parts, cell = elements(registers), kind.replace("f", "b")
     moves = [
@@ -31,7 +31,7 @@ def transfer(op, flags, kind, operands):
         for k, part in enumerate(parts)
         if part != "_"
     ]
-    place = address(where, flags, len(parts), kind, op == "st")
+    place = address(where, flags, len(parts), kind, op == "st", number)
     return f"{{ {cell} *p = ({cell} *){place}; {''.join(moves)} }}"
 
 
@@ -70,7 +70,7 @@ def compute(op, words, flags, kinds, operands):
     return assign(target, integer(op, flags, kind, args, sources), result)
 
 
-def statement(opcode, operands):
+def statement(opcode, operands, number):
     """An opcode or a modifier that is not known here is an error, never a guess."""
     op, *words = opcode.split(".")
     kinds = [word for word in words if TYPE.fullmatch(word)]
@@ -82,9 +82,9 @@ def statement(opcode, operands):
             return f"goto {name(operands[0])};"
         if op == "brx":
             cases = (f"case {k}: goto {name(label)};" for k, label in enumerate(operands[1:]))
-            return f"switch ((u32){raw(operands[0])}) {{ {' '.join(cases)} }} run->trap();"
+            return f"switch ((u32){raw(operands[0])}) {{ {' '.join(cases)} }} standin_trap();"
         if op in ("ret", "trap"):
-            return "return;" if op == "ret" else "run->trap();"
+            return "return;" if op == "ret" else "standin_trap();"
         if op == "activemask":
             return assign(operands[0], "run->active", "b32")
         if op == "call":
@@ -92,7 +92,7 @@ def statement(opcode, operands):
             function = next(o for o in operands if o[0] != "(")
             return f"{name(function)}({', '.join(lists)});"
         if op in ("ld", "st"):
-            return transfer(op, flags, kinds[0], operands)
+            return transfer(op, flags, kinds[0], operands, number)
         return directed(compute(op, words, flags, kinds, operands), flags, operands)
     except (KeyError, IndexError) as error:
         raise Unsupported(f"unknown PTX instruction: {opcode} {', '.join(operands)}") from error

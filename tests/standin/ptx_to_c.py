@@ -1,11 +1,14 @@
 """ptx_to_c.py MODULE.ptx OUTPUT.c: translates a module for the stand-in driver."""
 
+import itertools
 import math
 import re
 import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+from ptx_blocks import Instruction, callee, read_body
+from ptx_loads import first_use, may_read_a_table
 from ptx_meetings import is_meeting, meeting
 from ptx_operands import Unsupported, elements, name, raw, size
 from ptx_ops import fp64_operations, statement
@@ -13,8 +16,6 @@ from ptx_order import ranks
 
 VARIABLE = r"\.(?:align \d+\s+\.)?(\w+)(?:\s+\.ptr[\s.\w]*?)?\s+([\w$]+)(?:\[(\d+)\])?"
 FUNCTION = re.compile(r"\.(func|entry)\s*(\([^)]*\))?\s*([\w$]+)\s*(\([^)]*\))?[^;{]*([;{])")
-PIECE = re.compile(r"\s*(?:([{}])|([\w$]+):|([^;]+);)")
-OPERAND = re.compile(r"\{[^}]*\}|\([^)]*\)|[^,\s][^,]*")
 
 
 def byte_size(kind, count):
@@ -36,63 +37,69 @@ def declaration(text):
     return f"_Alignas(16) char {name(found[2])}[{byte_size(found[1], found[3])}];"
 
 
-class Block:
-    def __init__(self, label=None):
-        self.label, self.lines, self.instructions, self.fp64 = label, [], 0, 0
-        self.targets, self.falls_through, self.callee = [], True, None
+def instruction_text(instruction, number):
+    guard, opcode, operands = instruction.guard, instruction.opcode, instruction.operands
+    text = meeting(opcode, operands) if is_meeting(opcode) else statement(opcode, operands, number)
+    test = guard and f"{'!' * guard.startswith('!')}{name(guard.lstrip('!'))}"
+    return f"if ({test}) {{ {text} }}" if guard else text
 
 
-def read_body(ptx, at):
-    """The blocks of the function whose opening brace ends at `at`."""
-    blocks, depth = [Block()], 1
-    while depth:
-        piece = PIECE.match(ptx, at)
-        brace, label, text = piece.groups()
-        at, block = piece.end(), blocks[-1]
-        if label:
-            blocks.append(Block(label))
-        elif brace or text[0] == ".":
-            depth += {"{": 1, "}": -1, None: 0}[brace]
-            block.lines.append(brace or declaration(text))
-        else:
-            guard, opcode, rest = re.match(r"(?:@(\S+)\s+)?(\S+)\s*(.*)", text, re.S).groups()
-            operands = [word.strip() for word in OPERAND.findall(rest)]
-            line = (meeting if is_meeting(opcode) else statement)(opcode, operands)
-            test = guard and f"{'!' * guard.startswith('!')}{name(guard.lstrip('!'))}"
-            block.lines.append(f"if ({test}) {{ {line} }}" if guard else line)
-            block.instructions += 1
-            block.fp64 += fp64_operations(opcode)
-            if opcode.startswith("call"):
-                block.callee = next(word for word in operands if word[0] != "(")
-            if opcode.startswith(("bra", "brx", "ret", "trap")):
-                block.targets, block.falls_through = operands[opcode[:3] == "brx" :], bool(guard)
-                blocks.append(Block())
-            elif is_meeting(opcode) or opcode.startswith("call"):
-                blocks.append(Block())
-    return blocks
+class Listing:
+    """Numbers the module's blocks and instructions, and describes them for counting."""
+
+    def __init__(self):
+        self.pieces, self.instructions = [], []
+
+    def add(self, blocks, k, rank, again_rank):
+        code = blocks[k].instructions
+        fp64 = [fp64_operations(instruction.opcode) for instruction in code]
+        for place, instruction in enumerate(code):
+            use = first_use(blocks, k, place) if may_read_a_table(instruction) else 0
+            fields = len(self.pieces), instruction.line, len(code) - 1 - place, fp64[place], use
+            self.instructions.append(fields)
+        self.pieces.append((rank, again_rank, len(code), sum(fp64)))
+
+    def text(self):
+        pieces, instructions = (
+            str(rows)[1:-1].replace("(", "{").replace(")", "}")
+            for rows in (self.pieces, self.instructions)
+        )
+        return (
+            f"#ifdef COUNTING\nconst listing standin_listing = {{(const piece[]){{{pieces}}},\n"
+            f"(const instruction[]){{{instructions}}},\n"
+            f"{len(self.pieces)}, {len(self.instructions)}}};\n#endif"
+        )
 
 
-def body_text(blocks, first_rank):
-    index = {block.label: k for k, block in enumerate(blocks)}
-    successors = [
-        [index[t] for t in b.targets] + [k + 1] * (b.falls_through and b != blocks[-1])
-        for k, b in enumerate(blocks)
-    ]
+def body_text(blocks, first_rank, listing):
+    successors = [block.successors for block in blocks]
     rank = {place: first_rank + k for place, k in ranks(successors).items()}
     lines = ["{ uint64_t carry = 0;"]
     for k, block in enumerate(blocks):
-        places = f"{rank.get(k, -1)}, {rank.get(('again', k), -1)}"
         lines.append(f"{name(block.label)}:;" if block.label else "")
-        lines += [f"BLOCK({places}, {block.instructions}, {block.fp64});", *block.lines]
+        if block.instructions or ("again", k) in rank:
+            lines.append(f"BLOCK({len(listing.pieces)});")
+        numbers = itertools.count(len(listing.instructions))
+        listing.add(blocks, k, rank.get(k, -1), rank.get(("again", k), -1))
+        for item in block.items:
+            if isinstance(item, Instruction):
+                lines.append(instruction_text(item, next(numbers)))
+            else:
+                lines.append(item if item in "{}" else declaration(item))
     return "\n".join(lines)
 
 
+def called_by(blocks):
+    code = (instruction for block in blocks for instruction in block.instructions)
+    return sorted({callee(i) for i in code if i.opcode.startswith("call")})
+
+
 def without_tables(ptx):
-    """Gives each indexed branch its targets as operands."""
+    """Gives each indexed branch its targets as operands. All lines keep their numbers."""
     table = re.compile(r"([\w$]+):\s*\.branchtargets([^;]*);")
-    targets = dict(table.findall(ptx))
-    branch = r"(brx\.idx[^,]*,)\s*([\w$]+)"
-    return re.sub(branch, lambda found: found[1] + targets[found[2]], table.sub("", ptx))
+    targets = {label: " ".join(labels.split()) for label, labels in table.findall(ptx)}
+    ptx = table.sub(lambda found: "\n" * found[0].count("\n"), ptx)
+    return re.sub(r"(brx\.idx[^,]*,\s*)([\w$]+)", lambda found: found[1] + targets[found[2]], ptx)
 
 
 def variables(ptx):
@@ -132,7 +139,9 @@ def entry(header, declared, meets, shared):
 
 
 def translate(ptx):
-    ptx = re.sub(r"//.*|^\s*\.(loc|file)\s.*", "", ptx, flags=re.M).partition(".section")[0]
+    """Lines are numbered from that of `.version`, which is 0."""
+    ptx = ptx[max(ptx.find(".version"), 0) :]
+    ptx = re.sub(r"//.*|^[ \t]*\.(loc|file)\s.*", "", ptx, flags=re.M).partition(".section")[0]
     ptx = without_tables(ptx)
     offsets, shared = shared_offsets(ptx)
     out = ['#include "kernel_runtime.h"', *(f"#define {name(v)} {k}" for v, k in offsets.items())]
@@ -140,8 +149,8 @@ def translate(ptx):
     symbols = [symbol for _, symbol in variables(ptx)]
     headers = {found[3]: found for found in FUNCTION.finditer(ptx) if found[5] == "{"}
     bodies = {function: read_body(ptx, found.end()) for function, found in headers.items()}
-    callees = {f: sorted({b.callee for b in body if b.callee}) for f, body in bodies.items()}
-    meets = {}
+    callees = {f: called_by(body) for f, body in bodies.items()}
+    meets, listing = {}, Listing()
     # A function comes before those that call it, so threads within it go first.
     for order, function in enumerate(TopologicalSorter(callees).static_order()):
         if function not in headers:
@@ -149,13 +158,14 @@ def translate(ptx):
         kind, result, _, parameters, _ = headers[function].groups()
         declared = re.findall(rf"\.param\s+{VARIABLE}", f"{result or ''} {parameters or ''}")
         names = [f"char *{name(parameter)}" for _, parameter, _ in declared]
-        body = body_text(bodies[function], order << 20)
+        body = body_text(bodies[function], order << 20, listing)
         out += [f"static void {name(function)}({', '.join(names) or 'void'})", body]
         meets[function] = "meet(" in body or any(meets[f] for f in callees[function])
         if kind == "entry":
             definition, symbol = entry(headers[function], declared, meets[function], shared)
             out.append(definition)
             symbols.append(symbol)
+    out.append(listing.text())
     return "\n".join([*out, f"const symbol standin_symbols[] = {{{', '.join(symbols)}, {{0}}}};\n"])
 
 

@@ -76,6 +76,12 @@ typedef enum {
     COUNT_WARP_FP64,
     COUNT_BARRIERS,
     COUNT_TEAM_LAUNCHES,
+    COUNT_BLOCK_BARRIERS,
+    COUNT_WARP_BARRIERS,
+    COUNT_CRITICAL_INSTRUCTIONS,
+    COUNT_CRITICAL_WAITS,
+    COUNT_HOT_CODE_BYTES,
+    COUNT_HOT_TABLE_BYTES,
     COUNT_KINDS
 } counter;
 /* Adds to a counter, and returns its total. */

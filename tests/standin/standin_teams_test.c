@@ -1,4 +1,4 @@
-/* The stand-in runs threads that share memory, and catches their faults. */
+/* The stand-in runs threads that share memory, catches their faults, and counts their work. */
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -8,9 +8,10 @@
 enum { THREADS = 64 };
 
 /* A body finds its thread in %r0, its own word of shared memory at %r1 and its neighbour's at %r2.
- * It leaves its result in %r3. */
+ * It leaves its result in %r3. Six instructions come before it, and four after. */
 static const char KERNEL[] =
     ".version 8.0\n.target sm_80\n.address_size 64\n.extern .shared .align 4 .b8 words[];\n"
+    ".global .align 32 .b8 table[8192];\n"
     ".visible .entry k(.param .u64 out)\n{\n.reg .b32 %%r<5>;\n.reg .b64 %%rd<3>;\n.reg .pred "
     "%%p<2>;\n"
     "mov.u32 %%r0, %%tid.x;\nshl.b32 %%r1, %%r0, 2;\nxor.b32 %%r2, %%r1, 4;\nmov.u32 %%r3, 0;\n"
@@ -43,6 +44,7 @@ static const char *run(const char *body) {
                             (void *[]){&out}, NULL));
     SUCCEEDS(cuMemcpyDtoHAsync(results, out, sizeof results, NULL));
     const bool failed = cuStreamSynchronize(NULL) != CUDA_SUCCESS;
+    cuModuleUnload(module);
     fflush(stderr);
     cr_expect_eq(failed, *read_file("faults.log") != 0);
     return read_file("faults.log");
@@ -137,4 +139,74 @@ Test(standin_teams, catch_a_barrier_that_not_all_reach) {
 
 Test(standin_teams, catch_a_vote_that_not_all_reach) {
     HAS(run("@%p0 vote.sync.any.pred %p1, %p0, -1;"), "not all reach");
+}
+
+static void count_work(const char *body) {
+    setenv("BIRK_STANDIN_COUNT", "1", 1);
+    cr_assert_str_eq(run(body), "");
+}
+
+#define COUNTED(which, expected) \
+    cr_expect_eq(standin_count(which, 0), expected, "counted %d", (int)standin_count(which, 0))
+#define IDLE "add.u32 %r4, %r0, 1;\n"
+#define IDLE_8 IDLE IDLE IDLE IDLE IDLE IDLE IDLE IDLE
+
+Test(standin_counts, tell_block_barriers_from_those_of_teams) {
+    count_work("bar.sync 0;\n" IN_TEAMS "bar.warp.sync %r4;");
+    COUNTED(COUNT_BLOCK_BARRIERS, 1);
+    COUNTED(COUNT_WARP_BARRIERS, 12);
+    COUNTED(COUNT_BARRIERS, 13);
+}
+
+/* Five threads of the first warp run 8 instructions more. */
+#define FIRST_WARP_WORKS "@!%p0 bra A;\n" IDLE_8 "A:\n"
+
+Test(standin_counts, take_each_warp_for_a_path_without_block_barriers) {
+    count_work(FIRST_WARP_WORKS "add.f64 %rd1, %rd0, %rd0;");
+    COUNTED(COUNT_WARP_INSTRUCTIONS, 2 * 12 + 8);
+    COUNTED(COUNT_CRITICAL_INSTRUCTIONS, 2 * 12 + 8);
+    COUNTED(COUNT_LANE_INSTRUCTIONS, THREADS * 12 + 5 * 8);
+    COUNTED(COUNT_WARP_FP64, 2);
+    COUNTED(COUNT_FP64, THREADS);
+}
+
+Test(standin_counts, follow_the_busiest_warp_from_barrier_to_barrier) {
+    setenv("BIRK_STANDIN_PROFILE", "profile.csv", 1);
+    count_work(FIRST_WARP_WORKS "bar.sync 0;\nsetp.lt.u32 %p1, %r0, 32;\n@%p1 bra B;\n" IDLE "B:");
+    COUNTED(COUNT_WARP_INSTRUCTIONS, 2 * 14 + 8 + 1);
+    COUNTED(COUNT_CRITICAL_INSTRUCTIONS, 14 + 8 + 1);
+    HAS(read_file("profile.csv"), "\n16,2,1,0,0\n17,1,1,0,0\n");
+}
+
+#define LOAD(target, offset) "ld.global.nc.u32 %" #target ", [table+" #offset "];\n"
+#define USE(source) "add.u32 %r3, %r3, %" #source ";\n"
+
+Test(standin_counts, wait_for_each_load_of_a_chain) {
+    count_work(LOAD(r1, 0) USE(r1) LOAD(r1, 32) "bar.sync 0;\n" USE(r1));
+    COUNTED(COUNT_CRITICAL_WAITS, 2);
+}
+
+Test(standin_counts, wait_once_for_loads_that_were_issued_together) {
+    count_work(LOAD(r1, 0) LOAD(r2, 32) USE(r2) USE(r1) "bar.sync 0;");
+    COUNTED(COUNT_CRITICAL_WAITS, 1);
+}
+
+Test(standin_counts, do_not_wait_for_a_sector_that_the_warp_has_just_read) {
+    count_work(LOAD(r1, 0) USE(r1) LOAD(r1, 4) USE(r1));
+    COUNTED(COUNT_CRITICAL_WAITS, 2);
+}
+
+Test(standin_counts, do_not_wait_for_a_load_that_was_fetched_ahead) {
+    count_work(LOAD(r1, 0) "mov.u32 %r2, %r1;\n" IDLE_8 IDLE_8 IDLE_8 USE(r2));
+    COUNTED(COUNT_CRITICAL_WAITS, 0);
+    count_work(LOAD(r1, 0) "mov.u32 %r2, %r1;\n" IDLE_8 IDLE_8 USE(r2));
+    COUNTED(COUNT_CRITICAL_WAITS, 2);
+}
+
+/* A loop of five instructions reads two sectors. What runs or is read once is not hot. */
+Test(standin_counts, find_the_hot_code_and_tables) {
+    count_work(LOAD(r1, 4096) "A:\n" LOAD(r1, 0)
+                   LOAD(r1, 64) "add.u32 %r3, %r3, 1;\nsetp.lt.u32 %p1, %r3, 1000;\n@%p1 bra A;");
+    COUNTED(COUNT_HOT_CODE_BYTES, 5 * 16);
+    COUNTED(COUNT_HOT_TABLE_BYTES, 2 * 32);
 }
