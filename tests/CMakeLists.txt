@@ -33,6 +33,9 @@ target_compile_definitions(test-support PUBLIC TEST_CACHE="${BIRK_TEST_CACHE}"
 
 file(GLOB sources CONFIGURE_DEPENDS */*_test.c)
 list(FILTER sources EXCLUDE REGEX "/standin/[^/]*$")
+if(NOT BIRK_HAS_CUDA)
+  list(FILTER sources EXCLUDE REGEX "/passes_test\\.c$")
+endif()
 add_executable(birk-tests EXCLUDE_FROM_ALL ${sources}
   support/differences.c support/progress.c support/sbml_text.c support/sweeps.c)
 target_link_libraries(birk-tests PRIVATE test-support birk_objects)

@@ -1,0 +1,183 @@
+/* Widening is an alignment of two trees (Jiang, Wang and Zhang, Theor. Comput. Sci. 143, 1995), by
+ * recursion with a memory of all pairs. */
+#include "passes/forms.h"
+
+#include <math.h>
+#include <string.h>
+
+typedef struct {
+    int key[4];
+    fitting value;
+    bool is_used;
+} slot;
+
+/* One hash table holds the forms' numbers and the widenings. */
+struct form_table {
+    arena *memory;
+    LIST(form) forms;
+    slot *slots;
+    size_t capacity, used;
+};
+
+static slot *find(const form_table *all, const int key[4]) {
+    uint64_t hash = 0;
+    for (int k = 0; k < 4; k++) hash = (hash + (unsigned)key[k]) * 0x9e3779b97f4a7c15ULL;
+    for (size_t at = hash >> 32;; at++) {
+        slot *s = &all->slots[at & (all->capacity - 1)];
+        if (!s->is_used || !memcmp(s->key, key, sizeof s->key)) return s;
+    }
+}
+
+static fitting remember(form_table *all, const int key[4], fitting value) {
+    if (2 * ++all->used > all->capacity) {
+        const slot *old = all->slots, *end = old + all->capacity;
+        all->slots = NEW(all->memory, slot, all->capacity *= 2);
+        for (; old < end; old++)
+            if (old->is_used) *find(all, old->key) = *old;
+    }
+    *find(all, key) = (slot){{key[0], key[1], key[2], key[3]}, value, true};
+    return value;
+}
+
+int operation_cost(int op) {
+    static const int INSTRUCTIONS[TERM_OPS] = {
+        [OP_add] = 1,   [OP_mul] = 1,  [OP_square] = 1, [OP_abs] = 1, [OP_floor] = 1,
+        [OP_up_to] = 2, [OP_heav] = 4, [OP_choose] = 5, [OP_div] = 8, [OP_sqrt] = 8,
+        [OP_table] = 8, [OP_exp] = 24, [OP_log] = 56};
+    if (op == OP_number) return 0;
+    return op == OP_cell ? 11 : COST_OF_INSTRUCTION * (INSTRUCTIONS[op] ? INSTRUCTIONS[op] : 120);
+}
+
+/* A wider form always costs more, so the cheapest widening of one that fits is itself. */
+static int cost_of(const form_table *all, const form *f) {
+    static const int OF_SCALE[] = {[TIMES_EXACT] = 8, [TIMES_ANY] = 10};
+    int cost = operation_cost(f->op) + OF_SCALE[f->times];
+    for (int k = 0; k < operand_count(f->op); k++) cost += all->forms.items[f->in[k]].cost;
+    return cost;
+}
+
+form form_at(const form_table *all, int id) { return all->forms.items[id]; }
+
+int form_id(form_table *all, form f) {
+    const int key[] = {4 * f.op + (int)f.times, f.in[0], f.in[1], f.in[2]};
+    const slot *known = find(all, key);
+    if (known->is_used) return known->value.form;
+    f.cost = cost_of(all, &f);
+    PUSH(all->memory, all->forms, f);
+    return remember(all, key, (fitting){.form = all->forms.count - 1}).form;
+}
+
+int form_scaled(form_table *all, int id, scale times) {
+    form f = form_at(all, id);
+    if (f.times == times) return id;
+    f.times = times;
+    return form_id(all, f);
+}
+
+form_table *forms_create(arena *memory) {
+    form_table *all = NEW(memory, form_table, 1);
+    *all = (form_table){memory, .slots = NEW(memory, slot, 256), .capacity = 256};
+    form_id(all, (form){OP_number, .times = TIMES_ONE});
+    form_id(all, (form){OP_number, .times = TIMES_EXACT});
+    form_id(all, (form){OP_cell, .times = TIMES_ONE});
+    return all;
+}
+
+scale scale_of(double coefficient) {
+    int exponent;
+    if (fabs(coefficient) == 1) return coefficient > 0 ? TIMES_ONE : TIMES_MINUS_ONE;
+    const bool is_power = fabs(frexp(coefficient, &exponent)) == 0.5 && exponent > 0;
+    return coefficient == 0 || (is_power && exponent < 8) ? TIMES_EXACT : TIMES_ANY;
+}
+
+static scale either(scale a, scale b) {
+    return a == b ? a : a == TIMES_ANY || b == TIMES_ANY ? TIMES_ANY : TIMES_EXACT;
+}
+
+/* The operands with which an operation gives back a tree, or else the number 1. */
+typedef struct {
+    int op;
+    bool gives_tree;
+    char takes[3];
+} padding;
+
+static const padding PADDINGS[] = {{OP_add, true, {TAKES_TREE, TAKES_ZERO}},
+                                   {OP_add, true, {TAKES_ZERO, TAKES_TREE}},
+                                   {OP_mul, true, {TAKES_TREE, TAKES_ONE}},
+                                   {OP_mul, true, {TAKES_ONE, TAKES_TREE}},
+                                   {OP_div, true, {TAKES_TREE, TAKES_ONE}},
+                                   {OP_choose, true, {TAKES_ONE, TAKES_TREE, TAKES_ONE}},
+                                   {OP_square, false, {TAKES_ONE}},
+                                   {OP_sqrt, false, {TAKES_ONE}},
+                                   {OP_abs, false, {TAKES_ONE}},
+                                   {OP_heav, false, {TAKES_ONE}},
+                                   {OP_exp, false, {TAKES_ZERO}},
+                                   {OP_up_to, false, {TAKES_ONE, TAKES_ONE}},
+                                   {OP_pow, false, {TAKES_ONE, TAKES_ONE}}};
+
+typedef struct {
+    form_table *all;
+    form best;
+    fitting how; /* its form is NO_FORM until there is a best */
+} search;
+
+static void offer(search *s, form f, fitting how) {
+    for (int k = 0; k < operand_count(f.op); k++)
+        if (f.in[k] == NO_FORM) return;
+    f.cost = cost_of(s->all, &f);
+    if (s->how.form == NO_FORM || f.cost < s->best.cost) s->best = f, s->how = how;
+}
+
+/* Offers the widening of `outer` in which the form `inner` lies as `how` says. */
+static void try_fitting(search *s, form outer, int inner, fitting how) {
+    const form f = form_at(s->all, inner);
+    const int parts[] = {f.in[0],
+                         f.in[1],
+                         f.in[2],
+                         [TAKES_TREE] =
+                             how.takes_coefficient ? form_scaled(s->all, inner, TIMES_ONE) : inner,
+                         [TAKES_ONE] = FORM_OF_ONE,
+                         [TAKES_ZERO] = FORM_OF_ZERO};
+    outer.times = either(outer.times, how.takes_coefficient ? f.times : TIMES_ONE);
+    for (int k = 0; k < operand_count(outer.op); k++)
+        outer.in[k] = form_widen(s->all, outer.in[k], parts[(int)how.takes[k]]).form;
+    offer(s, outer, how);
+}
+
+static void try_paddings(search *s, form outer, int inner) {
+    const form f = form_at(s->all, inner);
+    for (const padding *p = PADDINGS; p < PADDINGS + COUNT(PADDINGS); p++) {
+        if (p->op != outer.op || (!p->gives_tree && f.op != OP_number)) continue;
+        fitting how = {.takes = {p->takes[0], p->takes[1], p->takes[2]}, true};
+        try_fitting(s, outer, inner, how);
+        how.takes_coefficient = false;
+        if (p->gives_tree && f.times != TIMES_ONE) try_fitting(s, outer, inner, how);
+    }
+}
+
+static bool is_leaf(form f) { return f.op == OP_cell || f.op == OP_number; }
+
+fitting form_widen(form_table *all, int wide, int tree) {
+    const fitting alike = {wide, {0, 1, 2}, true}, crossed = {wide, {1, 0}, true};
+    if (wide == tree) return alike;
+    const int key[] = {-1, wide, tree, 0};
+    const slot *known = find(all, key);
+    if (known->is_used) return known->value;
+
+    const form w = form_at(all, wide), t = form_at(all, tree);
+    search s = {all, .how = {.form = NO_FORM}};
+    if (is_leaf(w) && is_leaf(t))
+        offer(&s, (form){w.op == t.op ? w.op : OP_cell, .times = either(w.times, t.times)}, alike);
+    if (w.op == t.op) try_fitting(&s, w, tree, alike);
+    if (w.op == t.op && is_commutative(w.op)) try_fitting(&s, w, tree, crossed);
+    try_paddings(&s, w, tree);
+    if (s.how.form == NO_FORM || s.best.cost > w.cost) try_paddings(&s, t, wide);
+    /* Two forms with nothing in common become the factors of a product. */
+    if (s.how.form == NO_FORM && t.op != OP_number && w.op != OP_number)
+        offer(&s,
+              (form){OP_mul, .in = {form_widen(all, wide, FORM_OF_ONE).form,
+                                    form_widen(all, tree, FORM_OF_ONE).form}},
+              alike);
+    if (s.how.form != NO_FORM) s.how.form = form_id(all, s.best);
+    return remember(all, key, s.how);
+}
