@@ -24,7 +24,14 @@ typedef struct {
 
 /* Only the first two order accesses to memory. */
 typedef enum { MEET_BLOCK, MEET_WARP, MEET_VOTE, MEET_SHUFFLE, MEET_REDUCE } meeting_kind;
-typedef enum { REDUCE_ADD, REDUCE_MIN, REDUCE_MAX, REDUCE_AND, REDUCE_OR, REDUCE_XOR } reduction;
+typedef enum {
+    REDUCE_ADD,
+    REDUCE_MIN,
+    REDUCE_MAX,
+    REDUCE_AND,
+    REDUCE_OR,
+    REDUCE_XOR
+} warp_reduction;
 
 typedef struct {
     int site; /* of the instruction */

@@ -17,7 +17,7 @@ static bool is_complete(const lane *warp, unsigned count, meeting m) {
     return true;
 }
 
-static uint32_t combine(reduction how, uint32_t a, uint32_t b) {
+static uint32_t combine(warp_reduction how, uint32_t a, uint32_t b) {
     switch (how) {
     case REDUCE_ADD: return a + b;
     case REDUCE_MIN: return a < b ? a : b;
@@ -34,7 +34,7 @@ static void answer(lane *warp, meeting m) {
         const uint32_t value = warp[__builtin_ctz(left)].at.value;
         votes |= value ? left & -left : 0;
         if (m.kind == MEET_REDUCE)
-            reduced = left == m.members ? value : combine((reduction)m.source, reduced, value);
+            reduced = left == m.members ? value : combine((warp_reduction)m.source, reduced, value);
     }
     for (uint32_t left = m.members; left; left &= left - 1) {
         lane *l = &warp[__builtin_ctz(left)];
