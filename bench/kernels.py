@@ -30,11 +30,12 @@ def model_words(problem: Problem) -> list[str]:
 
 
 def count_problem(problem: Problem) -> Counts:
+    """The stand-in's own device is a small A100, so its threads take several systems each."""
     with tempfile.NamedTemporaryFile(suffix=".csv") as table:
         header = ",".join(problem.model.parameters)
         np.savetxt(table.name, problem.parameters, delimiter=",", header=header)
         sweep = [BIRK, "sweep", *model_words(problem), "--params", table.name]
-        return count(sweep, SYSTEMS, {"GPU": CARD.pose})[0]
+        return count(sweep, SYSTEMS, {})[0]
 
 
 def on_gpu(problem: Problem, counts: Counts) -> list[str]:

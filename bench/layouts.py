@@ -56,7 +56,8 @@ def distance(work: Work, rows: str, systems: int) -> float:
 
 def explain(counts: Counts, kernel: Kernel, card: Card) -> str:
     shown = "warp_instructions lane_instructions warp_fp64 fp64 critical_instructions"
-    shown += " critical_waits block_barriers warp_barriers bytes hot_code_bytes hot_table_bytes"
+    shown += " critical_divisions critical_waits block_barriers warp_barriers"
+    shown += " bytes hot_code_bytes hot_table_bytes"
     rates = sorted(bounds(counts, kernel, card).items(), key=lambda item: item[1])
     lines = [
         str(kernel),

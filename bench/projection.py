@@ -1,10 +1,13 @@
 """A GPU's speed, projected from the stand-in's counts and ptxas's report. Nothing here is measured.
 
 The systems that are resident on a multiprocessor together take 7.8 I + 190 G cycles. I is the PTX
-instructions on a block's critical path, and G its waits for tables, which count only if those
-exceed L1. The two constants were fitted to a cycle-level simulator, GPGPU-Sim 4.2. The rates of
-issue, of FP64 and of the memories bound the speed too. Bank conflicts, misses of the instruction
-cache, launches and the bus are left out.
+instructions on a block's critical path, with those that ptxas adds for divisions and spills. G is
+that path's waits for tables, which count only if the tables exceed L1. The two constants were
+fitted to a cycle-level simulator, GPGPU-Sim 4.2. The rates of issue, of FP64 and of the memories
+bound the speed too.
+
+It leaves out bank conflicts, misses of the instruction cache, launches, the bus, and the latency of
+working arrays in device memory.
 """
 
 from dataclasses import dataclass
@@ -13,6 +16,7 @@ from math import ceil
 from standin import Counts, Kernel
 
 INSTRUCTION_CYCLES, WAIT_CYCLES = 7.8, 190
+DIVISION_INSTRUCTIONS = 8
 # A multiprocessor has four schedulers, each with its own registers, and its L1 and shared memory
 # move 128 bytes a cycle.
 WARP, SCHEDULERS, SCHEDULER_REGISTERS, BYTES_A_CYCLE = 32, 4, 16384, 128
@@ -69,7 +73,9 @@ def bounds(counts: Counts, kernel: Kernel, card: Card) -> dict[str, float]:
     spills = spill_share(counts, kernel)
     paths = resident_blocks(kernel, card) * (1 if counts["block_barriers"] else kernel.warps)
     waits = counts["critical_waits"] * tables_exceed_l1(counts, kernel, card)
-    path = INSTRUCTION_CYCLES * (1 + spills) * counts["critical_instructions"] + WAIT_CYCLES * waits
+    instructions = (1 + spills) * counts["critical_instructions"]
+    instructions += (DIVISION_INSTRUCTIONS - 1) * counts["critical_divisions"]
+    path = INSTRUCTION_CYCLES * instructions + WAIT_CYCLES * waits
     spilled = spills * counts["warp_instructions"] * WARP * SPILL_BYTES
     cycles = {
         "latency": path / paths,

@@ -98,6 +98,7 @@ __attribute__((destructor)) static void report_counts(void) {
                                         "block_barriers",
                                         "warp_barriers",
                                         "critical_instructions",
+                                        "critical_divisions",
                                         "critical_waits",
                                         "hot_code_bytes",
                                         "hot_table_bytes"};

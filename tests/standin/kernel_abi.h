@@ -50,7 +50,7 @@ typedef struct {
  * head, those that come round again first wait for each other at `again_rank`. */
 typedef struct {
     int rank, again_rank;
-    unsigned instructions, fp64;
+    unsigned instructions, fp64, divisions;
 } piece;
 
 typedef struct {

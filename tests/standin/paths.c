@@ -7,7 +7,7 @@ enum { CACHED_SECTORS = 4096 / SECTOR };
 
 /* A warp's work since the last block barrier. */
 typedef struct {
-    uint64_t instructions, waits;
+    uint64_t instructions, divisions, waits;
     uint64_t *runs;    /* of each piece */
     unsigned *visited; /* the pieces that have runs */
     size_t visited_count;
@@ -85,6 +85,7 @@ void paths_end_piece(paths *p, unsigned warp, unsigned piece_index) {
     const unsigned length = p->tally->code->pieces[piece_index].instructions;
     if (!w->work.runs[piece_index]++) w->work.visited[w->work.visited_count++] = piece_index;
     w->work.instructions += length;
+    w->work.divisions += p->tally->code->pieces[piece_index].divisions;
     w->time += length;
     p->tally->step++;
     wait_for_loads(p, w);
@@ -93,6 +94,7 @@ void paths_end_piece(paths *p, unsigned warp, unsigned piece_index) {
 static void end_stretch(tally *t, stretch *s, bool is_critical) {
     if (is_critical) {
         standin_count(COUNT_CRITICAL_INSTRUCTIONS, s->instructions);
+        standin_count(COUNT_CRITICAL_DIVISIONS, s->divisions);
         standin_count(COUNT_CRITICAL_WAITS, s->waits);
     }
     for (size_t k = 0; k < s->visited_count; k++) {
@@ -101,7 +103,7 @@ static void end_stretch(tally *t, stretch *s, bool is_critical) {
         t->pieces[index].critical_runs += is_critical ? s->runs[index] : 0;
         s->runs[index] = 0;
     }
-    s->instructions = s->waits = s->visited_count = 0;
+    s->instructions = s->divisions = s->waits = s->visited_count = 0;
 }
 
 static void end_stretches(paths *p) {

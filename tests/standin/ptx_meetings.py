@@ -39,6 +39,9 @@ def meeting(opcode, operands):
             return f"{meet('BLOCK')};"
         case ["bar" | "barrier", "red", "popc", "u32"], [target, "0", given]:
             return assign(target, meet("BLOCK", given=value(given, "pred")), "u32")
+        case ["bar" | "barrier", "red", "or" | "and" as op, "pred"], [target, "0", given]:
+            count = meet("BLOCK", given=value(given, "pred"))
+            return assign(target, f"{count} {'> 0' if op == 'or' else '== run->threads'}", "pred")
         case ["bar", "warp", "sync"], [members]:
             return f"{meet('WARP', raw(members))};"
         case ["vote", "sync", mode, kind], [target, given, members] if mode in VOTES:

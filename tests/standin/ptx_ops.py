@@ -61,7 +61,7 @@ def compute(op, words, flags, kinds, operands):
         return assign(target, f"{value(sources[2], 'pred')} ? {args[0]} : {args[1]}", kind)
     if op == "cvt":
         return convert(flags, *kinds, target, sources[0])
-    if op == "atom" and "add" in flags:
+    if op == "atom" and "add" in flags and kind[0] != "f":
         cell = f"({kind} *){address(sources[0], flags, 1, kind, True)}"
         return assign(target, f"__atomic_fetch_add({cell}, {args[0]}, __ATOMIC_RELAXED)", kind)
     if kind[0] == "f":
@@ -98,12 +98,14 @@ def statement(opcode, operands, number):
         raise Unsupported(f"unknown PTX instruction: {opcode} {', '.join(operands)}") from error
 
 
-def fp64_operations(opcode):
-    """How many instructions of the FP64 pipe this counts as.
+def is_division(opcode):
+    """A rounded division, reciprocal or root, which ptxas expands into about eight instructions."""
+    return bool(re.match(r"(div|rcp|sqrt)\.r[nzmp]\.", opcode))
 
-    ptxas expands a division, a reciprocal or a root into about eight.
-    """
+
+def fp64_operations(opcode):
+    """How many instructions of the FP64 pipe this counts as."""
     op = opcode.split(".")[0]
     if "f64" not in opcode or op in ("mov", "ld", "st", "selp", "abs", "neg", "copysign"):
         return 0
-    return 8 if op in ("div", "rcp", "sqrt") and "approx" not in opcode else 1
+    return 8 if is_division(opcode) else 1

@@ -11,10 +11,10 @@ from ptx_blocks import Instruction, callee, read_body
 from ptx_loads import first_use, may_read_a_table
 from ptx_meetings import is_meeting, meeting
 from ptx_operands import Unsupported, elements, name, raw, size
-from ptx_ops import fp64_operations, statement
+from ptx_ops import fp64_operations, is_division, statement
 from ptx_order import ranks
 
-VARIABLE = r"\.(?:align \d+\s+\.)?(\w+)(?:\s+\.ptr[\s.\w]*?)?\s+([\w$]+)(?:\[(\d+)\])?"
+VARIABLE = r"\.(?:align \d+\s+\.)?(\w+)(?:\s+\.ptr(?:\s*\.\w+|\s+\d+)*)?\s+([\w$]+)(?:\[(\d+)\])?"
 FUNCTION = re.compile(r"\.(func|entry)\s*(\([^)]*\))?\s*([\w$]+)\s*(\([^)]*\))?[^;{]*([;{])")
 
 
@@ -57,7 +57,8 @@ class Listing:
             use = first_use(blocks, k, place) if may_read_a_table(instruction) else 0
             fields = len(self.pieces), instruction.line, len(code) - 1 - place, fp64[place], use
             self.instructions.append(fields)
-        self.pieces.append((rank, again_rank, len(code), sum(fp64)))
+        divisions = sum(is_division(instruction.opcode) for instruction in code)
+        self.pieces.append((rank, again_rank, len(code), sum(fp64), divisions))
 
     def text(self):
         pieces, instructions = (

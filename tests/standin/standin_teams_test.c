@@ -64,6 +64,9 @@ Test(standin_teams, shuffle_and_vote) {
     cr_expect(results[20] == 31 && results[40] == 0);
     run("bar.red.popc.u32 %r3, 0, %p0;");
     cr_expect_eq(results[63], 5);
+    run("bar.red.or.pred %p1, 0, %p0;\nbar.red.and.pred %p0, 0, %p0;\n@%p1 add.u32 %r3, %r3, 1;\n"
+        "@%p0 add.u32 %r3, %r3, 2;");
+    cr_expect(results[0] == 1 && results[63] == 1);
     run("shfl.sync.up.b32 %r3, %r0, 2, 0x1800, -1;");
     cr_expect(results[9] == 9 && results[10] == 8);
     run("shfl.sync.down.b32 %r3, %r0, 2, 0x181f, -1;");
@@ -176,6 +179,13 @@ Test(standin_counts, follow_the_busiest_warp_from_barrier_to_barrier) {
     COUNTED(COUNT_WARP_INSTRUCTIONS, 2 * 14 + 8 + 1);
     COUNTED(COUNT_CRITICAL_INSTRUCTIONS, 14 + 8 + 1);
     HAS(read_file("profile.csv"), "\n16,2,1,0,0\n17,1,1,0,0\n");
+}
+
+Test(standin_counts, tell_divisions_from_their_approximations) {
+    count_work("div.rn.f64 %rd1, %rd0, %rd0;\nsqrt.rn.f32 %r4, %r0;\nrcp.approx.ftz.f32 %r4, %r0;\n"
+               "bar.sync 0;");
+    COUNTED(COUNT_CRITICAL_DIVISIONS, 2);
+    COUNTED(COUNT_WARP_FP64, 2 * 8);
 }
 
 #define LOAD(target, offset) "ld.global.nc.u32 %" #target ", [table+" #offset "];\n"

@@ -12,7 +12,7 @@ enum { LENGTH = 32 };
 /* out[thread] = thread */
 static const char FILL[] =
     ".version 8.0\n.target sm_80\n.address_size 64\n"
-    ".visible .entry fill(.param .u64 out)\n{\n.reg .b32 %r<1>;\n.reg .b64 %rd<3>;\n"
+    ".visible .entry fill(.param .u64 .ptr .align 1 out)\n{\n.reg .b32 %r<1>;\n.reg .b64 %rd<3>;\n"
     "ld.param.u64 %rd0, [out];\nmov.u32 %r0, %tid.x;\nmul.wide.u32 %rd1, %r0, 4;\nadd.s64 %rd2, "
     "%rd0, %rd1;\nst.global.u32 [%rd2], %r0;\nret;\n}\n";
 
