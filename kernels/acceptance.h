@@ -41,10 +41,12 @@ KERNEL mask is_defined_at_end(state *s) {
 KERNEL verdict judge_step(state *s) {
     verdict v;
     v.attempted = is_in(s, LANE_STEPPING);
-    const mask solved = v.attempted & s->step.converged;
     const real estimated = ADAPTIVE ? states_error(s) : ZERO;
     const mask finite = is_defined_at_end(s) & is_finite(estimated);
-    v.not_finite = (v.attempted & s->step.not_finite) | (solved & ~finite);
+    const mask not_finite = s->step.not_finite | (s->step.converged & ~finite);
+    v.attempted &= ~leaves_single_range(s, not_finite);
+    const mask solved = v.attempted & s->step.converged;
+    v.not_finite = v.attempted & not_finite;
     v.error = pick(solved & finite, estimated, NOT_A_NUMBER);
 
     const mask vetoed = vetoes(s, solved & finite, passes(&v));

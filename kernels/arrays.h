@@ -13,11 +13,13 @@
 #define INTERPOLATING (ADAPTIVE && (TIMED || EXTREMA || ROOTS + PEAKS > JOINTS))
 
 #define SQUARED(n) ((long long)(n) * (n))
-#define SPARSE_REALS (LINEAR == LINEAR_SPARSE ? (long long)FACTOR_ENTRIES * STAGES : 0)
+/* See linear/storage.h. */
+#define PLANE (CREW ? (FACTOR_ENTRIES + STATES + 3LL) / 4 * 4 : FACTOR_ENTRIES + STATES + 0LL)
+#define PLANES_REALS (PLANE * (TEAM && !CREW ? 2 * MATRICES : STAGES))
+#define SPARSE_REALS \
+    (LINEAR != LINEAR_SPARSE ? 0 : TEAM ? PLANES_REALS : (long long)FACTOR_ENTRIES * STAGES)
 #define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
-/* A team evaluates f at all stages at once, each with its time. */
-#define POINT_REALS \
-    (GREATER(INPUTS, TEAM ? (STATES + 1) * STAGES : STATES) + SENSITIVE * SENSITIVITY_LENGTH)
+#define POINT_REALS (GREATER(INPUTS, STATES) + SENSITIVE * SENSITIVITY_LENGTH)
 
 enum {
     SUM_LARGEST,
@@ -63,7 +65,6 @@ enum {
     X(z, STATES * STAGES)                    /* the stage increments; lasting with fixed steps */  \
     X(jacobian, ENTRIES)                                                                           \
     X(own_slope, ALGEBRAIC)                  /* the algebraic rows' diagonal entries in it */      \
-    X(factors, LINEAR == LINEAR_DENSE ? DENSE_REALS : SPARSE_REALS)                                \
     X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                        \
     X(dense_error, INTERPOLATING * STATES)   /* the estimate for the dense output */               \
     X(motion_tolerance, ADAPTIVE * STATES)   /* see safeguards/growth.h */                         \
@@ -76,7 +77,16 @@ enum {
     X(persistence, SENSITIVITY_ROWS)                                                               \
     X(growth_class, SENSITIVE * STATES)      /* see sensitivity/growth.h */                        \
     X(point, POINT_REALS)                    /* the argument of a program */                       \
-    X(registers, REGISTERS)                  /* of the programs that are interpreted */
+    X(registers, REGISTERS)                  /* of the programs that are not compiled */
+
+/* In mixed precision these factors are seldom used, and stay in device memory. */
+#define FACTOR_ARRAYS(X) X(factors, LINEAR == LINEAR_DENSE ? DENSE_REALS : SPARSE_REALS)
+
+/* These hold floats; see linear/single_lu.h. */
+#define SINGLE_ARRAYS(X)                                                                           \
+    X(singles, MIXED * PLANES_REALS)         /* the factors, and then the unknowns */              \
+    X(scale, MIXED * STATES)                                                                       \
+    X(scaled_weight, MIXED * STATES)
 
 /* So do these, and the names in one entry share their memory because their lives do not meet. A
  * kernel built with -DSEPARATE_ARRAYS gives each its own, and a test requires the same results. */
@@ -105,11 +115,12 @@ enum {
       old_modes, has_crossed)                /* see sensitivity/jumps.h */
 /* clang-format on */
 
-/* X must take further arguments after the length. */
+/* All that hold reals. X must take further arguments after the length. */
 #define ALL_ARRAYS(X) \
     LASTING_ARRAYS(X) \
     COARSE_ARRAYS(X)  \
     ATTEMPT_ARRAYS(X) \
+    FACTOR_ARRAYS(X)  \
     OVERLAID_ARRAYS(X)
 
 #endif

@@ -88,7 +88,7 @@ KERNEL void adapt_step(state *s, verdict v) {
     set(v.attempted, &now->h, next);
     set(v.accepted, &now->last_level, level);
     set(v.accepted, &now->last_h, h);
-    now->rejected += one_if(v.attempted & ~v.accepted);
+    count_if(v.attempted & ~v.accepted, &now->rejected);
 }
 
 KERNEL void choose_next_step(state *s, verdict v) {
@@ -99,7 +99,8 @@ KERNEL void choose_next_step(state *s, verdict v) {
         now->grid +=
             one_if(v.accepted & (time_at(s, v.theta) ==
                                  (RECORDS ? grid_time(s, now->grid + 1.0) : s->step.t_end)));
-    set(v.attempted, &now->misses, pick(v.accepted, ZERO, now->misses + 1.0));
+    count_if(v.attempted, &now->misses);
+    set(v.accepted, &now->misses, ZERO);
 }
 
 /* Ends a system that has reached t1; one with records ends at its last. Gives up on one whose steps

@@ -3,19 +3,11 @@
 #include "job.h"
 #include "problem.h"
 
-#ifdef STAGED
-#define ENTRY_FIELDS            \
-    double *matrices, *vectors; \
-    const int *row_pivots;      \
-    int row_pivot_pitch;
-#endif
-#include "program/opcodes.h"
-#include "state.h"
+#include "method/scheme.h"
+#include "program/groups.h"
 
 #ifdef IN_TEAM
-#include "program/levels.h"
-#else
-#include "program/groups.h"
+#include "program/teams.h"
 #endif
 #include "programs.h"
 
@@ -23,24 +15,50 @@
 
 #include "driver/slots.h"
 
+#ifdef IN_CREW
+#include "driver/tasks.h"
+#endif
+
 #ifdef STAGED
 #include "driver/staged.h"
 #else
 KERNEL int work_on(state *s, const launch &on) { return run_lanes(s, on.budget); }
 #endif
 
+#ifndef KERNEL_BOUNDS
+#define KERNEL_BOUNDS
+#endif
 #if __CUDA_ARCH__ < 700
 #undef __grid_constant__
 #define __grid_constant__
 #endif
 
-extern "C" __global__ void birk_kernel(const __grid_constant__ job work,
-                                       const __grid_constant__ launch on) {
-    int thread = (blockIdx.x * blockDim.x + threadIdx.x) / GREATER(TEAM, 1);
-    if (thread >= on.threads) return;
-    int slot = on.order[thread];
+/* Which of the launch's lone threads or teams this is; one past the last for a spare thread. */
+KERNEL int own_place(const launch &on) {
+#ifdef IN_TEAM
+    return team_index() < TEAMS ? blockIdx.x * TEAMS + team_index() : on.threads;
+#else
+    return blockIdx.x * blockDim.x + threadIdx.x;
+#endif
+}
+
+extern "C" __global__ void KERNEL_BOUNDS birk_kernel(const __grid_constant__ job work,
+                                                     const __grid_constant__ launch on) {
+    const int thread = own_place(on);
     state lane, *s = &lane;
+    s->neighbours = __ballot_sync(~0U, thread < on.threads);
+    if (thread >= on.threads) return;
+    const int slot = on.order[thread];
     s->work = &work;
+#ifdef IN_TEAM
+    place_arrays(s, slot_start(on, slot) + PITCH(SLOT_SCALARS));
+#endif
+#ifdef IN_CREW
+    if (own_warp() > 0) {
+        while (share_task(&work, s->slot)) continue;
+        return;
+    }
+#endif
 #ifdef STAGED
     s->row_pivots = on.row_pivots + (long long)thread * STATES * on.row_pivot_pitch;
     s->row_pivot_pitch = on.row_pivot_pitch;
@@ -53,6 +71,9 @@ extern "C" __global__ void birk_kernel(const __grid_constant__ job work,
     exchange_slot(s, on, slot, true);
     if (is_leader()) on.busy[slot] = has_systems(s);
     if (on.phase == PHASE_CLOSE && has_systems(s)) tally(s, TALLY_BUSY);
+#ifdef IN_CREW
+    call_crew(s, {.kind = TASK_DISMISS});
+#endif
 }
 
 /* One thread for each row. */

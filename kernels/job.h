@@ -8,7 +8,8 @@
 enum {
     MAX_STAGES = 17,  /* a tableau's 16, and one that the host may append */
     ROOT_SAMPLES = 9, /* points of each step at which the root functions are sampled */
-    WARP = 32         /* GPU threads in lock step, whose arrays are interleaved */
+    WARP = 32,        /* GPU threads in lock step, whose arrays are interleaved */
+    TASK_REALS = 8    /* of shared memory, for what a crew is to do */
 };
 
 /* How a system ended. The values are those of birk_status. */
@@ -126,7 +127,10 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(poles, POLES)                                                                                \
     X(entries, ENTRIES)                     /* of the Jacobian, the whole diagonal first */        \
     X(factor_entries, FACTOR_ENTRIES)       /* the same, and then the fill */                      \
-    X(team, TEAM)                           /* GPU threads that share a system, or 0 */            \
+    X(team, TEAM)                           /* GPU threads that share a system's loops, or 0 */    \
+    X(crew, CREW)                           /* warps that share its f, Jacobian and LU, or 0 */    \
+    X(mixed, MIXED)                         /* 1 if the LU is tried in single precision */         \
+    X(matrices, MATRICES)                   /* the most of either scheme, real or complex */       \
     X(trailing, TRAILING)                   /* the rows of the LU's dense trailing block */        \
     X(registers, REGISTERS)                 /* 0 where all programs are compiled */                \
     X(affine, AFFINE)                       /* 1 if the Jacobian is constant */                    \
@@ -208,10 +212,10 @@ typedef struct {
     const double *numbers;
     const int *code; /* the programs' instruction groups */
     int code_start[PROGRAM_COUNT + 1];
-    const position *positions;  /* [entries] */
-    const int *partial_table;   /* see sensitivity/stages.h */
-    const int *lu_table;        /* the factorisation, the solve, and the trailing block */
-    int solve_start, solve_end; /* for a team: where the two lists of levels start */
+    const position *positions; /* [entries] */
+    const int *partial_table;  /* see sensitivity/stages.h */
+    const int *lu_table;       /* the factorisation, the solve, and the trailing block */
+    int solve_start, solve_end;
 } job;
 
 /* The largest relative change of a state in a perturbed run. */

@@ -31,13 +31,14 @@ enum { CAUSE_NONE, CAUSE_JUMP, CAUSE_START };
     X(whole, factorisations, 1)                                                                    \
     /* The method and the controller. */                                                           \
     X(real, h, 1)                         /* signed; the next attempt's length */                  \
-    X(coarse, misses, 1)                  /* attempts in a row that were not accepted */           \
+    X(whole, misses, 1)                  /* attempts in a row that were not accepted */           \
     X(real, guess_h, 1)                   /* the last attempt's h, or 0 if it is no guess */       \
     X(coarse, last_h, ADAPTIVE)           /* of the last accepted step */                          \
     X(coarse, last_level, ADAPTIVE)       /* log2 of the h that would have met its tolerance */    \
     X(real, grid, !ADAPTIVE)              /* the grid points that were passed */                   \
     X(real, factored_h, 0)                /* CPU: the h of a constant Jacobian's factors */        \
-    X(coarse, bad_pivots, 1)                                                                       \
+    X(whole, double_attempts, MIXED)      /* in a row; see method/mixed_precision.h */             \
+    X(whole, bad_pivots, 1)                                                                       \
     X(real, residual, ALGEBRAIC)          /* the least so far of consistent initialisation */      \
     /* The safeguards. */                                                                          \
     X(mask, needs_safeguards, ADAPTIVE)   /* at the last attempt */                                \
@@ -62,9 +63,10 @@ enum { CAUSE_NONE, CAUSE_JUMP, CAUSE_START };
 #define PAUSES (LINEAR == LINEAR_LIBRARY)
 #define ATTEMPT(X)                                                                                 \
     X(real, h, PAUSES) X(real, t_end, PAUSES)                                                      \
-    X(coarse, round, PAUSES)              /* Newton iterations so far */                           \
+    X(whole, round, PAUSES)              /* Newton iterations so far */                           \
     X(coarse, correction, PAUSES)         /* the last one's squared norm */                        \
     X(mask, iterating, PAUSES) X(mask, converged, PAUSES) X(mask, not_finite, PAUSES)              \
+    X(mask, in_single, 0)                 /* the precision of the factors */                       \
     X(mask, bad_pivot, PAUSES)                                                                     \
     X(mask, watched, PAUSES)              /* `motion_tolerance` applies */                         \
     X(mask, outruns_growth, PAUSES)
@@ -94,9 +96,11 @@ typedef struct {
 #ifdef IN_WORKSPACE
 #define ARRAY_TYPE(name, length, ...) typedef vec name##_array;
 #define COARSE_MEMBER(name, length) coarse_vec name;
+#define SINGLE_MEMBER(name, length) float *name;
 #else
 #define ARRAY_TYPE(name, length, ...) typedef real name##_array[GREATER(WITH_GUARD(length), 1)];
 #define COARSE_MEMBER(name, length) coarse name[GREATER(WITH_GUARD(length), 1)];
+#define SINGLE_MEMBER(name, length) float name[WITH_GUARD(length)];
 #endif
 #define ARRAY_MEMBER(name, length) name##_array name;
 #ifdef SEPARATE_ARRAYS
@@ -115,17 +119,34 @@ typedef struct {
     LASTING_ARRAYS(ARRAY_MEMBER)
     COARSE_ARRAYS(COARSE_MEMBER)
     ATTEMPT_ARRAYS(ARRAY_MEMBER)
+#if defined(IN_MIXED_PRECISION) && !defined(IN_TEAM)
+    interleaved factors;
+#else
+    FACTOR_ARRAYS(ARRAY_MEMBER)
+#endif
+#ifdef IN_MIXED_PRECISION
+    SINGLE_ARRAYS(SINGLE_MEMBER)
+#endif
     OVERLAID_ARRAYS(OVERLAID_MEMBERS)
     long long next, end; /* CPU: systems claimed from the queue and not yet loaded */
     int exhausted;       /* the queue is empty */
     const job *work;
+    unsigned neighbours; /* GPU: the threads of this warp that are in the main loop */
+#ifdef IN_TEAM
+    double *slot; /* where its arrays start in device memory */
+#endif
+#ifdef STAGED
+    double *matrices, *vectors;
+    const int *row_pivots;
+    int row_pivot_pitch;
+#endif
 #ifdef ENTRY_FIELDS
     ENTRY_FIELDS
 #endif
 } state;
 
 #define PLUS_LENGTH(name, length, ...) +WITH_GUARD(length)
-#ifdef IN_WORKSPACE
+#if defined(IN_WORKSPACE) && !defined(IN_TEAM)
 #define ARRAY_PLACE(name, length, ...) s->name = memory, memory = memory + WITH_GUARD(length);
 KERNEL void place_arrays(state *s, vec memory) { ALL_ARRAYS(ARRAY_PLACE) }
 #endif

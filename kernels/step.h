@@ -34,7 +34,7 @@ INLINED void advance(state *s, verdict v) {
     }
     set(v.accepted, &s->now.t, time_at(s, v.theta));
     set(v.accepted, &s->now.elapsed, madd(v.theta, s->step.h, s->now.elapsed));
-    s->now.steps += one_if(v.accepted);
+    count_if(v.accepted, &s->now.steps);
 }
 
 KERNEL void conclude_attempt(state *s) {

@@ -97,6 +97,18 @@
 /* The least tolerance: its reciprocal must be finite even with atol = 0 and y = 0. */
 #define SMALLEST_TOLERANCE 1e-300
 
+/* A pivot is bad if it has cancelled or grown by this factor. */
+#define PIVOT_RANGE 1e9
+/* Single precision serves while its rounding errors are amplified by less than this. They then add
+ * under 0.002 to Newton's rate. */
+#define SINGLE_CONDITION 1e4
+/* After two attempts in double precision, only one in so many tries single again. */
+#define SINGLE_RETRY_PERIOD 4
+/* The scale of a state that is 0 and not expected to move, as a share of its tolerance. */
+#define UNKNOWN_SCALE_LOG2 (-30)
+/* A float holds all digits of a move of this many scales, and of its smaller terms. */
+#define SMALLEST_SINGLE_MOVE 1e-30
+
 /* An adaptive step escapes a chance bad pivot by shrinking; this many are no chance. */
 #define MOST_BAD_PIVOTS 3.0
 

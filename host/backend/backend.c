@@ -7,7 +7,7 @@
 
 const char *const LINEAR_NAMES[] = {"sparse", "dense", "cublas", "cusolver", "auto"};
 
-const char *const LAYOUT_NAMES[] = {"thread", "team", "auto"};
+const char *const LAYOUT_NAMES[] = {"thread", "team", "lanes", "warps", "auto"};
 
 bool watcher_cancels(watcher *w, int64_t done, int64_t total) {
     if (!w->callback) return false;

@@ -24,7 +24,8 @@ typedef enum {
 /* As the option "linear" spells them. */
 extern const char *const LINEAR_NAMES[SOLVER_AUTO + 1];
 
-typedef enum { LAYOUT_THREAD, LAYOUT_TEAM, LAYOUT_AUTO } gpu_layout;
+/* A team has lanes or warps, whichever suits the problem. */
+typedef enum { LAYOUT_THREAD, LAYOUT_TEAM, LAYOUT_LANES, LAYOUT_WARPS, LAYOUT_AUTO } gpu_layout;
 extern const char *const LAYOUT_NAMES[LAYOUT_AUTO + 1];
 
 typedef struct team_plan team_plan;
@@ -36,6 +37,7 @@ typedef struct {
     scheme first, second;
     linear_solver linear;
     gpu_layout layout;     /* as asked for */
+    bool is_double;        /* no single precision is wanted */
     const team_plan *team; /* with sizes.team */
 } problem;
 
@@ -72,7 +74,7 @@ struct backend {
     void (*run)(backend *self, request *r); /* on the request's columns */
     block_stream *stream;                   /* the other way to run it */
     const char *name, *hardware;
-    const char *layout;    /* on a GPU */
+    const char *layout;    /* on a GPU: "thread" or "team" */
     const char *note;      /* a warning, or NULL */
     const char *late_note; /* the same from a run, until someone takes it */
     int threads, lanes;    /* lanes: systems in flight over all threads */

@@ -9,25 +9,17 @@ enum {
     MOST_INLINED = 64,           /* instructions of a program that is copied to each of its calls */
     MOST_COMPILED_RHS = 25000,   /* instructions of f on the CPU: it is run some 15 times a step */
     MOST_COMPILED = 4000,        /* instructions of any other program */
-    FEW_STATES = 16              /* up to which a team has few threads */
+    MOST_COMPILED_IN_CREW = 120, /* the same where one thread runs it while a warp waits */
+    MOST_LANE_LU = 2500,         /* operations, which a team of lanes always unrolls */
+    MOST_LANE_STATES = 40        /* whose complex unknowns such a lane holds in registers */
 };
 
-/* One thread of a team runs a compiled program, while all of them share an interpreted one. A small
- * team gains little from sharing, and a large one has no registers to spare for compiled code. */
-bool is_compiled_for_team(const problem *p, int program) {
-    const bool is_small = p->sizes.states <= FEW_STATES;
-    const int longest = is_small ? 4000 : 1000, most_variables = is_small ? 80 : 48;
-    const programs *all = &p->model->code;
-    for (int k = all->start[program]; k < all->start[program + 1]; k++)
-        if (all->instructions.items[k].op != OP_store &&
-            all->instructions.items[k].to >= most_variables)
-            return false;
-    return program_length(all, program) <= longest;
-}
-
 bool is_compiled(const problem *p, int program, target where) {
-    if (p->team) return is_compiled_for_team(p, program);
-    return program_length(&p->model->code, program) <=
+    const int length = program_length(&p->model->code, program);
+    if (p->sizes.crew)
+        return program != PROGRAM_rhs && program != PROGRAM_jacobian &&
+               length <= MOST_COMPILED_IN_CREW;
+    return length <=
            (program == PROGRAM_rhs && where == TARGET_CPU ? MOST_COMPILED_RHS : MOST_COMPILED);
 }
 
@@ -42,15 +34,22 @@ bool is_inlined(const problem *p, int program, target where) {
            (where == TARGET_GPU && fits_in_registers(p));
 }
 
+bool can_unroll_for_lanes(const problem *p) {
+    return p->sizes.linear == LINEAR_SPARSE && p->model->lu.ops.count <= MOST_LANE_LU &&
+           p->sizes.states <= MOST_LANE_STATES && is_compiled(p, PROGRAM_rhs, TARGET_GPU) &&
+           is_compiled(p, PROGRAM_jacobian, TARGET_GPU);
+}
+
 bool unrolls_lu(const problem *p) {
-    return !p->team && p->sizes.linear == LINEAR_SPARSE &&
+    if (p->team) return !p->sizes.crew;
+    return p->sizes.linear == LINEAR_SPARSE &&
            p->model->lu.ops.count * p->sizes.stages <= MOST_UNROLLED_LU;
 }
 
 static bool is_small(const problem *p, int most_unknowns) {
     const shape *n = &p->sizes;
     const int inputs = n->inputs > n->parameters ? n->inputs : n->parameters + n->states;
-    return unrolls_lu(p) && n->states * n->stages <= most_unknowns &&
+    return !p->team && unrolls_lu(p) && n->states * n->stages <= most_unknowns &&
            inputs + n->hoisted + n->aux + n->roots <= MOST_UNROLLED_VALUES;
 }
 

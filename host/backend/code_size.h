@@ -7,14 +7,16 @@
 
 typedef enum { TARGET_CPU, TARGET_GPU } target;
 
-/* A program that is not compiled is interpreted: as instruction groups, or in a team as levels. */
+/* A program that is not compiled runs as instruction groups, or in a crew as packed passes. */
 bool is_compiled(const problem *p, int program, target where);
-bool is_compiled_for_team(const problem *p, int program);
 bool is_all_compiled(const problem *p, target where);
 bool is_inlined(const problem *p, int program, target where);
 
 /* Whether a GPU thread holds the whole system in registers. */
 bool fits_in_registers(const problem *p);
+
+/* Whether f, the Jacobian and the LU are short enough for a team of lanes. */
+bool can_unroll_for_lanes(const problem *p);
 
 bool unrolls_state_loops(const problem *p, target where);
 bool unrolls_lu(const problem *p);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "backend/guards.h"
-#include "backend/team.h"
+#include "backend/teams/team.h"
 #include "base/embedded.h"
 
 static void emit_number(text *out, double value) {
@@ -43,34 +43,53 @@ static void emit_scheme(text *out, const char *name, const scheme *m) {
     text_printf(out, "};\n#define %s (&%s_SCHEME)\n", name, name);
 }
 
-static void emit_lu_ops(text *out, const char *name, const char *call, const lu_op *ops,
+static void emit_lu_ops(text *out, const char *name, const char *targets, const lu_op *ops,
                         int count) {
     static const char *const KINDS[] = {"subtract", "scale", "invert"};
     text_printf(out, "#define %s", name);
     for (int k = 0; k < count; k++)
-        text_printf(out, " \\\n    %s, LU_%s, %d, %d, %d);", call, KINDS[ops[k].kind], ops[k].to,
-                    ops[k].a, ops[k].b);
+        text_printf(out, " \\\n    lu_step(factors, all, blocks, %s, LU_%s, %d, %d, %d);", targets,
+                    KINDS[ops[k].kind], ops[k].to, ops[k].a, ops[k].b);
     text_add(out, "\n");
+}
+
+/* The factorisation's operations in the order of their rows, so that one row at a time needs
+ * registers. Each entry keeps the order of its own. */
+static const lu_op *row_by_row(arena *memory, const symbolic_lu *lu, int n) {
+    lu_op *sorted = NEW(memory, lu_op, lu->factor_ops), *next = sorted;
+    for (int rank = 0; rank < n; rank++)
+        for (int k = 0; k < lu->factor_ops; k++)
+            if (lu->rank[lu->positions[lu->ops.items[k].to].row] == rank)
+                *next++ = lu->ops.items[k];
+    return sorted;
+}
+
+static void emit_unrolled_lu(text *out, const problem *p) {
+    const symbolic_lu *lu = &p->model->lu;
+    emit_lu_ops(out, "UNROLLED_FACTOR", "factors",
+                p->team ? row_by_row(out->memory, lu, p->sizes.states) : lu->ops.items,
+                lu->factor_ops);
+    emit_lu_ops(out, "UNROLLED_SOLVE", "unknowns", lu->ops.items + lu->factor_ops,
+                lu->ops.count - lu->factor_ops);
+    if (!p->sizes.mixed || p->team) return;
+    text_add(out, "static __device__ const position POSITIONS[] = {");
+    for (int k = 0; k < p->sizes.entries; k++)
+        text_printf(out, "{%d, %d}, ", lu->positions[k].row, lu->positions[k].column);
+    text_add(out, "};\n");
 }
 
 #define EMIT_SIZE(field, macro) text_printf(out, "#define " #macro " %d\n", sizes.field);
 
-static void emit_team(text *out, const team_plan *team) {
-    text_printf(out, "#define IN_TEAM\n#define TEAM_REALS %d\n", team->reals);
-    FOR_EACH (one, team->arrays)
-        text_printf(out, "#define SHARED_AT_%s %d\n", one->name, one->place);
-}
-
 static void emit_problem(text *out, const problem *p, target where) {
-    const symbolic_lu *lu = &p->model->lu;
     shape sizes = p->sizes;
     if (!p->team) sizes.registers = is_all_compiled(p, where) ? 0 : p->model->code.registers;
     SHAPE(EMIT_SIZE)
     if (guard_cells()) text_printf(out, "#define GUARD_CELLS %d\n", guard_cells());
-    if (p->team) emit_team(out, p->team);
+    if (p->team) emit_team(out, p);
+    if (sizes.mixed) text_add(out, "#define IN_MIXED_PRECISION\n");
     if (!is_all_compiled(p, where))
         text_printf(out, "#define USED_OPCODES %#llxULL\n",
-                    (unsigned long long)(p->team ? p->team->code.opcodes : p->model->code.opcodes));
+                    (unsigned long long)p->model->code.opcodes);
     if (where == TARGET_CPU) text_printf(out, "#define GLIBC_MINOR %d\n", GLIBC_MINOR);
     if (where == TARGET_CPU && sizes.linear != LINEAR_SPARSE) text_add(out, "#define ONE_LANE\n");
     if (unrolls_state_loops(p, where))
@@ -78,12 +97,7 @@ static void emit_problem(text *out, const problem *p, target where) {
     else if (where == TARGET_GPU)
         text_add(out, "#define IN_WORKSPACE\n");
     if (sizes.linear == LINEAR_LIBRARY) text_add(out, "#define STAGED\n");
-    if (unrolls_lu(p)) {
-        emit_lu_ops(out, "UNROLLED_FACTOR", "lu_step(s, all, m->stages, s->factors", lu->ops.items,
-                    lu->factor_ops);
-        emit_lu_ops(out, "UNROLLED_SOLVE", "lu_step(s, all, blocks, s->linear",
-                    lu->ops.items + lu->factor_ops, lu->ops.count - lu->factor_ops);
-    }
+    if (unrolls_lu(p)) emit_unrolled_lu(out, p);
 }
 
 static void emit_constant(text *out, double value) {
@@ -98,20 +112,19 @@ static void emit_constant(text *out, double value) {
 
 #define OPERATION_ROW(name, operands) [OP_##name] = {#name, operands},
 
-static void emit_instruction(text *out, const instruction *at, const double *numbers,
-                             const char *pitch) {
+static void emit_instruction(text *out, const instruction *at, const double *numbers) {
     static const struct {
         const char *name;
         int operands;
     } CALLS[OP_COUNT] = {OPERATIONS(OPERATION_ROW)};
     if (at->op == OP_store)
-        text_printf(out, "    out[%d%s] = ", at->to, pitch);
+        text_printf(out, "    out[%d] = ", at->to);
     else
         text_printf(out, "    r%d = ", at->to);
     switch (at->op) {
     case OP_number: emit_constant(out, numbers[at->a]); break;
     case OP_time: text_add(out, "t"); break;
-    case OP_state: text_printf(out, "y[%d%s]", at->a, pitch); break;
+    case OP_state: text_printf(out, "y[%d]", at->a); break;
     case OP_held: text_printf(out, "held[%d]", at->a); break;
     case OP_table: text_printf(out, "op_table(numbers + %d, r%d)", at->b, at->a); break;
     case OP_store: text_printf(out, "r%d", at->a); break;
@@ -127,15 +140,20 @@ static void emit_instruction(text *out, const instruction *at, const double *num
 static void emit_program(text *out, const problem *p, int program, const char *name, target where) {
     const programs *all = &p->model->code;
     if (!is_compiled(p, program, where)) {
-        text_printf(out, "INTERPRETED(%s)\n", name);
+        const crew_program *own = p->sizes.crew ? &p->team->programs[program] : NULL;
+        if (own)
+            text_printf(out, "PACKED(%s, %d, %d, %d, %d)\n", name, own->packed.start,
+                        own->packed.warps, own->inputs, own->held);
+        else
+            text_printf(out, "INTERPRETED(%s)\n", name);
         return;
     }
     const instruction *first = all->instructions.items + all->start[program],
                       *end = first + program_length(all, program);
     if (p->team)
         text_printf(out,
-                    "KERNEL void program_%s(const double *numbers, vec held, real t, vec y, vec "
-                    "out, int copies) {\n",
+                    "KERNEL void program_%s(const double *numbers, vec held, real t, auto y, "
+                    "auto out) {\n",
                     name);
     else
         text_printf(
@@ -147,7 +165,7 @@ static void emit_program(text *out, const problem *p, int program, const char *n
     for (const instruction *at = first; at < end; at++) {
         if (at->op != OP_store && at->to == declared)
             text_printf(out, "    real r%d;\n", declared++);
-        emit_instruction(out, at, all->numbers.items, p->team ? " * copies" : "");
+        emit_instruction(out, at, all->numbers.items);
     }
     text_add(out, "}\n");
     if (p->team) text_printf(out, "COMPILED(%s)\n", name);
@@ -164,7 +182,8 @@ static void emit_programs(text *out, const problem *p, target where) {
     PROGRAMS(EMIT_PROGRAM)
 }
 
-/* Copies a file, with each file that it includes in place of its first #include. */
+/* Copies a file, with each file that it includes in place of its first #include. So a file that
+ * is included under a condition must not be the first to include one that others need. */
 static void emit_file(text *out, const char *name, const problem *p, target where, bool *emitted) {
     static const char INCLUDE[] = "#include \"";
     if (same(name, "problem.h")) emit_problem(out, p, where);

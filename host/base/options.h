@@ -111,8 +111,12 @@ typedef enum {
       .traits = SHAPES_MODEL | FOR_REACTOR)                                                        \
     X(OXIDIZER, "oxidizer", "A:2,B:1", TEXT, "solver", "by moles",                                 \
       .traits = SHAPES_MODEL | FOR_REACTOR)                                                        \
-    X(LAYOUT, "layout", "auto|thread|team", CHOICE, "solver",                                      \
-      "on a GPU: one thread, or a team, for each system (default auto)", .traits = INCIDENTAL)     \
+    X(LAYOUT, "layout", "auto|thread|team|lanes|warps", CHOICE, "solver",                          \
+      "on a GPU: one thread for each system, or a team with a lane or a warp for each stage "      \
+      "(default auto)",                                                                            \
+      .traits = INCIDENTAL)                                                                        \
+    X(PRECISION, "precision", "auto|double", CHOICE, "solver",                                     \
+      "double keeps a GPU from solving Newton's linear systems in single precision")               \
     X(AFTER, "after", "T", NUMBER, "solver",                                                       \
       "the time from which summaries of a run such as max(x) in --columns count",                  \
       .traits = SHAPES_MODEL)                                                                      \

@@ -20,9 +20,9 @@ static step step_of(const programs *all, const instruction *at, const int *in_re
     return made;
 }
 
-/* Turns each instruction into a step. With `in_place`, an output is computed straight into its
+/* Turns each instruction into a step. An output is computed straight into its
  * place, unless its value already lies outside the registers. */
-static step_list list_steps(arena *memory, const programs *all, int program, bool in_place) {
+static step_list list_steps(arena *memory, const programs *all, int program) {
     const instruction *first = all->instructions.items + all->start[program];
     const int count = program_length(all, program);
     int *in_register = NEW(memory, int, all->variables);
@@ -31,9 +31,7 @@ static step_list list_steps(arena *memory, const programs *all, int program, boo
         steps[k] = step_of(all, &first[k], in_register);
         for (int j = 0; j < steps[k].operands; j++) steps[steps[k].in[j]].uses++;
         if (first[k].op != OP_store) in_register[first[k].to] = k;
-        if (!in_place && first[k].op != OP_store) steps[k].place = IN_REGISTERS;
-        if (!in_place || first[k].op != OP_store || steps[steps[k].in[0]].place != IN_REGISTERS)
-            continue;
+        if (first[k].op != OP_store || steps[steps[k].in[0]].place != IN_REGISTERS) continue;
         steps[steps[k].in[0]].place = IN_OUTPUTS;
         steps[steps[k].in[0]].index = first[k].to;
         steps[k].uses = 0;
@@ -107,8 +105,8 @@ static void fuse_step(step *steps, step *s) {
             absorb_product(steps, s, side);
 }
 
-step_list fuse_program(arena *memory, const programs *all, int program, bool in_place) {
-    const step_list steps = list_steps(memory, all, program, in_place);
+step_list fuse_program(arena *memory, const programs *all, int program) {
+    const step_list steps = list_steps(memory, all, program);
     FOR_EACH (s, steps) {
         if (s->opcode == OP_add || s->opcode == OP_sub || s->opcode == OP_mul)
             fuse_step(steps.items, s);

@@ -6,9 +6,8 @@
 #include "codegen/fused_step.h"
 #include "codegen/program.h"
 
-/* A step with no uses is not needed. Unless `in_place`, states and held values are loaded into
- * registers, and outputs stored from there. */
-step_list fuse_program(arena *memory, const programs *all, int program, bool in_place);
+/* A step with no uses is not needed. */
+step_list fuse_program(arena *memory, const programs *all, int program);
 
 /* Ends a step's row of operands with the offset of its table or its constants. */
 void write_numbers(arena *memory, const step *s, int_list *row, double_list *numbers);

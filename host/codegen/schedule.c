@@ -85,7 +85,7 @@ static void write_group(writer *w) {
 }
 
 static void schedule_program(arena *memory, arena *scratch, programs *all, int program) {
-    const step_list steps = fuse_program(scratch, all, program, true);
+    const step_list steps = fuse_program(scratch, all, program);
     writer w = {memory,
                 scratch,
                 &all->groups,

@@ -18,6 +18,8 @@ typedef struct {
     int solve_start, solve_end;
     int trailing, trailing_ops; /* the dense trailing block's size, and its first operation */
     int entries;                /* of L and U, including the fill */
+    const position *positions;  /* of each of those */
+    const int *rank;            /* each state's place among the pivots */
 } symbolic_lu;
 
 #endif

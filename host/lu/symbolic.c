@@ -28,14 +28,13 @@ typedef struct {
     long depth_weight; /* the fill that one link of that chain counts as */
     int *entry_in_row; /* of the row in hand, by column; else -1 */
     symbolic_lu lu;
-    int_list row_of, column_of; /* of each entry */
+    LIST(position) positions; /* of each entry */
 } elimination;
 
 static void add_entry(elimination *e, int row, int column, int entry) {
     PUSH(e->scratch, e->rows[row].links, (link){column, entry});
     PUSH(e->scratch, e->columns[column].links, (link){row, entry});
-    PUSH(e->scratch, e->row_of, row);
-    PUSH(e->scratch, e->column_of, column);
+    PUSH(e->memory, e->positions, (position){row, column});
     e->rows[row].remaining++;
     e->columns[column].remaining++;
 }
@@ -157,11 +156,10 @@ symbolic_lu symbolic_lu_create(arena *memory, int n, const position *positions, 
                      depth_weight,
                      NEW(scratch, int, n),
                      .lu = {.entries = count}};
-    int *order = NEW(scratch, int, n), *rank = NEW(scratch, int, n);
+    int *order = NEW(scratch, int, n), *rank = NEW(kept, int, n);
     for (int k = 0; k < n; k++) {
         e.entry_in_row[k] = -1;
-        PUSH(scratch, e.row_of, k);
-        PUSH(scratch, e.column_of, k);
+        PUSH(kept, e.positions, (position){k, k});
     }
     for (int k = n; k < count; k++) add_entry(&e, positions[k].row, positions[k].column, k);
     for (int k = 0; k < n && e.lu.ops.count <= MOST_LU_OPS; k++) {
@@ -172,8 +170,9 @@ symbolic_lu symbolic_lu_create(arena *memory, int n, const position *positions, 
     e.lu.factor_ops = e.lu.ops.count;
     if (e.lu.ops.count <= MOST_LU_OPS) {
         const int backward = add_solve(&e, order, rank);
-        lu_tabulate(kept, &e.lu,
-                    (lu_shape){n, order, rank, e.row_of.items, e.column_of.items, backward});
+        e.lu.positions = e.positions.items;
+        e.lu.rank = rank;
+        lu_tabulate(kept, &e.lu, (lu_shape){n, order, backward});
     } else {
         arena_reset(kept);
         e.lu = (symbolic_lu){.entries = count};

@@ -18,12 +18,13 @@ static tabulator chain_by_target(arena *memory, arena *scratch, symbolic_lu *lu,
     return t;
 }
 
-int lu_record_begin(arena *memory, int_list *table, int target) {
+/* Returns the record's place. */
+static int begin_record(arena *memory, int_list *table, int target) {
     for (int k = 0; k < LU_PAIRS; k++) PUSH(memory, *table, k == LU_TARGET ? target : 0);
     return table->count - LU_PAIRS;
 }
 
-void lu_record_add(arena *memory, int_list *table, int head, lu_op op) {
+static void add_to_record(arena *memory, int_list *table, int head, lu_op op) {
     table->items[head + LU_FINISH] = op.kind;
     table->items[head + LU_PIVOT] = op.a;
     if (op.kind != LU_subtract) return;
@@ -34,9 +35,9 @@ void lu_record_add(arena *memory, int_list *table, int head, lu_op op) {
 
 static void write_target(const tabulator *t, int target) {
     if (t->first[target] < 0) return;
-    const int head = lu_record_begin(t->memory, &t->lu->table, target);
+    const int head = begin_record(t->memory, &t->lu->table, target);
     for (int k = t->first[target]; k >= 0; k = t->next[k])
-        lu_record_add(t->memory, &t->lu->table, head, t->ops[k]);
+        add_to_record(t->memory, &t->lu->table, head, t->ops[k]);
     t->first[target] = -1;
 }
 
@@ -48,12 +49,13 @@ static void tabulate_factors(const tabulator *t, const int_list *rows, int n, co
 
 /* Lists each row's entries: first those of L, in the order of their pivots, and then all of them.
  */
-static int_list *list_rows(arena *scratch, const symbolic_lu *lu, int n, const int *row_of) {
+static int_list *list_rows(arena *scratch, const symbolic_lu *lu, int n) {
     int_list *rows = NEW(scratch, int_list, n);
     for (int k = 0; k < lu->factor_ops; k++)
         if (lu->ops.items[k].kind == LU_scale)
-            PUSH(scratch, rows[row_of[lu->ops.items[k].to]], lu->ops.items[k].to);
-    for (int entry = 0; entry < lu->entries; entry++) PUSH(scratch, rows[row_of[entry]], entry);
+            PUSH(scratch, rows[lu->positions[lu->ops.items[k].to].row], lu->ops.items[k].to);
+    for (int entry = 0; entry < lu->entries; entry++)
+        PUSH(scratch, rows[lu->positions[entry].row], entry);
     return rows;
 }
 
@@ -61,8 +63,8 @@ static void tabulate_trailing_block(arena *memory, symbolic_lu *lu, lu_shape of)
     const int size = lu->trailing, skipped = of.n - size;
     for (int k = 0; k < size * size; k++) PUSH(memory, lu->table, 0);
     for (int entry = 0; entry < lu->entries; entry++) {
-        const int row = of.rank[of.row_of[entry]] - skipped,
-                  column = of.rank[of.column_of[entry]] - skipped;
+        const int row = lu->rank[lu->positions[entry].row] - skipped,
+                  column = lu->rank[lu->positions[entry].column] - skipped;
         if (row >= 0 && column >= 0) lu->table.items[lu->solve_end + row * size + column] = entry;
     }
 }
@@ -71,7 +73,7 @@ void lu_tabulate(arena *memory, symbolic_lu *lu, lu_shape of) {
     arena *scratch = arena_child(memory);
     tabulator t =
         chain_by_target(memory, scratch, lu, 0, lu->trailing ? lu->trailing_ops : lu->factor_ops);
-    tabulate_factors(&t, list_rows(scratch, lu, of.n, of.row_of), of.n, of.order);
+    tabulate_factors(&t, list_rows(scratch, lu, of.n), of.n, of.order);
     lu->solve_start = lu->table.count;
     t = chain_by_target(memory, scratch, lu, lu->factor_ops, of.backward);
     for (int k = 0; k < of.n; k++) write_target(&t, of.order[k]);

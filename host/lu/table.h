@@ -8,14 +8,9 @@
 
 typedef struct {
     int n;
-    const int *order, *rank;       /* the pivots, and each state's place among them */
-    const int *row_of, *column_of; /* of each entry */
-    int backward;                  /* the first operation of the back substitution */
+    const int *order; /* the pivots */
+    int backward;     /* the first operation of the back substitution */
 } lu_shape;
-
-/* Starts a target's record, and returns its place. */
-int lu_record_begin(arena *memory, int_list *table, int target);
-void lu_record_add(arena *memory, int_list *table, int head, lu_op op);
 
 void lu_tabulate(arena *memory, symbolic_lu *lu, lu_shape of);
 

@@ -279,6 +279,7 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
         s->linear++;
     while (!same(LAYOUT_NAMES[s->problem.layout], option_text(s->options, OPTION_LAYOUT, "auto")))
         s->problem.layout++;
+    s->problem.is_double = same(option_text(s->options, OPTION_PRECISION, "auto"), "double");
     read_inputs(memory, s);
     s->work.atol = read_atol(memory, s);
     if (option_given(s->options, OPTION_AT)) read_times(memory, s);
@@ -317,9 +318,10 @@ problem setup_problem(const setup *s, bool on_gpu) {
         bad_input("--linear %s needs --backend cuda; on the CPU choose sparse or dense", name);
     if (p.layout != LAYOUT_AUTO && !on_gpu)
         bad_input("--layout %s needs --backend cuda", LAYOUT_NAMES[p.layout]);
-    if (p.layout == LAYOUT_TEAM && p.sizes.linear == LINEAR_DENSE)
-        bad_input("--layout team: one thread factors a matrix with row exchanges, which %s; use "
+    if (p.layout != LAYOUT_AUTO && p.layout != LAYOUT_THREAD && p.sizes.linear == LINEAR_DENSE)
+        bad_input("--layout %s: one thread factors a matrix with row exchanges, which %s; use "
                   "--layout thread",
+                  LAYOUT_NAMES[p.layout],
                   s->linear == SOLVER_DENSE ? "--linear dense asks for"
                                             : "this model and method need");
     if (p.sizes.coupled && p.sizes.linear != LINEAR_DENSE)

@@ -7,7 +7,7 @@
 #include "state.h"
 
 #if GUARD_CELLS
-#define GUARD_VALUE 0x1.5a5a5p+1000 /* A coarse cell holds it exactly. */
+#define GUARD_VALUE 0x1.5a5a5p+1000 /* A coarse cell holds it exactly, and a float as infinity. */
 
 #ifdef __CUDACC__
 /* A store to an illegal address fails the launch, on the stand-in driver too. */
@@ -28,10 +28,20 @@ KERNEL void report_overrun(const char *array) {
     EACH (k, GUARD_CELLS) s->name[(length) + k] = splat(GUARD_VALUE);
 #define CHECK_GUARD(name, length, ...) \
     EACH (k, GUARD_CELLS)              \
-        if (any(s->name[(length) + k] != GUARD_VALUE)) report_overrun(#name);
+        if (any(s->name[(length) + k] != SCALAR_LIKE(s->name, GUARD_VALUE))) report_overrun(#name);
 
-KERNEL void fill_guards(state *s) { ALL_ARRAYS(FILL_GUARD) }
-KERNEL void check_guards(const state *s) { ALL_ARRAYS(CHECK_GUARD) }
+#ifdef IN_MIXED_PRECISION
+#define GUARDED_ARRAYS(X) \
+    ALL_ARRAYS(X)         \
+    SINGLE_ARRAYS(X)
+#else
+#define GUARDED_ARRAYS ALL_ARRAYS
+#endif
+
+KERNEL void fill_guards(state *s){GUARDED_ARRAYS(FILL_GUARD)} KERNEL
+    void check_guards(const state *s) {
+    GUARDED_ARRAYS(CHECK_GUARD)
+}
 #else
 #define fill_guards(s)
 #define check_guards(s)

@@ -70,12 +70,21 @@ KERNEL int refill_lanes(state *s) {
 
 KERNEL int has_systems(const state *s) { return any(~is_in(s, LANE_IDLE)); }
 
+/* Nothing else would make the threads of a warp reconverge after a refill. */
+KERNEL int goes_on_together(state *s, int goes_on) {
+#ifdef __CUDACC__
+    if (!CREW) s->neighbours = __ballot_sync(s->neighbours, goes_on);
+#endif
+    (void)s;
+    return goes_on;
+}
+
 /* Works on the job for at most `budget` attempts. Returns 1 if the lanes still hold systems. */
 KERNEL int run_lanes(state *s, int budget) {
     int finished = 0;
     for (;; budget--) {
         if (any(~is_live(s))) finished += refill_lanes(s);
-        if (budget == 0 || !has_systems(s)) break;
+        if (!goes_on_together(s, budget != 0 && has_systems(s))) break;
         attempt_step(s);
     }
     if (finished) count_up(s, COUNTER_FINISHED, finished);

@@ -10,12 +10,14 @@
 
 #define PLUS_USED(type, name, used) +((used) != 0)
 #define SLOT_SCALARS (0 PROGRESS(PLUS_USED) ATTEMPT(PLUS_USED))
-#ifdef IN_WORKSPACE
+#if defined(IN_TEAM)
+#define SLOT_LENGTH (PITCH(SLOT_SCALARS) + SLOT_ARRAY_REALS)
+#elif defined(IN_WORKSPACE)
 #define SLOT_LENGTH (SLOT_SCALARS ALL_ARRAYS(PLUS_LENGTH))
 #else
 #define SLOT_LENGTH                                                        \
     (SLOT_SCALARS LASTING_ARRAYS(PLUS_LENGTH) COARSE_ARRAYS(PLUS_LENGTH) + \
-     !ADAPTIVE * STATES * STAGES)
+     !ADAPTIVE * STATES * STAGES + MIXED * (0 FACTOR_ARRAYS(PLUS_LENGTH)))
 #endif
 
 /* The host reads this to size the slots. */
@@ -35,25 +37,34 @@ template <typename field> KERNEL double *exchange(double *cell, bool saving, fie
 #define EXCHANGE_ATTEMPT(type, name, used) cell = exchange(cell, saving, s->step.name, used);
 
 #if defined(IN_TEAM)
-KERNEL vec move_to_shared(vec in_slot, int place, int kept, bool saving) {
-    if (place < 0) return in_slot;
-    const vec shared = block_memory + threadIdx.x / TEAM * TEAM_REALS + place;
-    EACH (i, kept) (saving ? in_slot : shared)[i] = (saving ? shared : in_slot)[i];
-    return shared;
+/* The host has given each array a place in the slot, in shared memory, or in both. */
+KERNEL double *shared_cell(int place) { return block_memory + team_index() * TEAM_REALS + place; }
+#define PLACE_ARRAY(name, ...)                                                 \
+    s->name = (decltype(s->name))(SHARED_AT_##name < 0 ? slot + SLOT_AT_##name \
+                                                       : shared_cell(SHARED_AT_##name));
+
+KERNEL void place_arrays(state *s, double *slot) {
+    s->slot = slot;
+    ALL_ARRAYS(PLACE_ARRAY)
+#ifdef IN_MIXED_PRECISION
+    SINGLE_ARRAYS(PLACE_ARRAY)
+#endif
 }
 
-#define MOVE_ARRAY(name, length, ...)                                                 \
-    s->name = move_to_shared(cell, SHARED_AT_##name, is_kept ? (length) : 0, saving); \
-    cell += WITH_GUARD(length);
+template <typename field>
+KERNEL void exchange_array(field *shared, double *in_slot, int length, bool saving) {
+    field *const kept = (field *)in_slot;
+    team_wait();
+    ROLLED for (int i = team_rank(); i < length; i += TEAM)(saving ? kept : shared)[i] =
+        (saving ? shared : kept)[i];
+}
+#define EXCHANGE_ARRAY(name, length) \
+    if (SHARED_AT_##name >= 0) exchange_array(s->name, s->slot + SLOT_AT_##name, length, saving);
 
 KERNEL void exchange_arrays(state *s, double *cell, bool saving) {
-    bool is_kept = true;
-    LASTING_ARRAYS(MOVE_ARRAY)
-    COARSE_ARRAYS(MOVE_ARRAY)
-    if (!ADAPTIVE) move_to_shared(cell, SHARED_AT_z, STATES * STAGES, saving);
-    is_kept = false;
-    ATTEMPT_ARRAYS(MOVE_ARRAY)
-    OVERLAID_ARRAYS(MOVE_ARRAY)
+    LASTING_ARRAYS(EXCHANGE_ARRAY)
+    COARSE_ARRAYS(EXCHANGE_ARRAY)
+    if (!ADAPTIVE) EXCHANGE_ARRAY(z, STATES * STAGES)
 }
 #elif defined(IN_WORKSPACE)
 KERNEL void exchange_arrays(state *s, double *cell, bool saving) { place_arrays(s, vec{cell}); }
@@ -68,13 +79,20 @@ KERNEL void exchange_arrays(state *s, double *cell, bool saving) {
     if (!ADAPTIVE) {
         EXCHANGE_ARRAY(z, STATES * STAGES)
     }
+#ifdef IN_MIXED_PRECISION
+    s->factors = {cell};
+#endif
 }
 #endif
 
+KERNEL double *slot_start(const launch &on, long long slot) {
+    return on.memory + slot / SLOTS_INTERLEAVED * SLOTS_INTERLEAVED * SLOT_LENGTH +
+           slot % SLOTS_INTERLEAVED;
+}
+
 /* Loads or saves a slot. A slot of zeros is an idle lane. */
 KERNEL void exchange_slot(state *s, const launch &on, long long slot, bool saving) {
-    double *cell = on.memory + slot / SLOTS_INTERLEAVED * SLOTS_INTERLEAVED * SLOT_LENGTH +
-                   slot % SLOTS_INTERLEAVED;
+    double *cell = slot_start(on, slot);
     PROGRESS(EXCHANGE_PROGRESS)
     ATTEMPT(EXCHANGE_ATTEMPT)
 #ifdef STAGED

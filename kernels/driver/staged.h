@@ -24,9 +24,12 @@ KERNEL void exchange_vectors(state *s, const scheme *m, int blocks, bool sending
 
 KERNEL int newton_phase(state *s, const scheme *m, int phase) {
     if (!any(s->step.iterating)) return 0;
-    if (phase == PHASE_RESIDUAL) form_residual(s, m);
+    if (phase == PHASE_RESIDUAL) {
+        evaluate_stages(s, m);
+        transform_residual(s, m);
+    }
     exchange_vectors(s, m, m->stages, phase == PHASE_RESIDUAL);
-    if (phase == PHASE_UPDATE) apply_correction(s, m);
+    if (phase == PHASE_UPDATE) end_round(s, m, take_correction(s, m));
     return any(s->step.iterating);
 }
 

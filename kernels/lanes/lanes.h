@@ -98,6 +98,8 @@ KERNEL int lanes_of(mask m) {
 KERNEL bits to_bits(real x) { return (bits)__double_as_longlong(x); }
 KERNEL real from_bits(bits x) { return __longlong_as_double((long long)x); }
 KERNEL real magnitude(real x) { return fabs(x); }
+/* The upper word of |x|, which orders sizes as they are ordered themselves, with NaN last. */
+KERNEL int size_bits(real x) { return __double2hiint(x) & 0x7fffffff; }
 #else
 KERNEL bits to_bits(real x) {
     return (union {
@@ -150,15 +152,40 @@ KERNEL real smaller(real a, real b) { return pick(a < b, a, b); }
 
 /* An array of reals. In the GPU's workspace the arrays of a warp's lone threads are interleaved, so
  * that they read neighbouring addresses. */
-#if defined(__CUDACC__) && defined(IN_WORKSPACE) && !defined(IN_TEAM)
-struct vec {
+#ifdef __CUDACC__
+struct interleaved {
     double *first;
     __device__ double &operator[](long long i) const { return first[i * WARP]; }
-    __device__ vec operator+(long long i) const { return vec{first + i * WARP}; }
+    __device__ interleaved operator+(long long i) const { return {first + i * WARP}; }
 };
+#endif
+#if defined(__CUDACC__) && defined(IN_WORKSPACE) && !defined(IN_TEAM)
+typedef interleaved vec;
 #else
 typedef real *vec;
 #endif
+
+/* The linear algebra is written once, and on the GPU serves single precision too. */
+#ifdef __CUDACC__
+#define ANY_REAL auto
+#define ANY_VEC auto
+#define ELEMENT_OF(array) decltype(+(array)[0])
+#define SCALAR_LIKE(array, x) ((ELEMENT_OF(array))(x))
+KERNEL float madd(float a, float b, float c) { return fmaf(a, b, c); }
+KERNEL float magnitude(float x) { return fabsf(x); }
+KERNEL float larger(float a, float b) { return fmaxf(a, b); }
+KERNEL float smaller(float a, float b) { return fminf(a, b); }
+KERNEL float reciprocal(float x) {
+    asm("rcp.approx.ftz.f32 %0, %0;" : "+f"(x));
+    return x;
+}
+#else
+#define ANY_REAL real
+#define ANY_VEC vec
+#define ELEMENT_OF(array) real
+#define SCALAR_LIKE(array, x) (x)
+#endif
+KERNEL real reciprocal(real x) { return 1.0 / x; }
 
 /* A real of which 20 bits are enough: a small count, or a rough size. On the GPU it keeps the upper
  * word alone, which halves its registers. */
@@ -167,11 +194,10 @@ struct coarse {
     int upper;
     __device__ operator double() const { return __hiloint2double(upper, 0); }
     __device__ void operator=(double x) { upper = __double2hiint(x); }
-    __device__ void operator+=(double x) { *this = *this + x; }
 };
 KERNEL void set(mask m, coarse *x, real value) { *x = pick(m, value, *x); }
 
-#ifdef IN_WORKSPACE
+#if defined(IN_WORKSPACE) && !defined(IN_TEAM)
 struct coarse_vec {
     vec cells;
     __device__ void operator=(vec place) { cells = place; }
@@ -187,11 +213,11 @@ struct whole {
     unsigned value;
     __device__ operator double() const { return value; }
     __device__ void operator=(double x) { value = __double2uint_rz(x); }
-    __device__ void operator+=(double x) { value += __double2uint_rz(x); }
 };
 KERNEL void set(mask m, whole *x, real value) {
     if (m & 1) *x = value;
 }
+KERNEL void count_if(mask m, whole *x) { x->value += m & 1; }
 #else
 typedef real coarse, whole, *coarse_vec;
 #endif
@@ -210,6 +236,9 @@ KERNEL mask is_finite(real x) { return magnitude(x) <= LARGEST; }
 KERNEL mask unless(mask m) { return ~m; }
 KERNEL mask is_nan(real x) { return unless(magnitude(x) >= 0.0); }
 KERNEL real one_if(mask m) { return pick(m, ONE, ZERO); }
+#ifndef __CUDACC__
+KERNEL void count_if(mask m, whole *x) { *x += one_if(m); }
+#endif
 KERNEL real clamp(real x, real low, real high) { return smaller(larger(x, low), high); }
 KERNEL void set(mask m, real *x, real value) { *x = pick(m, value, *x); }
 

@@ -1,10 +1,10 @@
-/* Loops over a system's arrays, which the threads of a GPU team share.
+/* Loops over a system's arrays, which the threads of a GPU team share. A team is some neighbouring
+ * lanes of a warp, or a whole warp; crew.h gives the latter further warps.
  *
  * Each of a team's threads holds all of the system's scalars, and so takes the same branches. Only
  * within EACH do they differ: there a thread may write no element but its own, and a scalar that it
  * changes must go through a reduction afterwards. Outside, they may read any element and write
- * none. The reductions do not depend on their order, so the results of a team and of a lone
- * thread are bitwise identical. */
+ * none. The reductions do not depend on the order of their terms. */
 #ifndef BIRK_KERNELS_LANES_TEAM_H
 #define BIRK_KERNELS_LANES_TEAM_H
 
@@ -19,54 +19,47 @@
 #endif
 
 #ifdef IN_TEAM
-/* A team is part of a warp, or a whole block. Then a number for each warp comes first here. */
-extern __shared__ double block_memory[];
+extern __shared__ __align__(16) double block_memory[];
 
+/* A block is one warp of teams, or one team with its crew. */
 KERNEL int team_rank(void) { return threadIdx.x % TEAM; }
-KERNEL unsigned team_in_warp(void) {
-    return TEAM >= WARP ? ~0U : ((1U << TEAM % WARP) - 1) << threadIdx.x % WARP / TEAM * TEAM;
-}
+KERNEL int team_index(void) { return CREW ? 0 : threadIdx.x / TEAM; }
+KERNEL unsigned team_lanes(void) { return (unsigned)((1ULL << TEAM) - 1) << team_index() * TEAM; }
 
 /* Returns 0, for EACH's sake. */
 KERNEL int team_wait(void) {
-    if (TEAM > WARP)
-        __syncthreads();
-    else
-        __syncwarp(team_in_warp());
+    __syncwarp(team_lanes());
     return 0;
 }
 
-KERNEL int team_count(mask m) {
-    return TEAM > WARP ? __syncthreads_count(m & 1)
-                       : __popc(__ballot_sync(team_in_warp(), m & 1) & team_in_warp());
-}
-KERNEL mask team_any(mask m) { return team_count(m) != 0; }
-KERNEL mask team_odd(mask m) { return team_count(m) & 1; }
-/* Of values that are 0 or not a number. */
-KERNEL real team_nan(real x) { return pick(team_any(x != 0.0), NOT_A_NUMBER, ZERO); }
+KERNEL mask team_any(mask m) { return __any_sync(team_lanes(), m & 1); }
+KERNEL mask team_odd(mask m) { return __popc(__ballot_sync(team_lanes(), m & 1) & team_lanes()); }
 
-/* Of values that are numbers. */
-KERNEL real team_largest(real x) {
-    UNROLLED for (int apart = (TEAM < WARP ? TEAM : WARP) / 2; apart; apart /= 2) x =
-        larger(x, __shfl_xor_sync(team_in_warp(), x, apart));
-    if (TEAM <= WARP) return x;
-    team_wait();
-    if (threadIdx.x % WARP == 0) block_memory[threadIdx.x / WARP] = x;
-    team_wait();
-    UNROLLED for (int warp = 0; warp < TEAM / WARP; warp++) x = larger(x, block_memory[warp]);
+/* Of values that are numbers. It does no harm that a thread may meet some of them twice. */
+KERNEL auto team_largest(auto x) {
+    UNROLLED for (int apart = 1; apart < TEAM; apart *= 2) {
+        const auto other =
+            TEAM == WARP
+                ? __shfl_xor_sync(team_lanes(), x, apart)
+                : __shfl_sync(team_lanes(), x, team_index() * TEAM + (team_rank() + apart) % TEAM);
+        x = other > x ? other : x;
+    }
     return x;
 }
 
-#define EACH(i, count)                                                     \
-    for (int open = (count) > 0 && !team_wait(); open; open = team_wait()) \
-    ROLLED for (int i = team_rank(); i < (count); i += TEAM)
+/* Counting the rounds from 0 lets the compiler unroll them, with constant offsets. */
+#define EACH(i, count)                                                                 \
+    for (int open = (count) > 0 && !team_wait(); open; open = team_wait())             \
+    TEAM_UNROLLED for (int first_item = 0; first_item < (count);                       \
+                       first_item += TEAM) if (const int i = first_item + team_rank(); \
+                                               first_item + TEAM <= (count) || i < (count))
+#define TEAM_UNROLLED _Pragma("unroll 4")
 #else
 KERNEL int team_rank(void) { return 0; }
 KERNEL int team_wait(void) { return 0; }
 KERNEL mask team_any(mask m) { return m; }
 KERNEL mask team_odd(mask m) { return m; }
-KERNEL real team_nan(real x) { return x; }
-KERNEL real team_largest(real x) { return x; }
+KERNEL ANY_REAL team_largest(ANY_REAL x) { return x; }
 #define EACH ALONG
 #endif
 

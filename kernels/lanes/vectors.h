@@ -11,7 +11,7 @@ KERNEL void copy_where(mask m, vec to, vec from, int count) {
 KERNEL mask all_finite(vec x, int count) {
     real probe = ZERO;
     EACH (i, count) probe = madd(x[i], ZERO, probe);
-    return team_nan(probe) == 0.0;
+    return ~team_any(probe != 0.0);
 }
 
 /* x[k] for a k that is known only at run time. Indexing would take a GPU's array out of
@@ -35,11 +35,27 @@ KERNEL real add_scaled(real sum, double factor, real x) {
     return factor == 0.0 ? sum : madd(splat(factor), x, sum);
 }
 
+#ifdef __CUDACC__
+KERNEL float add_scaled(float sum, double factor, float x) {
+    return factor == 0.0 ? sum : madd((float)factor, x, sum);
+}
+#endif
+
 /* The start of a sum: unlike +0, the compiler may drop it. */
 #define EMPTY_SUM splat(-0.0)
 
 /* The largest of some squares, or NaN if any is not finite. A maximum does not depend on the order
  * of its terms, so splitting it over a team's threads changes no result. */
+#ifdef __CUDACC__
+/* The upper words are enough for a norm, and comparing them takes no double precision. */
+typedef int max_norm;
+KERNEL max_norm empty_norm(void) { return 0; }
+KERNEL void include(max_norm *n, real square) { *n = max(size_bits(square), *n); }
+KERNEL real norm_value(max_norm n) {
+    n = team_largest(n);
+    return __hiloint2double(n, n > size_bits(LARGEST)); /* The low bit makes infinity a NaN. */
+}
+#else
 typedef struct {
     real largest, probe;
 } max_norm;
@@ -52,7 +68,8 @@ KERNEL void include(max_norm *n, real square) {
     n->largest = larger(square, n->largest);
     n->probe = madd(square, ZERO, n->probe);
 }
-KERNEL real norm_value(max_norm n) { return team_largest(n.largest) + team_nan(n.probe); }
+KERNEL real norm_value(max_norm n) { return n.largest + n.probe; }
+#endif
 
 KERNEL real squared(real x) { return x * x; }
 

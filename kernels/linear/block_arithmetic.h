@@ -18,29 +18,29 @@ typedef struct {
 #define EACH_BLOCK(j) UNROLLED for (int j = 0; j < blocks; j++)
 
 /* x *= a */
-INLINED void multiply_blocks(blocking m, int blocks, real *x, vec a) {
+INLINED void multiply_blocks(blocking m, int blocks, ANY_REAL *x, ANY_VEC a) {
     EACH_REAL (j) x[j] *= a[j];
     EACH_PAIR (j) {
-        real re = x[j], im = x[j + 1], a_re = a[j], a_im = a[j + 1];
+        const ELEMENT_OF(x) re = x[j], im = x[j + 1], a_re = a[j], a_im = a[j + 1];
         x[j] = madd(re, a_re, -(im * a_im));
         x[j + 1] = madd(re, a_im, im * a_re);
     }
 }
 
 /* x -= a * b */
-INLINED void subtract_blocks(blocking m, int blocks, real *x, vec a, vec b) {
-    EACH_REAL (j) x[j] = madd(-a[j], b[j], x[j]);
+INLINED void subtract_blocks(blocking m, int blocks, ANY_REAL *x, ANY_VEC a, ANY_VEC b) {
+    EACH_REAL (j) x[j] = madd(a[j], -b[j], x[j]);
     EACH_PAIR (j) {
-        real a_re = a[j], a_im = a[j + 1], b_re = b[j], b_im = b[j + 1];
-        x[j] = madd(a_im, b_im, madd(-a_re, b_re, x[j]));
-        x[j + 1] = madd(-a_im, b_re, madd(-a_re, b_im, x[j + 1]));
+        const ELEMENT_OF(x) a_re = a[j], a_im = a[j + 1], b_re = b[j], b_im = b[j + 1];
+        x[j] = madd(a_im, b_im, madd(a_re, -b_re, x[j]));
+        x[j + 1] = madd(a_im, -b_re, madd(a_re, -b_im, x[j + 1]));
     }
 }
 
-INLINED void invert_blocks(blocking m, int blocks, real *x) {
-    EACH_REAL (j) x[j] = 1.0 / x[j];
+INLINED void invert_blocks(blocking m, int blocks, ANY_REAL *x) {
+    EACH_REAL (j) x[j] = reciprocal(x[j]);
     EACH_PAIR (j) {
-        real scale = 1.0 / madd(x[j], x[j], x[j + 1] * x[j + 1]);
+        const ELEMENT_OF(x) scale = reciprocal(madd(x[j], x[j], x[j + 1] * x[j + 1]));
         x[j] *= scale;
         x[j + 1] *= -scale;
     }
@@ -50,31 +50,32 @@ INLINED void invert_blocks(blocking m, int blocks, real *x) {
 
 /* The factorisation and the solve do the same, to the entries or to the unknowns: `targets`. A
  * target takes away its products, and is then finished. It stays in registers meanwhile. */
-INLINED void finish_target(state *s, blocking m, int blocks, real *x, vec target, int kind, int a) {
-    if (kind == LU_scale) multiply_blocks(m, blocks, x, BLOCKS_AT(s->factors, m, a));
+INLINED void finish_target(ANY_VEC factors, blocking m, int blocks, ANY_REAL *x, ANY_VEC target,
+                           int kind, int a) {
+    if (kind == LU_scale) multiply_blocks(m, blocks, x, BLOCKS_AT(factors, m, a));
     if (kind == LU_invert) invert_blocks(m, blocks, x);
     EACH_BLOCK(j) target[j] = x[j];
 }
 
 /* A kernel that has its LU unrolled calls this with constants. */
-INLINED void lu_step(state *s, blocking m, int blocks, vec targets, int kind, int to, int a,
-                     int b) {
-    real x[MAX_STAGES];
+INLINED void lu_step(ANY_VEC factors, blocking m, int blocks, ANY_VEC targets, int kind, int to,
+                     int a, int b) {
+    ELEMENT_OF(targets) x[MAX_STAGES];
     EACH_BLOCK(j) x[j] = BLOCKS_AT(targets, m, to)[j];
     if (kind == LU_subtract)
-        subtract_blocks(m, blocks, x, BLOCKS_AT(s->factors, m, a), BLOCKS_AT(targets, m, b));
-    finish_target(s, m, blocks, x, BLOCKS_AT(targets, m, to), kind, a);
+        subtract_blocks(m, blocks, x, BLOCKS_AT(factors, m, a), BLOCKS_AT(targets, m, b));
+    finish_target(factors, m, blocks, x, BLOCKS_AT(targets, m, to), kind, a);
 }
 
 /* Returns the next record. */
-INLINED const int *lu_record(state *s, blocking m, int blocks, vec targets, const int *heading) {
-    const vec factors = s->factors, target = BLOCKS_AT(targets, m, heading[LU_TARGET]);
+INLINED const int *lu_record(vec factors, blocking m, int blocks, vec targets, const int *heading) {
+    const vec target = BLOCKS_AT(targets, m, heading[LU_TARGET]);
     const int *at = heading + LU_PAIRS, *last = at + 2 * heading[LU_PRODUCTS];
     real x[MAX_STAGES];
     EACH_BLOCK(j) x[j] = target[j];
     ROLLED for (; at < last; at += 2)
         subtract_blocks(m, blocks, x, BLOCKS_AT(factors, m, at[0]), BLOCKS_AT(targets, m, at[1]));
-    finish_target(s, m, blocks, x, target, heading[LU_FINISH], heading[LU_PIVOT]);
+    finish_target(factors, m, blocks, x, target, heading[LU_FINISH], heading[LU_PIVOT]);
     return last;
 }
 

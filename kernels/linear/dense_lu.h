@@ -34,7 +34,7 @@ KERNEL entry product(entry a, entry b, int parts) {
     return e;
 }
 
-KERNEL entry reciprocal(entry a, int parts) {
+KERNEL entry inverse_of(entry a, int parts) {
     double scale = 1.0 / (parts == 2 ? madd(a.re, a.re, a.im * a.im) : a.re);
     entry e = {parts == 2 ? a.re * scale : scale, -a.im * scale};
     return e;
@@ -71,7 +71,7 @@ KERNEL void dense_factor(vec a, vec pivots, int n, int parts) {
         pivots[k] = best;
         for (int j = k; j < n && best != k; j++)
             swap_entries(a + j * height, k * parts, best * parts, parts);
-        entry inverse = reciprocal(get_entry(column, k * parts, parts), parts);
+        entry inverse = inverse_of(get_entry(column, k * parts, parts), parts);
         put_entry(column, k * parts, parts, inverse);
         for (int i = k + 1; i < n; i++)
             put_entry(column, i * parts, parts,

@@ -6,6 +6,31 @@
 
 #include "linear/sparse_lu.h"
 
+#ifdef IN_MIXED_PRECISION
+#include "linear/single_lu.h"
+
+KERNEL int is_single(const state *s) { return any(s->step.in_single); }
+
+/* Returns whether single precision serves this attempt. What stands against it tends to last, so
+ * after some attempts in double precision it is tried only now and then. */
+KERNEL int tries_single(state *s) {
+    const unsigned run = s->now.double_attempts.value;
+    s->step.in_single = NONE;
+    if (!any(is_initialising(s)) && (run < 2 || run % SINGLE_RETRY_PERIOD == 0)) {
+        model_jacobian(s, go_to_stage(s, FIRST, FIRST->stages / 2), s->point, s->jacobian);
+        EACH (k, ALGEBRAIC) s->own_slope[k] = s->jacobian[DIFFERENTIAL + k];
+        s->step.in_single = factor_in_single(s);
+    }
+    s->now.double_attempts.value = is_single(s) ? 0 : run + 1;
+    return is_single(s);
+}
+#else
+#define is_single(s) 0
+#define tries_single(s) 0
+#define round_pivots(s)
+#define filter_in_single(s) (void)0
+#endif
+
 /* An entry that is not finite, like the slope of sqrt at 0, counts as 0. The Jacobian only steers
  * Newton's iteration, so the solution is not changed. */
 KERNEL void evaluate_jacobian(state *s, const scheme *m, int stage) {
@@ -17,7 +42,8 @@ KERNEL void evaluate_jacobian(state *s, const scheme *m, int stage) {
 
 KERNEL int block_parts(const scheme *m, int stage) { return stage < m->reals ? 1 : 2; }
 
-#if LANES == 1
+#if LANES == 1 && !defined(IN_MIXED_PRECISION)
+#define HAS_DENSE_LU
 #include "linear/dense_lu.h"
 
 #ifdef STAGED
@@ -96,16 +122,18 @@ KERNEL mask needs_factors(state *s) {
  * stage, which is about twice as near to the others as the step's start is. */
 KERNEL void factor_newton_matrices(state *s, const scheme *m) {
     if (m->kind == SCHEME_EXPLICIT || (AFFINE && !any(needs_factors(s)))) return;
-    s->now.factorisations += one_if(needs_factors(s));
+    count_if(needs_factors(s), &s->now.factorisations);
+    if (tries_single(s)) return;
     if (m->kind == SCHEME_TRANSFORMED) evaluate_jacobian(s, m, m->stages / 2);
     EACH (k, ALGEBRAIC) s->own_slope[k] = s->jacobian[DIFFERENTIAL + k];
     if (LINEAR == LINEAR_SPARSE) sparse_factor(s, m);
-#if LANES == 1
+#ifdef HAS_DENSE_LU
     else if (m->kind == SCHEME_COUPLED)
         factor_coupled(s, m);
     else
         factor_dense_blocks(s, m);
 #endif
+    round_pivots(s);
     if (AFFINE) s->now.factored_h = pick(s->step.bad_pivot, NOT_A_NUMBER, s->step.h);
     s->step.iterating &= ~s->step.bad_pivot;
 }
@@ -113,7 +141,7 @@ KERNEL void factor_newton_matrices(state *s, const scheme *m) {
 /* Solves in s->linear, for the first `blocks` stages. */
 KERNEL void solve_newton_matrices(state *s, const scheme *m, int blocks) {
     if (LINEAR == LINEAR_SPARSE) sparse_solve(s, m, blocks);
-#if LANES == 1
+#ifdef HAS_DENSE_LU
     else if (m->kind == SCHEME_COUPLED)
         dense_solve(s->factors, s->pivots, STATES * m->stages, 1, s->linear, 1);
     else

@@ -9,11 +9,23 @@
 #define HAS_PLAIN_PIVOTS (LINEAR == LINEAR_SPARSE && !ALGEBRAIC)
 #define HAS_PAIR (FIRST->stages > FIRST->reals)
 #define PIVOTS_SHOW_GROWTH (HAS_PLAIN_PIVOTS && HAS_PAIR)
-#define INVERSE_PIVOT(i, stage) s->factors[(i)*FIRST->stages + (stage)]
+#ifdef IN_MIXED_PRECISION
+#define PIVOTS s->singles
+#else
+#define PIVOTS s->factors
+#endif
+#define INVERSE_PIVOT(i, stage) PIVOTS[cell_of(FIRST, i, stage)]
+
+KERNEL mask has_negative_pivot(state *s) {
+    ELEMENT_OF(PIVOTS) least = {0};
+    EACH (i, STATES) least = smaller(INVERSE_PIVOT(i, 0), least);
+    return team_any(least < 0);
+}
 
 /* Im(1 / p) Im(mu) for the complex pivot p. Its sign is that of -dp/dmu. */
-KERNEL real pivot_twist(state *s, int i) {
-    return INVERSE_PIVOT(i, FIRST->reals + 1) * FIRST->eigenvalue[FIRST->reals + 1];
+KERNEL ANY_REAL pivot_twist(state *s, int i) {
+    return INVERSE_PIVOT(i, FIRST->reals + 1) *
+           SCALAR_LIKE(PIVOTS, FIRST->eigenvalue[FIRST->reals + 1]);
 }
 
 /* A lone mode has the pivot p = mu - h lambda. While states only decay and exchange, the argument
@@ -21,8 +33,9 @@ KERNEL real pivot_twist(state *s, int i) {
  * back. This is true outside the range from 0 to arg(mu - HARMLESS_GROWTH). */
 KERNEL mask pivot_shows_growth(state *s, int i) {
     const double *mu = FIRST->eigenvalue + FIRST->reals;
-    const real twist = pivot_twist(s, i), re = INVERSE_PIVOT(i, FIRST->reals);
-    return (twist > 0.0) | (re < twist * ((HARMLESS_GROWTH - mu[0]) / (mu[1] * mu[1])));
+    const ELEMENT_OF(PIVOTS) twist = pivot_twist(s, i), re = INVERSE_PIVOT(i, FIRST->reals);
+    return (twist > 0) |
+           (re < twist * SCALAR_LIKE(PIVOTS, (HARMLESS_GROWTH - mu[0]) / (mu[1] * mu[1])));
 }
 
 /* A pivot that has all but cancelled has the sign of its rounding errors. */

@@ -14,12 +14,16 @@ KERNEL void load_end(state *s) {
     EACH (i, STATES) s->point[i] = end_value(s, i);
 }
 
-/* u(theta) - y */
-INLINED real increment_at(state *s, vec dense, int i, real theta) {
+/* (u(theta) - y) / theta */
+INLINED real secant_to(state *s, vec dense, int i, real theta) {
     real value = dense[i * DEGREE + DEGREE - 1];
     UNROLLED for (int k = DEGREE - 1; k > 0; k--) value =
         madd(value, theta - FIRST->knots[k], dense[i * DEGREE + k - 1]);
-    return value * theta;
+    return value;
+}
+
+INLINED real increment_at(state *s, vec dense, int i, real theta) {
+    return secant_to(s, dense, i, theta) * theta;
 }
 
 typedef struct {
@@ -64,8 +68,9 @@ KERNEL extrapolation from_last_attempt(const state *s) {
 
 /* The increment up to the fraction c of the planned step. */
 INLINED real extrapolated(state *s, vec dense, int i, extrapolation e, double c) {
-    return increment_at(s, dense, i, madd(splat(c), e.ratio, e.anchor)) -
-           e.anchor * dense[i * DEGREE];
+    const real theta = madd(splat(c), e.ratio, e.anchor), passed = -e.anchor * dense[i * DEGREE];
+    return ON_GPU ? madd(secant_to(s, dense, i, theta), theta, passed)
+                  : increment_at(s, dense, i, theta) + passed;
 }
 
 #endif

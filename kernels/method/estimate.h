@@ -19,7 +19,12 @@ KERNEL void set_filter_input(state *s, int i, real re, real im) {
     FILTERED(i, 0) = re;
 }
 
-KERNEL void apply_filter(state *s) { solve_newton_matrices(s, FIRST, FILTER_PARTS); }
+KERNEL void apply_filter(state *s) {
+    if (is_single(s))
+        filter_in_single(s);
+    else
+        solve_newton_matrices(s, FIRST, FILTER_PARTS);
+}
 
 KERNEL real filtered_size(state *s, int i) {
     return larger(magnitude(FILTERED(i, 0)), magnitude(FILTERED(i, FILTER_PARTS - 1)));

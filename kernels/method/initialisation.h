@@ -39,7 +39,7 @@ KERNEL void continue_initialisation(state *s) {
         set(who, &s->y[i], s->y[i] + pick(better, s->last_move[k], -s->last_move[k]));
     }
     set(better, &now->residual, residual);
-    now->misses += one_if(who);
+    count_if(who, &now->misses);
     enter(s, done, LANE_CONSISTENT);
     if (s->work->may_retry) end_system(s, who & s->step.bad_pivot, STATUS_RETRY);
     end_system(s, who & ~done & (now->misses > INITIALISING_MOST_ROUNDS), STATUS_INCONSISTENT);

@@ -9,27 +9,13 @@
 #ifndef BIRK_KERNELS_METHOD_NEWTON_H
 #define BIRK_KERNELS_METHOD_NEWTON_H
 
-#include "linear/linear.h"
+#include "method/mixed_precision.h"
 #include "method/tolerance.h"
-
-KERNEL void evaluate_stage(state *s, const scheme *m, int j) {
-    model_rhs(s, go_to_stage(s, m, j), s->point, s->trial_f);
-    EACH (i, STATES) s->stage_f[i * m->stages + j] = s->trial_f[i];
-}
 
 /* Puts row i of T^-1 R into s->linear, given that row of F. */
 INLINED void residual_of_rates(state *s, const scheme *m, int i, const real *f) {
-    real z[MAX_STAGES], r[MAX_STAGES];
-    gather_stages(m, z, s->z, i);
-    EACH_STAGE (j, m) {
-        if (m->kind == SCHEME_COUPLED) {
-            r[j] = madd(s->step.h,
-                        combine(m, add_scaled(EMPTY_SUM, m->a0[j], s->f0[i]), m->a[j], f), -z[j]);
-        } else {
-            real needed = i < DIFFERENTIAL ? combine(m, EMPTY_SUM, m->a[j], z) : ZERO;
-            r[j] = madd(s->step.h, add_scaled(f[j], m->a0[j], s->f0[i]), -needed);
-        }
-    }
+    real r[MAX_STAGES];
+    residual_row(s, m, i, f, r);
     EACH_STAGE (j, m)
         s->linear[i * m->stages + j] =
             m->kind == SCHEME_COUPLED ? r[j] : combine(m, EMPTY_SUM, m->to_blocks[j], r);
@@ -41,24 +27,6 @@ INLINED void transform_residual(state *s, const scheme *m) {
         gather_stages(m, f, s->stage_f, i);
         residual_of_rates(s, m, i, f);
     }
-}
-
-KERNEL void evaluate_stages(state *s, const scheme *m) {
-#if defined(IN_TEAM)
-    EACH (k, (STATES + 1) * m->stages)
-        s->point[k] = k < STATES * m->stages ? s->y[k / m->stages] + s->z[k]
-                                             : stage_time(s, m, k - STATES * m->stages);
-    copies_of_rhs(s, m->stages, s->point, s->stage_f);
-#elif defined(SMALL)
-    EACH_STAGE (j, m) evaluate_stage(s, m, j);
-#else
-    ROLLED for (int j = 0; j < m->stages; j++) evaluate_stage(s, m, j);
-#endif
-}
-
-KERNEL void form_residual(state *s, const scheme *m) {
-    evaluate_stages(s, m);
-    BY_SCHEME(m, transform_residual(s, m));
 }
 
 /* Row i of T V. */
@@ -103,10 +71,10 @@ INLINED void judge_iteration(state *s, attempt *step, const scheme *m, real size
     step->correction = size;
 }
 
-INLINED void update_to_tolerance(state *s, const scheme *m) {
+INLINED real correct_states(state *s, const scheme *m) {
     max_norm norm = empty_norm();
     EACH (i, STATES) include(&norm, correct_state(s, m, i));
-    judge_iteration(s, &s->step, m, norm_value(norm), NEWTON_GOAL);
+    return norm_value(norm);
 }
 
 /* Leaves the corrections in s->linear and returns their squared size relative to the stages. */
@@ -138,9 +106,9 @@ KERNEL real relative_correction(state *s, const scheme *m) {
 
 /* Fixed steps: go on to rounding level. A lane that slows down stops with its best Z, and its next
  * attempt goes on from there with a new Jacobian. */
-KERNEL void update_to_rounding(state *s, const scheme *m) {
+KERNEL void update_to_rounding(state *s, const scheme *m, real size) {
     attempt *step = &s->step;
-    real size = relative_correction(s, m), last = step->correction;
+    const real last = step->correction;
     mask later = step->round > 1.0, finite = is_finite(size);
     mask helps = step->iterating & finite & (~later | (size < last));
     EACH (i, STATES) {
@@ -158,13 +126,29 @@ KERNEL void update_to_rounding(state *s, const scheme *m) {
     step->correction = size;
 }
 
-KERNEL void apply_correction(state *s, const scheme *m) {
-    s->step.round += one_if(s->step.iterating);
-    s->now.iterations += one_if(s->step.iterating);
+/* From V in s->linear. Returns the correction's squared norm. Only adaptive steps apply it here. */
+KERNEL real take_correction(state *s, const scheme *m) {
+    if (!ADAPTIVE) return relative_correction(s, m);
+    real size;
+    BY_SCHEME(m, size = correct_states(s, m));
+    return size;
+}
+
+/* One round, from F. Returns the correction's squared norm. */
+KERNEL real iterate(state *s, const scheme *m) {
+    if (is_single(s)) return iterate_in_single(s);
+    BY_SCHEME(m, transform_residual(s, m));
+    solve_newton_matrices(s, m, m->stages);
+    return take_correction(s, m);
+}
+
+KERNEL void end_round(state *s, const scheme *m, real size) {
+    count_if(s->step.iterating, &s->step.round);
+    count_if(s->step.iterating, &s->now.iterations);
     if (ADAPTIVE)
-        BY_SCHEME(m, update_to_tolerance(s, m));
+        judge_iteration(s, &s->step, m, size, NEWTON_GOAL);
     else
-        update_to_rounding(s, m);
+        update_to_rounding(s, m, size);
     s->step.iterating &= ~is_initialising(s);
 }
 
@@ -194,9 +178,8 @@ KERNEL void begin_iteration(attempt *step, mask who) {
 KERNEL void solve_stages(state *s, const scheme *m) {
     if (m->kind == SCHEME_EXPLICIT) explicit_stages(s, m);
     while (any(s->step.iterating)) {
-        form_residual(s, m);
-        solve_newton_matrices(s, m, m->stages);
-        apply_correction(s, m);
+        evaluate_stages(s, m);
+        end_round(s, m, iterate(s, m));
     }
 }
 

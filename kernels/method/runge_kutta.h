@@ -24,6 +24,10 @@ KERNEL real most_growth(const state *s) {
 }
 
 INLINED void guess_stages(state *s, const scheme *m, vec dense, extrapolation e) {
+    if (ON_GPU && !any(e.usable)) { /* A branch spares a choice for each value. */
+        EACH (k, STATES * m->stages) s->z[k] = ZERO;
+        return;
+    }
     EACH (i, STATES) {
         real z[MAX_STAGES];
         EACH_STAGE (j, m) z[j] = pick(e.usable, extrapolated(s, dense, i, e, m->c[j]), ZERO);
@@ -60,7 +64,7 @@ KERNEL void begin_proposal(state *s) {
     begin_iteration(&s->step, is_live(s));
     factor_newton_matrices(s, FIRST);
     /* A wild guess gives a wild Jacobian, which says nothing against the order of the pivots. */
-    s->now.bad_pivots += one_if(s->step.bad_pivot & ~guessed);
+    count_if(s->step.bad_pivot & ~guessed, &s->now.bad_pivots);
 }
 
 KERNEL void complete_proposal(state *s) {
@@ -111,6 +115,7 @@ KERNEL void forget_last_step(state *s, mask who) {
     set(who, &s->now.guess_h, ZERO);
     set(who, &s->now.misses, ZERO);
     if (AFFINE) set(who, &s->now.factored_h, NOT_A_NUMBER);
+    if (MIXED) set(who, &s->now.double_attempts, ZERO);
 }
 
 #endif

@@ -26,7 +26,7 @@
 #endif
 
 /* start + row . x, over a scheme's stages. Only a compiler gains by looking for zeros. */
-INLINED real combine(const scheme *m, real start, const double *row, const real *x) {
+INLINED ANY_REAL combine(const scheme *m, ANY_REAL start, const double *row, const ANY_REAL *x) {
 #ifdef SPECIALISED
     EACH_STAGE (k, m) start = add_scaled(start, row[k], x[k]);
 #else

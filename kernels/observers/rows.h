@@ -70,7 +70,7 @@ KERNEL void write_row(state *s, mask who, real t, int is_passed) {
         EACH (i, AUX) put(s, ROW_START(ROW_AUX) + i, row, LANE(s->observed[i], lane));
         if (EXACT) put_once(s, OUTPUT_ERROR, row, LANE(error, lane));
     }
-    if (SEVERAL_ROWS) s->now.row += one_if(who);
+    if (SEVERAL_ROWS) count_if(who, &s->now.row);
 }
 
 KERNEL void write_present_row(state *s, mask who, real t) {
@@ -88,7 +88,7 @@ KERNEL void write_unreached_row(state *s, mask who, real t) {
         EACH (k, ROW_SENSITIVITIES * SENSITIVITIES)
             put(s, ROW_START(ROW_SENSITIVITY) + k, row, LANE(NOT_A_NUMBER, lane));
     }
-    s->now.row += one_if(who);
+    count_if(who, &s->now.row);
 }
 
 /* Each lane's next output time; not a number once it has none. */

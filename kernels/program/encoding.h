@@ -77,10 +77,11 @@ enum { PROGRAMS(PROGRAM_CODE) PROGRAM_COUNT };
 enum { LU_TARGET, LU_FINISH, LU_PIVOT, LU_PRODUCTS, LU_PAIRS };
 enum { LU_subtract, LU_scale, LU_invert };
 
-/* A team takes its programs and its LU in levels, with a barrier after each. A level is ints: its
- * count of records, then where in the table each starts; a count of 0 ends the list. An LU's
- * records are as above. A program's are an opcode and one row, all of whose places are the
- * registers.
- */
+/* A crew's LU is passes, in which each lane of a warp has a row of LU_FIELDS indices of cells; see
+ * linear/crew_lu.h. A pass's first row has these fields and two products, and any further row has
+ * four products. */
+enum { PASS_TARGET, PASS_PIVOT, PASS_FOLLOWERS, PASS_CONTROL, PASS_PAIRS, LU_FIELDS = 8 };
+/* The control is the most followers of any lane, plus this many for each further row. */
+enum { PASS_FURTHER_ROW = 32 };
 
 #endif

@@ -16,7 +16,6 @@
 OUTLINED void run_groups(const int *at, const int *end, const double *numbers, vec registers,
                          real t, vec y, vec held, vec out) {
     const vec places[] = {registers, y, held, out};
-    const int copies = 1;
     while (at < end) {
         const vec to = PLACE(0), a = PLACE(1), b = PLACE(2), c = PLACE(3);
         const int opcode = at[GROUP_OPCODE], *last = at + at[GROUP_LENGTH];
@@ -30,10 +29,10 @@ OUTLINED void run_groups(const int *at, const int *end, const double *numbers, v
     }
 }
 
-#define INTERPRET(s, program, t, y, out)                                                   \
-    run_groups((s)->work->code + (s)->work->code_start[program],                           \
-               (s)->work->code + (s)->work->code_start[(program) + 1], (s)->work->numbers, \
-               (s)->registers, t, y, (s)->held, out)
+#define INTERPRET(s, program, t, y, out)                                                        \
+    ONCE run_groups((s)->work->code + (s)->work->code_start[program],                           \
+                    (s)->work->code + (s)->work->code_start[(program) + 1], (s)->work->numbers, \
+                    (s)->registers, t, y, (s)->held, out)
 
 /* Defines model_<name>, in place of its generated source. */
 #define INTERPRETED(name)                                        \

@@ -12,11 +12,10 @@
 #endif
 #define IS_USED(opcode) (USED_OPCODES >> (opcode)&1)
 
-/* A place holds `copies` interleaved sets of values. */
 #ifdef __CUDACC__
-#define ITEM(array, k) (array)[(unsigned)at[k] / 8 * copies]
+#define ITEM(array, k) (array)[(unsigned)at[k] / 8]
 #else
-#define ITEM(array, k) (*(real *)((char *)(array) + (long long)(unsigned)at[k] * LANES * copies))
+#define ITEM(array, k) (*(real *)((char *)(array) + (long long)(unsigned)at[k] * LANES))
 #endif
 #define NUMBERS(k) ((const double *)((const char *)numbers + (unsigned)at[k]))
 #define NUMBER(k) splat(*NUMBERS(k))
@@ -24,7 +23,7 @@
 #define OF_B ITEM(b, 2)
 #define OF_C ITEM(c, 3)
 
-INLINED real sum_of(vec a, int copies, const int *at, const double *numbers, int terms) {
+INLINED real sum_of(vec a, const int *at, const double *numbers, int terms) {
     real sum = splat(numbers[0]);
     UNROLLED for (int k = 1; k <= terms; k++) sum += ITEM(a, k) * numbers[k];
     return sum;
@@ -35,7 +34,7 @@ INLINED real sum_of(vec a, int copies, const int *at, const double *numbers, int
 #define OPERANDS_2 OF_A, OF_B
 #define OPERANDS_3 OF_A, OF_B, OF_C
 #define OPERATION_OPCODE(name, n) OPCODE(OP_##name, (n) + 1, op_##name(OPERANDS_##n))
-#define SUM_OPCODE(n) OPCODE(OPCODE_sum + (n), (n) + 2, sum_of(a, copies, at, NUMBERS((n) + 1), n))
+#define SUM_OPCODE(n) OPCODE(OPCODE_sum + (n), (n) + 2, sum_of(a, at, NUMBERS((n) + 1), n))
 #define OPCODES                                                                                      \
     OPCODE(OP_number, 2, NUMBER(1))                                                                  \
     OPCODE(OP_time, 1, t)                                                                            \

@@ -119,15 +119,13 @@ KERNEL mask is_moving(state *s, int i) {
 /* An odd number of negative pivots makes the determinant negative, which takes such a mode. An even
  * number may be an activator and its inhibitor, but the latter's pivot falls as mu rises. */
 KERNEL mask pivots_outrun_growth(state *s) {
-    real least = ZERO;
-    EACH (i, STATES) least = smaller(INVERSE_PIVOT(i, 0), least);
-    if (!any(team_any(least < 0.0))) return NONE;
+    if (!any(has_negative_pivot(s))) return NONE;
     mask odd = NONE, moving = NONE, inhibited = NONE;
     EACH (i, STATES) {
-        const mask negative = (INVERSE_PIVOT(i, 0) < 0.0) & ~is_resting(s, i);
+        const mask negative = (INVERSE_PIVOT(i, 0) < 0) & ~is_resting(s, i);
         odd ^= negative;
         moving |= negative & is_moving(s, i);
-        inhibited |= HAS_PAIR ? negative & (pivot_twist(s, i) > 0.0) : negative;
+        inhibited |= HAS_PAIR ? negative & (pivot_twist(s, i) > 0) : negative;
     }
     const mask growing = s->step.converged & team_any(moving) &
                          ((FIRST->reals ? team_odd(odd) : NONE) | ~team_any(inhibited));
@@ -138,7 +136,7 @@ KERNEL mask pivots_outrun_growth(state *s) {
 KERNEL mask outruns_growth(state *s) {
     if (HAS_PLAIN_PIVOTS) return pivots_outrun_growth(s);
     mask negative = NONE, moving = NONE, doubtful = NONE;
-#if LANES == 1
+#ifdef HAS_DENSE_LU
     if (ALGEBRAIC || !FIRST->reals) return NONE;
     EACH (i, STATES) {
         const real inverse = real_inverse_pivot(s, i);

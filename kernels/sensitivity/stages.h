@@ -204,7 +204,7 @@ SHARED mask solve_sensitivity(state *s, const mask who, long long p) {
     BY_SCHEME(FIRST, begin_sensitivity(s, SENSITIVITY(p)));
     begin_iteration(&own, who);
     ROLLED for (int round = 0; any(own.iterating); round++) {
-        own.round += one_if(own.iterating);
+        count_if(own.iterating, &own.round);
         BY_SCHEME(FIRST, form_sensitivity_residual(s));
         solve_newton_matrices(s, FIRST, FIRST->stages);
         BY_SCHEME(FIRST, correct_sensitivity(s, own.iterating, SENSITIVITY(p)));

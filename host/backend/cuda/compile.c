@@ -75,7 +75,7 @@ gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_pt
      * NVRTC 12.9 and later would load the driver for a cache of their own. */
     const char *flags = arena_printf(
         memory,
-        "--gpu-architecture=%s_%d --std=c++17 --fmad=false -lineinfo --ptxas-options=-v "
+        "--gpu-architecture=%s_%d --std=c++20 --fmad=false -lineinfo --ptxas-options=-v "
         "--ptxas-options=--register-usage-level=3 -w%s",
         b.as_ptx ? "compute" : "sm", target, major * 100 + minor >= 1209 ? " --no-cache" : "");
     b.flags = split(memory, flags, ' ');

@@ -5,7 +5,7 @@
 #include "backend/cuda/compile.h"
 #include "backend/cuda/layout.h"
 #include "backend/emit.h"
-#include "backend/team.h"
+#include "backend/teams/team.h"
 
 /* What a block may have, by the CUDA C++ Programming Guide's table of compute capabilities. */
 static int shared_bytes_of(long capability) {
@@ -38,27 +38,41 @@ static long total_before(const char *report, const char *label) {
     return total;
 }
 
+static void describe_packed(text *out, const char *name, const packed_program *program) {
+    text_printf(out, "%s: %d passes in %d levels, with %d cells\n", name, program->passes,
+                program->levels, program->cells);
+}
+
 static void describe_team(text *out, const problem *p) {
     const team_plan *team = p->team;
-    const symbolic_lu *plan = &p->model->lu;
+    const packed_lu *lu = &team->lu;
     text_printf(
         out,
         "team: %d threads\nblock: %d teams\nshared memory: %zu bytes a team\nin device memory:",
-        p->sizes.team, team->per_block, (size_t)team->reals * sizeof(double));
+        p->sizes.team * GREATER(p->sizes.crew, 1), team->per_block,
+        (size_t)team->shared_reals * sizeof(double));
     const size_t before = out->length;
     FOR_EACH (one, team->arrays)
-        if (one->place < 0 && one->length) text_printf(out, " %s", one->name);
+        if (one->shared_place < 0 && one->length && !(p->sizes.mixed && same(one->name, "factors")))
+            text_printf(out, " %s", one->name);
     text_add(out, out->length > before ? "\n" : " nothing\n");
+    if (!p->sizes.crew) return;
+    describe_packed(out, "f", &team->stage_program.packed);
+    describe_packed(out, "Jacobian", &team->programs[PROGRAM_jacobian].packed);
     if (p->sizes.linear == LINEAR_SPARSE)
-        text_printf(out, "LU: %d operations; levels: %d to factor, %d to solve\n", plan->ops.count,
-                    lu_depth(out->memory, plan, 0, plan->factor_ops),
-                    lu_depth(out->memory, plan, plan->factor_ops, plan->ops.count));
+        text_printf(
+            out, "LU: %d cells, an inverted block of %d rows; passes: %d to factor, %d to solve\n",
+            lu->entries, lu->trailing, lu->factor_passes, lu->forward_passes + lu->backward_passes);
 }
 
 static void describe_resources(text *out, const problem *p, int capability) {
     gpu_code code = gpu_compile(out->memory, p, capability, false);
     text_printf(out, "architecture: sm_%d\nlinear: %s\nlayout: %s\n", capability,
-                LINEAR_NAMES[p->linear], LAYOUT_NAMES[p->team ? LAYOUT_TEAM : LAYOUT_THREAD]);
+                LINEAR_NAMES[p->linear], layout_name(p));
+    text_printf(out, "precision: %s\n",
+                p->sizes.mixed
+                    ? "mixed; an attempt that needs double has its factors in device memory"
+                    : "double");
     if (p->team)
         describe_team(out, p);
     else
@@ -77,8 +91,7 @@ void cuda_describe_kernel(text *out, const problem *given, const char *architect
     long capability = starts_with(architecture, "sm_") ? strtol(architecture + 3, &end, 10) : 0;
     if (capability <= 0 || capability > 9999 || *end)
         bad_input("--arch: '%s' is not an architecture like sm_80", architecture);
-    const problem reordered = problem_for_gpu(out->memory, given),
-                  laid_out = suggested_layout(out->memory, &reordered, shared_bytes_of(capability)),
+    const problem laid_out = lay_out_for_gpu(out->memory, given, shared_bytes_of(capability)),
                   *p = &laid_out;
     if (same(what, "source")) {
         text_add(out, kernel_source(out->memory, p, TARGET_GPU));

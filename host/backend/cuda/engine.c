@@ -1,9 +1,8 @@
 #include "backend/cuda/engine.h"
 
 #include <math.h>
-#include <string.h>
 
-#include "backend/team.h"
+#include "backend/teams/team.h"
 
 enum { BLOCK_THREADS = 64, KEY_THREADS = 256, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
 
@@ -24,29 +23,24 @@ static const int *copy_ints(arena *memory, const engine *e, int_list ints) {
 
 static void copy_tables(arena *memory, engine *e) {
     const birk_model *model = e->problem->model;
-    const team_plan *team = e->problem->team;
-    const double_list numbers = team ? team->code.numbers : model->code.numbers;
+    const team_plan *crew = e->problem->sizes.crew ? e->problem->team : NULL;
+    const double_list numbers = model->code.numbers;
     e->tables = (job){
         .numbers = device_copy_of(memory, e->device, numbers.items,
                                   (size_t)numbers.count * sizeof(double), e->stream),
-        .code = copy_ints(memory, e, team ? team->code.table.ints : model->code.groups),
+        .code = copy_ints(memory, e, crew ? packed_table(crew->packer) : model->code.groups),
         .positions = device_copy_of(memory, e->device, model->positions,
                                     (size_t)model->sizes.entries * sizeof(position), e->stream),
         .partial_table = copy_ints(memory, e, model->partial_table),
-        .lu_table = copy_ints(memory, e, team ? team->lu.ints : model->lu.table),
-        .solve_start = team ? team->factor_start : model->lu.solve_start,
-        .solve_end = team ? team->solve_start : model->lu.solve_end};
-    for (int k = 0; k < PROGRAM_COUNT; k++)
-        e->tables.code_start[k] = team ? team->code.start[k] : model->code.group_start[k];
-    e->tables.code_start[PROGRAM_COUNT] = model->code.groups.count;
+        .lu_table = copy_ints(memory, e, crew ? crew->lu.table : model->lu.table)};
 }
 
 static void shape_blocks(engine *e) {
     const team_plan *team = e->problem->team;
     int blocks = 0;
     e->per_block = team ? team->per_block : BLOCK_THREADS;
-    e->block_threads = team ? team->per_block * e->problem->sizes.team : BLOCK_THREADS;
-    e->shared_bytes = team ? team->per_block * team->reals * (int)sizeof(double) : 0;
+    e->block_threads = team ? WARP * GREATER(e->problem->sizes.crew, 1) : BLOCK_THREADS;
+    e->shared_bytes = team ? team->per_block * team->shared_reals * (int)sizeof(double) : 0;
     if (team)
         CU(cuFuncSetAttribute, e->kernel, CU_FUNC_ATTRIBUTE_MAX_DYNAMIC_SHARED_SIZE_BYTES,
            e->shared_bytes);
@@ -167,9 +161,6 @@ void engine_begin(engine *e, const job *work, int64_t count) {
     e->work.positions = e->tables.positions;
     e->work.partial_table = e->tables.partial_table;
     e->work.lu_table = e->tables.lu_table;
-    e->work.solve_start = e->tables.solve_start;
-    e->work.solve_end = e->tables.solve_end;
-    memcpy(e->work.code_start, e->tables.code_start, sizeof e->work.code_start);
     e->on.threads = count < e->slots ? (int)count : e->slots;
     if (!e->clean) {
         CU(cuMemsetD8Async, address_of(e->on.memory), 0, slots_size(e, e->slots), e->stream);

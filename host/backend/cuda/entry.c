@@ -1,17 +1,14 @@
 /* The cuda back end: its stream, and its runs on the caller's arrays. */
 #include "backend/columns.h"
-#include "backend/cuda/layout.h"
-#include "backend/team.h"
+#include "backend/cuda/feeding/gpus.h"
 
 typedef struct {
     block_stream base;
     gpus *devices;
-    layout_choice layout;
 } cuda_stream;
 
 typedef struct {
     backend base;
-    problem reordered;
     cuda_stream stream;
     column_runner host_columns;
 } cuda_state;
@@ -19,7 +16,6 @@ typedef struct {
 static gpus *devices_of(block_stream *base) { return ((cuda_stream *)base)->devices; }
 
 static void open_stream(block_stream *base, const request *r, const stream_plan *plan) {
-    layout_reconsider(&((cuda_stream *)base)->layout, r, plan);
     gpus_open(devices_of(base), r, plan);
 }
 
@@ -48,19 +44,15 @@ static void run(backend *base, request *r) {
     if ((double)r->work.count > MOST_PLACES)
         bad_input("a run on the device takes at most %.0f systems", MOST_PLACES);
     device_call(devices->each->device, wait_for_stream, r->stream);
-    layout_reconsider(&self->stream.layout, r, NULL);
-    gpus_run(devices, r, NULL);
+    gpus_run_in_place(devices, r);
 }
 
 backend *cuda_backend(arena *memory, const problem *p, placement where) {
     cuda_state *self = NEW(memory, cuda_state, 1);
     self->base =
         (backend){.run = run, .stream = &self->stream.base, .name = "cuda", .is_device = true};
-    gpus *devices = gpus_create(memory, &self->base, &self->reordered, where);
-    self->reordered = problem_for_gpu(memory, p);
     self->stream = (cuda_stream){{open_stream, next_block, release_block, close_stream, demand},
-                                 devices,
-                                 layout_choose(memory, devices, where.expected)};
+                                 gpus_create(memory, &self->base, p, where)};
     self->host_columns = column_runner_create(memory, p->sizes.inputs, problem_outputs(p));
     return &self->base;
 }

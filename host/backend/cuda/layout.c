@@ -1,148 +1,60 @@
 #include "backend/cuda/layout.h"
 
-#include <math.h>
-#include <stdlib.h>
+#include "backend/code_size.h"
+#include "backend/teams/team.h"
 
-#include "backend/cache.h"
-#include "backend/emit.h"
-#include "backend/team.h"
-
-enum {
-    FEWEST_UNKNOWNS = 24, /* states times stages, below which no team can win */
-    TRIAL_ATTEMPTS = 16,
-    TRIAL_SYSTEMS = 512 /* for each multiprocessor, which they fill in any layout */
-};
-/* Operations an attempt, summed over the systems. They take some 20 s on a large GPU, which is
- * about what compiling the other candidates does. */
-static const double LONG_RUN = 2e11;
-
-static int length_in_levels(const problem *p, int program) {
-    return is_compiled_for_team(p, program) ? 0 : program_length(&p->model->code, program);
+/* Single precision needs Newton's iteration to make up for its rounding, and one scale for each
+ * state. A constant Jacobian takes a single iteration, a fixed step goes on to rounding level, and
+ * a sensitivity may be of any size beside its state. With more stages than 7, the eigenvectors of
+ * the method are too ill-conditioned. */
+static bool suits_single_precision(const problem *p) {
+    enum { MOST_STAGES = 7 };
+    const shape *n = &p->sizes;
+    return !p->is_double && n->linear == LINEAR_SPARSE && n->adaptive && !n->guided && !n->affine &&
+           !n->sensitivities && n->stages <= MOST_STAGES;
 }
 
-/* A lone thread is slow for its traffic with device memory, which registers spare it. Nor has it
- * much where most of the work is in compiled programs, which a team would share at a loss. */
-static bool suits_teams(const problem *p) {
-    enum { ITERATIONS = 3, TRAFFIC_OF_STATE = 16 }; /* the second in operations of the LU */
-    if (p->sizes.linear != LINEAR_SPARSE) return p->sizes.linear == LINEAR_LIBRARY;
-    if (fits_in_registers(p)) return false;
-    return !is_compiled(p, PROGRAM_rhs, TARGET_GPU) ||
-           !is_compiled(p, PROGRAM_jacobian, TARGET_GPU) ||
-           length_in_levels(p, PROGRAM_rhs) + length_in_levels(p, PROGRAM_jacobian) / ITERATIONS <
-               p->model->lu.ops.count + TRAFFIC_OF_STATE * p->sizes.states;
+static int matrices_of(const scheme *m) { return (m->stages + m->reals) / 2; }
+
+/* Lanes need enough systems on a multiprocessor to beat a crew, which has few but is quick. */
+static bool suits_lanes(const problem *in_lanes) {
+    enum { FEWEST_RESIDENT = 8 };
+    const team_plan *team = in_lanes->team;
+    return !team->spills_over && team->per_block * team->resident >= FEWEST_RESIDENT;
 }
 
-problem suggested_layout(arena *memory, const problem *p, int shared_bytes) {
-    const bool teams = p->layout == LAYOUT_AUTO ? suits_teams(p) : p->layout == LAYOUT_TEAM;
-    return teams ? problem_for_team(memory, p, 0, shared_bytes) : *p;
-}
-
-static bool has_choice(const problem *p) {
-    return p->layout != LAYOUT_THREAD && p->sizes.linear == LINEAR_SPARSE &&
-           p->sizes.states * p->sizes.stages >= FEWEST_UNKNOWNS;
-}
-
-static text keep_size(arena *memory, const char *scratch, void *size) {
-    (void)scratch;
-    text kept = text_create(memory);
-    text_printf(&kept, "%d\n", *(int *)size);
-    return kept;
-}
-
-/* The remembered size, or -1. A `winner` is remembered if there is none. */
-static int remembered(const gpus *self, arena *scratch, int *winner) {
-    const problem *p = self->problem;
-    const char *key = arena_printf(scratch, "%s %s %d %d\n%s", self->base->hardware,
-                                   LAYOUT_NAMES[p->layout], p->model->code.groups.count,
-                                   p->model->lu.ops.count, kernel_source(scratch, p, TARGET_GPU));
-    const cache_entry entry = cache_get(scratch, key, ".layout", winner ? keep_size : NULL, winner);
-    const int size = entry.path ? (int)strtol(entry.content.data, NULL, 10) : -1;
-    arena_reset(scratch);
-    return size;
-}
-
-layout_choice layout_choose(arena *memory, gpus *devices, int64_t expected) {
-    const problem *p = devices->problem;
-    arena *scratch = arena_child(memory);
-    const int size = has_choice(p) ? remembered(devices, scratch, NULL) : -1;
-    gpus_adopt(devices,
-               size >= 0
-                   ? size
-                   : suggested_layout(scratch, p, devices->each->device->shared_bytes).sizes.team);
-    arena_reset(scratch);
-    return (layout_choice){devices, scratch, size >= 0 || !has_choice(p), expected, 0};
-}
-
-static int only_cancels(void *user, int64_t done, int64_t total) {
-    const request *r = user;
-    (void)done, (void)total;
-    return r->watch->callback(r->watch->user, r->finished, r->work.count);
-}
-
-/* The first attempts of the first systems, whose results go nowhere. A first launch is short and
- * finds the device cold, so the second run counts. */
-static double time_trial(const layout_choice *choice, const request *r, const stream_plan *plan,
-                         int64_t count) {
-    gpus *self = choice->devices;
-    watcher watch = {r->watch->callback ? only_cancels : NULL, (void *)r, r->watch->period, 0};
-    stream_plan shortened = plan ? *plan : (stream_plan){0};
-    shortened.count = count;
-    shortened.block = shortened.digested = 0;
-    for (int round = 0; round < 2; round++) {
-        request trial = *r;
-        trial.watch = &watch;
-        trial.work.count = count;
-        trial.work.max_steps = TRIAL_ATTEMPTS;
-        trial.work.steps = fmin(trial.work.steps, TRIAL_ATTEMPTS);
-        if (!plan)
-            trial.work.outputs = NEW(choice->scratch, column, problem_outputs(self->problem));
-        gpus_run(self, &trial, plan ? &shortened : NULL);
+static problem in_team(arena *memory, const problem *p, int shared_bytes) {
+    if (p->layout == LAYOUT_LANES && !can_unroll_for_lanes(p))
+        bad_input("--layout lanes: %s; use --layout warps",
+                  p->sizes.linear == LINEAR_SPARSE ? "this model is too large to be unrolled"
+                                                   : "it does not go with a library's LU");
+    if (p->layout != LAYOUT_WARPS && can_unroll_for_lanes(p)) {
+        const problem in_lanes = problem_in_lanes(memory, p, shared_bytes);
+        if (p->layout == LAYOUT_LANES || suits_lanes(&in_lanes)) return in_lanes;
     }
-    return self->base->kernel_seconds;
+    return problem_in_warps(memory, p, shared_bytes);
 }
 
-static int fastest_layout(const layout_choice *choice, const request *r, const stream_plan *plan,
-                          int64_t count) {
-    gpus *self = choice->devices;
-    const int team = problem_for_team(choice->scratch, self->problem, 0,
-                                      self->each->device->shared_bytes)
-                         .sizes.team,
-              candidates[] = {self->size, self->size ? 0 : team, team / 2, 2 * team};
-    int best = self->size;
-    double least = INFINITY;
-    for (int k = 0; k < COUNT(candidates); k++) {
-        const int size = candidates[k];
-        if (size ? size < SMALLEST_TEAM || size > LARGEST_TEAM
-                 : self->problem->layout == LAYOUT_TEAM)
-            continue;
-        gpus_adopt(self, size);
-        const double seconds = time_trial(choice, r, plan, count);
-        if (seconds < least) best = size;
-        least = fmin(least, seconds);
-    }
-    return best;
+/* With fewer states, most of a team would idle, and a lone thread's arrays stay in the caches. */
+static bool suits_one_thread(const problem *p) {
+    enum { FEWEST_TEAM_STATES = 4 };
+    if (p->sizes.linear != LINEAR_SPARSE) return p->sizes.linear == LINEAR_DENSE;
+    return fits_in_registers(p) ||
+           (p->sizes.states < FEWEST_TEAM_STATES && is_all_compiled(p, TARGET_GPU));
 }
 
-/* Whether the source has so many systems now, as a trial cannot wait for more. */
-static bool has_ready(const system_source *source, int64_t count) {
-    for (system_range next = {0, 0}; count > 0; count -= next.count) {
-        next = source->range_from(source->user, next.first + next.count);
-        if (next.count <= 0) return false;
-    }
-    return true;
+problem lay_out_for_gpu(arena *memory, const problem *p, int shared_bytes) {
+    problem chosen = *p;
+    const bool is_lone =
+        p->layout == LAYOUT_AUTO ? suits_one_thread(p) : p->layout == LAYOUT_THREAD;
+    chosen.sizes.mixed = suits_single_precision(p) && (!is_lone || fits_in_registers(p));
+    chosen.sizes.matrices =
+        GREATER(matrices_of(&p->first), p->sizes.guided ? matrices_of(&p->second) : 0);
+    return is_lone ? chosen : in_team(memory, &chosen, shared_bytes);
 }
 
-void layout_reconsider(layout_choice *choice, const request *r, const stream_plan *plan) {
-    gpus *self = choice->devices;
-    const int64_t count =
-        (int64_t)TRIAL_SYSTEMS * self->each->device->multiprocessors * self->count;
-    choice->asked += r->work.count;
-    if (choice->is_final || r->work.retries_only || r->work.count < count ||
-        (double)GREATER(choice->expected, choice->asked) * problem_cost(self->problem) < LONG_RUN ||
-        (plan && !has_ready(&plan->source, count)))
-        return;
-    choice->is_final = true;
-    int winner = fastest_layout(choice, r, plan, count);
-    gpus_adopt(self, winner);
-    remembered(self, choice->scratch, &winner);
+const char *layout_name(const problem *laid_out) {
+    return LAYOUT_NAMES[laid_out->sizes.crew ? LAYOUT_WARPS
+                        : laid_out->team     ? LAYOUT_LANES
+                                             : LAYOUT_THREAD];
 }

@@ -1,25 +1,14 @@
-/* The choice between one thread and a team for each system.
- *
- * It starts from the counts. A long run times the candidates on its first systems, and the cache
- * remembers the winner. All give bitwise identical results. */
+/* The choice of a layout and a precision. It goes by the model and the kind of device alone, so
+ * that a run is bitwise repeatable there. */
 #ifndef BIRK_BACKEND_CUDA_LAYOUT_H
 #define BIRK_BACKEND_CUDA_LAYOUT_H
 
-#include "backend/cuda/feeding/gpus.h"
+#include "backend/backend.h"
 
-/* The layout that the counts suggest for a problem_for_gpu(). */
-problem suggested_layout(arena *memory, const problem *p, int shared_bytes);
+/* For a device whose blocks may use up to `shared_bytes` of shared memory. */
+problem lay_out_for_gpu(arena *memory, const problem *p, int shared_bytes);
 
-typedef struct {
-    gpus *devices;
-    arena *scratch;
-    bool is_final;
-    int64_t expected, asked; /* systems, over all runs */
-} layout_choice;
-
-/* Gives the devices the layout to start with. */
-layout_choice layout_choose(arena *memory, gpus *devices, int64_t expected);
-/* May change it before a run. `plan` is NULL for arrays on the device. */
-void layout_reconsider(layout_choice *choice, const request *r, const stream_plan *plan);
+/* "thread", "lanes" or "warps". */
+const char *layout_name(const problem *laid_out);
 
 #endif

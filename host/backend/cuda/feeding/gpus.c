@@ -5,7 +5,7 @@
 #include <time.h>
 
 #include "backend/cuda/driver/toolkit.h"
-#include "backend/team.h"
+#include "backend/cuda/layout.h"
 #include "base/file.h"
 #include "base/module.h"
 
@@ -86,10 +86,8 @@ static void fill_rings(gpus *self, const stream_plan *plan) {
     for (int k = 0; k < self->count; k++) device_call(self->each[k].device, begin, &self->each[k]);
 }
 
-/* A change of layout that failed may have left a device without one, so each run adopts it anew. */
 void gpus_open(gpus *self, const request *r, const stream_plan *plan) {
     shared_queue *queue = &self->queue;
-    gpus_adopt(self, self->size);
     self->request = *r;
     self->in_place = !plan;
     self->delivered = queue->next = queue->cursor = 0;
@@ -181,15 +179,8 @@ int64_t gpus_demand(gpus *self, int64_t given) {
     return is_short ? self->block : 0;
 }
 
-void gpus_run(gpus *self, request *r, const stream_plan *plan) {
-    gpus_open(self, r, plan);
-    while (plan && self->delivered < plan->count) {
-        report_progress(self);
-        self->delivery.from = wait_for_next(self, r->watch->period);
-        if (!self->delivery.from) continue;
-        self->delivered += feeder_oldest(self->delivery.from)->systems.count;
-        gpus_release(self);
-    }
+void gpus_run_in_place(gpus *self, request *r) {
+    gpus_open(self, r, NULL);
     while (!pool_wait(self->pool, r->watch->period)) report_progress(self);
     if (self->queue.cancelled) report_progress(self);
     gpus_close(self);
@@ -201,7 +192,7 @@ static void set_up(void *context) {
     gpu *g = context;
     g->feeder.queue = &g->all->queue;
     g->feeder.ring = ring_create(
-        g->memory, engine_create(g->memory, g->device, &g->laid_out, g->code, g->thrust),
+        g->all->memory, engine_create(g->all->memory, g->device, &g->laid_out, g->code, g->thrust),
         GREATER(1, g->all->host_threads / g->all->count));
 }
 
@@ -213,32 +204,16 @@ static const thrust_calls *thrust_for(arena *memory, const device *d) {
     return module ? library_symbol(module, "birk_thrust") : NULL;
 }
 
-/* All that can fail for want of a compiler comes before the old layout is given up. */
-static void lay_out(gpus *self, gpu *g, int size) {
-    arena *memory = arena_child(self->memory), *old = g->memory;
+static void load_kernel(gpus *self, gpu *g, const problem *p) {
+    backend *base = self->base;
     const double start = seconds_now();
-    const problem laid_out =
-        size ? problem_for_team(memory, self->problem, size, g->device->shared_bytes)
-             : *self->problem;
-    g->code = gpu_compile(memory, &laid_out, g->device->capability, false);
-    self->base->compile_seconds += seconds_now() - start;
-    if (old) arena_reset(old);
-    g->memory = memory;
-    g->laid_out = laid_out;
-    g->feeder.ring = NULL;
+    g->laid_out = lay_out_for_gpu(self->memory, p, g->device->shared_bytes);
+    g->code = gpu_compile(self->memory, &g->laid_out, g->device->capability, false);
+    base->compile_seconds += seconds_now() - start;
     device_call(g->device, set_up, g);
-    if (g->code.note) self->base->note = arena_printf(self->memory, "%s", g->code.note);
-}
-
-void gpus_adopt(gpus *self, int size) {
-    int lanes = 0;
-    for (gpu *g = self->each; g < self->each + self->count; g++) {
-        if (!g->feeder.ring || g->laid_out.sizes.team != size) lay_out(self, g, size);
-        lanes += g->feeder.ring->engine->most_slots;
-    }
-    self->size = size;
-    self->base->lanes = lanes;
-    self->base->layout = LAYOUT_NAMES[size ? LAYOUT_TEAM : LAYOUT_THREAD];
+    if (g->code.note) base->note = g->code.note;
+    base->lanes += g->feeder.ring->engine->most_slots;
+    base->layout = LAYOUT_NAMES[g->laid_out.team ? LAYOUT_TEAM : LAYOUT_THREAD];
 }
 
 static void open_gpu(gpus *self, gpu *g, int ordinal) {
@@ -258,7 +233,6 @@ gpus *gpus_create(arena *memory, backend *base, const problem *p, placement wher
     *self = (gpus){
         .base = base,
         .memory = memory,
-        .problem = p,
         .each = NEW(memory, gpu, ordinals.count),
         .count = ordinals.count,
         .host_threads = where.threads,
@@ -271,6 +245,7 @@ gpus *gpus_create(arena *memory, backend *base, const problem *p, placement wher
     base->threads = ordinals.count;
     base->hardware = names.data;
     base->simulated = strstr(names.data, "stand-in") != NULL;
+    for (int k = 0; k < ordinals.count; k++) load_kernel(self, &self->each[k], p);
     self->pool = pool_create(memory, ordinals.count);
     return self;
 }

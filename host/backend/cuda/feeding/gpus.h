@@ -8,7 +8,6 @@ typedef struct gpus gpus;
 
 typedef struct {
     gpus *all;
-    arena *memory; /* of its layout */
     problem laid_out;
     const device *device;
     const thrust_calls *thrust; /* or NULL */
@@ -20,10 +19,8 @@ typedef struct {
 struct gpus {
     backend *base; /* where the figures of a run go */
     arena *memory;
-    const problem *problem; /* without a layout */
     gpu *each;
     int count, host_threads;
-    int size; /* of the teams, or 0 */
     pool *pool;
 
     /* Of the run in hand. */
@@ -35,10 +32,8 @@ struct gpus {
     delivery delivery;
 };
 
-/* Opens the devices. They cannot run before gpus_adopt(). */
+/* Opens the devices. Each gets the layout that suits it. */
 gpus *gpus_create(arena *memory, backend *base, const problem *p, placement where);
-/* Changes to teams of this size, or with 0 to lone threads. */
-void gpus_adopt(gpus *self, int size);
 
 /* These do what the functions of a block_stream do. */
 void gpus_open(gpus *self, const request *r, const stream_plan *plan);
@@ -47,8 +42,7 @@ void gpus_release(gpus *self);
 void gpus_close(gpus *self);
 int64_t gpus_demand(gpus *self, int64_t given);
 
-/* Solves all systems and fetches nothing. Without a plan, the request's columns are on the device.
- */
-void gpus_run(gpus *self, request *r, const stream_plan *plan);
+/* For a request whose columns are on the device. */
+void gpus_run_in_place(gpus *self, request *r);
 
 #endif

@@ -1,0 +1,47 @@
+/* What a kernel's source says about its team. */
+#include "backend/teams/team.h"
+
+/* Where `registers` is shared, so is every shorter array, but a program may write a longer one. */
+static bool are_outputs_shared(const team_plan *team) {
+    return is_shared(team, "jacobian") && is_shared(team, "stage_f") && is_shared(team, "f1") &&
+           is_shared(team, "trial_f") && is_shared(team, "start_poles");
+}
+
+/* The compiler is asked to leave registers for all blocks that shared memory holds, down to a
+ * number with which the stepper does not spill. */
+static int wanted_blocks(const problem *p) {
+    enum { REGISTERS = 65536, FEWEST_REGISTERS = 128 };
+    const int most = REGISTERS / (FEWEST_REGISTERS * WARP * p->sizes.crew);
+    return p->team->resident < most ? p->team->resident : most;
+}
+
+static void emit_crew(text *out, const problem *p) {
+    const team_plan *team = p->team;
+    const crew_program *f = &team->stage_program;
+    const packed_lu *lu = &team->lu;
+    text_printf(out, "#define IN_CREW\n#define KERNEL_BOUNDS __launch_bounds__(%d, %d)\n",
+                WARP * p->sizes.crew, wanted_blocks(p));
+    text_printf(out, "#define FRAMES_ARE_SHARED %d\n#define OUTPUTS_ARE_SHARED %d\n",
+                is_shared(team, "registers"), are_outputs_shared(team));
+    text_printf(out, "#define STAGE_PROGRAM {%d, 1, %d, %d}\n#define STAGE_FRAME %d\n",
+                f->packed.start, f->inputs, f->held, f->packed.cells);
+    text_printf(out,
+                "#define LU_INDEX_BITS %d\n#define LU_FACTOR_START %d\n#define LU_SOLVE_START %d\n"
+                "#define LU_FACTOR_PASSES %d\n#define LU_FORWARD_PASSES %d\n"
+                "#define LU_BACKWARD_PASSES %d\n",
+                GREATER(lu->index_bits, 16), lu->factor_start, lu->solve_start, lu->factor_passes,
+                lu->forward_passes, lu->backward_passes);
+    emit_pass_shapes(out, team->packer);
+}
+
+void emit_team(text *out, const problem *p) {
+    const team_plan *team = p->team;
+    text_printf(out,
+                "#define IN_TEAM\n#define TEAMS %d\n#define TEAM_REALS %d\n"
+                "#define SLOT_ARRAY_REALS %lldLL\n",
+                team->per_block, team->shared_reals, team->slot_reals);
+    FOR_EACH (one, team->arrays)
+        text_printf(out, "#define SHARED_AT_%s %d\n#define SLOT_AT_%s %lldLL\n", one->name,
+                    one->shared_place, one->name, one->slot_place);
+    if (p->sizes.crew) emit_crew(out, p);
+}

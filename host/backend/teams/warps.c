@@ -1,0 +1,99 @@
+/* Lays a problem out with a warp for each stage. A block is one such crew. */
+#include <math.h>
+
+#include "backend/code_size.h"
+#include "backend/teams/team.h"
+#include "lu/symbolic.h"
+
+enum { SMALLEST_CREW = 3, LARGEST_CREW = 8 };
+
+/* An attempt assembles the matrices, factors them once, and solves some five times. */
+static double attempt_cost(const packed_lu *lu) {
+    enum { SOLVES = 5 };
+    return lu->entries / 2.0 + lu->factor_cost + SOLVES * lu->solve_cost;
+}
+
+/* Tries each size of the inverted block. Returns the cheapest one's cost. */
+static double choose_block(arena *memory, const symbolic_lu *lu, int n, int *best) {
+    arena *scratch = arena_child(memory);
+    double least = INFINITY;
+    for (int size = LARGEST_INVERTED_BLOCK; size > -INVERTED_BLOCK_STEP;
+         size -= INVERTED_BLOCK_STEP, arena_reset(scratch)) {
+        if (size > n) continue;
+        const packed_lu packed = pack_lu(scratch, lu, n, GREATER(size, 0));
+        if (attempt_cost(&packed) >= least) continue;
+        least = attempt_cost(&packed);
+        *best = packed.trailing;
+    }
+    return least;
+}
+
+/* A chain of dependent pivots takes a pass for each, so more fill may pay if it shortens them. */
+static packed_lu plan_lu(arena *memory, const problem *p) {
+    enum { MOST_DEPTH_WEIGHT = 256 };
+    const int n = p->sizes.states;
+    arena *scratch = arena_child(memory);
+    symbolic_lu best = p->model->lu;
+    int block = 0;
+    double least = choose_block(scratch, &best, n, &block);
+    for (int weight = 1; weight <= MOST_DEPTH_WEIGHT; weight *= 4) {
+        const symbolic_lu lu =
+            symbolic_lu_create(scratch, n, p->model->positions, p->sizes.entries, weight);
+        int its_block = 0;
+        const double cost = lu.ops.count ? choose_block(scratch, &lu, n, &its_block) : INFINITY;
+        if (cost < least) best = lu, block = its_block, least = cost;
+        if (cost > 1.5 * least) break;
+    }
+    const packed_lu packed = pack_lu(memory, &best, n, block);
+    arena_reset(scratch);
+    return packed;
+}
+
+static crew_program pack(const problem *p, packer *into, int program, int warps) {
+    const programs *all = &p->model->code;
+    crew_program made = {0};
+    for (int k = all->start[program]; k < all->start[program + 1]; k++) {
+        const instruction *at = &all->instructions.items[k];
+        if (at->op == OP_state) made.inputs = GREATER(made.inputs, at->a + 1);
+        if (at->op == OP_held) made.held = GREATER(made.held, at->a + 1);
+    }
+    made.packed = pack_program(into, program, made.inputs, made.held, warps);
+    return made;
+}
+
+/* Returns the cells of all frames. Only what runs once in an attempt is worth the block barriers of
+ * being dealt over the warps. */
+static int pack_programs(arena *memory, const problem *p, team_plan *team) {
+    team->packer = packer_create(memory, &p->model->code);
+    team->stage_program = team->programs[PROGRAM_rhs] = pack(p, team->packer, PROGRAM_rhs, 1);
+    team->programs[PROGRAM_jacobian] = pack(p, team->packer, PROGRAM_jacobian, p->sizes.crew);
+    int cells = p->sizes.crew * team->stage_program.packed.cells;
+    for (int k = 0; k < PROGRAM_COUNT; k++) {
+        if (!team->programs[k].packed.warps && !is_compiled(p, k, TARGET_GPU))
+            team->programs[k] = pack(p, team->packer, k, k == PROGRAM_partials ? p->sizes.crew : 1);
+        cells = GREATER(cells, team->programs[k].packed.cells);
+    }
+    return cells;
+}
+
+problem problem_in_warps(arena *memory, const problem *p, int shared_bytes) {
+    team_plan *team = NEW(memory, team_plan, 1);
+    problem laid_out = *p;
+    shape *sizes = &laid_out.sizes;
+    laid_out.team = team;
+    sizes->team = WARP;
+    sizes->crew =
+        GREATER(sizes->stages < LARGEST_CREW ? sizes->stages : LARGEST_CREW, SMALLEST_CREW);
+    sizes->registers = pack_programs(memory, &laid_out, team);
+    if (sizes->linear == LINEAR_SPARSE) {
+        team->lu = plan_lu(memory, p);
+        sizes->factor_entries = team->lu.entries;
+        sizes->trailing = team->lu.trailing;
+    }
+    /* The staged path's launches are too short to repay loading arrays into shared memory. */
+    place_team_arrays(memory, &laid_out, team,
+                      sizes->linear == LINEAR_LIBRARY ? 0 : shared_bytes / (int)sizeof(double));
+    team->per_block = 1;
+    team->resident = resident_blocks(shared_bytes, team->shared_reals);
+    return laid_out;
+}

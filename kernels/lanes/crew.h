@@ -1,0 +1,41 @@
+/* A crew is a block of warps that share one system, with a warp for each stage.
+ *
+ * The first warp is the system's team: it alone runs the stepper, and needs only warp barriers for
+ * that. The others wait in share_task() until it posts a task, which all then do together. So the
+ * stepper's scalar work is done once, and a task costs two block barriers. driver/tasks.h has the
+ * tasks. */
+#ifndef BIRK_KERNELS_LANES_CREW_H
+#define BIRK_KERNELS_LANES_CREW_H
+
+#include "state.h"
+
+enum { TASK_DISMISS, TASK_STAGES, TASK_PROGRAM, TASK_FACTOR, TASK_SOLVE };
+
+/* It lies at the start of the shared memory. */
+struct task {
+    int kind;
+    bool is_second, is_single; /* the scheme, and the precision of the LU */
+    int start;                 /* of a program in the table, */
+    vec out;                   /* and its outputs */
+    real t, h, t_end;          /* of the attempt */
+};
+static_assert(sizeof(task) <= TASK_REALS * sizeof(double));
+
+KERNEL int own_warp(void) { return threadIdx.x / WARP; }
+KERNEL void crew_wait(void) { __syncthreads(); }
+
+#define EACH_WARP(j, count) ROLLED for (int j = own_warp(); j < (count); j += CREW)
+#define EACH_IN_CREW(k, count) \
+    _Pragma("unroll 2") for (int k = threadIdx.x; k < (count); k += CREW * WARP)
+
+/* Returns false once the crew is dismissed. All warps must meet at the same barrier instructions,
+ * which one copy of the function ensures. */
+OUTLINED bool share_task(const job *work, double *slot);
+
+KERNEL void call_crew(state *s, task posted) {
+    posted.t = s->now.t, posted.h = s->step.h, posted.t_end = s->step.t_end;
+    if (is_leader()) *(task *)block_memory = posted;
+    share_task(s->work, s->slot);
+}
+
+#endif

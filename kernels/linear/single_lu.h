@@ -1,0 +1,105 @@
+/* The Newton matrices' LU in single precision; see "Mixed precision" in docs/mathematics.md. Its
+ * unknowns are in units of the states' scales. */
+#ifndef BIRK_KERNELS_LINEAR_SINGLE_LU_H
+#define BIRK_KERNELS_LINEAR_SINGLE_LU_H
+
+#include "linear/sparse_lu.h"
+
+/* The first matrix is real for an odd number of stages, and else complex. */
+#define FIRST_PARTS (FIRST->reals ? 1 : 2)
+
+/* A state's scale is the power of two below its size, or below its expected move if that is larger.
+ * Where neither is known it is a small part of the tolerance. */
+KERNEL void choose_scales(state *s) {
+    const bool guessed = s->now.guess_h != 0.0;
+    EACH (i, STATES) {
+        const real move = guessed ? s->z[(i + 1) * FIRST->stages - 1] : s->step.h * s->f0[i];
+        int size = max(size_bits(s->y[i]), i < DIFFERENTIAL ? size_bits(move) : 0);
+        if (size == 0) size = EXPONENT(UNKNOWN_SCALE_LOG2) + (EXPONENT(0) - s->weight[i].upper);
+        set_scale(s, i, min(max(size, EXPONENT(-1000)), EXPONENT(1000)) & EXPONENT(1024));
+    }
+}
+
+/* The size of a diagonal entry of mu M - h J, but for a factor near mu. */
+KERNEL float diagonal_size(state *s, int i) {
+    return (i < DIFFERENTIAL) + magnitude((float)own_term(s, i));
+}
+
+KERNEL float first_size(state *s, int row) {
+    const float re = magnitude(s->singles[cell_of(FIRST, row, 0)]);
+    return FIRST_PARTS == 1 ? re : re + magnitude(s->singles[cell_of(FIRST, row, 1)]);
+}
+
+/* A pivot must not have grown so that its own entry is lost in it, and a complex one's square must
+ * be in range. */
+KERNEL bool has_tame_pivots(state *s) {
+    bool tame = true;
+    EACH (i, STATES) {
+        const float own = diagonal_size(s, i), inverse = first_size(s, i);
+        tame &= inverse * own > (float)(1 / SINGLE_CONDITION) && inverse > 0x1p-58F;
+    }
+    return !team_any(!tame);
+}
+
+/* Rounding the matrix E by eps changes a correction x by about eps |E^-1| |E| |x|. With G the size
+ * of E's diagonal, the spectral radius of E^-1 G estimates that factor. Unlike the pivots one by
+ * one, it also sees a cancellation that is spread over several of them. This is one round of the
+ * power iteration, whose vector is in s->scaled_weight. It also finds any entry that has
+ * overflowed. */
+KERNEL bool amplifies_rounding(state *s) {
+    bool bounded = true;
+    EACH (i, STATES) {
+        const float x[2] = {diagonal_size(s, i) * s->scaled_weight[i]};
+        put_row(FIRST, FIRST_PARTS, s->singles, UNKNOWN(i), x);
+    }
+    solve_matrices(s, FIRST, FIRST_PARTS, s->singles);
+    EACH (i, STATES) {
+        const float size = first_size(s, UNKNOWN(i));
+        bounded &= size < (float)SINGLE_CONDITION * s->scaled_weight[i];
+        s->scaled_weight[i] = larger(size, 1.0F);
+    }
+    return team_any(!bounded);
+}
+
+/* From s->jacobian. Returns whether single precision is enough for these matrices. The power
+ * iteration starts from the scales, and needs a second round only where those are far too small. */
+KERNEL bool factor_in_single(state *s) {
+    choose_scales(s);
+    factor_matrices(s, FIRST, s->singles);
+    EACH (i, STATES) s->scaled_weight[i] = 1;
+    if (!has_tame_pivots(s) || (amplifies_rounding(s) && amplifies_rounding(s))) return false;
+    EACH (i, STATES) s->scaled_weight[i] = (float)(s->weight[i] * scale_of(s, i));
+    return true;
+}
+
+/* Solves in s->linear with the first matrix. */
+KERNEL void filter_in_single(state *s) {
+    const int blocks = FIRST_PARTS;
+    EACH (i, STATES) {
+        float x[2];
+        EACH_BLOCK(j) x[j] = (float)(s->linear[i * FIRST->stages + j] * inverse_scale_of(s, i));
+        put_row(FIRST, blocks, s->singles, UNKNOWN(i), x);
+    }
+    solve_matrices(s, FIRST, blocks, s->singles);
+    EACH (i, STATES) {
+        float x[2];
+        get_row(FIRST, blocks, s->singles, UNKNOWN(i), x);
+        EACH_BLOCK(j) s->linear[i * FIRST->stages + j] = x[j] * scale_of(s, i);
+    }
+}
+
+/* After a factorisation in double precision. spectrum.h reads the pivots in single precision, and
+ * the first one must keep its sign. */
+KERNEL void round_pivots(state *s) {
+#ifndef IN_TEAM
+    EACH (k, PLANES_REALS) s->singles[k] = 0; /* An old value would take up a register. */
+#endif
+    EACH (i, STATES) {
+        EACH_STAGE (j, FIRST)
+            s->singles[cell_of(FIRST, i, j)] = (float)s->factors[cell_of(FIRST, i, j)];
+        float &first = s->singles[cell_of(FIRST, i, 0)];
+        first = copysignf(larger(magnitude(first), 0x1p-120F), first);
+    }
+}
+
+#endif
