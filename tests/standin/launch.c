@@ -13,7 +13,7 @@ static void run_launch(void *data) {
         standin_fault(CUDA_ERROR_LAUNCH_FAILED, "this launch was told to fail");
     else if (!l->function.entry)
         standin_pretend(l->steps ? l->parameters + l->offsets[0] : NULL,
-                        l->parameters + l->offsets[1], l->shared > 0);
+                        l->parameters + l->offsets[1]);
     else
         run_blocks(l, turn);
 }

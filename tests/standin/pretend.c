@@ -58,19 +58,18 @@ static bool take_turns(const queue *q, const launch *on, held *slots, const int 
     return going;
 }
 
-static void pass_time(const long long *spent, int threads, double pace) {
+static void pass_time(const long long *spent, int threads) {
     double longest = 0;
     for (int k = 0; k < threads; k++) {
         longest = fmax(longest, (double)spent[k]);
         devices[standin_device()].worked += (double)spent[k];
     }
-    longest *= pace;
     devices[standin_device()].elapsed += longest;
     const double seconds = longest * attempt_seconds();
     nanosleep(&(struct timespec){(time_t)seconds, (long)(1e9 * fmod(seconds, 1))}, NULL);
 }
 
-void standin_pretend(const void *work, const void *settings, bool in_teams) {
+void standin_pretend(const void *work, const void *settings) {
     if (!work) return;
     const launch *on = settings;
     const long long attempts = (long long)standin_setting("ATTEMPTS", 0);
@@ -90,7 +89,7 @@ void standin_pretend(const void *work, const void *settings, bool in_teams) {
         q.counters[COUNTER_COUNT + slot->place / (long long)q.work->block * TALLY_COUNT +
                    TALLY_BUSY] += holds;
     }
-    pass_time(spent, on->threads, in_teams ? standin_setting("TEAM_PACE", 1) : 1);
+    pass_time(spent, on->threads);
     free(spent);
 }
 

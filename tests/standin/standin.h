@@ -32,7 +32,7 @@ pose standin_pose(void);
 static inline bool standin_skips(void) { return standin_setting("SKIP", 0) != 0; }
 
 /* In place of birk's stepper, see pretend.c. Its parameters are a job and a launch. */
-void standin_pretend(const void *work, const void *on, bool in_teams);
+void standin_pretend(const void *work, const void *on);
 /* Milliseconds on the current device's clock. */
 double standin_clock(void);
 void standin_report_pretence(void);
