@@ -18,6 +18,6 @@ typedef struct {
     int cells;
 } deal;
 
-deal deal_passes(arena *memory, const forest *f, const pass_plan *plan, int warps);
+deal deal_passes(arena *memory, const forest *f, pass_list passes, int warps);
 
 #endif

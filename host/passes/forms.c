@@ -48,14 +48,36 @@ int operation_cost(int op) {
     return op == OP_cell ? 11 : COST_OF_INSTRUCTION * (INSTRUCTIONS[op] ? INSTRUCTIONS[op] : 120);
 }
 
+static const int COST_OF_SCALE[] = {[TIMES_EXACT] = 8, [TIMES_ANY] = 9};
+
 /* A wider form always costs more, so the cheapest widening of one that fits is itself. */
 static int cost_of(const form_table *all, const form *f) {
-    static const int OF_SCALE[] = {[TIMES_EXACT] = 8, [TIMES_ANY] = 10};
-    int cost = operation_cost(f->op) + OF_SCALE[f->times];
+
+    int cost = operation_cost(f->op) + COST_OF_SCALE[f->times];
     for (int k = 0; k < operand_count(f->op); k++) cost += all->forms.items[f->in[k]].cost;
     return cost;
 }
 
+static void share_cost(const form_table *all, form *f) {
+    enum { OF_OTHERS, OF_COEFFICIENTS };
+    static const int KINDS[TERM_OPS] = {
+        [OP_cell] = 2, [OP_add] = 3, [OP_mul] = 4, [OP_div] = 5, [OP_exp] = 6, [OP_log] = 7};
+    memset(f->shares, 0, sizeof f->shares);
+    f->shares[KINDS[f->op]] = operation_cost(f->op);
+    f->shares[OF_COEFFICIENTS] = COST_OF_SCALE[f->times];
+    for (int k = 0; k < operand_count(f->op); k++)
+        for (int kind = 0; kind < KINDS_OF_COST; kind++)
+            f->shares[kind] += all->forms.items[f->in[k]].shares[kind];
+}
+
+int least_growth(const form_table *all, int wide, int tree) {
+    const int *has = all->forms.items[wide].shares, *needs = all->forms.items[tree].shares;
+    int growth = 0;
+    for (int kind = 0; kind < KINDS_OF_COST; kind++) growth += GREATER(needs[kind] - has[kind], 0);
+    return growth;
+}
+
+int form_count(const form_table *all) { return all->forms.count; }
 form form_at(const form_table *all, int id) { return all->forms.items[id]; }
 
 int form_id(form_table *all, form f) {
@@ -63,6 +85,7 @@ int form_id(form_table *all, form f) {
     const slot *known = find(all, key);
     if (known->is_used) return known->value.form;
     f.cost = cost_of(all, &f);
+    share_cost(all, &f);
     PUSH(all->memory, all->forms, f);
     return remember(all, key, (fitting){.form = all->forms.count - 1}).form;
 }
@@ -139,6 +162,10 @@ static void try_fitting(search *s, form outer, int inner, fitting how) {
                          [TAKES_ONE] = FORM_OF_ONE,
                          [TAKES_ZERO] = FORM_OF_ZERO};
     outer.times = either(outer.times, how.takes_coefficient ? f.times : TIMES_ONE);
+    int least = cost_of(s->all, &outer);
+    for (int k = 0; k < operand_count(outer.op); k++)
+        least += least_growth(s->all, outer.in[k], parts[(int)how.takes[k]]);
+    if (s->how.form != NO_FORM && least >= s->best.cost) return;
     for (int k = 0; k < operand_count(outer.op); k++)
         outer.in[k] = form_widen(s->all, outer.in[k], parts[(int)how.takes[k]]).form;
     offer(s, outer, how);

@@ -11,11 +11,14 @@
  * sign: it fits in 16 bits, and its products do not round. */
 typedef enum { TIMES_ONE, TIMES_MINUS_ONE, TIMES_EXACT, TIMES_ANY } scale;
 
+enum { KINDS_OF_COST = 8 };
+
 typedef struct {
     int op; /* the leaves are OP_cell, and OP_number for the cell of 1 */
     scale times;
     int in[3];
-    int cost; /* in quarters of an instruction */
+    int cost;                  /* in quarters of an instruction */
+    int shares[KINDS_OF_COST]; /* of that cost, each for some operations */
 } form;
 
 enum { NO_FORM = -1, FORM_OF_ONE, FORM_OF_ZERO, FORM_OF_CELL };
@@ -33,6 +36,7 @@ typedef struct {
 typedef struct form_table form_table;
 
 form_table *forms_create(arena *memory);
+int form_count(const form_table *all);
 form form_at(const form_table *all, int id);
 /* Returns the number of a form, whose cost need not be filled in. */
 int form_id(form_table *all, form f);
@@ -45,8 +49,11 @@ int operation_cost(int op);
  * of the result holds only if that is `wide` itself. */
 fitting form_widen(form_table *all, int wide, int tree);
 
+/* A quick lower bound on what that widening adds to the cost. */
+int least_growth(const form_table *all, int wide, int tree);
+
 static inline bool form_fits(form_table *all, int wide, int tree) {
-    return form_widen(all, wide, tree).form == wide;
+    return !least_growth(all, wide, tree) && form_widen(all, wide, tree).form == wide;
 }
 
 #endif

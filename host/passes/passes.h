@@ -4,9 +4,11 @@
  *   terms.h    The program as a graph with numbers and signs on its edges.
  *   trees.h    The graph, cut into trees that meet in the cells of a frame.
  *   forms.h    What a tree computes, and how trees that differ share one form by padding.
+ *   shapes.h   The few shapes that all trees of a program share.
  *   rounds.h   The trees, grouped into passes and ordered.
  *   dealing.h  The passes, dealt to warps, and the cell of each tree's result.
- *   shapes.h   The source of a form, and its rows in the table.
+ *   fields.h   The cells and coefficients of each lane.
+ *   routines.h The source of passes, and their rows in the table.
  *
  * No sum or product is reassociated, so results are bitwise identical to those of compiled code.
  * The one exception is that a term 2^k x of a sum does not overflow on its own. */

@@ -1,179 +1,155 @@
 /* List scheduling from the outputs backwards, so that a value is made late and its cell lives
- * briefly. A tree is ready once all that read it have their passes, and due if to wait would add a
- * round. Each pass starts from the costliest trees that are due, and greedily takes in others that
- * save more than they widen its form. Trees that are not due go only where they fill lanes well. */
+ * briefly. A tree is ready once all that read it have their passes. The deepest of those are due,
+ * since for them to wait adds a round. Others go only in a pass that they fill, or in the lanes
+ * that due trees leave free. */
 #include "passes/rounds.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
-/* What a group saves by leaving, beyond its lanes, as a share of a pass of its own. */
-static const double SHARE_IF_DUE = 0.6;
-static const double SHARE_IF_NOT = 0.15;
-/* A pass that is not due must spend this share of its cost on its trees, and not on padding. */
-static const double LEAST_YIELD = 0.8;
-/* And it starts from at least so many trees of one form. */
-static const double LEAST_SEED = 4;
-/* A known shape serves in place of a new one if it costs at most so many times as much. */
-static const double KNOWN_SHAPE_SLACK = 1.15;
-/* These bound the search for each pass, and the size of a shape. */
-enum { MOST_CANDIDATES = 48, MOST_WIDENED_COST = 200 * COST_OF_INSTRUCTION };
+/* What it is worth to empty a group, beyond the lanes, as a share of a pass of its own. */
+static const double SHARE_IF_DUE = 0.9;
+static const double SHARE_IF_NOT = 0.4;
+
+/* What takes a general routine to the next. */
+enum { COST_OF_DISPATCH = 16 * COST_OF_INSTRUCTION };
 
 typedef struct {
-    pass_shape shape;
-    int cost, depth, tree;
+    pass_shape shape, own;
+    int cost, own_cost; /* of those two */
+    int tree;
+    bool is_due;
 } ready_tree;
 
-/* Ready trees of one shape, which are all due or all not. Those of highest depth come first. */
+/* Ready trees of one shape. Those that are due come first. */
 typedef struct {
     const ready_tree *first;
     int count;
-    bool is_due;
 } group;
 
 typedef struct {
     arena *memory;
     const forest *f;
-    grouping how;
-    pass_plan plan;
+    const pass_shape *shapes;
+    bool is_unrolled;
+    int dispatch;
+    pass_list passes;
     int round;
     int *readers; /* for each tree: the leaves that read it and have no pass yet */
     LIST(ready_tree) ready, next;
     LIST(group) groups;
 } planner;
 
-/* A pass in the making. */
-typedef struct {
-    pass_shape shape;
-    int count, useful_cost;
-    int parts;
-    struct {
-        group *from;
-        const ready_tree *first;
-        int count;
-    } part[PASS_LANES];
-} draft;
-
-int shape_cost(const form_table *forms, pass_shape shape) {
-    static const int OVERHEAD[] = {[TO_CELL] = 18, [TO_OUTPUT] = 19, [TO_CELL | TO_OUTPUT] = 24};
-    return form_at(forms, shape.form).cost + COST_OF_INSTRUCTION * OVERHEAD[shape.sinks];
-}
-
 static void make_ready(planner *p, int id) {
-    const tree *t = &p->f->trees.items[id];
-    const pass_shape shape = {t->form, t->output < 0 ? TO_CELL : TO_OUTPUT};
-    PUSH(p->memory, p->next, (ready_tree){shape, shape_cost(p->f->forms, shape), t->depth, id});
+    const pass_shape shape = p->shapes[id], own = shape_of_tree(&p->f->trees.items[id]);
+    PUSH(p->memory, p->next,
+         (ready_tree){shape, own, shape_cost(p->f->forms, shape), shape_cost(p->f->forms, own), id,
+                      false});
 }
 
 static int costliest_first(const void *first, const void *second) {
     const ready_tree *a = first, *b = second;
-    return a->cost != b->cost               ? b->cost - a->cost
-           : a->shape.form != b->shape.form ? a->shape.form - b->shape.form
-           : a->depth != b->depth           ? b->depth - a->depth
-                                            : b->tree - a->tree;
+    const int keys[] = {
+        b->cost - a->cost,     a->shape.form - b->shape.form, a->shape.sinks - b->shape.sinks,
+        b->is_due - a->is_due, b->own_cost - a->own_cost,     a->own.form - b->own.form};
+    for (int k = 0; k < COUNT(keys); k++)
+        if (keys[k]) return keys[k];
+    return b->tree - a->tree;
 }
 
 static void form_groups(planner *p) {
+    const tree *trees = p->f->trees.items;
+    int deepest = 0;
     p->ready.count = p->groups.count = 0;
-    FOR_EACH (one, p->next) PUSH(p->memory, p->ready, *one);
+    FOR_EACH (one, p->next) deepest = GREATER(deepest, trees[one->tree].depth);
+    FOR_EACH (one, p->next) {
+        one->is_due = trees[one->tree].depth == deepest;
+        PUSH(p->memory, p->ready, *one);
+    }
     p->next.count = 0;
     qsort(p->ready.items, (size_t)p->ready.count, sizeof *p->ready.items, costliest_first);
     FOR_EACH (one, p->ready) {
-        const bool is_due = one->depth == p->round;
-        if (one == p->ready.items || memcmp(&one->shape, &one[-1].shape, sizeof one->shape) != 0 ||
-            is_due != (one[-1].depth == p->round))
-            PUSH(p->memory, p->groups, (group){one, 0, is_due});
+        if (one == p->ready.items || !is_same_shape(one->shape, one[-1].shape))
+            PUSH(p->memory, p->groups, (group){one, 0});
         p->groups.items[p->groups.count - 1].count++;
     }
 }
 
-static int takeable(const draft *d, const group *g) {
-    return d->count + g->count < PASS_LANES ? g->count : PASS_LANES - d->count;
+static int takeable(const pass *made, const group *g) {
+    return made->count + g->count < PASS_LANES ? g->count : PASS_LANES - made->count;
 }
 
-static void take(draft *d, group *g, pass_shape shape) {
-    const int count = takeable(d, g);
-    d->shape = shape;
-    d->part[d->parts].from = g;
-    d->part[d->parts].first = g->first;
-    d->part[d->parts++].count = count;
-    d->count += count;
-    d->useful_cost += count * g->first->cost;
-    g->first += count;
-    g->count -= count;
-}
-
-static void give_back(const draft *d) {
-    for (int k = 0; k < d->parts; k++) {
-        d->part[k].from->first -= d->part[k].count;
-        d->part[k].from->count += d->part[k].count;
-    }
-}
-
-static bool all_fit(const planner *p, const draft *d, int form) {
-    for (int k = 0; k < d->parts; k++)
-        if (!form_fits(p->f->forms, form, d->part[k].first->shape.form)) return false;
+/* Whether the trees that the pass has, and those that it would take from a group, fit a shape. */
+static bool all_fit(const planner *p, pass_shape shape, const pass *made, const group *g) {
+    for (int k = 0; k < takeable(made, g); k++)
+        if (!shape_fits(p->f->forms, shape, g->first[k].own)) return false;
+    for (int k = 0; k < made->count; k++)
+        if (!shape_fits(p->f->forms, shape, shape_of_tree(&p->f->trees.items[made->trees[k]])))
+            return false;
     return true;
 }
 
-static double saving(const draft *d, const group *g) {
-    const int taken = takeable(d, g);
-    const double lanes = (double)taken / PASS_LANES, left_behind = g->count % PASS_LANES,
-                 share = g->is_due ? SHARE_IF_DUE : SHARE_IF_NOT;
-    const double emptied = left_behind ? fmin(taken / left_behind, 1) : 0;
-    return g->first->cost * (lanes + share * (1 - lanes) * emptied * emptied);
+/* The narrowest shape at hand for the trees that a pass would take from a group. */
+static pass_shape shape_to_take(const planner *p, const pass *made, const group *g) {
+    if (!p->is_unrolled) return g->first->shape;
+    pass_shape shape = g->first->own;
+    for (int k = 1; k < takeable(made, g) && shape.form != NO_FORM; k++)
+        shape = shape_widen(p->f->forms, shape, g->first[k].own);
+    const group taken = {g->first, takeable(made, g)};
+    const bool is_narrower =
+        shape.form != NO_FORM && shape_cost(p->f->forms, shape) < g->first->cost;
+    return is_narrower && all_fit(p, shape, &(pass){.count = 0}, &taken) ? shape : g->first->shape;
 }
 
-/* Takes in the group that gains most, if any does. */
-static bool take_best(planner *p, draft *d) {
+static void take(pass *made, group *g, pass_shape shape) {
+    made->shape = shape;
+    for (; g->count && made->count < PASS_LANES; g->count--)
+        made->trees[made->count++] = g->first++->tree;
+}
+
+/* Lanes are worth their share of a pass, and more if they spare the group a part-filled one. */
+static double saving(const planner *p, const pass *made, const group *g, pass_shape shape) {
+    const int taken = takeable(made, g), odd = g->count % PASS_LANES;
+    const double lanes = (double)taken / PASS_LANES,
+                 emptied = odd ? fmin((double)taken / odd, 1) : 0,
+                 share = g->first->is_due ? SHARE_IF_DUE : SHARE_IF_NOT;
+    return (shape_cost(p->f->forms, shape) + p->dispatch) *
+           (lanes + share * (1 - lanes) * emptied * emptied);
+}
+
+/* Fills free lanes from the group with which the pass gains most, if there is one. */
+static bool take_best(planner *p, pass *made) {
     form_table *forms = p->f->forms;
-    const int cost = shape_cost(forms, d->shape);
+    const int cost = shape_cost(forms, made->shape);
     group *best = NULL;
-    pass_shape best_shape = d->shape;
+    pass_shape best_shape = made->shape;
     double best_gain = 0;
-    int tried = 0;
     FOR_EACH (g, p->groups) {
-        if (!g->count || (!p->how.widens && g->first->shape.form != d->shape.form)) continue;
-        const double saved = saving(d, g);
-        if (saved - GREATER(g->first->cost - cost, 0) <= best_gain) continue;
-        if (++tried > MOST_CANDIDATES) break;
-        const pass_shape wide = {form_widen(forms, d->shape.form, g->first->shape.form).form,
-                                 d->shape.sinks | g->first->shape.sinks};
-        if (wide.form == NO_FORM) continue;
-        const int wide_cost = shape_cost(forms, wide);
-        if (saved - (wide_cost - cost) > best_gain &&
-            wide_cost <= GREATER(cost, MOST_WIDENED_COST) &&
-            form_fits(forms, wide.form, g->first->shape.form) && all_fit(p, d, wide.form))
-            best = g, best_shape = wide, best_gain = saved - (wide_cost - cost);
+        if (!g->count) continue;
+        const pass_shape other = shape_to_take(p, made, g);
+        const double saved = saving(p, made, g, other);
+        if (saved - least_growth(forms, made->shape.form, g->first->own.form) <= best_gain)
+            continue;
+        const pass_shape choices[] = {
+            made->shape, p->is_unrolled ? shape_widen(forms, made->shape, other) : other};
+        for (const pass_shape *wide = choices; wide < choices + COUNT(choices); wide++) {
+            if (wide->form == NO_FORM) continue;
+            const double gain = saved + cost - shape_cost(forms, *wide);
+            if (gain > best_gain && all_fit(p, *wide, made, g))
+                best = g, best_shape = *wide, best_gain = gain;
+        }
     }
-    if (best) take(d, best, best_shape);
+    if (best) take(made, best, best_shape);
     return best;
 }
 
-static pass_shape settle_shape(planner *p, const draft *d) {
-    const int cost = shape_cost(p->f->forms, d->shape);
-    const pass_shape *best = NULL;
-    double least = cost * KNOWN_SHAPE_SLACK;
-    FOR_EACH (known, p->plan.shapes) {
-        const int other = shape_cost(p->f->forms, *known);
-        if (other >= cost && other < least && !(d->shape.sinks & ~known->sinks) &&
-            all_fit(p, d, known->form))
-            best = known, least = other;
-    }
-    if (best) return *best;
-    PUSH(p->memory, p->plan.shapes, d->shape);
-    p->plan.new_code += cost;
-    return d->shape;
-}
-
-static void add_pass(planner *p, const draft *d) {
+static void add_pass(planner *p, group *seed) {
     const forest *f = p->f;
-    pass made = {settle_shape(p, d), .round = p->round};
-    for (int k = 0; k < d->parts; k++)
-        for (int j = 0; j < d->part[k].count; j++)
-            made.trees[made.count++] = d->part[k].first[j].tree;
-    PUSH(p->memory, p->plan.passes, made);
+    pass made = {.round = p->round};
+    take(&made, seed, shape_to_take(p, &made, seed));
+    while (made.count < PASS_LANES && take_best(p, &made)) continue;
+    made.cost = shape_cost(f->forms, made.shape) + p->dispatch;
+    PUSH(p->memory, p->passes, made);
     for (int lane = 0; lane < made.count; lane++) {
         const tree *t = &f->trees.items[made.trees[lane]];
         for (int k = t->first_read; k < t->first_read + t->reads; k++) {
@@ -184,46 +160,38 @@ static void add_pass(planner *p, const draft *d) {
     }
 }
 
-/* Makes passes that start from a group, while that is due or they are worth it. */
-static void drain(planner *p, group *g) {
-    while (g->count && p->plan.new_code <= p->how.most_code) {
-        draft d = {0};
-        take(&d, g, g->first->shape);
-        while (d.count < PASS_LANES && take_best(p, &d)) continue;
-        if (!g->is_due &&
-            d.useful_cost < LEAST_YIELD * PASS_LANES * shape_cost(p->f->forms, d.shape)) {
-            give_back(&d);
-            return;
-        }
-        add_pass(p, &d);
-    }
-}
-
-static void plan_round(planner *p) {
+/* On one warp a round costs nothing, so a part-filled pass waits while another can go. */
+static void plan_round(planner *p, int warps) {
+    const int before = p->passes.count;
+    const bool waits = warps == 1;
     form_groups(p);
     FOR_EACH (g, p->groups)
-        if (g->is_due) drain(p, g);
+        while (!waits && g->count && g->first->is_due) add_pass(p, g);
     FOR_EACH (g, p->groups)
-        if (g->count >= LEAST_SEED) drain(p, g);
+        while (g->count >= PASS_LANES) add_pass(p, g);
+    FOR_EACH (g, p->groups)
+        if (p->passes.count == before && g->first->is_due) add_pass(p, g);
     FOR_EACH (g, p->groups)
         for (int k = 0; k < g->count; k++) PUSH(p->memory, p->next, g->first[k]);
 }
 
-pass_plan plan_passes(arena *memory, const forest *f, shape_list known, grouping how) {
-    planner p = {memory, f, how, .round = -1, .readers = NEW(memory, int, f->trees.count)};
-    FOR_EACH (shape, known) PUSH(memory, p.plan.shapes, *shape);
+pass_list plan_passes(arena *memory, const forest *f, const pass_shape *shapes, bool is_unrolled,
+                      int warps) {
+    planner p = {memory,
+                 f,
+                 shapes,
+                 is_unrolled,
+                 is_unrolled ? 0 : COST_OF_DISPATCH,
+                 .readers = NEW(memory, int, f->trees.count)};
     FOR_EACH (read, f->reads)
         if (*read >= f->graph->given) p.readers[f->tree_of[*read]]++;
-    for (int id = 0; id < f->trees.count; id++) {
-        p.round = GREATER(p.round, f->trees.items[id].depth);
+    for (int id = 0; id < f->trees.count; id++)
         if (!p.readers[id]) make_ready(&p, id);
+    for (; p.next.count; p.round++) plan_round(&p, warps);
+    for (int k = 0, j = p.passes.count - 1; k < j; k++, j--) {
+        const pass last = p.passes.items[j];
+        p.passes.items[j] = p.passes.items[k];
+        p.passes.items[k] = last;
     }
-    for (; p.round >= 0 && p.plan.new_code <= how.most_code; p.round--) plan_round(&p);
-    pass *passes = p.plan.passes.items;
-    for (int k = 0, j = p.plan.passes.count - 1; k < j; k++, j--) {
-        const pass last = passes[j];
-        passes[j] = passes[k];
-        passes[k] = last;
-    }
-    return p.plan;
+    return p.passes;
 }

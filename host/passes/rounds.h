@@ -3,37 +3,19 @@
 #ifndef BIRK_PASSES_ROUNDS_H
 #define BIRK_PASSES_ROUNDS_H
 
-#include "passes/trees.h"
-
-enum { PASS_LANES = 32 };
-enum { TO_CELL = 1, TO_OUTPUT = 2 };
-
-/* What is compiled once, for any number of passes. */
-typedef struct {
-    int form, sinks;
-} pass_shape;
-typedef LIST(pass_shape) shape_list;
+#include "passes/shapes.h"
 
 typedef struct {
     pass_shape shape;
+    int cost; /* with its dispatch */
     int round;
     int count, trees[PASS_LANES];
 } pass;
+typedef LIST(pass) pass_list;
 
-typedef struct {
-    LIST(pass) passes; /* by their rounds */
-    shape_list shapes; /* those that were known, and then the new ones */
-    int new_code;      /* the cost of the new ones */
-} pass_plan;
-
-/* Of one pass, with its dispatch and its store. */
-int shape_cost(const form_table *forms, pass_shape shape);
-
-typedef struct {
-    bool widens;   /* whether trees of different forms may share a pass */
-    int most_code; /* the plan is given up once its new code passes this */
-} grouping;
-
-pass_plan plan_passes(arena *memory, const forest *f, shape_list known, grouping how);
+/* Returns the passes in their order. Each has one of the trees' `shapes`, unless the program is to
+ * be unrolled: then each has code of its own anyway, and takes the shape that suits it best. */
+pass_list plan_passes(arena *memory, const forest *f, const pass_shape *shapes, bool is_unrolled,
+                      int warps);
 
 #endif

@@ -1,159 +1,132 @@
+/* Greedy clustering. Each family, heaviest first, joins the earlier one with which it gains most,
+ * and sweeps go on until none does. */
 #include "passes/shapes.h"
 
-#include <string.h>
+#include <stdlib.h>
 
-enum { PLACES_IN_WORD = 2 * INTS_IN_WORD, PLACES_OF_DOUBLE = 4 };
+enum { COST_OF_STORE = 5 * COST_OF_INSTRUCTION, COST_OF_MULTIPLE = 2 * COST_OF_INSTRUCTION };
+/* These bound the size of a shape, and the time of a sweep, which is quadratic. */
+enum { MOST_WIDENED_COST = 200 * COST_OF_INSTRUCTION, MOST_FAMILIES = 1500 };
 
-static bool has_field(scale times) { return times == TIMES_EXACT || times == TIMES_ANY; }
+pass_shape shape_of_tree(const tree *t) {
+    return (pass_shape){t->form, (t->term >= 0 ? TO_CELL : 0) + (t->output >= 0 ? TO_OUTPUT : 0) +
+                                     (t->multiple != 1 ? TO_MULTIPLE : 0)};
+}
+
+int shape_cost(const form_table *forms, pass_shape shape) {
+    return form_at(forms, shape.form).cost + (shape.sinks & TO_CELL ? COST_OF_STORE : 0) +
+           (shape.sinks & TO_OUTPUT ? COST_OF_STORE : 0) +
+           (shape.sinks & TO_MULTIPLE ? COST_OF_MULTIPLE : 0);
+}
+
+bool shape_fits(form_table *forms, pass_shape wide, pass_shape other) {
+    return !(other.sinks & ~wide.sinks) && form_fits(forms, wide.form, other.form);
+}
+
+pass_shape shape_widen(form_table *forms, pass_shape wide, pass_shape other) {
+    const int id = form_widen(forms, wide.form, other.form).form;
+    const bool serves =
+        id == wide.form || (id != NO_FORM && form_at(forms, id).cost <= MOST_WIDENED_COST);
+    return (pass_shape){serves ? id : NO_FORM, wide.sinks | other.sinks};
+}
+
+/* At first, the trees of one shape. */
+typedef struct family {
+    pass_shape own, shape; /* of those trees, and of all that have joined */
+    int trees;             /* 0 once it has joined another */
+    bool is_known;
+    double weight;
+    struct family *next, *last; /* of those that have joined */
+} family;
 
 typedef struct {
-    arena *memory;
-    const form_table *forms;
-    row_layout layout;
-    LIST(bool) taken;
-} placer;
+    form_table *forms;
+    double price;
+} market;
 
-/* Takes the first free places that are aligned to their count. */
-static int take_places(placer *p, int count) {
-    for (int first = 0;; first += count) {
-        while (p->taken.count < first + count) PUSH(p->memory, p->taken, false);
-        if (memchr(p->taken.items + first, true, (size_t)count)) continue;
-        memset(p->taken.items + first, true, (size_t)count);
-        return first;
+static double cost_of(const market *m, int shape_cost, int trees, bool is_known) {
+    return shape_cost * ((double)trees / PASS_LANES + (is_known ? 0 : m->price));
+}
+
+static double present_cost(const market *m, const family *a) {
+    return cost_of(m, shape_cost(m->forms, a->shape), a->trees, a->is_known);
+}
+
+static bool members_fit(const market *m, pass_shape shape, const family *a) {
+    for (; a; a = a->next)
+        if (!shape_fits(m->forms, shape, a->own)) return false;
+    return true;
+}
+
+/* Lets `guest` join one of the families before it, if that gains. A known shape never widens. */
+static bool join_best(const market *m, family **order, family *guest) {
+    family *best = NULL;
+    pass_shape best_shape = guest->shape;
+    double best_gain = 0;
+    for (family *host; (host = *order++) != guest;) {
+        if (!host->trees && !host->is_known) continue;
+        const int trees = host->trees + guest->trees,
+                  growth = least_growth(m->forms, host->shape.form, guest->shape.form);
+        const double apart = present_cost(m, host) + present_cost(m, guest);
+        if ((host->is_known && growth) ||
+            apart - cost_of(m, shape_cost(m->forms, host->shape) + growth, trees, host->is_known) <=
+                best_gain)
+            continue;
+        const pass_shape wide = shape_widen(m->forms, host->shape, guest->shape);
+        if (wide.form == NO_FORM || (host->is_known && !is_same_shape(wide, host->shape))) continue;
+        const double gain = apart - cost_of(m, shape_cost(m->forms, wide), trees, host->is_known);
+        if (gain > best_gain && members_fit(m, wide, guest) && members_fit(m, wide, host))
+            best = host, best_shape = wide, best_gain = gain;
     }
+    if (!best) return false;
+    best->shape = best_shape;
+    best->trees += guest->trees;
+    best->last->next = guest;
+    best->last = guest->last;
+    guest->trees = 0;
+    return true;
 }
 
-static void place_cells(placer *p, int id) {
-    const form f = form_at(p->forms, id);
-    if (f.op == OP_cell) PUSH(p->memory, p->layout.cells, take_places(p, 1 + p->layout.is_wide));
-    for (int k = 0; k < operand_count(f.op); k++) place_cells(p, f.in[k]);
+static int heaviest_first(const void *first, const void *second) {
+    const family *a = *(family *const *)first, *b = *(family *const *)second;
+    return a->is_known != b->is_known ? b->is_known - a->is_known
+           : a->weight != b->weight   ? (a->weight < b->weight) - (a->weight > b->weight)
+                                      : (a > b) - (a < b);
 }
 
-static void place_coefficients(placer *p, int id) {
-    const form f = form_at(p->forms, id);
-    if (has_field(f.times))
-        PUSH(p->memory, p->layout.coefficients,
-             take_places(p, f.times == TIMES_ANY ? PLACES_OF_DOUBLE : 1));
-    for (int k = 0; k < operand_count(f.op); k++) place_coefficients(p, f.in[k]);
-}
-
-/* The first word is fetched ahead, so it has what is needed first: the cells. */
-row_layout lay_out_row(arena *memory, const form_table *forms, pass_shape shape, bool is_wide,
-                       int code) {
-    placer p = {memory, forms, .layout = {shape, code, .is_wide = is_wide}};
-    take_places(&p, 1); /* for the code */
-    if (shape.sinks & TO_CELL) p.layout.to_cell = take_places(&p, 1 + is_wide);
-    if (shape.sinks & TO_OUTPUT) p.layout.to_output = take_places(&p, 1 + is_wide);
-    place_cells(&p, shape.form);
-    place_coefficients(&p, shape.form);
-    p.layout.words = (p.taken.count + PLACES_IN_WORD - 1) / PLACES_IN_WORD;
-    return p.layout;
-}
-
-/* A walk through a form, which meets the fields in the order of the layout's lists. */
-typedef struct {
-    const form_table *forms;
-    const row_layout *layout;
-    int cells, coefficients;
-} walk;
-
-static int next_coefficient(walk *w) { return w->layout->coefficients.items[w->coefficients++]; }
-
-#define OPERATION_NAME(name, operands) [OP_##name] = "op_" #name,
-
-/* The coefficients are typed, so that the kernel's overloads fuse an exact one into a sum. */
-static void emit_form(text *out, walk *w, int id) {
-    static const char *const NAMES[TERM_OPS] = {
-        [OP_table] = "p.table", [OP_square] = "squared", OPERATIONS(OPERATION_NAME)};
-    const form f = form_at(w->forms, id);
-    if (has_field(f.times))
-        text_printf(out, "r.%s(%d, ", f.times == TIMES_ANY ? "times" : "exactly_times",
-                    next_coefficient(w));
-    if (f.times == TIMES_MINUS_ONE) text_add(out, "op_neg(");
-    if (f.op == OP_number) text_add(out, "1.0");
-    if (f.op == OP_cell) text_printf(out, "x%d", w->cells++);
-    for (int k = 0; k < operand_count(f.op); k++) {
-        text_printf(out, k ? ", " : "%s(", f.op == OP_add ? "plus" : NAMES[f.op]);
-        emit_form(out, w, f.in[k]);
+static void cluster(arena *memory, const market *m, family *all, int count) {
+    family **order = NEW(memory, family *, count);
+    for (int k = 0; k < count; k++) order[k] = all[k].last = &all[k];
+    for (bool has_changed = true; has_changed;) {
+        for (int k = 0; k < count; k++) all[k].weight = present_cost(m, &all[k]);
+        qsort(order, (size_t)count, sizeof *order, heaviest_first);
+        has_changed = false;
+        for (int k = 0; k < count; k++)
+            if (order[k]->trees && !order[k]->is_known)
+                has_changed |= join_best(m, order, order[k]);
     }
-    if (operand_count(f.op)) text_add(out, ")");
-    if (f.times != TIMES_ONE) text_add(out, ")");
+    for (int k = 0; k < count; k++)
+        for (family *member = all[k].next; all[k].trees && member; member = member->next)
+            member->shape = all[k].shape;
 }
 
-void emit_shape(text *out, const form_table *forms, const row_layout *layout) {
-    text_printf(out, " \\\n    PASS(%d, %d, %d, %d, %d,", layout->code, layout->words,
-                layout->is_wide, layout->to_cell, layout->to_output);
-    for (int k = 0; k < layout->cells.count; k++)
-        text_printf(out, " LEAF(x%d, %d)", k, layout->cells.items[k]);
-    text_add(out, ", \\\n        ");
-    emit_form(out, &(walk){forms, .layout = layout}, layout->shape.form);
-    text_add(out, ")");
-}
-
-typedef struct {
-    walk w;
-    const forest *f;
-    const int *cell_of;
-    int *words; /* the lane's first */
-} lane_writer;
-
-static void write_field(const lane_writer *l, int place, int count, uint64_t value) {
-    for (int at = place; at < place + count; at++, value >>= 16) {
-        int *word = l->words + at / PLACES_IN_WORD * PASS_LANES * INTS_IN_WORD;
-        word[at % PLACES_IN_WORD / 2] |= (int)((uint32_t)(value & 0xffff) << at % 2 * 16);
+pass_shape *choose_shapes(arena *memory, const forest *f, shape_list known, double price) {
+    enum { KINDS_OF_SINKS = 2 * TO_MULTIPLE };
+    LIST(family) all = {0};
+    int *place = NEW(memory, int, KINDS_OF_SINKS *form_count(f->forms)); /* in `all`, plus 1 */
+    FOR_EACH (shape, known) PUSH(memory, all, (family){*shape, *shape, .is_known = true});
+    FOR_EACH (t, f->trees) {
+        const pass_shape own = shape_of_tree(t);
+        int *at = &place[KINDS_OF_SINKS * own.form + own.sinks];
+        if (!*at) PUSH(memory, all, (family){own, own, .trees = 0}), *at = all.count;
+        all.items[*at - 1].trees++;
     }
-}
-
-static void write_index(const lane_writer *l, int place, int index) {
-    write_field(l, place, 1 + l->w.layout->is_wide, (uint64_t)index);
-}
-
-static void write_coefficient(lane_writer *l, scale times, double coefficient) {
-    uint64_t bits;
-    memcpy(&bits, &coefficient, sizeof bits);
-    if (times == TIMES_ANY) write_field(l, next_coefficient(&l->w), PLACES_OF_DOUBLE, bits);
-    if (times == TIMES_EXACT) write_field(l, next_coefficient(&l->w), 1, bits >> 48);
-}
-
-/* Writes the fields of the form `id` for a branch that fits it. */
-static void write_branch(lane_writer *l, int id, branch b) {
-    const form f = form_at(l->f->forms, id);
-    const fitting how = form_widen(l->f->forms, id, form_of(l->f, b));
-    write_coefficient(l, f.times, how.takes_coefficient ? b.at.coefficient : 1);
-    if (how.takes_coefficient) b.at.coefficient = 1;
-    if (f.op == OP_cell)
-        write_index(l, l->w.layout->cells.items[l->w.cells++],
-                    (int)sizeof(double) * l->cell_of[b.at.term]);
-    for (int k = 0; k < operand_count(f.op); k++) {
-        const branch padding = {{CELL_OF_ONE, how.takes[k] == TAKES_ONE ? 1 : -0.0}, true};
-        write_branch(l, f.in[k],
-                     how.takes[k] < TAKES_TREE    ? operand_of(l->f, b, how.takes[k])
-                     : how.takes[k] == TAKES_TREE ? b
-                                                  : padding);
+    if (all.count - known.count > MOST_FAMILIES) return NULL;
+    if (all.count) cluster(memory, &(market){f->forms, price}, all.items, all.count);
+    pass_shape *shapes = NEW(memory, pass_shape, f->trees.count);
+    for (int k = 0; k < f->trees.count; k++) {
+        const pass_shape own = shape_of_tree(&f->trees.items[k]);
+        shapes[k] = all.items[place[KINDS_OF_SINKS * own.form + own.sinks] - 1].shape;
     }
-}
-
-static int *append_row(arena *memory, int_list *table, int words, int code) {
-    const int start = table->count;
-    for (int k = 0; k < words * PASS_LANES * INTS_IN_WORD; k++)
-        PUSH(memory, *table, k < PASS_LANES * INTS_IN_WORD && k % INTS_IN_WORD == 0 ? code : 0);
-    return table->items + start;
-}
-
-void append_control(arena *memory, int_list *table, int code) {
-    append_row(memory, table, 1, code);
-}
-
-void append_pass(arena *memory, int_list *table, const row_layout *layout, const forest *f,
-                 const pass *p, const int *cell_of) {
-    int *row = append_row(memory, table, layout->words, layout->code);
-    for (int lane = 0; lane < p->count; lane++) {
-        const tree *t = &f->trees.items[p->trees[lane]];
-        lane_writer l = {{f->forms, .layout = layout}, f, cell_of, row + lane * INTS_IN_WORD};
-        if (t->term >= 0)
-            write_index(&l, layout->to_cell, (int)sizeof(double) * cell_of[t->term]);
-        else
-            write_index(&l, layout->to_output, t->output + 1);
-        write_branch(&l, layout->shape.form, root_of(f, t));
-    }
+    return shapes;
 }

@@ -1,35 +1,33 @@
-/* The source of a shape and its rows in the table, which must agree on where each field lies.
- * kernels/program/passes.h describes a row. */
+/* A shape is the code of a pass. Each costs time to compile, room in the instruction cache, and a
+ * pass that is only part full. So trees whose forms are near share one, and pay for the padding. */
 #ifndef BIRK_PASSES_SHAPES_H
 #define BIRK_PASSES_SHAPES_H
 
-#include "base/text.h"
-#include "passes/dealing.h"
+#include "passes/trees.h"
 
-/* The codes of rows that are no passes. Those of shapes follow. */
-enum { CODE_END, CODE_BARRIER, CODE_JUMP, FIRST_SHAPE_CODE };
-/* A row is words of so many ints, for each lane. */
-enum { INTS_IN_WORD = 4 };
+enum { PASS_LANES = 32 };
 
-/* A field's place is counted in 16 bits from the start of a lane's first word. */
+/* Where the results of a pass go. With TO_MULTIPLE, an output has a coefficient of its own. */
+enum { TO_CELL = 1, TO_OUTPUT = 2, TO_MULTIPLE = 4 };
+
 typedef struct {
-    pass_shape shape;
-    int code;
-    bool is_wide; /* whether cells and outputs take 32 bits */
-    int words;
-    int to_cell, to_output;
-    int_list cells, coefficients; /* in the order of a walk through the form, operands last */
-} row_layout;
+    int form, sinks;
+} pass_shape;
+typedef LIST(pass_shape) shape_list;
 
-row_layout lay_out_row(arena *memory, const form_table *forms, pass_shape shape, bool is_wide,
-                       int code);
+static inline bool is_same_shape(pass_shape a, pass_shape b) {
+    return a.form == b.form && a.sinks == b.sinks;
+}
 
-/* Writes the shape's case of the switch in run_passes(), as lines of a macro. */
-void emit_shape(text *out, const form_table *forms, const row_layout *layout);
+pass_shape shape_of_tree(const tree *t);
+/* Of a pass, with its stores but without its dispatch. */
+int shape_cost(const form_table *forms, pass_shape shape);
+bool shape_fits(form_table *forms, pass_shape wide, pass_shape other);
+/* A shape that both fit. Its form is NO_FORM if there is none, or if it would be too large. */
+pass_shape shape_widen(form_table *forms, pass_shape wide, pass_shape other);
 
-void append_pass(arena *memory, int_list *table, const row_layout *layout, const forest *f,
-                 const pass *p, const int *cell_of);
-/* A row of one word, which is the same for all lanes. */
-void append_control(arena *memory, int_list *table, int code);
+/* Returns a shape for each tree, or NULL if they have too many forms. A shape that is not `known`
+ * must save as much as `price` runs of it cost. */
+pass_shape *choose_shapes(arena *memory, const forest *f, shape_list known, double price);
 
 #endif

@@ -1,4 +1,4 @@
-/* A graph of terms, cut into trees. The result of a tree goes to a cell or to an output, and its
+/* A graph of terms, cut into trees. The result of a tree goes to a cell, an output or both, and its
  * leaves are cells. */
 #ifndef BIRK_PASSES_TREES_H
 #define BIRK_PASSES_TREES_H
@@ -6,14 +6,16 @@
 #include "passes/forms.h"
 
 typedef struct {
-    int leaves;    /* the most in a tree; with 1, a tree is one operation in its widest form */
-    int repeats;   /* a product of two cells with up to so many uses is computed at each */
-    bool isolates; /* whether a costly operation always ends its tree */
+    int leaves;      /* the most in a tree; with 1, a tree is one operation in its widest form */
+    int term_leaves; /* the most in a term of a long sum */
+    int repeats;     /* a product of two cells with up to so many uses is computed at each */
+    bool isolates;   /* whether a costly operation always ends its tree */
 } cutting;
 
 typedef struct {
     edge root;
-    int term, output; /* whose value it is; one of them is -1 */
+    int term, output; /* whose value it is, or -1 */
+    double multiple;  /* of its value that the output takes */
     int form;
     int depth;             /* the most trees on a path to it from the inputs */
     int first_read, reads; /* in the forest's list */

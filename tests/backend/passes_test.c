@@ -86,12 +86,12 @@ static void *on_gpu(const bench *b, const void *from, size_t bytes) {
 }
 
 static bench bench_for(const programs *all, const packer *p, bool is_shared) {
-    static const char *const FILES[] = {"lanes/lanes.h", "lanes/maths.h", "program/encoding.h",
+    static const char *const FILES[] = {"program/encoding.h", "lanes/lanes.h", "lanes/maths.h",
                                         "program/passes.h"};
     text source = text_create(memory());
     text_printf(&source,
                 "#define FRAMES_ARE_SHARED %d\n#define OUTPUTS_ARE_SHARED %d\n"
-                "enum { INPUTS = %d, GIVEN = %d, STRIDE = %d };\n",
+                "enum { WARP = 32, INPUTS = %d, GIVEN = %d, STRIDE = %d };\n",
                 is_shared, is_shared, INPUTS, GIVEN, STRIDE);
     emit_pass_shapes(&source, p);
     for (int k = 0; k < COUNT(FILES); k++) add_kernel_file(&source, FILES[k]);

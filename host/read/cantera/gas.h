@@ -29,8 +29,9 @@ static const double COLDEST = 100;
 
 void gas_add_thermo(gas *state);
 
-/* factor * exp(exponent) */
+/* number * factor * exp(exponent) */
 typedef struct {
+    double number;
     int factor, exponent;
 } constant;
 /* rates.c: with the third bodies, in units of kmol and m^3. */

@@ -47,12 +47,12 @@ static int mass_action(const gas *state, int product, share_list orders) {
 
 /* Converts a rate constant to mass fractions. The density scales the forward and the reverse rate
  * alike and moves no equilibrium, so it is frozen in the Jacobian. */
-static int factor_by_mass(const gas *state, int factor, share_list orders) {
+static constant by_mass(const gas *state, constant k, share_list orders) {
     graph *g = state->g;
-    double scale = 1;
+    double scale = k.number;
     FOR_EACH (one, orders) scale /= pow(state->m->species.items[one->index].weight, one->amount);
     const int density = g_binary(g, OP_pow, state->density, g_number(g, total_share(orders) - 1));
-    return g_mul(g, g_scaled(g, scale, factor), g_frozen(g, density));
+    return (constant){1, g_mul(g, g_scaled(g, scale, g_frozen(g, density)), k.factor), k.exponent};
 }
 
 static int total_potential(const gas *state, share_list all) {
@@ -114,8 +114,8 @@ static int reverse_rate(const gas *state, const reaction *r, constant k) {
 int reaction_progress(const gas *state, const reaction *r) {
     graph *g = state->g;
     constant k = forward_rate(state, r);
-    if (k.factor == g->zero) return g->zero;
-    k.factor = factor_by_mass(state, k.factor, r->orders);
+    if (k.number == 0 || k.factor == g->zero) return g->zero;
+    k = by_mass(state, k, r->orders);
     const int forward = mass_action(state, value_of(g, k.factor, k.exponent), r->orders);
     return r->reversible
                ? g_sub(g, forward, mass_action(state, reverse_rate(state, r, k), r->products))

@@ -12,12 +12,12 @@ static int at_least(graph *g, int a, double least) {
 static int safe_log(graph *g, int a) { return g_unary(g, OP_log, at_least(g, a, TINY)); }
 static int square(graph *g, int a) { return g_mul(g, a, a); }
 static int value_of(graph *g, constant k) {
-    return g_mul(g, k.factor, g_unary(g, OP_exp, k.exponent));
+    return g_mul(g, g_scaled(g, k.number, k.factor), g_unary(g, OP_exp, k.exponent));
 }
 
 static constant arrhenius_rate(const gas *state, arrhenius rate) {
     graph *g = state->g;
-    return (constant){g_number(g, rate.factor),
+    return (constant){rate.factor, g->one,
                       g_sub(g, g_scaled(g, rate.power, state->log_temperature),
                             g_scaled(g, rate.activation, state->inverse_temperature))};
 }
@@ -29,7 +29,10 @@ static int third_bodies(const gas *state, const reaction *r) {
     int sum = g->zero;
     FOR_EACH (one, r->efficiencies)
         sum = g_add(g, sum,
-                    g_scaled(g, one->amount - r->usual_efficiency, state->specific[one->index]));
+                    g_scaled(g,
+                             (one->amount - r->usual_efficiency) /
+                                 state->m->species.items[one->index].weight,
+                             state->fractions[one->index]));
     const int all =
         g_mul(g, state->density, g_add(g, sum, g_scaled(g, r->usual_efficiency, state->moles)));
     return r->usual_efficiency > 0 ? g_frozen(g, all) : all;
@@ -83,14 +86,12 @@ static int sri_blend(const gas *state, const reaction *r, int reduced) {
 static constant falloff_rate(const gas *state, const reaction *r) {
     graph *g = state->g;
     const arrhenius low = r->rates.items[0], high = r->rates.items[1];
-    if (low.factor == 0 || high.factor == 0) return (constant){g->zero, g->zero};
+    if (low.factor == 0 || high.factor == 0) return (constant){0, g->one, g->zero};
     const arrhenius ratio = {low.factor / high.factor, low.power - high.power,
                              low.activation - high.activation, 0};
     const int reduced = g_mul(g, third_bodies(state, r), value_of(g, arrhenius_rate(state, ratio)));
     constant k = arrhenius_rate(state, r->kind == RATE_FALLOFF ? high : low);
-    k.factor =
-        g_mul(g, k.factor,
-              g_div(g, r->kind == RATE_FALLOFF ? reduced : g->one, g_shifted(g, 1, reduced)));
+    k.factor = g_div(g, r->kind == RATE_FALLOFF ? reduced : g->one, g_shifted(g, 1, reduced));
     if (r->blend == BLEND_LINDEMANN) return k;
     const int blend = (r->blend == BLEND_SRI ? sri_blend : troe_blend)(
         state, r, g_scaled(g, M_LOG10E, safe_log(g, reduced)));
@@ -124,7 +125,7 @@ static constant table_rate(const gas *state, const reaction *r) {
                          g_add(g, below, g_mul(g, along, g_sub(g, above, below))));
         below = above;
     }
-    return (constant){g->one, value};
+    return (constant){1, g->one, value};
 }
 
 /* The first polynomials of x, mapped from [from, to] onto [-1, 1]. */
@@ -154,7 +155,7 @@ static constant chebyshev_rate(const gas *state, const chebyshev *fit) {
                       g_scaled(g, M_LN10 * fit->data.items[i * fit->columns + j], by_pressure[j]));
         sum = g_add(g, sum, g_mul(g, row, by_temperature[i]));
     }
-    return (constant){g->one, sum};
+    return (constant){1, g->one, sum};
 }
 
 constant forward_rate(const gas *state, const reaction *r) {
@@ -162,7 +163,6 @@ constant forward_rate(const gas *state, const reaction *r) {
     if (r->kind == RATE_CHEBYSHEV) return chebyshev_rate(state, &r->fit);
     if (r->kind != RATE_ARRHENIUS) return falloff_rate(state, r);
     constant k = arrhenius_rate(state, r->rates.items[0]);
-    if (r->collider && k.factor != state->g->zero)
-        k.factor = g_mul(state->g, k.factor, third_bodies(state, r));
+    if (r->collider) k.factor = third_bodies(state, r);
     return k;
 }
