@@ -7,8 +7,9 @@
 #include <stdlib.h>
 
 enum { FIRST_ROW_PRODUCTS = (LU_FIELDS - PASS_PAIRS) / 2, ROW_PRODUCTS = LU_FIELDS / 2 };
-/* In instructions. */
-enum { PASS_COST = 62, ROW_COST = 56, FOLD_COST = 10 };
+/* In instructions. A pass that has code of its own needs fewer than one that asks the table. */
+enum { PRODUCT_COST = 13, OWN_PASS = 20, OWN_FOLD = 4, TABLE_PASS = 45, TABLE_FOLD = 8 };
+enum { MOST_OWN_CODE = 1600 };
 
 typedef enum { FACTORING, FORWARD, BACKWARD } phase;
 
@@ -26,7 +27,8 @@ typedef struct {
     int *cell_of;   /* for each entry */
     int zero;
     packed_lu out;
-    double cost; /* of the passes so far */
+    bool has_own_code; /* for the passes at hand */
+    double cost;       /* of the passes so far */
 } lu_packer;
 
 /* Gives each entry its cell, and starts the table with them. The cells that are left over go to
@@ -119,28 +121,30 @@ typedef struct {
 } lu_pass;
 
 static int lanes_for(const target *t, int products) {
-    return GREATER((t->pairs.count / 2 + products - 1) / products, 1);
+    return t->pairs.count ? (t->pairs.count / 2 + products - 1) / products : 1;
 }
 
 static int further_rows(int products) {
     return (products - FIRST_ROW_PRODUCTS + ROW_PRODUCTS - 1) / ROW_PRODUCTS;
 }
 
-/* The longest target comes first, and decides the rows, of which there are at most `rows`. */
-static lu_pass next_pass(const target *first, const target *end, int rows) {
-    const int longest = first->pairs.count / 2, fewest = further_rows((longest + WARP - 1) / WARP),
-              most = further_rows(longest);
-    rows = GREATER(rows < most ? rows : most, fewest);
-    lu_pass pass = {first, first, FIRST_ROW_PRODUCTS + rows * ROW_PRODUCTS, 0};
+/* The longest target comes first. A lane takes about `wanted` of its products. */
+static lu_pass next_pass(const lu_packer *p, const target *first, const target *end, int wanted) {
+    const int longest = first->pairs.count / 2,
+              lanes = lanes_for(first, wanted) < WARP ? lanes_for(first, wanted) : WARP;
+    lu_pass pass = {first, first, (longest + lanes - 1) / lanes, 0};
+    if (!p->has_own_code)
+        pass.products = FIRST_ROW_PRODUCTS + further_rows(pass.products) * ROW_PRODUCTS;
     pass.followers = lanes_for(first, pass.products) - 1;
-    for (int lanes = 0; pass.end < end && (lanes += lanes_for(pass.end, pass.products)) <= WARP;)
+    for (int used = 0; pass.end < end && (used += lanes_for(pass.end, pass.products)) <= WARP;)
         pass.end++;
     return pass;
 }
 
-static double pass_cost(lu_pass pass) {
-    return PASS_COST + ROW_COST * further_rows(pass.products) +
-           FOLD_COST * ceil(log2(pass.followers + 1));
+static double pass_cost(const lu_packer *p, lu_pass pass) {
+    const double folds = ceil(log2(pass.followers + 1));
+    return PRODUCT_COST * pass.products +
+           (p->has_own_code ? OWN_PASS + OWN_FOLD * folds : TABLE_PASS + TABLE_FOLD * folds);
 }
 
 /* Appends one row, given each lane's fields. The lanes' 16-byte words lie side by side. */
@@ -161,32 +165,33 @@ static void write_pass_row(lu_packer *p, lu_pass pass, int row) {
     for (int k = 0; k < WARP; k++) {
         for (int f = 0; f < LU_FIELDS; f++) fields[k][f] = p->zero;
         if (row) continue;
-        fields[k][PASS_FOLLOWERS] = 0;
+        fields[k][PASS_LAST_LANE] = k;
         fields[k][PASS_CONTROL] = pass.followers + PASS_FURTHER_ROW * further_rows(pass.products);
     }
     for (const target *t = pass.first; t < pass.end; t++) {
         const int lanes = lanes_for(t, pass.products);
         if (!row) fields[lane][PASS_TARGET] = t->cell, fields[lane][PASS_PIVOT] = t->pivot;
         for (int k = 0; k < lanes; k++, lane++) {
-            if (!row) fields[lane][PASS_FOLLOWERS] = lanes - 1 - k;
+            if (!row) fields[lane][PASS_LAST_LANE] = lane + lanes - 1 - k;
             for (int f = first_field, at = 2 * k * pass.products + skipped;
-                 f < LU_FIELDS && at < t->pairs.count; f++, at++)
+                 f < LU_FIELDS && at < t->pairs.count && at < 2 * (k + 1) * pass.products;
+                 f++, at++)
                 fields[lane][f] = t->pairs.items[at];
         }
     }
     write_row(p, fields);
 }
 
-/* More rows make a pass longer, and fewer take more lanes and so more passes. */
-static int best_rows(const target *first, const target *end) {
-    enum { MOST_ROWS = 8 };
+/* More products for a lane make a pass longer, and fewer take more lanes and so more passes. */
+static int best_products(const lu_packer *p, const target *first, const target *end) {
+    static const int CHOICES[] = {1, 2, 3, 4, 6, 10, 18, 34};
     int best = 0;
     double least = INFINITY;
-    for (int rows = 0; rows <= MOST_ROWS; rows++) {
+    for (int k = 0; k < COUNT(CHOICES); k++) {
         double cost = 0;
-        for (lu_pass pass = {.end = first}; pass.end < end; cost += pass_cost(pass))
-            pass = next_pass(pass.end, end, rows);
-        if (cost < least) best = rows, least = cost;
+        for (lu_pass pass = {.end = first}; pass.end < end; cost += pass_cost(p, pass))
+            pass = next_pass(p, pass.end, end, CHOICES[k]);
+        if (cost < least) best = CHOICES[k], least = cost;
     }
     return best;
 }
@@ -199,15 +204,28 @@ static int pack_phase(lu_packer *p, phase now) {
     qsort(all.items, (size_t)all.count, sizeof *all.items, by_level_and_length);
     for (const target *first = all.items, *end = first; end < all.items + all.count; first = end) {
         while (end < all.items + all.count && end->level == first->level) end++;
-        const int rows = best_rows(first, end);
+        const int products = best_products(p, first, end);
         for (lu_pass pass = {.end = first}; pass.end < end; passes++) {
-            pass = next_pass(pass.end, end, rows);
-            p->cost += pass_cost(pass);
+            pass = next_pass(p, pass.end, end, products);
+            p->cost += pass_cost(p, pass);
+            if (p->has_own_code)
+                PUSH(p->memory, p->out.solve_shapes,
+                     (lu_pass_shape){pass.products, pass.followers});
             for (int row = 0; row <= further_rows(pass.products); row++)
                 write_pass_row(p, pass, row);
         }
     }
     return passes;
+}
+
+static void pack_solve(lu_packer *p, bool has_own_code) {
+    p->has_own_code = has_own_code;
+    p->cost = 0;
+    p->out.solve_shapes.count = 0;
+    p->out.table.count = p->out.solve_start;
+    p->out.forward_passes = pack_phase(p, FORWARD);
+    p->out.backward_passes = pack_phase(p, BACKWARD);
+    p->out.solve_cost = p->cost + 6.0 * p->out.trailing;
 }
 
 packed_lu pack_lu(arena *memory, const symbolic_lu *lu, int n, int trailing) {
@@ -225,13 +243,11 @@ packed_lu pack_lu(arena *memory, const symbolic_lu *lu, int n, int trailing) {
 
     p.out.factor_start = p.out.table.count;
     p.out.factor_passes = pack_phase(&p, FACTORING);
-    p.out.factor_cost = p.cost + trailing * (6.0 * trailing + 40);
+    p.out.factor_cost = p.cost + trailing * (5.5 * trailing + 45);
 
-    p.cost = 0;
     p.out.solve_start = p.out.table.count;
-    p.out.forward_passes = pack_phase(&p, FORWARD);
-    p.out.backward_passes = pack_phase(&p, BACKWARD);
-    p.out.solve_cost = p.cost + 6.0 * trailing;
+    pack_solve(&p, true);
+    if (p.cost > MOST_OWN_CODE) pack_solve(&p, false);
 
     write_row(&p, unused); /* The last pass fetches it ahead. */
     arena_reset(scratch);

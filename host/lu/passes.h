@@ -1,8 +1,12 @@
-/* Packs a symbolic factorisation into passes for one warp; kernels/linear/crew_lu.h runs them. */
+/* Packs a symbolic factorisation into passes for one warp; kernels/linear/lu_passes.h runs them. */
 #ifndef BIRK_LU_PASSES_H
 #define BIRK_LU_PASSES_H
 
 #include "lu/operations.h"
+
+typedef struct {
+    int products, followers; /* the most of any lane */
+} lu_pass_shape;
 
 typedef struct {
     int entries;    /* cells of a matrix: the factors, a 0, and the inverted block */
@@ -11,7 +15,8 @@ typedef struct {
     int_list table;
     int factor_start, solve_start; /* in the table */
     int factor_passes, forward_passes, backward_passes;
-    double factor_cost, solve_cost; /* estimated instructions for a complex matrix */
+    LIST(lu_pass_shape) solve_shapes; /* none if there are too many to have code for each */
+    double factor_cost, solve_cost;   /* estimated instructions for a complex matrix */
 } packed_lu;
 
 /* The block has 2 rows more than a multiple of 4, so that its rows start in different banks of

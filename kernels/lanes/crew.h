@@ -24,9 +24,9 @@ static_assert(sizeof(task) <= TASK_REALS * sizeof(double));
 KERNEL int own_warp(void) { return threadIdx.x / WARP; }
 KERNEL void crew_wait(void) { __syncthreads(); }
 
-#define EACH_WARP(j, count) ROLLED for (int j = own_warp(); j < (count); j += CREW)
+#define EACH_WARP(j, count) SHARED_LOOP(j, count, own_warp(), CREW, ROLLED)
 #define EACH_IN_CREW(k, count) \
-    _Pragma("unroll 2") for (int k = threadIdx.x; k < (count); k += CREW * WARP)
+    SHARED_LOOP(k, count, (int)threadIdx.x, CREW *WARP, _Pragma("unroll 2"))
 
 /* Returns false once the crew is dismissed. All warps must meet at the same barrier instructions,
  * which one copy of the function ensures. */

@@ -48,12 +48,16 @@ KERNEL auto team_largest(auto x) {
 }
 
 /* Counting the rounds from 0 lets the compiler unroll them, with constant offsets. */
-#define EACH(i, count)                                                                 \
-    for (int open = (count) > 0 && !team_wait(); open; open = team_wait())             \
-    TEAM_UNROLLED for (int first_item = 0; first_item < (count);                       \
-                       first_item += TEAM) if (const int i = first_item + team_rank(); \
-                                               first_item + TEAM <= (count) || i < (count))
-#define TEAM_UNROLLED _Pragma("unroll 4")
+#define SHARED_LOOP(i, count, own, threads, UNROLLING)                                \
+    UNROLLING for (int first_item = 0; first_item < (count);                          \
+                   first_item += (threads)) if (const int i = first_item + (own);     \
+                                                ((count) % (threads) == 0) |          \
+                                                (first_item + (threads) <= (count)) | \
+                                                (i < (count)))
+
+#define EACH(i, count)                                                     \
+    for (int open = (count) > 0 && !team_wait(); open; open = team_wait()) \
+    SHARED_LOOP(i, count, team_rank(), TEAM, _Pragma("unroll 4"))
 #else
 KERNEL int team_rank(void) { return 0; }
 KERNEL int team_wait(void) { return 0; }

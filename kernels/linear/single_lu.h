@@ -30,15 +30,20 @@ KERNEL float first_size(state *s, int row) {
     return FIRST_PARTS == 1 ? re : re + magnitude(s->singles[cell_of(FIRST, row, 1)]);
 }
 
-/* A pivot must not have grown so that its own entry is lost in it, and a complex one's square must
- * be in range. */
-KERNEL bool has_tame_pivots(state *s) {
+/* No pivot may cancel, nor grow so that its own entry is lost in it, by SINGLE_CONDITION. The
+ * square of a complex one must be in range. Also tells whether any diagonal entry is large enough
+ * to cancel that far over several pivots. */
+KERNEL bool has_tame_pivots(state *s, bool *is_stiff) {
+    const float limit = SINGLE_CONDITION;
     bool tame = true;
+    float largest = 0;
     EACH (i, STATES) {
-        const float own = diagonal_size(s, i), inverse = first_size(s, i);
-        tame &= inverse * own > (float)(1 / SINGLE_CONDITION) && inverse > 0x1p-58F;
+        const float own = diagonal_size(s, i), ratio = first_size(s, i) * own;
+        tame &= ratio > 1 / limit && ratio < limit && (i < DIFFERENTIAL || own > 0x1p-44F);
+        largest = larger(own, largest);
     }
-    return !team_any(!tame);
+    *is_stiff = ALGEBRAIC || team_any(largest > limit);
+    return !team_any(!tame || largest > 0x1p44F);
 }
 
 /* Rounding the matrix E by eps changes a correction x by about eps |E^-1| |E| |x|. With G the size
@@ -66,8 +71,12 @@ KERNEL bool amplifies_rounding(state *s) {
 KERNEL bool factor_in_single(state *s) {
     choose_scales(s);
     factor_matrices(s, FIRST, s->singles);
-    EACH (i, STATES) s->scaled_weight[i] = 1;
-    if (!has_tame_pivots(s) || (amplifies_rounding(s) && amplifies_rounding(s))) return false;
+    bool is_stiff;
+    if (!has_tame_pivots(s, &is_stiff)) return false;
+    if (is_stiff) {
+        EACH (i, STATES) s->scaled_weight[i] = 1;
+        if (amplifies_rounding(s) && amplifies_rounding(s)) return false;
+    }
     EACH (i, STATES) s->scaled_weight[i] = (float)(s->weight[i] * scale_of(s, i));
     return true;
 }

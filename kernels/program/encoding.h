@@ -78,9 +78,9 @@ enum { LU_TARGET, LU_FINISH, LU_PIVOT, LU_PRODUCTS, LU_PAIRS };
 enum { LU_subtract, LU_scale, LU_invert };
 
 /* A crew's LU is passes, in which each lane of a warp has a row of LU_FIELDS indices of cells; see
- * linear/crew_lu.h. A pass's first row has these fields and two products, and any further row has
+ * linear/lu_passes.h. A pass's first row has these fields and two products, and any further row has
  * four products. */
-enum { PASS_TARGET, PASS_PIVOT, PASS_FOLLOWERS, PASS_CONTROL, PASS_PAIRS, LU_FIELDS = 8 };
+enum { PASS_TARGET, PASS_PIVOT, PASS_LAST_LANE, PASS_CONTROL, PASS_PAIRS, LU_FIELDS = 8 };
 /* The control is the most followers of any lane, plus this many for each further row. */
 enum { PASS_FURTHER_ROW = 32 };
 

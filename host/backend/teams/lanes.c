@@ -7,13 +7,14 @@ enum {
     MOST_WARPS = 8     /* on a multiprocessor, with 255 registers a thread */
 };
 
-/* Fewer teams than a warp has room for may let more of them be resident. */
+/* Fewer teams than a warp has room for may let more of them be resident, but each then takes more
+ * instructions. So that must gain a quarter. */
 static void fill_blocks(team_plan *team, int size, int shared_bytes) {
     int most = 0;
     for (int teams = WARP / size; teams > 0; teams--) {
         const int fitting = resident_blocks(shared_bytes, (long long)teams * team->shared_reals),
                   blocks = fitting < MOST_WARPS ? fitting : MOST_WARPS;
-        if (8 * teams * blocks <= 9 * most) continue;
+        if (4 * teams * blocks <= 5 * most) continue;
         most = teams * blocks;
         team->per_block = teams;
         team->resident = blocks;

@@ -15,6 +15,18 @@ static int wanted_blocks(const problem *p) {
     return p->team->resident < most ? p->team->resident : most;
 }
 
+static void emit_solve_shapes(text *out, const packed_lu *lu) {
+    text_add(out, "#define LU_SOLVE_SHAPES(X, BLOCK)");
+    for (int k = 0; k <= lu->solve_shapes.count; k++) {
+        if (k == lu->forward_passes) text_add(out, " BLOCK");
+        if (k < lu->solve_shapes.count)
+            text_printf(out, " X(%s, %d, %d)",
+                        k < lu->forward_passes ? "IN_FORWARD" : "IN_BACKWARD",
+                        lu->solve_shapes.items[k].products, lu->solve_shapes.items[k].followers);
+    }
+    text_add(out, "\n");
+}
+
 static void emit_crew(text *out, const problem *p) {
     const team_plan *team = p->team;
     const crew_program *f = &team->stage_program;
@@ -31,6 +43,7 @@ static void emit_crew(text *out, const problem *p) {
                 "#define LU_BACKWARD_PASSES %d\n",
                 GREATER(lu->index_bits, 16), lu->factor_start, lu->solve_start, lu->factor_passes,
                 lu->forward_passes, lu->backward_passes);
+    if (lu->solve_shapes.count) emit_solve_shapes(out, lu);
     emit_pass_shapes(out, team->packer);
 }
 
