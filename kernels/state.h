@@ -64,9 +64,10 @@ enum { CAUSE_NONE, CAUSE_JUMP, CAUSE_START };
 #define ATTEMPT(X)                                                                                 \
     X(real, h, PAUSES) X(real, t_end, PAUSES)                                                      \
     X(whole, round, PAUSES)              /* Newton iterations so far */                           \
-    X(coarse, correction, PAUSES)         /* the last one's squared norm */                        \
+    X(rough, correction, PAUSES)         /* the last one's squared norm */                        \
     X(mask, iterating, PAUSES) X(mask, converged, PAUSES) X(mask, not_finite, PAUSES)              \
     X(mask, in_single, 0)                 /* the precision of the factors */                       \
+    X(mask, has_unknown_scale, 0)         /* see linear/single_lu.h */                             \
     X(mask, bad_pivot, PAUSES)                                                                     \
     X(mask, watched, PAUSES)              /* `motion_tolerance` applies */                         \
     X(mask, outruns_growth, PAUSES)

@@ -79,12 +79,30 @@ KERNEL int goes_on_together(state *s, int goes_on) {
     return goes_on;
 }
 
+/* A compiler cannot always see that an attempt reads nothing that the last one left in its arrays,
+ * and would then keep all that in registers. Zeros that are never read cost nothing. */
+KERNEL void forget_last_attempt(state *s) {
+#if defined(__CUDACC__) && defined(SMALL)
+#define FORGET(name, length, ...)            \
+    if (ADAPTIVE || (void *)s->name != s->z) \
+        EACH (k, length) s->name[k] = 0;
+    s->step = {};
+    ATTEMPT_ARRAYS(FORGET)
+    OVERLAID_ARRAYS(FORGET)
+#ifdef IN_MIXED_PRECISION
+    SINGLE_ARRAYS(FORGET)
+#endif
+#endif
+    (void)s;
+}
+
 /* Works on the job for at most `budget` attempts. Returns 1 if the lanes still hold systems. */
 KERNEL int run_lanes(state *s, int budget) {
     int finished = 0;
     for (;; budget--) {
         if (any(~is_live(s))) finished += refill_lanes(s);
         if (!goes_on_together(s, budget != 0 && has_systems(s))) break;
+        forget_last_attempt(s);
         attempt_step(s);
     }
     if (finished) count_up(s, COUNTER_FINISHED, finished);

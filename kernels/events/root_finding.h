@@ -21,7 +21,7 @@ SHARED mask probe_roots(state *s, real theta) {
 KERNEL real sample_roots(state *s) {
     real first = splat(NO_ROOT);
     EACH (k, ROOTS * (ROOT_SAMPLES + 1)) s->samples[k] = ZERO;
-    ROLLED for (int at = 0; at < ROOT_SAMPLES; at++) {
+    ALONG (at, ROOT_SAMPLES) {
         const real theta = splat(at * SAMPLE_SPACING);
         const mask left = probe_roots(s, theta);
         if (at > 0) set(left, &first, smaller(theta, first));

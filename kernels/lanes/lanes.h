@@ -56,13 +56,30 @@
 #endif
 
 #if LANES == 1
-typedef double real;
+#ifdef __CUDACC__
+/* As a bool, it stays in a predicate register. */
+struct mask {
+    bool is_set;
+    mask() = default;
+    __device__ mask(int bits) : is_set(bits & 1) {}
+    __device__ mask operator~() const { return !is_set; }
+    __device__ friend mask operator&(mask a, mask b) { return a.is_set & b.is_set; }
+    __device__ friend mask operator|(mask a, mask b) { return a.is_set | b.is_set; }
+    __device__ friend mask operator^(mask a, mask b) { return a.is_set ^ b.is_set; }
+    __device__ mask operator&=(mask other) { return *this = *this & other; }
+    __device__ mask operator|=(mask other) { return *this = *this | other; }
+    __device__ mask operator^=(mask other) { return *this = *this ^ other; }
+};
+KERNEL int lanes_of(mask m) { return m.is_set; }
+#else
 typedef int mask; /* only bit 0 counts */
+KERNEL int lanes_of(mask m) { return m & 1; }
+#endif
+typedef double real;
 typedef unsigned long long bits;
 #define LANE(x, lane) (x)
 KERNEL real splat(double x) { return x; }
-KERNEL real pick(mask m, real a, real b) { return (m & 1) ? a : b; }
-KERNEL int lanes_of(mask m) { return m & 1; }
+KERNEL real pick(mask m, real a, real b) { return lanes_of(m) ? a : b; }
 #else
 typedef double real __attribute__((vector_size(8 * LANES)));
 typedef __typeof__((real){0} < (real){0}) mask;
@@ -171,6 +188,7 @@ typedef real *vec;
 #define ANY_VEC auto
 #define ELEMENT_OF(array) decltype(+(array)[0])
 #define SCALAR_LIKE(array, x) ((ELEMENT_OF(array))(x))
+#define ROUGH(x) ((float)(x))
 KERNEL float madd(float a, float b, float c) { return fmaf(a, b, c); }
 KERNEL float magnitude(float x) { return fabsf(x); }
 KERNEL float larger(float a, float b) { return fmaxf(a, b); }
@@ -184,6 +202,7 @@ KERNEL float reciprocal(float x) {
 #define ANY_VEC vec
 #define ELEMENT_OF(array) real
 #define SCALAR_LIKE(array, x) (x)
+#define ROUGH(x) (x)
 #endif
 KERNEL real reciprocal(real x) { return 1.0 / x; }
 
@@ -208,6 +227,14 @@ struct coarse_vec {
 typedef coarse *coarse_vec;
 #endif
 
+/* One that also stays within a float's range, and takes part in arithmetic. */
+typedef float rough;
+
+KERNEL real coarse_quotient(real a, real b) {
+    asm("rcp.approx.ftz.f64 %0, %0;" : "+d"(b));
+    return a * b;
+}
+
 /* A count that stays below 2^32, likewise. */
 struct whole {
     unsigned value;
@@ -215,11 +242,12 @@ struct whole {
     __device__ void operator=(double x) { value = __double2uint_rz(x); }
 };
 KERNEL void set(mask m, whole *x, real value) {
-    if (m & 1) *x = value;
+    if (lanes_of(m)) *x = value;
 }
-KERNEL void count_if(mask m, whole *x) { x->value += m & 1; }
+KERNEL void count_if(mask m, whole *x) { x->value += lanes_of(m); }
 #else
-typedef real coarse, whole, *coarse_vec;
+typedef real coarse, rough, whole, *coarse_vec;
+KERNEL real coarse_quotient(real a, real b) { return a / b; }
 #endif
 
 #define ZERO splat(0.0)

@@ -32,8 +32,8 @@ KERNEL int team_wait(void) {
     return 0;
 }
 
-KERNEL mask team_any(mask m) { return __any_sync(team_lanes(), m & 1); }
-KERNEL mask team_odd(mask m) { return __popc(__ballot_sync(team_lanes(), m & 1) & team_lanes()); }
+KERNEL mask team_any(mask m) { return __any_sync(team_lanes(), any(m)); }
+KERNEL mask team_odd(mask m) { return __popc(__ballot_sync(team_lanes(), any(m)) & team_lanes()); }
 
 /* Of values that are numbers. It does no harm that a thread may meet some of them twice. */
 KERNEL auto team_largest(auto x) {

@@ -12,12 +12,15 @@
  * Where neither is known it is a small part of the tolerance. */
 KERNEL void choose_scales(state *s) {
     const bool guessed = s->now.guess_h != 0.0;
+    bool unknown = false;
     EACH (i, STATES) {
         const real move = guessed ? s->z[(i + 1) * FIRST->stages - 1] : s->step.h * s->f0[i];
         int size = max(size_bits(s->y[i]), i < DIFFERENTIAL ? size_bits(move) : 0);
+        unknown |= size == 0;
         if (size == 0) size = EXPONENT(UNKNOWN_SCALE_LOG2) + (EXPONENT(0) - s->weight[i].upper);
         set_scale(s, i, min(max(size, EXPONENT(-1000)), EXPONENT(1000)) & EXPONENT(1024));
     }
+    s->step.has_unknown_scale = team_any(unknown);
 }
 
 /* The size of a diagonal entry of mu M - h J, but for a factor near mu. */
@@ -42,8 +45,8 @@ KERNEL bool has_tame_pivots(state *s, bool *is_stiff) {
         tame &= ratio > 1 / limit && ratio < limit && (i < DIFFERENTIAL || own > 0x1p-44F);
         largest = larger(own, largest);
     }
-    *is_stiff = ALGEBRAIC || team_any(largest > limit);
-    return !team_any(!tame || largest > 0x1p44F);
+    *is_stiff = ALGEBRAIC || any(team_any(largest > limit));
+    return !any(team_any(!tame || largest > 0x1p44F));
 }
 
 /* Rounding the matrix E by eps changes a correction x by about eps |E^-1| |E| |x|. With G the size
@@ -63,7 +66,7 @@ KERNEL bool amplifies_rounding(state *s) {
         bounded &= size < (float)SINGLE_CONDITION * s->scaled_weight[i];
         s->scaled_weight[i] = larger(size, 1.0F);
     }
-    return team_any(!bounded);
+    return any(team_any(!bounded));
 }
 
 /* From s->jacobian. Returns whether single precision is enough for these matrices. The power
@@ -100,9 +103,6 @@ KERNEL void filter_in_single(state *s) {
 /* After a factorisation in double precision. spectrum.h reads the pivots in single precision, and
  * the first one must keep its sign. */
 KERNEL void round_pivots(state *s) {
-#ifndef IN_TEAM
-    EACH (k, PLANES_REALS) s->singles[k] = 0; /* An old value would take up a register. */
-#endif
     EACH (i, STATES) {
         EACH_STAGE (j, FIRST)
             s->singles[cell_of(FIRST, i, j)] = (float)s->factors[cell_of(FIRST, i, j)];

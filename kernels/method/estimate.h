@@ -62,9 +62,10 @@ KERNEL void filter_defect(state *s, vec f0) {
 /* A stiff state's defect has two parts: this step's own, which grows as h^s, and the last step's
  * final one, which is s times as large for the same h. Returns this step's share. */
 KERNEL real own_share(const state *s) {
-    real ratio = s->step.h / s->now.last_h, power = ratio;
+    real ratio = coarse_quotient(s->step.h, s->now.last_h), power = ratio;
     UNROLLED for (int k = 1; k < FIRST->stages; k++) power *= ratio;
-    return pick(is_fresh(s), ONE, smaller(power / (power + (double)FIRST->stages), ONE));
+    return pick(is_fresh(s), ONE,
+                smaller(coarse_quotient(power, power + (double)FIRST->stages), ONE));
 }
 
 /* The filter lets a stiff state take steps that its dense output cannot follow. The jump in slope

@@ -51,6 +51,7 @@ KERNEL real iterate_in_single(state *s) {
 /* A state at 0 may have been given a scale far above the move that f at the step's end asks for. */
 KERNEL mask has_underflow(state *s) {
     mask lost = NONE;
+    if (!any(s->step.has_unknown_scale)) return NONE;
     EACH (i, STATES) {
         if (size_bits(s->y[i]) != 0 || s->f1[i] == 0.0) continue;
         const real move = larger(magnitude(s->z[(i + 1) * FIRST->stages - 1]),

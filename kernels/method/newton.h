@@ -55,15 +55,15 @@ INLINED real correct_state(state *s, const scheme *m, int i) {
 /* Adaptive steps: stop once the error that is left is a small part of the tolerance, and give up
  * as soon as a shorter step looks cheaper. With the rate Theta = |dZ| / |last dZ|, what is left is
  * taken to be Theta |dZ|. Norms and rates are squared here. */
-INLINED void judge_iteration(state *s, attempt *step, const scheme *m, real size, double part) {
+INLINED void judge_iteration(state *s, attempt *step, const scheme *m, real norm, double part) {
     const double goal = part * part * m->stages;
-    real last = step->correction;
-    mask later = step->round > 1.0, finite = is_finite(size);
-    mask contracting = size < NEWTON_SLOWEST_RATE * NEWTON_SLOWEST_RATE * last;
-    mask near =
-        (size * size < goal * last) & (size * (NEWTON_FASTEST_RATE * NEWTON_FASTEST_RATE) < goal);
-    mask done = (size < goal) | (later & contracting & near);
-    if (AFFINE) done |= size * (AFFINE_RATE * AFFINE_RATE) < goal;
+    const rough size = norm, last = step->correction;
+    mask later = step->round > 1.0, finite = is_finite(norm);
+    mask contracting = size < ROUGH(NEWTON_SLOWEST_RATE * NEWTON_SLOWEST_RATE) * last;
+    mask near = (size * size < ROUGH(goal) * last) &
+                (size * ROUGH(NEWTON_FASTEST_RATE * NEWTON_FASTEST_RATE) < ROUGH(goal));
+    mask done = (size < ROUGH(goal)) | (later & contracting & near);
+    if (AFFINE) done |= size * ROUGH(AFFINE_RATE * AFFINE_RATE) < ROUGH(goal);
     mask hopeless = ~finite | (later & ~contracting) | (step->round >= NEWTON_MOST_ROUNDS);
     step->converged |= step->iterating & done;
     step->not_finite |= step->iterating & ~finite;

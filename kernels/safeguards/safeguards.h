@@ -25,7 +25,6 @@ KERNEL void weigh_step(state *s) {
     EACH (i, STATES) {
         const real end = end_value(s, i), weight = weight_of(s, i, size_over_step(s->y[i], end));
         s->weight[i] = weight;
-        if (ON_GPU) s->motion_tolerance[i] = ZERO; /* An old value would take up a register. */
         if (i >= DIFFERENTIAL) continue;
         near_atol |= is_near_atol(s, i, smaller(magnitude(s->y[i]), magnitude(end)));
         deepest = smaller(s->minimum[i], deepest);
