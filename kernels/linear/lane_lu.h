@@ -25,9 +25,10 @@ template <int blocks> KERNEL void solve_plane(auto *factors) {
     UNROLLED for (int k = 0; k < 2 * STATES; k += 2 / blocks) given[k] = unknowns[k];
 }
 
+/* The teams of a warp lie an odd number of doubles apart, so only floats can be loaded in pairs. */
 template <int blocks> OUTLINED void solve_own_plane(auto *factors) {
     if (IS_SHARED(factors)) __builtin_assume(__isShared(factors));
-    solve_plane<blocks>((decltype(factors))__builtin_assume_aligned(factors, 2 * sizeof *factors));
+    solve_plane<blocks>((decltype(factors))__builtin_assume_aligned(factors, sizeof(double)));
 }
 
 /* For the unknowns that follow the factors. */
