@@ -5,50 +5,24 @@
 #include <math.h>
 #include <string.h>
 
-typedef struct {
-    int key[4];
-    fitting value;
-    bool is_used;
-} slot;
+#include "passes/memo.h"
 
-/* One hash table holds the forms' numbers and the widenings. */
 struct form_table {
     arena *memory;
     LIST(form) forms;
-    slot *slots;
-    size_t capacity, used;
+    memo numbers, widenings;
 };
-
-static slot *find(const form_table *all, const int key[4]) {
-    uint64_t hash = 0;
-    for (int k = 0; k < 4; k++) hash = (hash + (unsigned)key[k]) * 0x9e3779b97f4a7c15ULL;
-    for (size_t at = hash >> 32;; at++) {
-        slot *s = &all->slots[at & (all->capacity - 1)];
-        if (!s->is_used || !memcmp(s->key, key, sizeof s->key)) return s;
-    }
-}
-
-static fitting remember(form_table *all, const int key[4], fitting value) {
-    if (2 * ++all->used > all->capacity) {
-        const slot *old = all->slots, *end = old + all->capacity;
-        all->slots = NEW(all->memory, slot, all->capacity *= 2);
-        for (; old < end; old++)
-            if (old->is_used) *find(all, old->key) = *old;
-    }
-    *find(all, key) = (slot){{key[0], key[1], key[2], key[3]}, value, true};
-    return value;
-}
 
 int operation_cost(int op) {
     static const int INSTRUCTIONS[TERM_OPS] = {
         [OP_add] = 1,   [OP_mul] = 1,  [OP_square] = 1, [OP_abs] = 1, [OP_floor] = 1,
         [OP_up_to] = 2, [OP_heav] = 4, [OP_choose] = 5, [OP_div] = 8, [OP_sqrt] = 8,
-        [OP_table] = 8, [OP_exp] = 24, [OP_log] = 56};
+        [OP_table] = 8, [OP_exp] = 30, [OP_log] = 56};
     if (op == OP_number) return 0;
     return op == OP_cell ? 11 : COST_OF_INSTRUCTION * (INSTRUCTIONS[op] ? INSTRUCTIONS[op] : 120);
 }
 
-static const int COST_OF_SCALE[] = {[TIMES_EXACT] = 8, [TIMES_ANY] = 9};
+static const int COST_OF_SCALE[] = {[TIMES_EXACT] = 5, [TIMES_ANY] = 7};
 
 /* A wider form always costs more, so the cheapest widening of one that fits is itself. */
 static int cost_of(const form_table *all, const form *f) {
@@ -81,14 +55,17 @@ int form_count(const form_table *all) { return all->forms.count; }
 form form_at(const form_table *all, int id) { return all->forms.items[id]; }
 
 int form_id(form_table *all, form f) {
-    const int key[] = {4 * f.op + (int)f.times, f.in[0], f.in[1], f.in[2]};
-    const slot *known = find(all, key);
-    if (known->is_used) return known->value.form;
+    const memo_key key = {{4 * f.op + (int)f.times, f.in[0], f.in[1], f.in[2]}};
+    const int *known = memo_find(&all->numbers, key);
+    if (known) return *known;
     f.cost = cost_of(all, &f);
     share_cost(all, &f);
+    memo_add(&all->numbers, key, &all->forms.count);
     PUSH(all->memory, all->forms, f);
-    return remember(all, key, (fitting){.form = all->forms.count - 1}).form;
+    return all->forms.count - 1;
 }
+
+void forms_forget_widenings(form_table *all) { memo_clear(&all->widenings); }
 
 int form_scaled(form_table *all, int id, scale times) {
     form f = form_at(all, id);
@@ -97,9 +74,20 @@ int form_scaled(form_table *all, int id, scale times) {
     return form_id(all, f);
 }
 
+int form_widest(form_table *all, int id) {
+    form made = form_at(all, id);
+    if (made.op == OP_number) made.op = OP_cell;
+    made.times = TIMES_ANY;
+    for (int k = 0; k < operand_count(made.op); k++) made.in[k] = form_widest(all, made.in[k]);
+    return form_id(all, made);
+}
+
+int widening_count(const form_table *all) { return (int)all->widenings.used; }
+
 form_table *forms_create(arena *memory) {
     form_table *all = NEW(memory, form_table, 1);
-    *all = (form_table){memory, .slots = NEW(memory, slot, 256), .capacity = 256};
+    *all = (form_table){memory, .numbers = memo_create(memory, sizeof(int)),
+                        memo_create(memory, sizeof(fitting))};
     form_id(all, (form){OP_number, .times = TIMES_ONE});
     form_id(all, (form){OP_number, .times = TIMES_EXACT});
     form_id(all, (form){OP_cell, .times = TIMES_ONE});
@@ -187,9 +175,9 @@ static bool is_leaf(form f) { return f.op == OP_cell || f.op == OP_number; }
 fitting form_widen(form_table *all, int wide, int tree) {
     const fitting alike = {wide, {0, 1, 2}, true}, crossed = {wide, {1, 0}, true};
     if (wide == tree) return alike;
-    const int key[] = {-1, wide, tree, 0};
-    const slot *known = find(all, key);
-    if (known->is_used) return known->value;
+    const memo_key key = {{wide, tree, 0, 0}};
+    const fitting *known = memo_find(&all->widenings, key);
+    if (known) return *known;
 
     const form w = form_at(all, wide), t = form_at(all, tree);
     search s = {all, .how = {.form = NO_FORM}};
@@ -206,5 +194,6 @@ fitting form_widen(form_table *all, int wide, int tree) {
                                     form_widen(all, tree, FORM_OF_ONE).form}},
               alike);
     if (s.how.form != NO_FORM) s.how.form = form_id(all, s.best);
-    return remember(all, key, s.how);
+    memo_add(&all->widenings, key, &s.how);
+    return s.how;
 }

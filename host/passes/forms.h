@@ -36,11 +36,18 @@ typedef struct {
 typedef struct form_table form_table;
 
 form_table *forms_create(arena *memory);
+/* Frees the memory of past widenings, which is far larger than that of the forms. */
+void forms_forget_widenings(form_table *all);
+/* How many widenings the table remembers, which measures the time and memory that they took. */
+int widening_count(const form_table *all);
 int form_count(const form_table *all);
 form form_at(const form_table *all, int id);
 /* Returns the number of a form, whose cost need not be filled in. */
 int form_id(form_table *all, form f);
 int form_scaled(form_table *all, int id, scale times);
+
+/* The form with any cell at each leaf, and any coefficient on each edge. */
+int form_widest(form_table *all, int id);
 
 scale scale_of(double coefficient);
 int operation_cost(int op);

@@ -7,6 +7,7 @@
  *   shapes.h   The few shapes that all trees of a program share.
  *   rounds.h   The trees, grouped into passes and ordered.
  *   dealing.h  The passes, dealt to warps, and the cell of each tree's result.
+ *   search.h   The best of several such packings.
  *   fields.h   The cells and coefficients of each lane.
  *   routines.h The source of passes, and their rows in the table.
  *
@@ -31,7 +32,8 @@ typedef struct packer packer;
 packer *packer_create(arena *memory, const programs *all);
 
 /* The frame starts with 1, t, `inputs` values of y and `held` held values. A program may be packed
- * more than once. Those that run most should come first, as the room for shapes is limited. */
+ * more than once. f should come first, and then the others that run most, as the room for shapes is
+ * limited. */
 packed_program pack_program(packer *p, int program, int inputs, int held, int warps);
 
 /* Its copy on the device must be aligned to 16 bytes. */

@@ -4,6 +4,7 @@
  * that due trees leave free. */
 #include "passes/rounds.h"
 
+#include <limits.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -13,6 +14,8 @@ static const double SHARE_IF_NOT = 0.4;
 
 /* What takes a general routine to the next. */
 enum { COST_OF_DISPATCH = 16 * COST_OF_INSTRUCTION };
+
+enum { OUTPUTS_AT_ONCE = 4 * PASS_LANES };
 
 typedef struct {
     pass_shape shape, own;
@@ -32,10 +35,12 @@ typedef struct {
     const forest *f;
     const pass_shape *shapes;
     bool is_unrolled;
-    int dispatch;
+    int warps, dispatch;
     pass_list passes;
     int round;
-    int *readers; /* for each tree: the leaves that read it and have no pass yet */
+    int last_widening; /* after it, a pass takes only trees of one shape */
+    int *readers;      /* for each tree: the leaves that read it and have no pass yet */
+    int_list unread;   /* trees that none reads, until they are admitted */
     LIST(ready_tree) ready, next;
     LIST(group) groups;
 } planner;
@@ -75,6 +80,8 @@ static void form_groups(planner *p) {
     }
 }
 
+static bool is_spent(const planner *p) { return widening_count(p->f->forms) > p->last_widening; }
+
 static int takeable(const pass *made, const group *g) {
     return made->count + g->count < PASS_LANES ? g->count : PASS_LANES - made->count;
 }
@@ -91,7 +98,7 @@ static bool all_fit(const planner *p, pass_shape shape, const pass *made, const 
 
 /* The narrowest shape at hand for the trees that a pass would take from a group. */
 static pass_shape shape_to_take(const planner *p, const pass *made, const group *g) {
-    if (!p->is_unrolled) return g->first->shape;
+    if (!p->is_unrolled || is_spent(p)) return g->first->shape;
     pass_shape shape = g->first->own;
     for (int k = 1; k < takeable(made, g) && shape.form != NO_FORM; k++)
         shape = shape_widen(p->f->forms, shape, g->first[k].own);
@@ -125,7 +132,7 @@ static bool take_best(planner *p, pass *made) {
     pass_shape best_shape = made->shape;
     double best_gain = 0;
     FOR_EACH (g, p->groups) {
-        if (!g->count) continue;
+        if (!g->count || is_spent(p)) continue;
         const pass_shape other = shape_to_take(p, made, g);
         const double saved = saving(p, made, g, other);
         if (saved - least_growth(forms, made->shape.form, g->first->own.form) <= best_gain)
@@ -160,19 +167,27 @@ static void add_pass(planner *p, group *seed) {
     }
 }
 
-/* On one warp a round costs nothing, so a part-filled pass waits while another can go. */
-static void plan_round(planner *p, int warps) {
+/* Trees that none reads are ready from the start. One warp admits a few at a time, so that what
+ * they read is made just before them, and not all that all of them read at once. */
+static void admit_outputs(planner *p) {
+    const int end = p->warps == 1 ? p->next.count + OUTPUTS_AT_ONCE : INT_MAX;
+    while (p->unread.count && p->next.count < end)
+        make_ready(p, p->unread.items[--p->unread.count]);
+}
+
+/* On one warp a round costs nothing, so a part-filled pass waits while anything else can go. */
+static void plan_round(planner *p) {
     const int before = p->passes.count;
-    const bool waits = warps == 1;
     form_groups(p);
     FOR_EACH (g, p->groups)
-        while (!waits && g->count && g->first->is_due) add_pass(p, g);
+        while (p->warps > 1 && g->count && g->first->is_due) add_pass(p, g);
     FOR_EACH (g, p->groups)
         while (g->count >= PASS_LANES) add_pass(p, g);
     FOR_EACH (g, p->groups)
-        if (p->passes.count == before && g->first->is_due) add_pass(p, g);
+        if (p->passes.count == before && !p->unread.count && g->first->is_due) add_pass(p, g);
     FOR_EACH (g, p->groups)
         for (int k = 0; k < g->count; k++) PUSH(p->memory, p->next, g->first[k]);
+    if (p->passes.count == before) admit_outputs(p);
 }
 
 pass_list plan_passes(arena *memory, const forest *f, const pass_shape *shapes, bool is_unrolled,
@@ -181,13 +196,19 @@ pass_list plan_passes(arena *memory, const forest *f, const pass_shape *shapes, 
                  f,
                  shapes,
                  is_unrolled,
+                 warps,
                  is_unrolled ? 0 : COST_OF_DISPATCH,
-                 .readers = NEW(memory, int, f->trees.count)};
+                 .last_widening = widening_count(f->forms) + MOST_WIDENINGS,
+                 NEW(memory, int, f->trees.count)};
     FOR_EACH (read, f->reads)
         if (*read >= f->graph->given) p.readers[f->tree_of[*read]]++;
     for (int id = 0; id < f->trees.count; id++)
-        if (!p.readers[id]) make_ready(&p, id);
-    for (; p.next.count; p.round++) plan_round(&p, warps);
+        if (!p.readers[id]) PUSH(memory, p.unread, id);
+    for (; p.next.count || p.unread.count; p.round++)
+        if (p.next.count)
+            plan_round(&p);
+        else
+            admit_outputs(&p);
     for (int k = 0, j = p.passes.count - 1; k < j; k++, j--) {
         const pass last = p.passes.items[j];
         p.passes.items[j] = p.passes.items[k];

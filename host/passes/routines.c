@@ -118,10 +118,13 @@ static const char *leaf_from(routine *r, const field *cell) {
     return name;
 }
 
+/* The warps of a block share the row of an unrolled routine, so there instructions count for more
+ * than bytes. */
 static const char *coefficient_from(routine *r, const field *values, scale times) {
     if (is_constant(r, values))
         return SPELL(r, "__longlong_as_double(%#llxULL)", (unsigned long long)values->of[0]);
-    if (times == TIMES_ANY) return store_field(r, values, PLACES_OF_DOUBLE, 0);
+    if (times == TIMES_ANY || r->kind.is_unrolled)
+        return store_field(r, values, PLACES_OF_DOUBLE, 0);
     r->time++;
     return SPELL(r, "exact_coefficient(%s)", store_field(r, values, 1, 48));
 }
@@ -214,7 +217,7 @@ void routine_end(routine *r) {
         for (; next < r->words.count &&
                (next < HEAD_WORDS || r->words.items[next].first_use <= horizon);
              next++)
-            text_printf(r->source, " \\\n        const auto w%d = runner.%s(%d);", next,
+            text_printf(r->source, " \\\n        const auto w%d = runner.%s<%d>();", next,
                         r->words.items[next].has_doubles ? "doubles" : "ints", next);
         if (next == r->words.count && r->time <= horizon && !r->kind.is_unrolled)
             text_printf(r->source, " \\\n        runner.advance(%d);", next++);

@@ -6,7 +6,7 @@
 
 enum { COST_OF_STORE = 5 * COST_OF_INSTRUCTION, COST_OF_MULTIPLE = 2 * COST_OF_INSTRUCTION };
 /* These bound the size of a shape, and the time of a sweep, which is quadratic. */
-enum { MOST_WIDENED_COST = 200 * COST_OF_INSTRUCTION, MOST_FAMILIES = 1500 };
+enum { MOST_WIDENED_COST = 200 * COST_OF_INSTRUCTION, MOST_FAMILIES = 3000 };
 
 pass_shape shape_of_tree(const tree *t) {
     return (pass_shape){t->form, (t->term >= 0 ? TO_CELL : 0) + (t->output >= 0 ? TO_OUTPUT : 0) +
@@ -42,7 +42,10 @@ typedef struct family {
 typedef struct {
     form_table *forms;
     double price;
+    int last_widening;
 } market;
+
+static bool is_spent(const market *m) { return widening_count(m->forms) > m->last_widening; }
 
 static double cost_of(const market *m, int shape_cost, int trees, bool is_known) {
     return shape_cost * ((double)trees / PASS_LANES + (is_known ? 0 : m->price));
@@ -63,7 +66,7 @@ static bool join_best(const market *m, family **order, family *guest) {
     family *best = NULL;
     pass_shape best_shape = guest->shape;
     double best_gain = 0;
-    for (family *host; (host = *order++) != guest;) {
+    for (family *host; (host = *order++) != guest && !is_spent(m);) {
         if (!host->trees && !host->is_known) continue;
         const int trees = host->trees + guest->trees,
                   growth = least_growth(m->forms, host->shape.form, guest->shape.form);
@@ -122,7 +125,9 @@ pass_shape *choose_shapes(arena *memory, const forest *f, shape_list known, doub
         all.items[*at - 1].trees++;
     }
     if (all.count - known.count > MOST_FAMILIES) return NULL;
-    if (all.count) cluster(memory, &(market){f->forms, price}, all.items, all.count);
+    const market m = {f->forms, price, widening_count(f->forms) + MOST_WIDENINGS};
+    if (all.count) cluster(memory, &m, all.items, all.count);
+    if (is_spent(&m)) return NULL;
     pass_shape *shapes = NEW(memory, pass_shape, f->trees.count);
     for (int k = 0; k < f->trees.count; k++) {
         const pass_shape own = shape_of_tree(&f->trees.items[k]);

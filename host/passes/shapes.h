@@ -26,7 +26,11 @@ bool shape_fits(form_table *forms, pass_shape wide, pass_shape other);
 /* A shape that both fit. Its form is NO_FORM if there is none, or if it would be too large. */
 pass_shape shape_widen(form_table *forms, pass_shape wide, pass_shape other);
 
-/* Returns a shape for each tree, or NULL if they have too many forms. A shape that is not `known`
+/* Choosing shapes, and then planning passes, may each take so many new widenings. An irregular
+ * program would else take time and memory without bound. */
+enum { MOST_WIDENINGS = 300000 };
+
+/* Returns a shape for each tree, or NULL if they are too unlike. A shape that is not `known`
  * must save as much as `price` runs of it cost. */
 pass_shape *choose_shapes(arena *memory, const forest *f, shape_list known, double price);
 

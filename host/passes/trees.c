@@ -128,14 +128,6 @@ static void find_form(forest *f, int id) {
     f->form[id] = form_id(f->forms, made);
 }
 
-static int widest_form(form_table *forms, int id) {
-    form made = form_at(forms, id);
-    if (made.op == OP_number) made.op = OP_cell;
-    made.times = TIMES_ANY;
-    for (int k = 0; k < operand_count(made.op); k++) made.in[k] = widest_form(forms, made.in[k]);
-    return form_id(forms, made);
-}
-
 static void list_reads(arena *memory, forest *f, tree *t, branch b) {
     const int id = b.at.term;
     for (int k = 0; !b.is_leaf && k < f->graph->terms.items[id].operands; k++)
@@ -147,9 +139,9 @@ static void list_reads(arena *memory, forest *f, tree *t, branch b) {
         t->depth = GREATER(t->depth, f->trees.items[f->tree_of[id]].depth + 1);
 }
 
-static void add_tree(arena *memory, forest *f, tree t, cutting how) {
+static void add_tree(arena *memory, forest *f, tree t) {
     t.form = form_of(f, root_of(f, &t));
-    if (how.leaves == 1) t.form = widest_form(f->forms, t.form);
+
     t.first_read = f->reads.count;
     list_reads(memory, f, &t, root_of(f, &t));
     PUSH(memory, f->trees, t);
@@ -157,7 +149,7 @@ static void add_tree(arena *memory, forest *f, tree t, cutting how) {
 
 /* The tree that fills a cell can fill one output too. That saves a tree, and frees the cell sooner.
  */
-static void add_output(arena *memory, forest *f, int k, cutting how) {
+static void add_output(arena *memory, forest *f, int k) {
     const edge e = f->graph->outputs.items[k];
     tree *maker = e.term >= f->graph->given && f->in_cell[e.term]
                       ? &f->trees.items[f->tree_of[e.term]]
@@ -165,7 +157,7 @@ static void add_output(arena *memory, forest *f, int k, cutting how) {
     if (maker && maker->output < 0)
         maker->output = k, maker->multiple = e.coefficient;
     else
-        add_tree(memory, f, (tree){e, -1, k, .multiple = 1}, how);
+        add_tree(memory, f, (tree){e, -1, k, .multiple = 1});
 }
 
 forest cut_into_trees(arena *memory, const term_graph *graph, form_table *forms, cutting how) {
@@ -182,8 +174,8 @@ forest cut_into_trees(arena *memory, const term_graph *graph, form_table *forms,
         if (!f.in_cell[id]) continue;
         f.tree_of[id] = f.trees.count;
         add_tree(memory, &f,
-                 (tree){is_scaling(t) ? t->in[0] : (edge){id, 1}, id, -1, .multiple = 1}, how);
+                 (tree){is_scaling(t) ? t->in[0] : (edge){id, 1}, id, -1, .multiple = 1});
     }
-    for (int k = 0; k < graph->outputs.count; k++) add_output(memory, &f, k, how);
+    for (int k = 0; k < graph->outputs.count; k++) add_output(memory, &f, k);
     return f;
 }

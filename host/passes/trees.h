@@ -6,7 +6,7 @@
 #include "passes/forms.h"
 
 typedef struct {
-    int leaves;      /* the most in a tree; with 1, a tree is one operation in its widest form */
+    int leaves;      /* the most in a tree; with 1, a tree is one operation */
     int term_leaves; /* the most in a term of a long sum */
     int repeats;     /* a product of two cells with up to so many uses is computed at each */
     bool isolates;   /* whether a costly operation always ends its tree */

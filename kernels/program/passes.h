@@ -67,18 +67,35 @@ template <> struct pass_array<true> {
     }
 };
 
+/* Loads are volatile, so that they stay where the host put them: well ahead of their use. */
 struct pass_runner {
-    const uint4 *row;
+    enum { WORD_BYTES = WARP * sizeof(uint4) };
+    size_t row; /* the address of this lane's first word, in device memory */
     const double *numbers;
     uint4 head[2]; /* the row's first words, which are fetched a pass ahead */
 
-    __device__ void advance(int words) {
-        row += 32 * words;
-        head[0] = __ldg(row);
-        head[1] = __ldg(row + 32);
+    template <int WORD> __device__ uint4 fetch() const {
+        uint4 w;
+        asm volatile("ld.global.nc.v4.u32 {%0, %1, %2, %3}, [%4+%5];"
+                     : "=r"(w.x), "=r"(w.y), "=r"(w.z), "=r"(w.w)
+                     : "l"(row), "n"(WORD * WORD_BYTES));
+        return w;
     }
-    __device__ uint4 ints(int word) const { return word < 2 ? head[word] : __ldg(row + 32 * word); }
-    __device__ double2 doubles(int word) const { return __ldg((const double2 *)row + 32 * word); }
+    template <int WORD> __device__ double2 doubles() const {
+        double2 w;
+        asm volatile("ld.global.nc.v2.f64 {%0, %1}, [%2+%3];"
+                     : "=d"(w.x), "=d"(w.y)
+                     : "l"(row), "n"(WORD * WORD_BYTES));
+        return w;
+    }
+    template <int WORD> __device__ uint4 ints() const {
+        return WORD < 2 ? head[WORD % 2] : fetch<WORD>();
+    }
+    __device__ void advance(int words) {
+        row += words * WORD_BYTES;
+        head[0] = fetch<0>();
+        head[1] = fetch<1>();
+    }
     __device__ double table(double index, double first) const {
         return op_table(numbers + (int)first, index);
     }
@@ -90,8 +107,10 @@ struct pass_runner {
 KERNEL void run_passes(const int *table, int start, int warp, const double *numbers, double *frame,
                        double *out, int out_stride) {
     const pass_array<FRAMES_ARE_SHARED> cells(frame, 1);
-    const pass_array<OUTPUTS_ARE_SHARED> outputs(out - out_stride, out_stride * sizeof(double));
-    pass_runner runner = {(const uint4 *)(table + start) + threadIdx.x % 32, numbers};
+    pass_array<OUTPUTS_ARE_SHARED> outputs(out, out_stride * sizeof(double));
+    outputs.base -= outputs.pitch; /* as they count from 1 */
+    pass_runner runner = {
+        __cvta_generic_to_global((const uint4 *)(table + start) + threadIdx.x % WARP), numbers};
     runner.advance(warp);
     for (;;) {
         switch (runner.head[0].x & 0xffff) {

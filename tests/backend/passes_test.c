@@ -11,7 +11,7 @@
 
 enum { INPUTS = 12, HELD = 4, GIVEN = 2 + INPUTS + HELD, POINTS = 4, STRIDE = 3 };
 
-/* A block takes one point. Its frame and its outputs are in shared memory, or else in `room`. */
+/* The frame and the outputs are in shared memory, or else in `room`. */
 static const char HARNESS[] =
     "#define CALL_1(f) f(r[at[2]])\n"
     "#define CALL_2(f) f(r[at[2]], r[at[3]])\n"
@@ -185,21 +185,23 @@ static int random_input(graph *g) {
                                    : g_time(g);
 }
 
+typedef struct {
+    int op, operands;
+} operation;
 #define OPERATION_ROW(name, operands) {OP_##name, operands},
+static const operation ALL[] = {OPERATIONS(OPERATION_ROW)};
+static const operation USUAL[] = {{OP_add, 2}, {OP_add, 2},   {OP_sub, 2},    {OP_mul, 2},
+                                  {OP_mul, 2}, {OP_mul, 2},   {OP_div, 2},    {OP_neg, 1},
+                                  {OP_exp, 1}, {OP_up_to, 2}, {OP_choose, 3}, {OP_abs, 1}};
 
 static int random_formula(graph *g, int_list *shared, int depth) {
-    static const struct {
-        int op, operands;
-    } USUAL[] = {{OP_add, 2}, {OP_add, 2}, {OP_sub, 2}, {OP_mul, 2},   {OP_mul, 2},    {OP_mul, 2},
-                 {OP_div, 2}, {OP_neg, 1}, {OP_exp, 1}, {OP_up_to, 2}, {OP_choose, 3}, {OP_abs, 1}},
-      ALL[] = {OPERATIONS(OPERATION_ROW)};
     if (!depth || !random_below(6)) {
         const int kind = random_below(4);
         return kind == 0                    ? random_number(g)
                : kind == 1 && shared->count ? shared->items[random_below(shared->count)]
                                             : random_input(g);
     }
-    const __typeof__(*ALL) *row =
+    const operation *row =
         random_below(40) ? &USUAL[random_below(COUNT(USUAL))] : &ALL[random_below(COUNT(ALL))];
     int in[3] = {NO_NODE, NO_NODE, NO_NODE};
     for (int k = 0; k < row->operands; k++)
@@ -210,12 +212,12 @@ static int random_formula(graph *g, int_list *shared, int depth) {
 }
 
 static int_list every_operation(graph *g) {
-    static const struct { int op, operands; } ALL[] = {OPERATIONS(OPERATION_ROW)};
     int_list outputs = {0};
-    for (int k = 0; k < COUNT(ALL); k++)
-        PUSH(memory(), outputs,
-             g_op(g, ALL[k].op, random_input(g), ALL[k].operands > 1 ? random_input(g) : NO_NODE,
-                  ALL[k].operands > 2 ? random_input(g) : NO_NODE));
+    for (int k = 0; k < COUNT(ALL); k++) {
+        int in[3] = {NO_NODE, NO_NODE, NO_NODE};
+        for (int j = 0; j < ALL[k].operands; j++) in[j] = random_input(g);
+        PUSH(memory(), outputs, g_op(g, ALL[k].op, in[0], in[1], in[2]));
+    }
     for (int k = 0; k < 4; k++) PUSH(memory(), g->tables, random_unit());
     for (int k = 0; k < 3; k++)
         PUSH(memory(), outputs, g_table(g, k, g_unary(g, OP_heav, random_input(g))));
@@ -250,10 +252,12 @@ static void random_graphs(void) {
     graph *g = graph_create(memory(), "random");
     int_list outputs[PROGRAM_COUNT] = {0};
     outputs[PROGRAM_rhs] = random_network(g, 200, 70);
-    for (int program = PROGRAM_jacobian; program < PROGRAM_jacobian + 3; program++) {
+    outputs[PROGRAM_jacobian] = random_network(g, 100, 200);
+    /* On one warp f is unrolled, and the others are not. */
+    for (int program = PROGRAM_rhs; program <= PROGRAM_roots; program++) {
         int_list shared = {0}, *list = &outputs[program];
         for (int k = 0; k < 100; k++) {
-            const int formula = k % 10 == 9 ? list->items[random_below(k)]
+            const int formula = k % 10 == 9 ? list->items[random_below(list->count)]
                                             : random_formula(g, &shared, random_below(5));
             PUSH(memory(), *list, formula);
         }
@@ -276,5 +280,17 @@ static void deep_sum(void) {
     cr_expect_gt(expect_same_results(g, outputs, false).cells * sizeof(double), UINT16_MAX);
 }
 
+/* So many forms have no room, so this takes the shapes of single operations. */
+static void irregular_program(void) {
+    graph *g = graph_create(memory(), "irregular");
+    int_list outputs[PROGRAM_COUNT] = {0}, shared = {0};
+    for (int k = 0; k < 400; k++) {
+        const int formula = random_formula(g, &shared, 5);
+        PUSH(memory(), outputs[PROGRAM_rhs], formula);
+    }
+    expect_same_results(g, outputs, false);
+}
+
+Test(passes, agree_on_an_irregular_program) { OK(in_scope(irregular_program)); }
 Test(passes, agree_on_random_graphs) { OK(in_scope(random_graphs)); }
 Test(passes, agree_on_a_deep_sum_with_a_large_frame) { OK(in_scope(deep_sum)); }
