@@ -85,8 +85,11 @@ int form_widest(form_table *all, int id) {
 int widening_count(const form_table *all) { return (int)all->widenings.used; }
 
 form_table *forms_create(arena *memory) {
+    enum { FIRST_FORMS = 256 };
     form_table *all = NEW(memory, form_table, 1);
-    *all = (form_table){memory, .numbers = memo_create(memory, sizeof(int)),
+    *all = (form_table){memory,
+                        {NEW(memory, form, FIRST_FORMS), 0, FIRST_FORMS},
+                        memo_create(memory, sizeof(int)),
                         memo_create(memory, sizeof(fitting))};
     form_id(all, (form){OP_number, .times = TIMES_ONE});
     form_id(all, (form){OP_number, .times = TIMES_EXACT});

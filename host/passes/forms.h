@@ -7,7 +7,7 @@
 
 #include "passes/terms.h"
 
-/* What the coefficient of a form may be. An exact one is 0 or a whole power of two, with either
+/* What the coefficient of a form may be. An exact one is 0, 1, 2, 4, ... or 64, with either
  * sign: it fits in 16 bits, and its products do not round. */
 typedef enum { TIMES_ONE, TIMES_MINUS_ONE, TIMES_EXACT, TIMES_ANY } scale;
 

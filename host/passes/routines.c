@@ -42,6 +42,8 @@ struct routine {
     LIST(known_field) known;
 };
 
+#define NEXT_LINE " \\\n    " /* of a macro */
+
 /* Its arguments write the row, so they are evaluated even if no source is wanted. */
 #define SPELL(r, format, ...) arena_printf((r)->scratch, (r)->source ? (format) : " ", __VA_ARGS__)
 
@@ -105,7 +107,7 @@ static bool is_constant(const routine *r, const field *values) {
 }
 
 static const char *index_from(routine *r, const field *values) {
-    return is_constant(r, values) ? SPELL(r, "%uU", (unsigned)values->of[0])
+    return is_constant(r, values) ? SPELL(r, "constant_field<%u>{}", (unsigned)values->of[0])
                                   : store_field(r, values, 1 + r->kind.is_wide, 0);
 }
 
@@ -206,22 +208,31 @@ void routine_add_pass(routine *r, const form_table *forms, pass_shape shape,
     add_statement(r, "__syncwarp();", 1);
 }
 
-/* The next row's head is one more load, whose first use is at the routine's end. */
+static int next_time(const routine *r, int statement) {
+    return statement + 1 < r->statements.count ? r->statements.items[statement + 1].time : r->time;
+}
+
+/* Each load goes before the last statement that leaves it enough time. The next row's head is one
+ * more, whose first use is at the routine's end. */
 void routine_end(routine *r) {
     if (!r->source) return;
-    text_printf(r->source, " \\\n    case %d: {", r->kind.code);
-    int next = 0;
+    text_printf(r->source, NEXT_LINE "case %d: {", r->kind.code);
+    int loaded = 0;
+    bool has_advanced = r->kind.is_unrolled;
     for (int k = 0; k < r->statements.count; k++) {
-        const int horizon =
-            r->statements.items[k + (k + 1 < r->statements.count)].time + FETCH_AHEAD;
-        for (; next < r->words.count &&
-               (next < HEAD_WORDS || r->words.items[next].first_use <= horizon);
-             next++)
-            text_printf(r->source, " \\\n        const auto w%d = runner.%s<%d>();", next,
-                        r->words.items[next].has_doubles ? "doubles" : "ints", next);
-        if (next == r->words.count && r->time <= horizon && !r->kind.is_unrolled)
-            text_printf(r->source, " \\\n        runner.advance(%d);", next++);
-        text_printf(r->source, " \\\n        %s", r->statements.items[k].text);
+        const int horizon = next_time(r, k) + FETCH_AHEAD;
+        for (; loaded < r->words.count; loaded++) {
+            const word *w = &r->words.items[loaded];
+            if (loaded >= HEAD_WORDS && w->first_use > horizon) break;
+            text_printf(r->source, NEXT_LINE "    const auto w%d = runner.%s<%d>();", loaded,
+                        w->has_doubles ? "doubles" : "ints", loaded);
+        }
+        if (!has_advanced && r->time <= horizon) {
+            text_printf(r->source, NEXT_LINE "    runner.advance<%d>();", r->words.count);
+            has_advanced = true;
+        }
+        text_printf(r->source, NEXT_LINE "    %s", r->statements.items[k].text);
     }
-    text_printf(r->source, " \\\n        %s; \\\n    }", r->kind.is_unrolled ? "return" : "break");
+    text_printf(r->source, NEXT_LINE "    %s;" NEXT_LINE "}",
+                r->kind.is_unrolled ? "return" : "break");
 }

@@ -20,9 +20,9 @@ static const double FIRST_PRICE_IF_UNROLLED = 0.15;
 static const double PRICE_STEP = 2.5;
 enum { HIGHER_PRICES = 3, LOWER_PRICES = 3 };
 
-/* So much else is in shared memory, in cells, and so much code would cost as much as one run of it.
- */
+/* Shared memory holds about so many cells besides the frames. */
 static const double OTHER_CELLS = 256;
+/* With so many instructions, code would cost as much as to run it once. */
 static const double CROWDING_CODE = 12000;
 
 int add_shapes(arena *memory, shape_list *list, pass_list passes) {

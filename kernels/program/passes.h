@@ -4,16 +4,20 @@
  * A row of the table is words of 16 bytes for each lane, with the lanes side by side so that loads
  * coalesce. Its first 16 bits choose the routine, which knows where in the row each field lies:
  *   - a cell is its offset in bytes, and an output its index plus 1, in 16 or 32 bits;
- *   - a coefficient is a double, or its upper 16 bits if it is 0 or a power of two.
+ *   - a coefficient is a double, or only its upper 16 bits if it is 0 or a small power of two.
  * A lane whose result goes to 0 is idle. */
 #ifndef BIRK_KERNELS_PROGRAM_PASSES_H
 #define BIRK_KERNELS_PROGRAM_PASSES_H
 
 #include "lanes/maths.h"
 
+/* These are the routines that are no passes; see host/passes/routines.h. */
 enum { CODE_END, CODE_BARRIER, CODE_JUMP };
 
-/* Fields of 16 bits. */
+/* Fields by their types, so that each gets the shortest way to an address. */
+template <unsigned VALUE> struct constant_field {
+    __device__ operator unsigned() const { return VALUE; }
+};
 struct lower_half {
     unsigned pair;
     __device__ operator unsigned() const { return pair & 0xffff; }
@@ -47,6 +51,11 @@ template <> struct pass_array<true> {
     __device__ double load(unsigned index) const {
         double x;
         asm volatile("ld.shared.f64 %0, [%1];" : "=d"(x) : "r"(base + index * pitch));
+        return x;
+    }
+    template <unsigned OFFSET> __device__ double load(constant_field<OFFSET>) const {
+        double x;
+        asm volatile("ld.shared.f64 %0, [%1+%2];" : "=d"(x) : "r"(base), "n"(OFFSET));
         return x;
     }
     __device__ double load(upper_half h) const {
@@ -96,6 +105,13 @@ struct pass_runner {
         head[0] = fetch<0>();
         head[1] = fetch<1>();
     }
+    /* After a row of one word, the next is at hand already. */
+    template <int WORDS> __device__ void advance() {
+        if (WORDS > 1) return advance(WORDS);
+        row += WORD_BYTES;
+        head[0] = head[1];
+        head[1] = fetch<1>();
+    }
     __device__ double table(double index, double first) const {
         return op_table(numbers + (int)first, index);
     }
@@ -117,7 +133,7 @@ KERNEL void run_passes(const int *table, int start, int warp, const double *numb
             PASS_SHAPES
         case CODE_END: return;
         case CODE_BARRIER:
-            runner.advance(1);
+            runner.advance<1>();
             __syncthreads();
             break;
         case CODE_JUMP: runner.advance(runner.head[0].y); break;
