@@ -58,6 +58,7 @@ enum {
     X(minimum, ADAPTIVE * SOLUTIONS * STATES)  /* see safeguards/reruns.h */                       \
     X(atol, ADAPTIVE * STATES)                 /* in this run of the system */                     \
     X(lowering, SENSITIVITIES * STATES)        /* the factor on their floors in this run */        \
+    X(single_peak, MIXED * DIFFERENTIAL)       /* see safeguards/drift.h */                        \
     X(rebounding, EVENTS)                      /* see events/stops.h */
 
 /* These live within one attempt. */

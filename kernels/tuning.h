@@ -104,6 +104,8 @@
 #define SINGLE_CONDITION 1e4
 /* After two attempts in double precision, only one in so many tries single again. */
 #define SINGLE_RETRY_PERIOD 4
+/* A linear invariant drifts by a few times this power of two, times rtol and its states' peak. */
+#define SINGLE_DRIFT_LOG2 (-30)
 /* The scale of a state that is 0 and not expected to move, as a share of its tolerance. */
 #define UNKNOWN_SCALE_LOG2 (-30)
 /* A float holds all digits of a move of this many scales, and of its smaller terms. */

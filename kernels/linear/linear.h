@@ -9,6 +9,9 @@
 #ifdef IN_MIXED_PRECISION
 #include "linear/single_lu.h"
 
+/* This bit of now.double_attempts bars single precision from the system; see safeguards/drift.h. */
+#define DOUBLE_THROUGHOUT 0x80000000U
+
 KERNEL int is_single(const state *s) { return any(s->step.in_single); }
 
 /* Returns whether single precision serves this attempt. What stands against it tends to last, so
@@ -16,6 +19,7 @@ KERNEL int is_single(const state *s) { return any(s->step.in_single); }
 KERNEL int tries_single(state *s) {
     const unsigned run = s->now.double_attempts.value;
     s->step.in_single = NONE;
+    if (run >= DOUBLE_THROUGHOUT) return 0;
     if (!any(is_initialising(s)) && (run < 2 || run % SINGLE_RETRY_PERIOD == 0)) {
         model_jacobian(s, go_to_stage(s, FIRST, FIRST->stages / 2), s->point, s->jacobian);
         EACH (k, ALGEBRAIC) s->own_slope[k] = s->jacobian[DIFFERENTIAL + k];

@@ -115,7 +115,9 @@ KERNEL void forget_last_step(state *s, mask who) {
     set(who, &s->now.guess_h, ZERO);
     set(who, &s->now.misses, ZERO);
     if (AFFINE) set(who, &s->now.factored_h, NOT_A_NUMBER);
-    if (MIXED) set(who, &s->now.double_attempts, ZERO);
+#ifdef IN_MIXED_PRECISION
+    if (any(who)) s->now.double_attempts.value &= DOUBLE_THROUGHOUT;
+#endif
 }
 
 #endif

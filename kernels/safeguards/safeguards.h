@@ -3,6 +3,7 @@
 #ifndef BIRK_KERNELS_SAFEGUARDS_SAFEGUARDS_H
 #define BIRK_KERNELS_SAFEGUARDS_SAFEGUARDS_H
 
+#include "safeguards/drift.h"
 #include "safeguards/growth.h"
 #include "safeguards/poles.h"
 #include "safeguards/reruns.h"
@@ -49,6 +50,7 @@ KERNEL mask vetoes(state *s, mask solved, mask passing) {
 KERNEL void update_minima_and_paths(state *s, verdict v) {
     const mask who = v.accepted & s->now.needs_safeguards;
     if (ADAPTIVE) s->now.met_undefined |= v.not_finite;
+    rerun_if_drift_shows(s, v.accepted);
     if (!ADAPTIVE || !any(who)) return;
     examine_states(s, who, v.theta);
     EACH (i, DIFFERENTIAL) lengthen_path(s, who, i);
@@ -59,10 +61,11 @@ KERNEL void restart_safeguards(state *s, mask who) {
     EACH (i, ADAPTIVE * STATES) set(who, &s->path_length[i], ZERO);
 }
 
-/* For each run of a system. Only the lowered atol carries over from an earlier one. */
+/* For each run of a system. Only the lowered atol and a bar on single precision carry over. */
 KERNEL void start_safeguards(state *s, mask who, mask first_run) {
     set(who, &s->now.caution, ONE);
     s->now.met_undefined &= ~who;
+    start_without_drift(s, who, first_run);
     EACH (k, ADAPTIVE * SOLUTIONS * STATES) set(who, &s->minimum[k], splat(RESOLVED));
     EACH (i, ADAPTIVE * STATES) set(first_run, &s->atol[i], given_atol(s, i));
     EACH (k, SENSITIVITIES * STATES) set(first_run, &s->lowering[k], ONE);
