@@ -86,6 +86,7 @@ enum {
 /* These hold floats; see linear/single_lu.h. */
 #define SINGLE_ARRAYS(X)                                                                           \
     X(singles, MIXED * PLANES_REALS)         /* the factors, and then the unknowns */              \
+    X(diagonal, MIXED * STATES)                                                                    \
     X(scale, MIXED * STATES)                                                                       \
     X(scaled_weight, MIXED * STATES)
 
@@ -114,6 +115,12 @@ enum {
       summits,                               /* see observers/maxima.h */                          \
       earlier_roots,                         /* see events/root_offsets.h */                       \
       old_modes, has_crossed)                /* see sensitivity/jumps.h */
+
+/* In mixed precision, these hold nothing from the assembly of the matrices to the end of Newton's
+ * iteration, so a team may keep them in the matrices' place. The longer ones come first. */
+#define IDLE_IN_NEWTON(X)                                                                          \
+    X(point) X(trial_f) X(samples) X(f1) X(error) X(dense_error) X(motion_tolerance) X(grazes)     \
+    X(start_poles) X(last_arguments)
 /* clang-format on */
 
 /* All that hold reals. X must take further arguments after the length. */

@@ -30,7 +30,15 @@ KERNEL position position_of(state *s, int k) {
 #endif
 
 /* -h J on the diagonal, and off it. */
-INLINED real own_term(state *s, int i) { return -s->step.h * s->jacobian[i]; }
+INLINED real own_term(state *s, int i) {
+#if defined(IN_MIXED_PRECISION) && defined(IN_TEAM) && !defined(IN_CREW)
+    /* Floats may take its place, and the compiler must know that. */
+    const float2 words = ((const float2 *)s->jacobian)[i];
+    return -s->step.h * __hiloint2double(__float_as_int(words.y), __float_as_int(words.x));
+#else
+    return -s->step.h * s->jacobian[i];
+#endif
+}
 
 INLINED real coupling_term(state *s, int k, int is_scaled) {
 #ifdef IN_MIXED_PRECISION

@@ -23,11 +23,6 @@ KERNEL void choose_scales(state *s) {
     s->step.has_unknown_scale = team_any(unknown);
 }
 
-/* The size of a diagonal entry of mu M - h J, but for a factor near mu. */
-KERNEL float diagonal_size(state *s, int i) {
-    return (i < DIFFERENTIAL) + magnitude((float)own_term(s, i));
-}
-
 KERNEL float first_size(state *s, int row) {
     const float re = magnitude(s->singles[cell_of(FIRST, row, 0)]);
     return FIRST_PARTS == 1 ? re : re + magnitude(s->singles[cell_of(FIRST, row, 1)]);
@@ -41,7 +36,7 @@ KERNEL bool has_tame_pivots(state *s, bool *is_stiff) {
     bool tame = true;
     float largest = 0;
     EACH (i, STATES) {
-        const float own = diagonal_size(s, i), ratio = first_size(s, i) * own;
+        const float own = s->diagonal[i], ratio = first_size(s, i) * own;
         tame &= ratio > 1 / limit && ratio < limit && (i < DIFFERENTIAL || own > 0x1p-44F);
         largest = larger(own, largest);
     }
@@ -57,7 +52,7 @@ KERNEL bool has_tame_pivots(state *s, bool *is_stiff) {
 KERNEL bool amplifies_rounding(state *s) {
     bool bounded = true;
     EACH (i, STATES) {
-        const float x[2] = {diagonal_size(s, i) * s->scaled_weight[i]};
+        const float x[2] = {s->diagonal[i] * s->scaled_weight[i]};
         put_row(FIRST, FIRST_PARTS, s->singles, UNKNOWN(i), x);
     }
     solve_matrices(s, FIRST, FIRST_PARTS, s->singles);
@@ -69,14 +64,17 @@ KERNEL bool amplifies_rounding(state *s) {
     return any(team_any(!bounded));
 }
 
-/* From s->jacobian. Returns whether single precision is enough for these matrices. The power
- * iteration starts from the scales, and needs a second round only where those are far too small. */
+/* From s->jacobian. Returns whether single precision is enough for these matrices. s->diagonal has
+ * the sizes of their diagonal entries, but for a factor near mu. The power iteration starts from
+ * the scales, and needs a second round only where those are far too small. An overflow is cheaper
+ * to find now than after the attempt, and is likely at a start or if it has just happened. */
 KERNEL bool factor_in_single(state *s) {
     choose_scales(s);
+    EACH (i, STATES) s->diagonal[i] = (i < DIFFERENTIAL) + magnitude((float)own_term(s, i));
     factor_matrices(s, FIRST, s->singles);
     bool is_stiff;
     if (!has_tame_pivots(s, &is_stiff)) return false;
-    if (is_stiff) {
+    if (is_stiff || s->now.guess_h == 0.0 || s->now.double_attempts > 0.0) {
         EACH (i, STATES) s->scaled_weight[i] = 1;
         if (amplifies_rounding(s) && amplifies_rounding(s)) return false;
     }

@@ -23,9 +23,7 @@ struct stage_point {
 
 #ifdef IN_CREW
 #include "lanes/crew.h"
-#define squared pass_squared
 #include "program/passes.h"
-#undef squared
 
 OUTLINED void run_packed(const job *work, int start, int warp, vec frame, vec out, int stride) {
     run_passes(work->code, start, warp, work->numbers, frame, out, stride);

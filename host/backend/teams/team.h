@@ -8,10 +8,12 @@
 #include "passes/passes.h"
 
 /* Lengths and places count doubles. */
-typedef struct {
+typedef struct team_array {
     const char *name;
     long long length, slot_place;
-    int shared_place; /* or -1 */
+    int shared_place;              /* or -1 */
+    const struct team_array *host; /* if it lies within another in shared memory, */
+    long long offset;              /* this far in */
 } team_array;
 
 typedef struct {
@@ -30,6 +32,7 @@ struct team_plan {
     /* Of a crew. */
     packer *packer;
     crew_program programs[PROGRAM_COUNT], stage_program;
+    int lone_frame; /* the most cells of any program but f at the stages */
     packed_lu lu;
 };
 

@@ -61,19 +61,19 @@ static crew_program pack(const problem *p, packer *into, int program, int warps)
     return made;
 }
 
-/* Returns the cells of all frames. Only what runs once in an attempt is worth the block barriers of
- * being dealt over the warps. */
+/* Returns the cells of all frames, with room for the Jacobian beside any one. Only what runs once
+ * in an attempt is worth the block barriers of being dealt over the warps. */
 static int pack_programs(arena *memory, const problem *p, team_plan *team) {
     team->packer = packer_create(memory, &p->model->code);
     team->stage_program = team->programs[PROGRAM_rhs] = pack(p, team->packer, PROGRAM_rhs, 1);
     team->programs[PROGRAM_jacobian] = pack(p, team->packer, PROGRAM_jacobian, p->sizes.crew);
-    int cells = p->sizes.crew * team->stage_program.packed.cells;
     for (int k = 0; k < PROGRAM_COUNT; k++) {
         if (!team->programs[k].packed.warps && !is_compiled(p, k, TARGET_GPU))
             team->programs[k] = pack(p, team->packer, k, k == PROGRAM_partials ? p->sizes.crew : 1);
-        cells = GREATER(cells, team->programs[k].packed.cells);
+        team->lone_frame = GREATER(team->lone_frame, team->programs[k].packed.cells);
     }
-    return cells;
+    return GREATER(p->sizes.crew * team->stage_program.packed.cells,
+                   team->lone_frame + p->sizes.entries);
 }
 
 problem problem_in_warps(arena *memory, const problem *p, int shared_bytes) {
