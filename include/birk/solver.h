@@ -83,8 +83,8 @@ BIRK_API birk_code birk_solver_run_on_device(birk_solver *solver, size_t count, 
 BIRK_API size_t birk_solver_times(const birk_solver *solver);
 
 /* "backend", "method", "linear", "hardware", "notes" (fallbacks and warnings, a line each) and
- * "sensitivity" (its inputs, a line each); on a GPU also "layout", which a long run may change.
- * NULL for an unknown key. */
+ * "sensitivity" (its inputs, a line each); on a GPU also "layout", which is "thread" or "team" and
+ * follows from the model and the device. NULL for an unknown key. */
 BIRK_API const char *birk_solver_info(const birk_solver *solver, const char *key);
 
 /* "threads", "lanes", "rtol", "simulated" (1 if the device is no real GPU), "compile_seconds", and

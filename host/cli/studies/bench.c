@@ -109,15 +109,15 @@ static void open_gpu_sides(bench *b) {
 
 static void open_sides(bench *b) {
     const char *backend = "cpu";
-    if (open_solver(b, "device linear layout", (argument[]){{"backend", backend}, {0}},
+    if (open_solver(b, "device linear layout precision", (argument[]){{"backend", backend}, {0}},
                     &b->sides[CPU].solver) != BIRK_OK)
-        require(open_solver(b, "device linear layout",
+        require(open_solver(b, "device linear layout precision",
                             (argument[]){{"backend", backend = "portable"}, {0}},
                             &b->sides[CPU].solver));
     open_gpu_sides(b);
     birk_solver *tight = NULL;
     require(open_solver(
-        b, "device linear layout method steps atol",
+        b, "device linear layout precision method steps atol",
         (argument[]){{"backend", backend}, {"rtol", "1e-13"}, {"atol", "1e-19"}, {0}}, &tight));
     require(birk_solver_run(tight, DISTINCT));
     b->reference = memcpy(allocate(DISTINCT * b->states, sizeof(double)), b->results,
@@ -301,7 +301,7 @@ const command BENCH = {
     "bench",
     "[MODEL]",
     "Compare the GPU with the CPU over batch sizes (default model: kaps)",
-    "set method steps rtol atol t0 t1 threads device linear layout " REACTOR_OPTIONS,
+    "set method steps rtol atol t0 t1 threads device linear layout precision " REACTOR_OPTIONS,
     (const option[]){
         {"sizes", "SPEC",
          "the batch sizes (default: decades up to a million, while a run takes under 20 s)"},

@@ -107,7 +107,7 @@ const command CONVERGE = {
     "MODEL",
     "Measure errors and the experimental order over methods, step counts and parameters",
     "vary set params decimal encoding nodes rule atol t0 t1 backend threads device "
-    "linear layout " REACTOR_OPTIONS,
+    "linear layout precision " REACTOR_OPTIONS,
     (const option[]){
         {"method", "NAME,...", "the methods (default auto)"},
         {"steps", "SPEC", "the step counts (default 8,16,32,64)"},

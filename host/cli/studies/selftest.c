@@ -1,5 +1,5 @@
-/* birk selftest: every back end, linear solver and layout, against exact solutions and against the
- * CPU. */
+/* birk selftest: every back end, linear solver, layout and precision, against exact solutions and
+ * against the CPU. */
 #include <string.h>
 
 #include "trials.h"
@@ -10,13 +10,18 @@
 #define PROTHERO_ROBINSON "par p=1\ny'=-p*(y-sin(t))+cos(t)\nexact y=sin(t)\n@ total=2"
 #define PULSE \
     "par p=1\nx'=heav(t-1)*heav(1+p-t)\n0=y^3+y-x^3-x\nsolv y=1\nexact x=p\nexact y=p\n@ total=3"
+/* For large p a pivot cancels, so that mixed precision has to fall back to double. */
+#define EQUILIBRIUM                                                                               \
+    "par p=1\ninit x=1,y=1\nx'=p*(y-x)-x*y\ny'=p*(x-y)-x*y\nexact x=1/(1+t)\nexact y=1/(1+t)\n@ " \
+    "total=1"
 /* At p = 1 the first pivot of an implicit Euler step is 0. The exact values are those of that step.
  */
 #define ZERO_PIVOT                                                                     \
     "par p=1\nx'=p*x+2*y\ny'=p*y-3*x\ninit x=1,y=1\nexact x=(3-p)/((1-p)^2+6)\nexact " \
     "y=(-2-p)/((1-p)^2+6)\n@ total=1"
 
-/* Large enough for a team to be a whole block. Each state follows the one before, with no error. */
+/* Large enough for a warp's loops to take several turns. Each state follows the one before, with no
+ * error. */
 #define LONG_CHAIN                                                                        \
     "par p=1\nx0=sin(t)\nx[1..200]'=p*(x[j-1]-x[j])+cos(t)\ny'=p*(x200-y)+cos(t)\nexact " \
     "x[1..200]=sin(t)\nexact y=sin(t)\n@ total=0.1"
@@ -32,6 +37,16 @@ static const trial TRIALS[] = {
      1e-11,
      .run = try_solver},
     {"a pulse and a constraint", PULSE, {{0}}, 1e-3, 1, 1e-7, 1e-7, .run = try_solver},
+    {"a fast equilibrium",
+     EQUILIBRIUM,
+     {{0}},
+     1,
+     1e9,
+     1e-6,
+     1e-6,
+     .sparse_only = true,
+     .in_both_precisions = true,
+     .run = try_solver},
     {"a chain of 200 states",
      LONG_CHAIN,
      {{"steps", "1"}},
@@ -40,6 +55,7 @@ static const trial TRIALS[] = {
      1e-5,
      1e-11,
      .sparse_only = true,
+     .too_large_for_lanes = true,
      .run = try_solver},
     {"a retry with pivoting",
      ZERO_PIVOT,
@@ -73,10 +89,24 @@ static const trial TRIALS[] = {
 };
 
 static const path PATHS[] = {
-    {"portable", "sparse", NULL}, {"portable", "dense", NULL},  {"cpu", "sparse", NULL},
-    {"cpu", "dense", NULL},       {"cuda", "sparse", "thread"}, {"cuda", "sparse", "team"},
-    {"cuda", "dense", "thread"},  {"cuda", "cublas", "team"},   {"cuda", "cusolver", "team"},
+    {.backend = "portable", .linear = "sparse"}, {.backend = "portable", .linear = "dense"},
+    {.backend = "cpu", .linear = "sparse"},      {.backend = "cpu", .linear = "dense"},
+    {"cuda", "sparse", "thread", "auto"},        {"cuda", "sparse", "thread", "double"},
+    {"cuda", "sparse", "lanes", "auto"},         {"cuda", "sparse", "lanes", "double"},
+    {"cuda", "sparse", "warps", "auto"},         {"cuda", "sparse", "warps", "double"},
+    {"cuda", "dense", "thread", "auto"},         {"cuda", "cublas", "warps", "auto"},
+    {"cuda", "cusolver", "warps", "auto"},
 };
+
+static bool is(const char *setting, const char *value) {
+    return setting && strcmp(setting, value) == 0;
+}
+
+static bool applies(const trial *t, const path *on) {
+    return (!t->sparse_only || is(on->linear, "sparse")) &&
+           (!t->too_large_for_lanes || !is(on->layout, "lanes")) &&
+           (t->in_both_precisions || !is(on->precision, "double"));
+}
 
 /* What is not installed is skipped, unless it was asked for. A GPU that cannot be used at all, as
  * for want of NVRTC, is a failure. */
@@ -94,7 +124,8 @@ typedef enum { PASSED, FAILED, SKIPPED, VERDICTS } verdict;
 
 static verdict judge(const invocation *call, const trial *t, const path *on, bool may_skip) {
     bool passed = false;
-    printf("%-26s %-8s %-8s %-6s ", t->name, on->backend, on->linear, on->layout ? on->layout : "");
+    printf("%-26s %-8s %-8s %-6s %-6s ", t->name, on->backend, on->linear,
+           on->layout ? on->layout : "", on->precision ? on->precision : "");
     const birk_code code = t->run(call, t, on, &passed);
     if (code == BIRK_OK) return passed ? PASSED : FAILED;
     if (code == BIRK_CANCELLED) require(code);
@@ -112,9 +143,7 @@ static int run(const invocation *call) {
     print_environment(stdout);
     for (const trial *t = TRIALS; t < TRIALS + COUNT(TRIALS); t++) {
         for (const path *on = PATHS; on < PATHS + COUNT(PATHS); on++) {
-            if ((!all && strcmp(only, on->backend) != 0) ||
-                (t->sparse_only && strcmp(on->linear, "sparse") != 0))
-                continue;
+            if ((!all && !is(only, on->backend)) || !applies(t, on)) continue;
             counts[judge(call, t, on, all)]++;
             fflush(stdout);
         }

@@ -8,7 +8,8 @@ const char *const MEASURE_NAMES[MEASURES] = {"e_a", "e_r", "e_2", "e_r2",
                                              "e_b", "e_m", "e_n", "e_x"};
 
 static const char SWEEP_ONLY[] = "vary params decimal encoding";
-static const char NOT_FOR_REFERENCE[] = "vary params decimal encoding nodes rule linear layout";
+static const char NOT_FOR_REFERENCE[] =
+    "vary params decimal encoding nodes rule linear layout precision";
 /* Steps times states, below which compiling for each method would take longer than the study. */
 static const double PORTABLE_WORK = 3e6;
 static const double MOST_SYSTEMS = 1e6, MOST_REFERENCE_VALUES = 2.5e8;

@@ -9,7 +9,7 @@
  * only for a few. */
 enum { DISTINCT = 70, FILLS = 3, SUMMARISED = 2000 };
 
-static const path REFERENCE = {"portable", "sparse", NULL};
+static const path REFERENCE = {.backend = "portable", .linear = "sparse"};
 
 typedef struct {
     size_t systems, rows;
@@ -24,6 +24,7 @@ static birk_options *options_for(const invocation *call, const trial *t, const p
     require(birk_options_set(options, "backend", on->backend));
     require(birk_options_set(options, "linear", on->linear));
     if (on->layout) require(birk_options_set(options, "layout", on->layout));
+    if (on->precision) require(birk_options_set(options, "precision", on->precision));
     for (const argument *a = t->settings; a < t->settings + COUNT(t->settings) && a->name; a++)
         require(birk_options_set(options, a->name, a->value));
     if (t->summarises) require(birk_options_set(options, "summary", NULL));
