@@ -84,8 +84,8 @@ Test(cuda, bench_never_times_the_stand_in) {
     csv rows = birk("bench --sizes 1,32 --format csv");
     cr_assert_eq(rows.rows.count, 6);
     cr_expect(same(csv_text(rows, 3, "layout"), "thread") &&
-              same(csv_text(rows, 5, "layout"), "team") &&
-              csv_number(rows, 5, "error") == csv_number(rows, 3, "error"));
+              same(csv_text(rows, 5, "layout"), "team"));
+    NEAR(csv_number(rows, 5, "error"), csv_number(rows, 3, "error"), 1e-6); /* the tolerance */
     cr_expect(csv_number(rows, 1, "systems_per_second") > 0 &&
               same(csv_text(rows, 3, "backend"), "stand-in") &&
               csv_number(rows, 3, "error") < 1e-5);

@@ -19,9 +19,17 @@ COMPILING(guards, hold_on_the_cpu) {
     expect_no_overrun("--backend cpu", HYBRID, "--at 2,5 --sensitivity k");
 }
 
-COMPILING(guards, hold_for_a_gpu_team) {
+/* Sensitivities take double precision, and so other arrays than a run without them. */
+COMPILING(guards, hold_for_gpu_lanes) {
     need_backend("cuda");
-    expect_no_overrun("--backend cuda --layout team", HYBRID, "--at 2,5 --sensitivity k");
+    expect_no_overrun("--layout lanes", HYBRID, "--at 2,5 --sensitivity k");
+    expect_no_overrun("--layout lanes", HYBRID, "--at 2,5");
+}
+
+COMPILING(guards, hold_for_gpu_warps) {
+    need_backend("cuda");
+    expect_no_overrun("--layout warps", HYBRID, "--at 2,5 --sensitivity k");
+    expect_no_overrun("--layout warps", HYBRID, "--at 2,5");
 }
 
 COMPILING(guards, hold_for_a_gpu_thread) {

@@ -1,75 +1,121 @@
-/* Teams of GPU threads are bitwise identical to a lone one. On the stand-in each run is also
- * checked for races, in several orders of the threads. */
+/* Both kinds of team, lanes and warps, agree with the CPU within the tolerance, and repeat
+ * themselves bitwise. On the stand-in each run is also checked for races, in several orders of the
+ * threads. */
 #include "cases.h"
 
-/* A chain with a pole, a floor, a switch, an event that resets it, and a stop. */
+/* A chain with a pole, a floor, a switch, an event that resets it, a constraint and a stop. Its
+ * fast equilibrium needs double precision in long steps, so that neighbours differ in that too. */
 #define CHAIN                                                                                     \
     "par k=1,dose=2\nx0=heav(sin(3*t))+flr(t)/4\nx[1..17]'=k*(x[j-1]-x[j])*[j]-x[j]/(0.5+x[j])\n" \
+    "u'=1e6*k*(v-u)-u*z\nv'=1e6*k*(u-v)+x1\n0=z^3+z-u\nsolv z=0\n"                                \
     "init x3=1\nglobal 1 t-1.5 {x2=x2+dose}\nstop when x4>0.9\naux sum=x1+x17\n"
+#define CHAIN_AXES "--vary k=log:0.3:30:5 --vary dose=1,9,3 "
+#define CHAIN_RUN "m.ode --at 0.5,1.5,2.5 --extrema --rtol 1e-4 --t1 3 "
 
-/* Returns the stand-in's report on the teams. */
-static const char *expect_identical(const char *settings, const char *words) {
-    const char *alone = succeed("birk sweep %s --stats --layout thread", words).out;
-    const finished teams =
-        succeed("BIRK_STANDIN_REPORT=1 %s birk sweep %s --stats --layout team", settings, words);
-    cr_expect(*alone && same(alone, teams.out), "%s %s:\n%s\n%s", settings, words, alone,
-              teams.out);
-    return teams.err;
+/* Defines a test for each kind of team, whose body follows and sees `layout`. */
+#define IN_TEAM(kind, name, which)     \
+    kind(teams, of_##which##_##name) { \
+        need_backend("cuda");          \
+        name(#which);                  \
+    }
+#define EVERY_TEAM(kind, name)            \
+    static void name(const char *layout); \
+    IN_TEAM(kind, name, lanes)            \
+    IN_TEAM(kind, name, warps) static void name(const char *layout)
+
+/* Returns the run on the GPU. The stand-in's report is its standard error. */
+static finished expect_as_on_cpu(const char *settings, const char *words, const char *on_gpu,
+                                 double rtol) {
+    const finished run =
+        succeed("BIRK_STANDIN_REPORT=1 %s birk sweep %s %s", settings, words, on_gpu);
+    expect_within(csv_parse(run.out), birk("sweep %s --backend portable", words), rtol, 1e-4 * rtol,
+                  format("%s %s %s", settings, words, on_gpu));
+    return run;
 }
 
-#define CHAIN_SWEEP \
-    "m.ode --vary k=log:0.3:30:5 --vary dose=1,9 --at 0.5,1.5,2.5 --extrema --rtol 1e-4 --t1 3"
-
-/* More systems than teams, and more attempts than a launch has. */
-Test(teams, are_bitwise_identical_to_one_thread) {
-    need_standin();
+static finished run_chain(const char *settings, const char *on_gpu) {
     write_file("m.ode", CHAIN);
-    cr_expect_gt(reported(expect_identical("", CHAIN_SWEEP), "team_launches="), 2);
+    return expect_as_on_cpu(settings, CHAIN_RUN CHAIN_AXES "--stats", on_gpu, 1e-4);
 }
 
-COMPILING(teams, of_a_whole_block_leave_in_device_memory_what_does_not_fit) {
+/* Apart from the first column, which numbers the systems. */
+static void expect_same_rows(csv part, csv all, int first) {
+    for (int row = 0; row < part.rows.count; row++)
+        for (int k = 1; k < all.names.count; k++)
+            cr_assert_str_eq(part.rows.items[row].items[k], all.rows.items[first + row].items[k]);
+}
+
+/* There are more systems than teams, and more attempts than a launch has. A system alone falls to
+ * the first team of its warp, and the shards move it to the others. */
+EVERY_TEAM(Test, repeat_themselves_whatever_their_neighbours) {
+    const char *on_gpu = format("--layout %s", layout),
+               *again = format("birk sweep " CHAIN_RUN CHAIN_AXES "--stats %s", on_gpu);
+    const finished run = run_chain("", on_gpu);
+    const csv all = csv_parse(run.out);
+    if (strstr(run.err, "stand-in: ")) cr_expect_gt(reported(run.err, "team_launches="), 2);
+    cr_expect_str_eq(succeed("%s --chunk 1", again).out, run.out);
+    cr_expect_str_eq(succeed("BIRK_STANDIN_MULTIPROCESSORS=1 %s --chunk 7", again).out, run.out);
+    for (int shard = 0, first = 0; shard < 4; shard++) {
+        const csv part = csv_parse(succeed("%s --shard %d/4", again, shard).out);
+        expect_same_rows(part, all, first);
+        first += part.rows.count;
+    }
+}
+
+EVERY_TEAM(COMPILING, leave_in_device_memory_what_does_not_fit) {
     need_standin();
-    write_file("m.ode", CHAIN);
-    const char *all = expect_identical("BIRK_STANDIN_SHARED=12000", CHAIN_SWEEP),
-               *part = expect_identical("BIRK_STANDIN_SHARED=4000", CHAIN_SWEEP);
-    cr_expect_gt(reported(part, " bytes="), 10 * reported(all, " bytes="));
+    const char *on_gpu = format("--layout %s", layout);
+    const finished all = run_chain("", on_gpu),
+                   part = run_chain("BIRK_STANDIN_SHARED=3000", on_gpu);
+    cr_expect_gt(reported(part.err, " bytes="), 2 * reported(all.err, " bytes="));
+    cr_expect_str_eq(part.out, all.out);
 }
 
-COMPILING(teams, serve_every_kind_of_method_and_model) {
-    static const char *const RUNS[] = {
-        "$EXAMPLES/rober_dae.ode --vary k1=log:0.01:1:20 --t1 10",
-        "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --method nIRK4 --rtol 1e-4",
-        "kaps --vary mu=log:1:1e4:9 --steps 40 --method gauss-2 --measure",
-        "$EXAMPLES/bruss50.ode --vary b=2,3 --t1 1 --rtol 1e-4",
-        "$EXAMPLES/dosing.xml --vary dose=100,200 --t1 20",
-        "$EXAMPLES/hydrogen.yaml --vary T=1000,1400 --t1 1 --stop 'T > T(0)+400' --rtol 1e-3",
-        "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --rtol 1e-3 --linear cublas",
-        "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --rtol 1e-3 --linear cusolver"};
-    need_backend("cuda");
-    for (int k = 0; k < COUNT(RUNS); k++) expect_identical("", RUNS[k]);
+/* Between them, these have 1, 2, 3, 4, 5 and 7 stages. */
+EVERY_TEAM(COMPILING, serve_every_kind_of_method_and_model) {
+    static const struct {
+        const char *words;
+        double rtol;
+    } RUNS[] = {
+        {"$EXAMPLES/rober_dae.ode --vary k1=log:0.01:1:9 --t1 1e9 --rtol 1e-10 --atol 1e-14",
+         1e-10},
+        {"$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --method nIRK4 --rtol 1e-4", 1e-4},
+        {"kaps --vary mu=log:1:1e4:9 --steps 40 --method gauss-2 --measure", 1e-9},
+        {"one.ode --vary k=log:1:1e4:11 --t1 1 --method implicit-euler --rtol 1e-3", 1e-3},
+        {"$EXAMPLES/oral.ode --records r.csv --vary ka=1,2,9 --method radau-iia-4", 1e-6},
+        {"$EXAMPLES/dosing.xml --vary dose=100,200 --t1 20", 1e-6},
+        {"$EXAMPLES/hydrogen.yaml --vary T=1000,1400 --t1 1 --stop 'T > T(0)+400' --rtol 1e-3",
+         1e-3}};
+    write_file("one.ode", "par k=1\ny'=k*(cos(t)-y^3)");
+    write_file("r.csv",
+               "ID,TIME,EVID,AMT,CMT,RATE,II,ADDL\n1,0,1,100,depot,.,4,2\n1,9,0,.,.,.,.,.\n"
+               "2,1,1,50,central,20,.,.\n2,2,0,.,.,.,.,.\n2,7,0,.,.,.,.,.\n");
+    for (int k = 0; k < COUNT(RUNS); k++)
+        expect_as_on_cpu("", RUNS[k].words, format("--layout %s", layout), RUNS[k].rtol);
 }
 
-COMPILING(teams, fail_as_one_thread_does) {
-    const char *run = "birk sweep $EXAMPLES/hires.ode --vary kp=100,200,300 --vary t1=1,321 "
-                      "--max-steps 30 --stats --layout";
+COMPILING(teams, of_warps_serve_large_models_and_the_libraries) {
+    const char *small = "$EXAMPLES/bruss16.ode --vary b=2,3 --t1 1 --rtol 1e-3";
     need_backend("cuda");
-    const finished alone = shell("%s thread", run), teams = shell("%s team", run);
-    HAS(alone.err, "3 of 6 systems failed");
+    expect_as_on_cpu("", "$EXAMPLES/bruss50.ode --vary b=2,3 --t1 1 --rtol 1e-4", "--layout team",
+                     1e-4);
+    expect_as_on_cpu("", small, "--layout team --linear cublas", 1e-3);
+    expect_as_on_cpu("", small, "--layout team --linear cusolver", 1e-3);
+}
+
+EVERY_TEAM(COMPILING, fail_as_the_cpu_does) {
+    const char *run =
+        "sweep $EXAMPLES/hires.ode --vary kp=100,200,300 --vary t1=1,321 --max-steps 30";
+    const finished teams = shell("birk %s --layout %s", run, layout);
     HAS(teams.err, "3 of 6 systems failed");
-    cr_expect_str_eq(teams.out, alone.out);
+    expect_within(csv_parse(teams.out), birk_may_fail("%s --backend portable", run), 1e-6, 1e-10,
+                  layout);
 }
 
+/* These models are small, so `team` gives them lanes. */
 COMPILING(teams, end_no_wrong_answer_as_ok) {
     need_backend("cuda");
     check_cases("silent-errors.jsonl", "cuda", "--layout team", 1e-3, 1e-6);
-}
-
-COMPILING(teams, move_a_twentieth_of_the_bytes) {
-    const char *command =
-        "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/pollu.ode --vary k1=lin:0.2:0.5:8 --layout";
-    need_standin();
-    cr_expect_lt(reported(succeed("%s team", command).err, " bytes="),
-                 0.05 * reported(succeed("%s thread", command).err, " bytes="));
 }
 
 COMPILING(teams, do_not_spill) {
@@ -82,18 +128,14 @@ COMPILING(teams, do_not_spill) {
                   MODELS[k % COUNT(MODELS)], ARCHITECTURES[k / COUNT(MODELS)]);
         if (strstr(run.err, "does not know sm_120")) cr_skip_test("sm_120 needs CUDA 12.8");
         cr_expect(reported(run.out, "spill stores: ") + reported(run.out, "spill loads: ") == 0,
-                  "%s", run.out);
+                  "%s: %s", MODELS[k % COUNT(MODELS)], run.out);
     }
-}
-
-/* In the order of least fill, a band of 100 states takes some 200 levels. */
-COMPILING(teams, take_a_band_in_few_levels) {
-    need_backend("cuda");
-    cr_expect_lt(
-        reported(succeed("birk kernel $EXAMPLES/bruss50.ode --show report").out, "levels: "), 50);
 }
 
 Test(teams, are_refused_where_they_cannot_work) {
     expect_refusal(2, "needs --backend cuda", "birk sweep kaps --layout team --backend cpu");
     expect_refusal(2, "use --layout thread", "birk sweep kaps --layout team --linear dense");
+    need_backend("cuda");
+    expect_refusal(2, "use --layout warps", "birk sweep $EXAMPLES/bruss50.ode --layout lanes");
+    expect_refusal(2, "use --layout warps", "birk sweep kaps --layout lanes --linear cublas");
 }

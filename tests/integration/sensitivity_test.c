@@ -178,11 +178,15 @@ Test(sensitivity, does_not_depend_on_neighbours_and_is_summarised) {
     HAS(shell(MIXED "--backend portable --verify").out, "error_estimate");
 }
 
-COMPILING(sensitivity, is_bitwise_identical_compiled_and_in_teams) {
+COMPILING(sensitivity, is_bitwise_identical_compiled_and_agrees_in_every_layout) {
     write_file("m.ode", MIXED_MODEL);
     need_backend("cpu");
     expect_same_output(MIXED "--backend cpu", MIXED "--backend portable");
     need_backend("cuda");
-    expect_same_output(MIXED "--vary z=0 --shard 0/4 --layout team",
-                       MIXED "--vary z=0 --shard 0/4 --layout thread");
+    static const char *const LAYOUTS[] = {"thread", "lanes", "warps"};
+    const char *some = MIXED "--vary z=0 --shard 0/4";
+    const csv wanted = csv_parse(succeed("%s --backend portable", some).out);
+    for (int k = 0; k < COUNT(LAYOUTS); k++)
+        expect_within(csv_parse(succeed("%s --layout %s", some, LAYOUTS[k]).out), wanted, 1e-6,
+                      1e-10, LAYOUTS[k]);
 }

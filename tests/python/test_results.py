@@ -57,3 +57,15 @@ def test_arrays_on_the_device():
         pytest.skip("needs the stand-in driver")
     script = Path(__file__).with_name("on_device.py")
     subprocess.run([FOLDER / "with-cuda-standin", sys.executable, script], check=True)
+
+
+def test_precision_reaches_the_kernel():
+    if not (FOLDER / "with-cuda-standin").exists():
+        pytest.skip("needs the stand-in driver")
+    script = """
+import birk
+solvers = [birk.Solver("kaps", backend="cuda", precision=p) for p in ("auto", "double")]
+mixed, double = (solver.solve(mu=[10.0, 1e3])["y1"] for solver in solvers)
+assert (mixed != double).any() and abs(mixed / double - 1).max() < 1e-6, (mixed, double)
+"""
+    subprocess.run([FOLDER / "with-cuda-standin", sys.executable, "-c", script], check=True)

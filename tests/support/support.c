@@ -183,3 +183,23 @@ void expect_agreement(csv got, csv wanted, double rtol, const char *what) {
         }
     }
 }
+
+static bool is_within(const char *got, const char *wanted, double rtol, double atol) {
+    const double a = strtod(got, NULL), b = strtod(wanted, NULL);
+    return same(got, wanted) || fabs(a - b) <= rtol * fabs(b) + atol;
+}
+
+void expect_within(csv got, csv wanted, double rtol, double atol, const char *what) {
+    cr_assert(got.rows.count > 0 && got.rows.count == wanted.rows.count, "%s", what);
+    for (int row = 0; row < wanted.rows.count; row++) {
+        const char *status = csv_text(wanted, row, "status");
+        cr_assert_str_eq(csv_text(got, row, "status"), status, "%s: row %d is %s, not %s", what,
+                         row, csv_text(got, row, "status"), status);
+        if (!same(status, "ok") && !same(status, "stopped")) continue;
+        for (const char **name = wanted.names.items; !same(*name, "status"); name++) {
+            const char *a = csv_text(got, row, *name), *b = csv_text(wanted, row, *name);
+            cr_assert(is_within(a, b, rtol, atol), "%s: row %d: %s is %s, not %s", what, row, *name,
+                      a, b);
+        }
+    }
+}

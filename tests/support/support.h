@@ -75,6 +75,9 @@ csv sweep_may_fail(const char *backend, const char *model, const char *options);
 double reported(const char *report, const char *label);
 /* Every row of both is ok, and their numbers agree within rtol. */
 void expect_agreement(csv got, csv wanted, double rtol, const char *what);
+/* Each row has the same status in both. Where that is no failure, their numbers differ by at most
+ * rtol |wanted| + atol. */
+void expect_within(csv got, csv wanted, double rtol, double atol, const char *what);
 /* The command must end with this status, and say this. */
 void expect_refusal(int status, const char *message, const char *command);
 

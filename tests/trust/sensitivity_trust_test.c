@@ -75,6 +75,7 @@ COMPILING(sensitivity_trust, sinks_and_bursts_alike_compiled_and_in_teams) {
     expect_same_output(BOTH "--backend cpu", BOTH "--backend portable");
     need_backend("cuda");
     const char *one = "birk sweep m.ode --set a=8 --t1 16 --rtol 1e-5 --sensitivity x,y --layout";
-    const char *alone = expect_same_output(format("%s thread", one), format("%s team", one));
-    NEAR(csv_number(csv_parse(alone), 0, "d(x)/d(x(0))"), 1, 1e-3);
+    const csv alone = csv_parse(succeed("%s thread", one).out);
+    expect_within(csv_parse(succeed("%s team", one).out), alone, 1e-5, 1e-10, "a team");
+    NEAR(csv_number(alone, 0, "d(x)/d(x(0))"), 1, 1e-3);
 }
