@@ -9,7 +9,7 @@ enum {
     MAX_STAGES = 17,  /* a tableau's 16, and one that the host may append */
     ROOT_SAMPLES = 9, /* points of each step at which the root functions are sampled */
     WARP = 32,        /* GPU threads in lock step, whose arrays are interleaved */
-    TASK_REALS = 8    /* of shared memory, for what a crew is to do */
+    TASK_REALS = 10   /* of shared memory, for what a crew is to do */
 };
 
 /* How a system ended. The values are those of birk_status. */

@@ -11,7 +11,8 @@ KERNEL void share_scheme_task(state *s, const scheme *m, const task &posted) {
         return;
     }
 #ifdef IN_MIXED_PRECISION
-    if (posted.is_single) return share_lu(s, m, s->singles, posted.kind == TASK_SOLVE);
+    if (posted.kind == TASK_ITERATE) return share_iteration(s);
+    if (posted.is_single) return share_lu(s, m, s->singles, false);
 #endif
     if (LINEAR == LINEAR_SPARSE) share_lu(s, m, s->factors, posted.kind == TASK_SOLVE);
 }

@@ -9,7 +9,7 @@
 
 #include "state.h"
 
-enum { TASK_DISMISS, TASK_STAGES, TASK_PROGRAM, TASK_FACTOR, TASK_SOLVE };
+enum { TASK_DISMISS, TASK_STAGES, TASK_PROGRAM, TASK_FACTOR, TASK_SOLVE, TASK_ITERATE };
 
 /* It lies at the start of the shared memory. */
 struct task {
@@ -19,7 +19,10 @@ struct task {
     vec out;                   /* and its outputs */
     real t, h, t_end;          /* of the attempt */
 };
-static_assert(sizeof(task) <= TASK_REALS * sizeof(double));
+
+/* After it comes a word for each warp, for a reduction. */
+KERNEL unsigned *warp_results(void) { return (unsigned *)((task *)block_memory + 1); }
+static_assert(sizeof(task) + CREW * sizeof(unsigned) <= TASK_REALS * sizeof(double));
 
 KERNEL int own_warp(void) { return threadIdx.x / WARP; }
 KERNEL void crew_wait(void) { __syncthreads(); }

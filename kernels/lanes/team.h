@@ -67,6 +67,11 @@ KERNEL ANY_REAL team_largest(ANY_REAL x) { return x; }
 #define EACH ALONG
 #endif
 
+/* For the loops of a task, which all warps of a crew share; see crew.h. */
+#ifndef IN_CREW
+#define EACH_IN_CREW EACH
+#endif
+
 /* One thread writes what is the same for all: to the job, or with ONCE to an array. */
 KERNEL int is_leader(void) { return team_rank() == 0; }
 #define ONCE EACH (only, 1)

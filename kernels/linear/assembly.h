@@ -60,22 +60,20 @@ INLINED void put_term(const scheme *m, ANY_VEC factors, int row, real term, int 
     put_row(m, m->stages, factors, row, x);
 }
 
-/* A crew shares the loops among all its warps, and keeps the entries in another order. */
+/* A crew keeps the entries in another order. */
 #ifdef IN_CREW
-#define EACH_TO_ASSEMBLE EACH_IN_CREW
 #define ROW_OF_ENTRY(k) __ldg(s->work->lu_table + (k))
 #else
-#define EACH_TO_ASSEMBLE EACH
 #define ROW_OF_ENTRY(k) (k)
 #endif
 
 INLINED void assemble_entries(state *s, const scheme *m, ANY_VEC factors) {
     const int is_scaled = sizeof factors[0] < sizeof(double);
-    EACH_TO_ASSEMBLE (i, STATES)
+    EACH_IN_CREW (i, STATES)
         put_term(m, factors, ROW_OF_ENTRY(i), own_term(s, i), i < DIFFERENTIAL);
-    EACH_TO_ASSEMBLE (k, ENTRIES - STATES)
+    EACH_IN_CREW (k, ENTRIES - STATES)
         put_term(m, factors, ROW_OF_ENTRY(STATES + k), coupling_term(s, STATES + k, is_scaled), 0);
-    EACH_TO_ASSEMBLE (k, FACTOR_ENTRIES - ENTRIES)
+    EACH_IN_CREW (k, FACTOR_ENTRIES - ENTRIES)
         put_term(m, factors, ROW_OF_ENTRY(ENTRIES + k), ZERO, 0);
 }
 

@@ -10,7 +10,7 @@
 
 #ifdef IN_MIXED_PRECISION
 KERNEL void transform_residual_in_single(state *s, const scheme *m) {
-    EACH (i, STATES) {
+    EACH_IN_CREW (i, STATES) {
         const real inverse_scale = inverse_scale_of(s, i);
         real f[MAX_STAGES], r[MAX_STAGES];
         float scaled[MAX_STAGES], transformed[MAX_STAGES];
@@ -22,11 +22,11 @@ KERNEL void transform_residual_in_single(state *s, const scheme *m) {
     }
 }
 
-/* Corrects Z, and returns the correction's squared norm. As integers, the bits of squares are in
- * the order of their values, with NaN last. */
-KERNEL real correct_in_single(state *s, const scheme *m) {
+/* Corrects Z, and returns the bits of the correction's squared norm. As integers, the bits of
+ * squares are in the order of their values, with NaN last. */
+KERNEL unsigned correct_in_single(state *s, const scheme *m) {
     unsigned largest = 0;
-    EACH (i, STATES) {
+    EACH_IN_CREW (i, STATES) {
         const real scale = scale_of(s, i);
         const float weight = s->scaled_weight[i];
         float solved[MAX_STAGES], square = -0.0F;
@@ -38,14 +38,32 @@ KERNEL real correct_in_single(state *s, const scheme *m) {
         }
         largest = max(__float_as_uint(square * weight * weight), largest);
     }
-    return __uint_as_float(team_largest(largest));
+    return team_largest(largest);
 }
+
+#ifdef IN_CREW
+KERNEL void share_iteration(state *s) {
+    transform_residual_in_single(s, FIRST);
+    crew_wait();
+    share_lu(s, FIRST, s->singles, true);
+    crew_wait();
+    const unsigned largest = correct_in_single(s, FIRST);
+    if (is_leader()) warp_results()[own_warp()] = largest;
+}
+#endif
 
 /* One round, from F. Returns the correction's squared norm. */
 KERNEL real iterate_in_single(state *s) {
+#ifdef IN_CREW
+    unsigned largest = 0;
+    call_crew(s, {.kind = TASK_ITERATE});
+    UNROLLED for (int warp = 0; warp < CREW; warp++) largest = max(warp_results()[warp], largest);
+    return __uint_as_float(largest);
+#else
     transform_residual_in_single(s, FIRST);
     solve_matrices(s, FIRST, FIRST->stages, s->singles);
-    return correct_in_single(s, FIRST);
+    return __uint_as_float(correct_in_single(s, FIRST));
+#endif
 }
 
 /* A state at 0 may have been given a scale far above the move that f at the step's end asks for. */

@@ -72,12 +72,14 @@ gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_pt
                {0},
                as_ptx || target / 10 != capability / 10};
     /* Line information serves profilers, and makes the CUBIN carry its PTX. Without --no-cache,
-     * NVRTC 12.9 and later would load the driver for a cache of their own. */
+     * NVRTC 12.9 and later would load the driver for a cache of their own. A jump table picks a
+     * crew's next pass in fewer instructions than a tree of comparisons does. */
     const char *flags = arena_printf(
         memory,
         "--gpu-architecture=%s_%d --std=c++20 --fmad=false -lineinfo --ptxas-options=-v "
-        "--ptxas-options=--register-usage-level=3 -w%s",
-        b.as_ptx ? "compute" : "sm", target, major * 100 + minor >= 1209 ? " --no-cache" : "");
+        "--ptxas-options=--register-usage-level=3 -w%s%s",
+        b.as_ptx ? "compute" : "sm", target, major * 100 + minor >= 1209 ? " --no-cache" : "",
+        p->sizes.crew && major * 100 + minor >= 1204 ? " --jump-table-density=0" : "");
     b.flags = split(memory, flags, ' ');
     cache_entry entry =
         cache_get(memory, arena_printf(memory, "NVRTC %d.%d %s\n%s", major, minor, flags, b.source),
