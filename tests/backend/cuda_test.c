@@ -30,7 +30,7 @@ Test(cuda, is_bitwise_identical_however_the_device_behaves) {
     report_with("BIRK_STANDIN_EAGER=1", "");
     report_with("BIRK_STANDIN_MEMORY=150000", "");
     cr_expect_gt(
-        reported(report_with("BIRK_STANDIN_LARGEST_ALLOCATION=20000", ""), "refused_allocations="),
+        reported(report_with("BIRK_STANDIN_LARGEST_ALLOCATION=40000", ""), "refused_allocations="),
         1);
     cr_expect_gt(
         reported(report_with("BIRK_STANDIN_DEVICES=2", "--device all"), "second_device_launches="),

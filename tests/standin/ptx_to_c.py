@@ -96,11 +96,20 @@ def called_by(blocks):
 
 
 def without_tables(ptx):
-    """Gives each indexed branch its targets as operands. All lines keep their numbers."""
-    table = re.compile(r"([\w$]+):\s*\.branchtargets([^;]*);")
-    targets = {label: " ".join(labels.split()) for label, labels in table.findall(ptx)}
-    ptx = table.sub(lambda found: "\n" * found[0].count("\n"), ptx)
-    return re.sub(r"(brx\.idx[^,]*,\s*)([\w$]+)", lambda found: found[1] + targets[found[2]], ptx)
+    """Gives each indexed branch its targets as operands. All lines keep their numbers.
+
+    Functions reuse the names of tables, so a branch takes the last one of that name.
+    """
+    targets = {}
+
+    def replace(found):
+        table, labels, branch, used = found.groups()
+        if branch:
+            return branch + targets[used]
+        targets[table] = " ".join(labels.split())
+        return "\n" * found[0].count("\n")
+
+    return re.sub(r"([\w$]+):\s*\.branchtargets([^;]*);|(brx\.idx[^,]*,\s*)([\w$]+)", replace, ptx)
 
 
 def variables(ptx):
