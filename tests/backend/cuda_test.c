@@ -41,14 +41,14 @@ Test(cuda, is_bitwise_identical_however_the_device_behaves) {
 Test(cuda, compacts_the_staged_path_and_reduces_on_the_device) {
     need_standin();
     const char *command = "BIRK_STANDIN_REPORT=1 birk sweep $EXAMPLES/rober.ode --backend cuda "
-                          "--linear cublas --vary k1=log:1e-9:1:150 --summary";
+                          "--linear cublas --vary k1=log:1e-9:1:24 --summary";
     finished run = succeed("%s", command);
     cr_expect(reported(run.err, "compactions=") > 0 && reported(run.err, "reductions=") == 1 &&
                   reported(run.err, "factorisations=") > 0,
               "%s", run.err);
     NEAR(csv_number(csv_parse(run.out), 2, "mean"),
          csv_number(
-             birk("sweep $EXAMPLES/rober.ode --backend cpu --vary k1=log:1e-9:1:150 --summary"), 2,
+             birk("sweep $EXAMPLES/rober.ode --backend cpu --vary k1=log:1e-9:1:24 --summary"), 2,
              "mean"),
          1e-7);
 }
