@@ -133,8 +133,7 @@ static lu_pass next_pass(const lu_packer *p, const target *first, const target *
     const int longest = first->pairs.count / 2,
               lanes = lanes_for(first, wanted) < WARP ? lanes_for(first, wanted) : WARP;
     lu_pass pass = {first, first, (longest + lanes - 1) / lanes, 0};
-    if (!p->has_own_code)
-        pass.products = FIRST_ROW_PRODUCTS + further_rows(pass.products) * ROW_PRODUCTS;
+    if (!p->has_own_code) pass.products = GREATER(PITCH(pass.products), 2); /* two at a time */
     pass.followers = lanes_for(first, pass.products) - 1;
     for (int used = 0; pass.end < end && (used += lanes_for(pass.end, pass.products)) <= WARP;)
         pass.end++;
@@ -166,7 +165,7 @@ static void write_pass_row(lu_packer *p, lu_pass pass, int row) {
         for (int f = 0; f < LU_FIELDS; f++) fields[k][f] = p->zero;
         if (row) continue;
         fields[k][PASS_LAST_LANE] = k;
-        fields[k][PASS_CONTROL] = pass.followers + PASS_FURTHER_ROW * further_rows(pass.products);
+        fields[k][PASS_CONTROL] = pass.followers + PASS_PRODUCT * pass.products;
     }
     for (const target *t = pass.first; t < pass.end; t++) {
         const int lanes = lanes_for(t, pass.products);
@@ -184,7 +183,7 @@ static void write_pass_row(lu_packer *p, lu_pass pass, int row) {
 
 /* More products for a lane make a pass longer, and fewer take more lanes and so more passes. */
 static int best_products(const lu_packer *p, const target *first, const target *end) {
-    static const int CHOICES[] = {1, 2, 3, 4, 6, 10, 18, 34};
+    static const int CHOICES[] = {1, 2, 3, 4, 6, 8, 12, 20, 34};
     int best = 0;
     double least = INFINITY;
     for (int k = 0; k < COUNT(CHOICES); k++) {
@@ -249,7 +248,7 @@ packed_lu pack_lu(arena *memory, const symbolic_lu *lu, int n, int trailing) {
     pack_solve(&p, true);
     if (p.cost > MOST_OWN_CODE) pack_solve(&p, false);
 
-    write_row(&p, unused); /* The last pass fetches it ahead. */
+    for (int k = 0; k < LU_LEAD; k++) write_row(&p, unused);
     arena_reset(scratch);
     return p.out;
 }

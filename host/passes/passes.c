@@ -26,6 +26,7 @@ struct packer {
     LIST(compiled_shape) compiled;
     int routines;
     int stage_cells; /* of f's frame, of which each warp has one */
+    int unrolled_code;
     text source;
     int_list table;
 };
@@ -100,6 +101,7 @@ static const packing *append_program(packer *p, arena *scratch, request r, bool 
                              &(request){r.graph, r.forms, .warps = 1, true, MOST_UNROLLED_CODE, 0});
     if (k) {
         append_unrolled(p, k);
+        p->unrolled_code += k->dealt.cost;
         return k;
     }
     forms_forget_widenings(p->forms);
@@ -109,15 +111,17 @@ static const packing *append_program(packer *p, arena *scratch, request r, bool 
     return k;
 }
 
+/* An unrolled f leaves less of the instruction cache to each other program. */
+static int room_for_code(const packer *p) {
+    const double own = fmax(MOST_NEW_CODE - p->unrolled_code, MOST_NEW_CODE / 4.0);
+    return (int)fmin(own, MOST_CODE - p->code);
+}
+
 packed_program pack_program(packer *p, int program, int inputs, int held, int warps) {
     arena *scratch = arena_child(p->memory);
     const term_graph graph = terms_of(scratch, p->all, program, inputs, held);
-    const request general = {&graph,
-                             p->forms,
-                             p->shapes,
-                             warps,
-                             .most_code = (int)fmin(MOST_NEW_CODE, MOST_CODE - p->code),
-                             warps * p->stage_cells};
+    const request general = {
+        &graph, p->forms, p->shapes, warps, .most_code = room_for_code(p), warps * p->stage_cells};
     const bool is_stage = program == PROGRAM_rhs && warps == 1;
     const int start = p->table.count;
     const packing *k = append_program(p, scratch, general, is_stage);
@@ -136,4 +140,8 @@ int_list packed_table(const packer *p) { return p->table; }
 
 void emit_pass_shapes(text *out, const packer *p) {
     text_printf(out, "#define PASS_SHAPES%s\n", p->source.data);
+}
+
+int packed_code(const packer *p) {
+    return (int)((p->code + p->unrolled_code) / COST_OF_INSTRUCTION);
 }

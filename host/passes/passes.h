@@ -36,6 +36,9 @@ packer *packer_create(arena *memory, const programs *all);
  * limited. */
 packed_program pack_program(packer *p, int program, int inputs, int held, int warps);
 
+/* About how many instructions the code of all programs so far has. */
+int packed_code(const packer *p);
+
 /* Its copy on the device must be aligned to 16 bytes. */
 int_list packed_table(const packer *p);
 

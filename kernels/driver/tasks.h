@@ -5,14 +5,32 @@
 #include "driver/slots.h"
 #include "step.h"
 
+#ifdef IN_MIXED_PRECISION
+/* The first matrix is done soonest if it is real, so its warp goes on to test it. The warps that
+ * have no matrix may evaluate F for the first round meanwhile. */
+KERNEL void share_factoring_in_single(state *s, bool may_overflow) {
+    share_lu(s, FIRST, s->singles, false);
+    if (own_warp() == 0) {
+        const bool is_enough = is_single_enough(s, may_overflow);
+        if (is_leader()) *warp_results() = is_enough;
+    }
+#ifdef EVALUATES_BESIDE_LU
+    if (own_warp() < MATRICES) return;
+    ROLLED for (int j = own_warp() - MATRICES; j < STAGES; j += CREW - MATRICES)
+        evaluate_own_stage(s, FIRST, j);
+#endif
+}
+#endif
+
 KERNEL void share_scheme_task(state *s, const scheme *m, const task &posted) {
     if (posted.kind == TASK_STAGES) {
         EACH_WARP (j, m->stages) evaluate_own_stage(s, m, j);
         return;
     }
 #ifdef IN_MIXED_PRECISION
-    if (posted.kind == TASK_ITERATE) return share_iteration(s);
-    if (posted.is_single) return share_lu(s, m, s->singles, false);
+    if (posted.kind == TASK_ITERATE_IN_SINGLE) return share_iteration(s);
+    if (posted.kind == TASK_FACTOR_IN_SINGLE)
+        return share_factoring_in_single(s, posted.may_overflow);
 #endif
     if (LINEAR == LINEAR_SPARSE) share_lu(s, m, s->factors, posted.kind == TASK_SOLVE);
 }

@@ -9,15 +9,24 @@
 
 #include "state.h"
 
-enum { TASK_DISMISS, TASK_STAGES, TASK_PROGRAM, TASK_FACTOR, TASK_SOLVE, TASK_ITERATE };
+enum {
+    TASK_DISMISS,
+    TASK_STAGES,
+    TASK_PROGRAM,
+    TASK_FACTOR,
+    TASK_SOLVE,
+    TASK_FACTOR_IN_SINGLE,
+    TASK_ITERATE_IN_SINGLE
+};
 
 /* It lies at the start of the shared memory. */
 struct task {
     int kind;
-    bool is_second, is_single; /* the scheme, and the precision of the LU */
-    int start;                 /* of a program in the table, */
-    vec out;                   /* and its outputs */
-    real t, h, t_end;          /* of the attempt */
+    bool is_second;    /* the scheme */
+    bool may_overflow; /* see linear/single_lu.h */
+    int start;         /* of a program in the table, */
+    vec out;           /* and its outputs */
+    real t, h, t_end;  /* of the attempt */
 };
 
 /* After it comes a word for each warp, for a reduction. */

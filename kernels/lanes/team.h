@@ -57,7 +57,7 @@ KERNEL auto team_largest(auto x) {
 
 #define EACH(i, count)                                                     \
     for (int open = (count) > 0 && !team_wait(); open; open = team_wait()) \
-    SHARED_LOOP(i, count, team_rank(), TEAM, _Pragma("unroll 4"))
+    SHARED_LOOP(i, count, team_rank(), TEAM, _Pragma("unroll(TEAM_UNROLLING)"))
 #else
 KERNEL int team_rank(void) { return 0; }
 KERNEL int team_wait(void) { return 0; }

@@ -62,7 +62,7 @@ template <typename cell> KERNEL void solve_block(cell *cells, int own_state) {
 template <typename cell> OUTLINED void factor_plane(const int *table, cell *cells) {
     if (IS_SHARED(cells->part)) __builtin_assume(__isShared(cells));
     const int own_state = own_block_state(table);
-    lu_rows rows(table + LU_FACTOR_START);
+    lu_rows<1> rows(table + LU_FACTOR_START);
     run_lu_passes<IN_FACTORING>(rows, cells, LU_FACTOR_PASSES);
     invert_block(cells, own_state);
 }
@@ -71,14 +71,15 @@ template <typename cell> OUTLINED void factor_plane(const int *table, cell *cell
 template <typename cell> OUTLINED void solve_plane(const int *table, cell *cells) {
     if (IS_SHARED(cells->part)) __builtin_assume(__isShared(cells));
     const int own_state = own_block_state(table);
-    lu_rows rows(table + LU_SOLVE_START);
 #ifdef LU_SOLVE_SHAPES
     if constexpr (!MIXED || sizeof cells->part[0] == sizeof(float)) {
+        lu_rows<LU_LEAD> rows(table + LU_SOLVE_START);
 #define LU_PASS(...) run_lu_pass<__VA_ARGS__>(rows, cells);
         LU_SOLVE_SHAPES(LU_PASS, solve_block(cells, own_state);)
         return;
     }
 #endif
+    lu_rows<1> rows(table + LU_SOLVE_START);
     run_lu_passes<IN_FORWARD>(rows, cells, LU_FORWARD_PASSES);
     solve_block(cells, own_state);
     run_lu_passes<IN_BACKWARD>(rows, cells, LU_BACKWARD_PASSES);
@@ -106,20 +107,21 @@ KERNEL void share_lu(state *s, const scheme *m, auto *planes, bool solves) {
     EACH_WARP (matrix, matrices_in(m, m->stages)) work_on_matrix(s, m, planes, matrix, solves);
 }
 
-KERNEL void call_for_lu(state *s, const scheme *m, int kind, auto *planes) {
-    call_crew(s, {.kind = kind, .is_second = m != FIRST, .is_single = sizeof *planes == 4});
+KERNEL void factor_matrices(state *s, const scheme *m, double *planes) {
+    call_crew(s, {.kind = TASK_FACTOR, .is_second = m != FIRST});
 }
 
-KERNEL void factor_matrices(state *s, const scheme *m, auto *planes) {
-    call_for_lu(s, m, TASK_FACTOR, planes);
+/* Both are for the unknowns that follow the factors. The first matrix alone needs no crew. In
+ * single precision the others are solved only within a task. */
+KERNEL void solve_matrices(state *s, const scheme *m, int blocks, float *planes) {
+    work_on_matrix(s, m, planes, 0, true);
 }
 
-/* For the unknowns that follow the factors. The first matrix alone needs no crew. */
-KERNEL void solve_matrices(state *s, const scheme *m, int blocks, auto *planes) {
+KERNEL void solve_matrices(state *s, const scheme *m, int blocks, double *planes) {
     if (matrices_in(m, blocks) == 1)
         work_on_matrix(s, m, planes, 0, true);
     else
-        call_for_lu(s, m, TASK_SOLVE, planes);
+        call_crew(s, {.kind = TASK_SOLVE, .is_second = m != FIRST});
 }
 
 #endif

@@ -17,15 +17,18 @@ struct lu_row {
     }
 };
 
-/* Each row is fetched while the one before it is at work. */
-struct lu_rows {
+/* Each row is fetched while the `lead` before it are at work. */
+template <int lead> struct lu_rows {
     const uint4 *at;
-    lu_row ahead;
+    lu_row ahead[lead];
 
-    __device__ lu_rows(const int *first) : at((const uint4 *)first + team_rank()) { next(); }
+    __device__ lu_rows(const int *first) : at((const uint4 *)first + team_rank()) {
+        UNROLLED for (int k = 0; k < lead; k++) next();
+    }
     __device__ lu_row next() {
-        const lu_row taken = ahead;
-        for (uint4 &word : ahead.words) word = __ldg(at), at += WARP;
+        const lu_row taken = ahead[0];
+        UNROLLED for (int k = 1; k < lead; k++) ahead[k - 1] = ahead[k];
+        for (uint4 &word : ahead[lead - 1].words) word = __ldg(at), at += WARP;
         return taken;
     }
 };
@@ -35,22 +38,24 @@ enum { FROM_TABLE = -1 };
 
 /* `products` and `followers` are the most of any lane, unless the table is to say so. */
 template <int phase, int products, int followers, typename cell>
-KERNEL void run_lu_pass(lu_rows &rows, cell *cells) {
+KERNEL void run_lu_pass(auto &rows, cell *cells) {
     constexpr bool is_known = products != FROM_TABLE;
     const lu_row head = rows.next();
     const unsigned target = head[PASS_TARGET], pivot = head[PASS_PIVOT];
-    const int further = is_known ? (PASS_PAIRS + 2 * products - 1) / LU_FIELDS
-                                 : head[PASS_CONTROL] / PASS_FURTHER_ROW,
-              farthest = is_known ? followers : head[PASS_CONTROL] % PASS_FURTHER_ROW;
+    const int farthest = is_known ? followers : head[PASS_CONTROL] % PASS_PRODUCT;
+    int left = is_known ? products : head[PASS_CONTROL] / PASS_PRODUCT;
     cell x = gather(cells, target);
-    const auto subtract_row = [&](lu_row row, int first, int skipped) {
-        UNROLLED for (int k = first; k < LU_FIELDS;
-                      k += 2) if (!is_known || skipped + k < PASS_PAIRS + 2 * products)
+    const auto subtract_two = [&](lu_row row, int first) {
+        UNROLLED for (int k = first; k < first + 4; k += 2, left--) if (!is_known || left > 0)
             x.subtract(gather(cells, row[k]), gather(cells, row[k + 1]));
     };
-    subtract_row(head, PASS_PAIRS, 0);
+    subtract_two(head, PASS_PAIRS);
 #pragma unroll(is_known ? WARP : 1)
-    for (int k = 1; k <= further; k++) subtract_row(rows.next(), 0, k * LU_FIELDS);
+    while (left > 0) {
+        const lu_row row = rows.next();
+        subtract_two(row, 0);
+        if (left > 0) subtract_two(row, 4);
+    }
 #pragma unroll(is_known ? WARP : 1)
     for (int apart = 1; apart <= farthest; apart *= 2) x.add_from_lane(apart, head[PASS_LAST_LANE]);
     if (target != ZERO_CELL) {
@@ -63,8 +68,7 @@ KERNEL void run_lu_pass(lu_rows &rows, cell *cells) {
     team_wait();
 }
 
-template <int phase, typename cell>
-KERNEL void run_lu_passes(lu_rows &rows, cell *cells, int count) {
+template <int phase, typename cell> KERNEL void run_lu_passes(auto &rows, cell *cells, int count) {
     ROLLED for (; count > 0; count--) run_lu_pass<phase, FROM_TABLE, FROM_TABLE>(rows, cells);
 }
 

@@ -64,20 +64,31 @@ KERNEL bool amplifies_rounding(state *s) {
     return any(team_any(!bounded));
 }
 
-/* From s->jacobian. Returns whether single precision is enough for these matrices. s->diagonal has
- * the sizes of their diagonal entries, but for a factor near mu. The power iteration starts from
- * the scales, and needs a second round only where those are far too small. An overflow is cheaper
- * to find now than after the attempt, and is likely at a start or if it has just happened. */
-KERNEL bool factor_in_single(state *s) {
-    choose_scales(s);
-    EACH (i, STATES) s->diagonal[i] = (i < DIFFERENTIAL) + magnitude((float)own_term(s, i));
-    factor_matrices(s, FIRST, s->singles);
+/* Whether single precision is enough for the factored matrices, of which this reads the first. The
+ * power iteration starts from the scales, and needs a second round only where those are far too
+ * small. */
+KERNEL bool is_single_enough(state *s, bool may_overflow) {
     bool is_stiff;
     if (!has_tame_pivots(s, &is_stiff)) return false;
-    if (is_stiff || s->now.guess_h == 0.0 || s->now.double_attempts > 0.0) {
-        EACH (i, STATES) s->scaled_weight[i] = 1;
-        if (amplifies_rounding(s) && amplifies_rounding(s)) return false;
-    }
+    if (!is_stiff && !may_overflow) return true;
+    EACH (i, STATES) s->scaled_weight[i] = 1;
+    return !amplifies_rounding(s) || !amplifies_rounding(s);
+}
+
+/* From s->jacobian. Returns whether single precision is enough. s->diagonal has the sizes of the
+ * diagonal entries, but for a factor near mu. An overflow is cheaper to find now than after the
+ * attempt, and is likely at a start or if it has just happened. */
+KERNEL bool factor_in_single(state *s) {
+    const bool may_overflow = s->now.guess_h == 0.0 || s->now.double_attempts > 0.0;
+    choose_scales(s);
+    EACH (i, STATES) s->diagonal[i] = (i < DIFFERENTIAL) + magnitude((float)own_term(s, i));
+#ifdef IN_CREW
+    call_crew(s, {.kind = TASK_FACTOR_IN_SINGLE, .may_overflow = may_overflow});
+    if (!*warp_results()) return false;
+#else
+    factor_matrices(s, FIRST, s->singles);
+    if (!is_single_enough(s, may_overflow)) return false;
+#endif
     EACH (i, STATES) s->scaled_weight[i] = (float)(s->weight[i] * scale_of(s, i));
     return true;
 }

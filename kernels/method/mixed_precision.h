@@ -58,7 +58,7 @@ KERNEL void share_iteration(state *s) {
 KERNEL real iterate_in_single(state *s) {
 #ifdef IN_CREW
     unsigned largest = 0;
-    call_crew(s, {.kind = TASK_ITERATE});
+    call_crew(s, {.kind = TASK_ITERATE_IN_SINGLE});
     UNROLLED for (int warp = 0; warp < CREW; warp++) largest = max(warp_results()[warp], largest);
     return __uint_as_float(largest);
 #else

@@ -10,6 +10,9 @@ KERNEL void evaluate_stage(state *s, const scheme *m, int j) {
 }
 
 KERNEL void evaluate_stages(state *s, const scheme *m) {
+#ifdef EVALUATES_BESIDE_LU
+    if (is_single(s) && s->step.round == 0.0) return; /* see driver/tasks.h */
+#endif
 #if defined(IN_CREW)
     call_crew(s, {.kind = TASK_STAGES, .is_second = m != FIRST});
 #elif defined(IN_TEAM)

@@ -81,7 +81,9 @@ enum { LU_subtract, LU_scale, LU_invert };
  * linear/lu_passes.h. A pass's first row has these fields and two products, and any further row has
  * four products. */
 enum { PASS_TARGET, PASS_PIVOT, PASS_LAST_LANE, PASS_CONTROL, PASS_PAIRS, LU_FIELDS = 8 };
-/* The control is the most followers of any lane, plus this many for each further row. */
-enum { PASS_FURTHER_ROW = 32 };
+/* The control is the most followers of any lane, plus this many for each of its products. */
+enum { PASS_PRODUCT = 32 };
+/* Short passes fetch so many rows ahead, for which the table ends with spare ones. */
+enum { LU_LEAD = 2 };
 
 #endif

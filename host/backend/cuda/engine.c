@@ -7,7 +7,8 @@
 enum { BLOCK_THREADS = 64, KEY_THREADS = 256, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
 
 /* A launch aims at this many seconds: far below a display's watchdog, far above a launch's cost.
- * The first has no measurement to go by, and is kept to this many operations a thread. */
+ * The first has no measurement to go by, and is kept to this many operations a thread, or a
+ * lane of a crew's warp. */
 static const double LAUNCH_SECONDS = 0.1, FIRST_LAUNCH_COST = 2e5;
 
 static void unload_module(void *module) { RELEASE(cuModuleUnload, module); }
@@ -72,7 +73,7 @@ engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code
     device_get(&length, on_device(length_address), sizeof length, stream);
     e->slot_bytes = (size_t)length * sizeof(double);
     shape_blocks(e);
-    e->budget = 1 + (int)(FIRST_LAUNCH_COST / problem_cost(p));
+    e->budget = 1 + (int)(FIRST_LAUNCH_COST * (p->sizes.crew ? WARP : 1) / problem_cost(p));
     e->slot_memory = arena_child(memory);
     return e;
 }

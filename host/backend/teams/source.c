@@ -43,6 +43,7 @@ static void emit_crew(text *out, const problem *p) {
                 "#define LU_BACKWARD_PASSES %d\n",
                 GREATER(lu->index_bits, 16), lu->factor_start, lu->solve_start, lu->factor_passes,
                 lu->forward_passes, lu->backward_passes);
+    if (team->evaluates_beside_lu) text_add(out, "#define EVALUATES_BESIDE_LU\n");
     if (lu->solve_shapes.count) emit_solve_shapes(out, lu);
     emit_pass_shapes(out, team->packer);
 }
@@ -56,5 +57,6 @@ void emit_team(text *out, const problem *p) {
     FOR_EACH (one, team->arrays)
         text_printf(out, "#define SHARED_AT_%s %d\n#define SLOT_AT_%s %lldLL\n", one->name,
                     one->shared_place, one->name, one->slot_place);
+    text_printf(out, "enum { TEAM_UNROLLING = %d };\n", team->is_short_of_code ? 1 : 4);
     if (p->sizes.crew) emit_crew(out, p);
 }

@@ -34,6 +34,8 @@ struct team_plan {
     crew_program programs[PROGRAM_COUNT], stage_program;
     int lone_frame; /* the most cells of any program but f at the stages */
     packed_lu lu;
+    bool is_short_of_code;    /* so that loops over the states stay rolled */
+    bool evaluates_beside_lu; /* the first F of an attempt in single precision */
 };
 
 /* A block may use up to `shared_bytes` of shared memory. */

@@ -76,6 +76,24 @@ static int pack_programs(arena *memory, const problem *p, team_plan *team) {
                    team->lone_frame + p->sizes.entries);
 }
 
+/* The code that each attempt runs should fit in an instruction cache of 128 KB. A solve may be
+ * there twice: for a complex matrix, and a little shorter for a real one. */
+static bool is_short_of_code(const team_plan *team) {
+    enum { CACHED_INSTRUCTIONS = (128 << 10) / 16, OF_STEPPER = 4000 };
+    const double of_solves = team->lu.solve_shapes.count ? 1.7 * team->lu.solve_cost : 0;
+    return OF_STEPPER + packed_code(team->packer) + of_solves > CACHED_INSTRUCTIONS;
+}
+
+/* A complex matrix has two stages but takes one warp. The spare warps can evaluate f for the first
+ * round meanwhile, if that delays nothing. */
+static bool evaluates_beside_lu(const problem *p) {
+    const int spare = p->sizes.crew - p->sizes.matrices;
+    if (!p->sizes.mixed || spare <= 0) return false;
+    const int further_turns = (p->sizes.stages - 1) / spare;
+    return (double)further_turns * p->team->stage_program.packed.instructions <
+           p->team->lu.factor_cost;
+}
+
 problem problem_in_warps(arena *memory, const problem *p, int shared_bytes) {
     team_plan *team = NEW(memory, team_plan, 1);
     problem laid_out = *p;
@@ -87,6 +105,8 @@ problem problem_in_warps(arena *memory, const problem *p, int shared_bytes) {
     sizes->registers = pack_programs(memory, &laid_out, team);
     if (sizes->linear == LINEAR_SPARSE) {
         team->lu = plan_lu(memory, p);
+        team->is_short_of_code = is_short_of_code(team);
+        team->evaluates_beside_lu = evaluates_beside_lu(&laid_out);
         sizes->factor_entries = team->lu.entries;
         sizes->trailing = team->lu.trailing;
     }
