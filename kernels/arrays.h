@@ -19,7 +19,8 @@
 #define SPARSE_REALS \
     (LINEAR != LINEAR_SPARSE ? 0 : TEAM ? PLANES_REALS : (long long)FACTOR_ENTRIES * STAGES)
 #define DENSE_REALS GREATER(SQUARED(STATES) * STAGES, SQUARED(COUPLED * STATES))
-#define POINT_REALS (GREATER(INPUTS, STATES) + SENSITIVE * SENSITIVITY_LENGTH)
+#define POINT_REALS (STATES + SENSITIVE * SENSITIVITY_LENGTH)
+#define JACOBIAN_REALS GREATER(ENTRIES, INPUTS + SENSITIVE)
 
 enum {
     SUM_LARGEST,
@@ -64,8 +65,7 @@ enum {
 /* These live within one attempt. */
 #define ATTEMPT_ARRAYS(X)                                                                          \
     X(z, STATES * STAGES)                    /* the stage increments; lasting with fixed steps */  \
-    X(jacobian, ENTRIES)                                                                           \
-    X(own_slope, ALGEBRAIC)                  /* the algebraic rows' diagonal entries in it */      \
+    X(own_slope, ALGEBRAIC)                  /* the algebraic rows' diagonal entries of J */       \
     X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                        \
     X(dense_error, INTERPOLATING * STATES)   /* the estimate for the dense output */               \
     X(motion_tolerance, ADAPTIVE * STATES)   /* see safeguards/growth.h */                         \
@@ -97,6 +97,8 @@ enum {
       start_values, root_values, root_rates, end_poles, fired_values, peak_values,                 \
       run_summaries, observed, new_partials, derivatives, pulse_arguments,                         \
       stage_sizes)                           /* fixed steps: the scale of Newton's corrections */  \
+    X(jacobian, JACOBIAN_REALS,                                                                    \
+      inputs)                                /* of a system that starts */                         \
     X(stage_f, STATES * STAGES,              /* F, that is f at the stages */                      \
       linear,                                /* a right-hand side, which a solve overwrites */     \
       suspect,                               /* 1 for a state that a safeguard has yet to clear */ \

@@ -8,12 +8,12 @@
 #include "step.h"
 
 KERNEL void load_inputs(state *s, mask who) {
-    EACH (k, INPUTS) s->point[k] = ONE;
+    EACH (k, INPUTS) s->inputs[k] = ONE;
     EACH_LANE (lane, who) {
         const long long system = (long long)LANE(s->now.system, lane);
         EACH (k, INPUTS) {
             const column from = s->work->inputs[k];
-            LANE(s->point[k], lane) = *(const double *)(from.base + system * from.stride);
+            LANE(s->inputs[k], lane) = *(const double *)(from.base + system * from.stride);
         }
     }
 }
@@ -23,13 +23,13 @@ KERNEL void start_systems(state *s, mask who, mask first_run) {
     progress *now = &s->now;
     const vec times = s->start_values + PARAMETERS + STATES;
     load_inputs(s, who);
-    model_start(s, ZERO, s->point, s->start_values);
+    model_start(s, ZERO, s->inputs, s->start_values);
     copy_where(who, s->held, s->start_values, PARAMETERS);
     copy_where(who, s->y, s->start_values + PARAMETERS, STATES);
     set(who, &now->t0, times[INPUT_T0]);
     set(who, &now->t1, times[INPUT_T1]);
     set(who, &now->t, now->t0);
-    set(who, &now->h, magnitude(s->point[NAMED + INPUT_FIRST_STEP]));
+    set(who, &now->h, magnitude(s->inputs[NAMED + INPUT_FIRST_STEP]));
     set(who, &now->phase, splat(LANE_RESTARTING));
     set(who, &now->status, splat(STATUS_OK));
     set(who, &now->grid, ZERO);

@@ -7,7 +7,7 @@
 #include "observers/measures.h"
 #include "sensitivity/fast_phases.h"
 
-/* With the inputs in s->point. */
+/* With s->inputs loaded. */
 KERNEL void start_observers(state *s, mask who) {
     set(who, &s->now.row, ZERO);
     EACH (k, MEASURED * SUM_COUNT) set(who, &s->sums[k], ZERO);

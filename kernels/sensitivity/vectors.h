@@ -32,14 +32,14 @@ KERNEL solution sensitivities_by(state *s, long long p) {
     return v;
 }
 
-/* With the inputs in s->point. */
+/* With s->inputs loaded. */
 KERNEL void start_sensitivities(state *s, mask who) {
     set(who, &s->now.earlier_steps, s->now.steps);
     s->now.in_onset &= ~who;
     s->now.on_kink &= ~who;
     EACH_PARAMETER (p) {
-        ONCE s->point[INPUTS] = splat((double)p);
-        model_start_sensitivity(s, ZERO, s->point, s->derivatives);
+        ONCE s->inputs[INPUTS] = splat((double)p);
+        model_start_sensitivity(s, ZERO, s->inputs, s->derivatives);
         copy_where(who, SENSITIVITY(p), s->derivatives, SENSITIVITY_LENGTH);
     }
 }

@@ -73,7 +73,7 @@ static int pack_programs(arena *memory, const problem *p, team_plan *team) {
         team->lone_frame = GREATER(team->lone_frame, team->programs[k].packed.cells);
     }
     return GREATER(p->sizes.crew * team->stage_program.packed.cells,
-                   team->lone_frame + p->sizes.entries);
+                   team->lone_frame + GREATER(p->sizes.entries, p->sizes.inputs + 1));
 }
 
 /* The code that each attempt runs should fit in an instruction cache of 128 KB. A solve may be
