@@ -108,6 +108,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(aux, AUX)                                                                                    \
     X(exact, EXACT)                         /* 1 with an exact solution */                         \
     X(roots, ROOTS)                         /* of floors, then other switches, then events */      \
+    X(root_states, ROOT_STATES)             /* they read no state past the first so many */        \
     X(floors, FLOORS)                                                                              \
     X(joints, JOINTS)                       /* switches between formulas that nearly agree */      \
     X(events, EVENTS)                                                                              \

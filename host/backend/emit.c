@@ -6,6 +6,7 @@
 #include "backend/guards.h"
 #include "backend/teams/team.h"
 #include "base/embedded.h"
+#include "codegen/pressure.h"
 
 static void emit_number(text *out, double value) {
     size_t start = out->length;
@@ -148,7 +149,8 @@ static void emit_program(text *out, const problem *p, int program, const char *n
             text_printf(out, "INTERPRETED(%s)\n", name);
         return;
     }
-    const instruction *first = all->instructions.items + all->start[program],
+    const instruction *first = p->team ? order_by_pressure(out->memory, all, program)
+                                       : all->instructions.items + all->start[program],
                       *end = first + program_length(all, program);
     if (p->team)
         text_printf(out,

@@ -105,6 +105,14 @@ static void compile_program(compiler *c, int_list outputs) {
     if (c->registers > c->all->variables) c->all->variables = c->registers;
 }
 
+int program_extent(const programs *all, int program, int op) {
+    int extent = 0;
+    for (int k = all->start[program]; k < all->start[program + 1]; k++)
+        if (all->instructions.items[k].op == op)
+            extent = GREATER(extent, all->instructions.items[k].a + 1);
+    return extent;
+}
+
 programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUNT], shape *sizes) {
     programs all = {.table_length = g->tables.count};
     const int *hoisted = choose_hoisted(g, outputs);
@@ -123,6 +131,7 @@ programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUN
         if (program != PROGRAM_jacobian)
             sizes->results = GREATER(sizes->results, outputs[program].count);
     }
+    sizes->root_states = program_extent(&all, PROGRAM_roots, OP_state);
     schedule_groups(memory, &all);
     return all;
 }

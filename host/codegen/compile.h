@@ -4,8 +4,8 @@
 
 #include "codegen/program.h"
 
-/* Fills in the outputs of PROGRAM_hoist, sizes->hoisted and sizes->results. The programs belong to
- * `memory`. */
+/* Fills in the outputs of PROGRAM_hoist, and the sizes hoisted, results and root_states. The
+ * programs belong to `memory`. */
 programs programs_compile(arena *memory, graph *g, int_list outputs[PROGRAM_COUNT], shape *sizes);
 
 #endif

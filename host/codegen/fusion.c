@@ -2,12 +2,9 @@
 
 #include "codegen/sums.h"
 
-#define OPERAND_COUNT(name, operands) [OP_##name] = (operands),
-static const int OPERANDS[OP_COUNT] = {[OP_table] = 1, [OP_store] = 1, OPERATIONS(OPERAND_COUNT)};
-
 static step step_of(const programs *all, const instruction *at, const int *in_register) {
     const int registers[] = {at->a, at->b, at->c};
-    step made = {at->op, OPERANDS[at->op], .constants = at->op == OP_number, .table = at->b};
+    step made = {at->op, registers_read(at->op), .constants = at->op == OP_number, .table = at->b};
     if (at->op == OP_number) made.number[0] = all->numbers.items[at->a];
     for (int k = 0; k < made.operands && k < COUNT(registers); k++)
         made.in[k] = in_register[registers[k]];

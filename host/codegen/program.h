@@ -26,6 +26,18 @@ typedef struct {
     int table_length;
 } programs;
 
+#define REGISTERS_READ(name, operands) [OP_##name] = (operands),
+
+/* How many of an instruction's a, b and c are registers. */
+static inline int registers_read(int op) {
+    static const int COUNTS[OP_COUNT] = {
+        [OP_table] = 1, [OP_store] = 1, OPERATIONS(REGISTERS_READ)};
+    return COUNTS[op];
+}
+
+/* One more than the highest index that the program reads with OP_state, or with OP_held. */
+int program_extent(const programs *all, int program, int op);
+
 static inline int program_length(const programs *all, int program) {
     return all->start[program + 1] - all->start[program];
 }

@@ -11,7 +11,7 @@
 
 /* Evaluates the root functions at theta, and returns the lanes in which any has left its mode. */
 SHARED mask probe_roots(state *s, real theta) {
-    model_roots(s, go_to(s, theta), s->point, s->root_values);
+    model_roots(s, go_to_with(s, theta, ROOT_STATES), s->point, s->root_values);
     mask left = NONE;
     EACH (k, ROOTS) left |= has_left(s, k, s->root_values[k]);
     return team_any(left);

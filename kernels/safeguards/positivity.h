@@ -22,11 +22,12 @@ INLINED real state_at(state *s, int i, real theta) {
     return within_step(s, i, s->y[i] + increment_at(s, s->dense, i, theta));
 }
 
-/* Puts the state at theta into s->point and returns its time. */
-KERNEL real go_to(state *s, real theta) {
-    BY_SCHEME(FIRST, EACH (i, STATES) s->point[i] = state_at(s, i, theta));
+/* Puts the first `count` states at theta into s->point, and returns their time. */
+KERNEL real go_to_with(state *s, real theta, int count) {
+    BY_SCHEME(FIRST, EACH (i, count) s->point[i] = state_at(s, i, theta));
     return time_at(s, theta);
 }
+KERNEL real go_to(state *s, real theta) { return go_to_with(s, theta, STATES); }
 
 /* A state that has come down to 0 is not extrapolated below it, but guessed to stay. */
 KERNEL void keep_guess_above_zero(state *s) {

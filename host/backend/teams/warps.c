@@ -51,12 +51,8 @@ static packed_lu plan_lu(arena *memory, const problem *p) {
 
 static crew_program pack(const problem *p, packer *into, int program, int warps) {
     const programs *all = &p->model->code;
-    crew_program made = {0};
-    for (int k = all->start[program]; k < all->start[program + 1]; k++) {
-        const instruction *at = &all->instructions.items[k];
-        if (at->op == OP_state) made.inputs = GREATER(made.inputs, at->a + 1);
-        if (at->op == OP_held) made.held = GREATER(made.held, at->a + 1);
-    }
+    crew_program made = {.inputs = program_extent(all, program, OP_state),
+                         .held = program_extent(all, program, OP_held)};
     made.packed = pack_program(into, program, made.inputs, made.held, warps);
     return made;
 }
