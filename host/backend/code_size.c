@@ -10,7 +10,7 @@ enum {
     MOST_COMPILED_RHS = 25000,   /* instructions of f on the CPU: it is run some 15 times a step */
     MOST_COMPILED = 4000,        /* instructions of any other program */
     MOST_COMPILED_IN_CREW = 120, /* the same where one thread runs it while a warp waits */
-    MOST_LANE_LU = 2500,         /* operations, which a team of lanes always unrolls */
+    MOST_LANE_LU = 1200,         /* operations, which a team of lanes always unrolls */
     MOST_LANE_STATES = 40        /* whose complex unknowns such a lane holds in registers */
 };
 

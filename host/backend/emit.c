@@ -44,33 +44,34 @@ static void emit_scheme(text *out, const char *name, const scheme *m) {
     text_printf(out, "};\n#define %s (&%s_SCHEME)\n", name, name);
 }
 
-static void emit_lu_ops(text *out, const char *name, const char *targets, const lu_op *ops,
-                        int count) {
+static void emit_lu_ops(text *out, const char *name, const lu_op *ops, int count) {
     static const char *const KINDS[] = {"subtract", "scale", "invert"};
-    text_printf(out, "#define %s", name);
+    text_printf(out, "#define %s(X)", name);
     for (int k = 0; k < count; k++)
-        text_printf(out, " \\\n    lu_step(factors, all, blocks, %s, LU_%s, %d, %d, %d);", targets,
-                    KINDS[ops[k].kind], ops[k].to, ops[k].a, ops[k].b);
+        text_printf(out, " \\\n    X(LU_%s, %d, %d, %d)", KINDS[ops[k].kind], ops[k].to, ops[k].a,
+                    ops[k].b);
     text_add(out, "\n");
 }
 
-/* The factorisation's operations in the order of their rows, so that one row at a time needs
+/* The factorisation's operations entry by entry and row by row, so that one row at a time needs
  * registers. Each entry keeps the order of its own. */
 static const lu_op *row_by_row(arena *memory, const symbolic_lu *lu, int n) {
     lu_op *sorted = NEW(memory, lu_op, lu->factor_ops), *next = sorted;
-    for (int rank = 0; rank < n; rank++)
-        for (int k = 0; k < lu->factor_ops; k++)
-            if (lu->rank[lu->positions[lu->ops.items[k].to].row] == rank)
-                *next++ = lu->ops.items[k];
+    for (int place = 0; place < n * n; place++) {
+        for (const lu_op *op = lu->ops.items; op < lu->ops.items + lu->factor_ops; op++) {
+            const position at = lu->positions[op->to];
+            if (lu->rank[at.row] * n + lu->rank[at.column] == place) *next++ = *op;
+        }
+    }
     return sorted;
 }
 
 static void emit_unrolled_lu(text *out, const problem *p) {
     const symbolic_lu *lu = &p->model->lu;
-    emit_lu_ops(out, "UNROLLED_FACTOR", "factors",
+    emit_lu_ops(out, "UNROLLED_FACTOR",
                 p->team ? row_by_row(out->memory, lu, p->sizes.states) : lu->ops.items,
                 lu->factor_ops);
-    emit_lu_ops(out, "UNROLLED_SOLVE", "unknowns", lu->ops.items + lu->factor_ops,
+    emit_lu_ops(out, "UNROLLED_SOLVE", lu->ops.items + lu->factor_ops,
                 lu->ops.count - lu->factor_ops);
     if (!p->sizes.mixed || p->team) return;
     text_add(out, "static __device__ const position POSITIONS[] = {");

@@ -4,6 +4,7 @@
 #define BIRK_KERNELS_LINEAR_SPARSE_LU_H
 
 #include "linear/assembly.h"
+#include "linear/lu_table.h"
 
 #if defined(IN_CREW)
 #include "linear/crew_lu.h"

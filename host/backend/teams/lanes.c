@@ -28,6 +28,7 @@ problem problem_in_lanes(arena *memory, const problem *p, int shared_bytes) {
     laid_out.sizes.team = GREATER(p->sizes.stages, SMALLEST_TEAM);
     laid_out.sizes.registers =
         is_all_compiled(&laid_out, TARGET_GPU) ? 0 : p->model->code.registers;
+    team->unrolls_loops = true;
     place_team_arrays(memory, &laid_out, team, shared_bytes / (int)sizeof(double));
     fill_blocks(team, laid_out.sizes.team, shared_bytes);
     return laid_out;

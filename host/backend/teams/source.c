@@ -15,6 +15,12 @@ static int wanted_blocks(const problem *p) {
     return p->team->resident < most ? p->team->resident : most;
 }
 
+static int unrolling(const problem *p) {
+    enum { MOST_ROUNDS = 4 };
+    return p->team->unrolls_loops && p->sizes.states <= MOST_ROUNDS * p->sizes.team ? MOST_ROUNDS
+                                                                                    : 1;
+}
+
 static void emit_solve_shapes(text *out, const packed_lu *lu) {
     text_add(out, "#define LU_SOLVE_SHAPES(X, BLOCK)");
     for (int k = 0; k <= lu->solve_shapes.count; k++) {
@@ -57,6 +63,6 @@ void emit_team(text *out, const problem *p) {
     FOR_EACH (one, team->arrays)
         text_printf(out, "#define SHARED_AT_%s %d\n#define SLOT_AT_%s %lldLL\n", one->name,
                     one->shared_place, one->name, one->slot_place);
-    text_printf(out, "enum { TEAM_UNROLLING = %d };\n", team->is_short_of_code ? 1 : 4);
+    text_printf(out, "enum { TEAM_UNROLLING = %d };\n", unrolling(p));
     if (p->sizes.crew) emit_crew(out, p);
 }

@@ -24,17 +24,17 @@ typedef struct {
 struct team_plan {
     LIST(team_array) arrays;
     long long slot_reals;
-    int shared_reals; /* for each team */
-    int per_block;    /* teams */
-    int resident;     /* blocks that a multiprocessor's shared memory holds */
-    bool spills_over; /* an array that every attempt uses lies in device memory */
+    int shared_reals;   /* for each team */
+    int per_block;      /* teams */
+    int resident;       /* blocks that a multiprocessor's shared memory holds */
+    bool unrolls_loops; /* over the states, if they take few rounds */
+    bool spills_over;   /* an array that every attempt uses lies in device memory */
 
     /* Of a crew. */
     packer *packer;
     crew_program programs[PROGRAM_COUNT], stage_program;
     int lone_frame; /* the most cells of any program but f at the stages */
     packed_lu lu;
-    bool is_short_of_code;    /* so that loops over the states stay rolled */
     bool evaluates_beside_lu; /* the first F of an attempt in single precision */
 };
 

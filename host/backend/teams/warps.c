@@ -101,7 +101,7 @@ problem problem_in_warps(arena *memory, const problem *p, int shared_bytes) {
     sizes->registers = pack_programs(memory, &laid_out, team);
     if (sizes->linear == LINEAR_SPARSE) {
         team->lu = plan_lu(memory, p);
-        team->is_short_of_code = is_short_of_code(team);
+        team->unrolls_loops = !is_short_of_code(team);
         team->evaluates_beside_lu = evaluates_beside_lu(&laid_out);
         sizes->factor_entries = team->lu.entries;
         sizes->trailing = team->lu.trailing;
