@@ -29,12 +29,12 @@ def model_words(problem: Problem) -> list[str]:
     return [problem.source, *tolerances]
 
 
-def count_problem(problem: Problem) -> Counts:
+def count_problem(problem: Problem, *options: str) -> Counts:
     """The stand-in's own device is a small A100, so its threads take several systems each."""
     with tempfile.NamedTemporaryFile(suffix=".csv") as table:
         header = ",".join(problem.model.parameters)
         np.savetxt(table.name, problem.parameters, delimiter=",", header=header)
-        sweep = [BIRK, "sweep", *model_words(problem), "--params", table.name]
+        sweep = [BIRK, "sweep", *model_words(problem), "--params", table.name, *options]
         return count(sweep, SYSTEMS, {})[0]
 
 
@@ -70,7 +70,7 @@ def main() -> None:
     ):
         counts = count_problem(problem)
         gpu.append(on_gpu(problem, counts))
-        cpu.append(on_cpu(problem, counts["fp64"], peak))
+        cpu.append(on_cpu(problem, count_problem(problem, "--precision", "double")["fp64"], peak))
     print(f"For each system\n\n{markdown(gpu)}\n")
     print(f"One core's peak: {1e-9 / peak:.1f} billion multiply-adds a second\n\n{markdown(cpu)}")
 

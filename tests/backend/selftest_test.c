@@ -15,9 +15,8 @@ COMPILING(selftest, finds_a_broken_gpu) {
     need_standin();
     finished run = shell("BIRK_STANDIN_SPOIL_REDUCTION=1 birk selftest --backend cuda");
     cr_expect(run.status == 1 && strstr(run.out, " 3 failed"), "%s", run.out); /* once a layout */
-    /* The first find ends the run. A later retry may wait for ever on statuses that were spoilt. */
-    run = shell("BIRK_STANDIN_SPOIL_DOWNLOAD=2 birk selftest --backend cuda | grep -m 1 stray");
-    HAS(run.out, "FAILED");
+    run = shell("BIRK_STANDIN_SPOIL_DOWNLOAD=2 birk selftest --backend cuda");
+    cr_expect(run.status == 1 && strstr(run.out, "stray rows"), "%s", run.out);
     expect_refusal(1, "the GPU's results are wrong",
                    "BIRK_STANDIN_SPOIL_DOWNLOAD=4 birk bench $EXAMPLES/rober.ode --sizes 600");
 }

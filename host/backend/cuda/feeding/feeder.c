@@ -123,7 +123,9 @@ static void note_blocks(feeder *f) {
         if (b->done) continue;
         for (int kind = 0; kind < TALLY_COUNT; kind++)
             b->tallies[kind] += (int64_t)tallies[place * TALLY_COUNT + kind];
-        b->done = f->taken >= b->end && !tallies[place * TALLY_COUNT + TALLY_BUSY];
+        /* Once no thread is busy, no later launch would put a wrong tally right. */
+        const bool is_held = f->ring->engine->busy && tallies[place * TALLY_COUNT + TALLY_BUSY];
+        b->done = f->taken >= b->end && !is_held;
     }
     pthread_cond_broadcast(&f->queue->changed);
     pthread_mutex_unlock(&f->queue->lock);
