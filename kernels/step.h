@@ -3,10 +3,11 @@
  * An attempt passes through five layers, whose equations are in docs/mathematics.md:
  *     method/       proposes a step, with its dense output and an error estimate for each state;
  *     safeguards/   correct the proposal, weigh the states, and may veto it;
- *     acceptance.h  judges it once, after which nothing changes it, and controller.h picks the next
- * h; events/       takes up the start, roots and records between two steps; observers/    read the
- * step for output rows and maxima, and carry sensitivity/ over it. What a problem does not use does
- * nothing, and costs a specialised kernel nothing.
+ *     acceptance.h  judges it once, and controller.h picks the next h;
+ *     events/       takes up the start, roots and records between two steps;
+ *     observers/    read the step for output rows and maxima, and carry sensitivity/ over it.
+ *
+ * What a problem does not use does nothing, and costs a specialised kernel nothing.
  *
  * The includer defines the problem first: the SHAPE macros, the schemes FIRST and SECOND, and the
  * functions model_<program>. */
