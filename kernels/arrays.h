@@ -90,7 +90,7 @@ enum {
     X(scale, MIXED * STATES)                                                                       \
     X(scaled_weight, MIXED * STATES)
 
-/* So do these, and the names in one entry share their memory because their lives do not meet. A
+/* These reals also live within one attempt, and the names in one entry share their memory because their lives do not meet. A
  * kernel built with -DSEPARATE_ARRAYS gives each its own, and a test requires the same results. */
 #define OVERLAID_ARRAYS(X)                                                                         \
     X(trial_f, GREATER(RESULTS, AUX + STATES), /* f at some point; the rest as job.h lists them */ \

@@ -2,8 +2,8 @@
  *
  * The first warp is the system's team: it alone runs the stepper, and needs only warp barriers for
  * that. The others wait in share_task() until it posts a task, which all then do together. So the
- * stepper's scalar work is done once, and a task costs two block barriers. driver/tasks.h has the
- * tasks. */
+ * stepper's scalar work is done once, and a task costs two block barriers, and any of its own.
+ * driver/tasks.h has the tasks. */
 #ifndef BIRK_KERNELS_LANES_CREW_H
 #define BIRK_KERNELS_LANES_CREW_H
 

@@ -11,7 +11,9 @@ template <typename number> constexpr bool IS_UNROLLED = !MIXED || sizeof(number)
 
 /* The teams of a warp lie an odd number of doubles apart, so only floats can be loaded in pairs. */
 template <typename number> KERNEL number *as_plane(number *factors) {
+#if __CUDACC_VER_MAJOR__ * 100 + __CUDACC_VER_MINOR__ >= 1204 /* NVRTC 12.0 crashes on both. */
     if (IS_SHARED(factors)) __builtin_assume(__isShared(factors));
+#endif
     return (number *)__builtin_assume_aligned(factors, sizeof(double));
 }
 

@@ -48,7 +48,7 @@ KERNEL void share_iteration(state *s) {
     share_lu(s, FIRST, s->singles, true);
     crew_wait();
     const unsigned largest = correct_in_single(s, FIRST);
-    /* They are loaded four at a time, so the last four must be whole. */
+    /* The compiler loads them four at a time, so the last four must be whole. */
     EACH_WARP (k, (CREW + 3) / 4 * 4)
         if (is_leader()) warp_results()[k] = largest;
 }

@@ -27,3 +27,22 @@ COMPILING(overlays, hold_with_fixed_steps) {
     expect_no_use_of_overlays("par k=1\ny'=heav(t-k)-y^2\ninit y=1",
                               "--t1 3 --steps 20 --at 1.1,3");
 }
+
+/* A team also lodges arrays in its matrices and frames, unless it has guard cells. With this many
+ * parameters the inputs are too long to lodge, and c falls below 0 while x grows from a seed. */
+static void expect_no_use_of_lodging(const char *options) {
+    need_backend("cuda");
+    write_file("m.ode", "par a=8,k=1\npar p[1..24]=1\nx'=(t-a)*x*p1+y\ny'=-k*y*c\n"
+                        "c'=-k*c/(1e-9+c)+heav(t-9)*p24\ninit x=1e-30,y=1e-25,c=1\n");
+    const char *run = format("birk sweep m.ode --vary k=lin:1:9:7 --t1 16 --stats %s", options);
+    cr_expect_str_eq(succeed("%s", run).out, succeed("BIRK_GUARD_CELLS=1 %s", run).out);
+}
+
+COMPILING(overlays, hold_in_lanes) {
+    expect_no_use_of_lodging("--layout lanes --rtol 1e-4");
+    expect_no_use_of_lodging("--layout lanes --at 2,16");
+}
+
+COMPILING(overlays, hold_in_warps) {
+    expect_no_use_of_lodging("--layout warps --rtol 1e-4 --at 2,16");
+}

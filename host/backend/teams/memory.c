@@ -58,6 +58,7 @@ static void lodge_in_planes(const problem *s, team_plan *team) {
         last = (vacancy){singles, singles->length - PLANE, singles->length};
         middle.to = last.from;
         lodge(&last, array_named(team, "jacobian"));
+        last.from = GREATER(last.from, second + STATES);
     }
     for (int k = 0; k < COUNT(GUESTS); k++) {
         team_array *guest = array_named(team, GUESTS[k]);

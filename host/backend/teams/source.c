@@ -1,12 +1,6 @@
 /* What a kernel's source says about its team. */
 #include "backend/teams/team.h"
 
-/* Where `registers` is shared, so is every shorter array, but a program may write a longer one. */
-static bool are_outputs_shared(const team_plan *team) {
-    return is_shared(team, "jacobian") && is_shared(team, "stage_f") && is_shared(team, "f1") &&
-           is_shared(team, "trial_f") && is_shared(team, "start_poles");
-}
-
 /* The compiler is asked to leave registers for all blocks that shared memory holds, down to a
  * number with which the stepper does not spill. */
 static int wanted_blocks(const problem *p) {
@@ -40,7 +34,7 @@ static void emit_crew(text *out, const problem *p) {
     text_printf(out, "#define IN_CREW\n#define KERNEL_BOUNDS __launch_bounds__(%d, %d)\n",
                 WARP * p->sizes.crew, wanted_blocks(p));
     text_printf(out, "#define FRAMES_ARE_SHARED %d\n#define OUTPUTS_ARE_SHARED %d\n",
-                is_shared(team, "registers"), are_outputs_shared(team));
+                is_shared(team, "registers"), !team->spills_over);
     text_printf(out, "#define STAGE_PROGRAM {%d, 1, %d, %d}\n#define STAGE_FRAME %d\n",
                 f->packed.start, f->inputs, f->held, f->packed.cells);
     text_printf(out,
