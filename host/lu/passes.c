@@ -54,11 +54,11 @@ static void number_cells(lu_packer *p) {
     }
     for (int cell = 0; cell < p->out.entries; cell++)
         if (!taken[cell]) PUSH(p->memory, p->out.table, cell);
-    while (p->out.table.count < p->out.entries + WARP || p->out.table.count % WARP)
-        PUSH(p->memory, p->out.table, 0);
+    int block_states[WARP] = {0};
     for (int i = 0; i < p->n; i++)
-        if (lu->rank[i] >= p->skipped)
-            p->out.table.items[p->out.entries + lu->rank[i] - p->skipped] = i;
+        if (lu->rank[i] >= p->skipped) block_states[lu->rank[i] - p->skipped] = i;
+    for (int k = 0; k < WARP; k++) PUSH(p->memory, p->out.table, block_states[k]);
+    while (p->out.table.count % WARP) PUSH(p->memory, p->out.table, 0);
 }
 
 /* Whether the passes of this phase have the operation. The block's inverse replaces the rest. */
@@ -80,7 +80,8 @@ static target_list gather_targets(const lu_packer *p, phase now) {
     const symbolic_lu *lu = p->lu;
     const bool factors = now == FACTORING;
     int *index = NEW(p->scratch, int, p->out.entries + p->n), deepest = 0; /* from 1, by cell */
-    target_list all = {0};
+    const int most = factors ? p->out.entries : p->n;
+    target_list all = {NEW(p->scratch, target, most), 0, most};
     for (int k = factors ? 0 : lu->factor_ops; k < (factors ? lu->factor_ops : lu->ops.count);
          k++) {
         const lu_op op = lu->ops.items[k];
@@ -88,7 +89,7 @@ static target_list gather_targets(const lu_packer *p, phase now) {
         const int cell = factors ? p->cell_of[op.to] : p->out.entries + op.to, a = p->cell_of[op.a],
                   b = factors ? p->cell_of[op.b] : p->out.entries + op.b;
         if (!index[cell]) {
-            PUSH(p->scratch, all, (target){.cell = cell, .pivot = p->zero});
+            all.items[all.count++] = (target){.cell = cell, .pivot = p->zero};
             index[cell] = all.count;
         }
         target *t = &all.items[index[cell] - 1];
@@ -121,7 +122,7 @@ typedef struct {
 } lu_pass;
 
 static int lanes_for(const target *t, int products) {
-    return t->pairs.count ? (t->pairs.count / 2 + products - 1) / products : 1;
+    return 1 + GREATER(t->pairs.count / 2 - 1, 0) / GREATER(products, 1);
 }
 
 static int further_rows(int products) {
