@@ -55,8 +55,9 @@ template <typename field>
 KERNEL void exchange_array(field *shared, double *in_slot, int length, bool saving) {
     field *const kept = (field *)in_slot;
     team_wait();
-    ROLLED for (int i = team_rank(); i < length; i += TEAM)(saving ? kept : shared)[i] =
-        (saving ? shared : kept)[i];
+    ROLLED for (int i = team_rank(); i < length; i += TEAM) {
+        (saving ? kept : shared)[i] = (saving ? shared : kept)[i];
+    }
 }
 #define EXCHANGE_ARRAY(name, length) \
     if (SHARED_AT_##name >= 0) exchange_array(s->name, s->slot + SLOT_AT_##name, length, saving);

@@ -48,12 +48,12 @@ KERNEL auto team_largest(auto x) {
 }
 
 /* Counting the rounds from 0 lets the compiler unroll them, with constant offsets. */
-#define SHARED_LOOP(i, count, own, threads, UNROLLING)                                \
-    UNROLLING for (int first_item = 0; first_item < (count);                          \
-                   first_item += (threads)) if (const int i = first_item + (own);     \
-                                                ((count) % (threads) == 0) |          \
-                                                (first_item + (threads) <= (count)) | \
-                                                (i < (count)))
+/* clang-format off */
+#define SHARED_LOOP(i, count, own, threads, UNROLLING)                                             \
+    UNROLLING for (int first_item = 0; first_item < (count); first_item += (threads))              \
+        if (const int i = first_item + (own);                                                      \
+            ((count) % (threads) == 0) | (first_item + (threads) <= (count)) | (i < (count)))
+/* clang-format on */
 
 #define EACH(i, count)                                                     \
     for (int open = (count) > 0 && !team_wait(); open; open = team_wait()) \
