@@ -16,11 +16,15 @@ static bool suits_single_precision(const problem *p) {
 
 static int matrices_of(const scheme *m) { return (m->stages + m->reals) / 2; }
 
-/* Lanes need enough systems on a multiprocessor to beat a crew, which has few but is quick. */
+/* Lanes need enough systems on a multiprocessor to beat a crew, which has few but is quick. Their
+ * step also lengthens with each state, which a crew's hardly does. By the projections the two are
+ * level near three resident systems for eight states. */
 static bool suits_lanes(const problem *in_lanes) {
     enum { FEWEST_RESIDENT = 8 };
     const team_plan *team = in_lanes->team;
-    return !team->spills_over && team->per_block * team->resident >= FEWEST_RESIDENT;
+    const int resident = team->per_block * team->resident;
+    return !team->spills_over && resident >= FEWEST_RESIDENT &&
+           8 * resident >= 3 * in_lanes->sizes.states;
 }
 
 static problem in_team(arena *memory, const problem *p, int shared_bytes) {
