@@ -1,5 +1,7 @@
 """Sensitivities as arrays, grids in xarray, and the caller's own arrays."""
 
+import importlib.util
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -52,11 +54,19 @@ def test_a_solver_fills_the_callers_arrays():
             solver.solve(k=[1, 2, 3], out={"x": wrong})
 
 
+def test_arrays_on_the_host():
+    if not importlib.util.find_spec("jax"):
+        pytest.skip("needs JAX")
+    script = Path(__file__).with_name("on_host.py")
+    subprocess.run([sys.executable, "-m", "pytest", "-q", script], check=True)
+
+
 def test_arrays_on_the_device():
     if not (FOLDER / "with-cuda-standin").exists():
         pytest.skip("needs the stand-in driver")
     script = Path(__file__).with_name("on_device.py")
-    subprocess.run([FOLDER / "with-cuda-standin", sys.executable, script], check=True)
+    command = [FOLDER / "with-cuda-standin", sys.executable, "-m", "pytest", "-q", script]
+    subprocess.run(command, check=True, env=os.environ | {"BIRK_STANDIN_DEVICES": "2"})
 
 
 def test_precision_reaches_the_kernel():

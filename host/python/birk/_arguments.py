@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import on_host
 from ._native import InputError
 from ._places import place_of_function, quoted
 
@@ -20,6 +21,7 @@ Values = NDArray[np.float64]
 
 
 def as_numbers(name: str, value: Any) -> Values:
+    value = on_host(name, value)
     try:
         if np.iscomplexobj(value):
             raise TypeError
@@ -119,4 +121,5 @@ def refilled(
             like, {k: refilled(str(k), v, values, as_array) for k, v in fields.items()}
         )
     items = [values[element] for element, _ in elements(name, like)]
-    return as_array(items).reshape(np.shape(like)) if np.ndim(like) else items[0]
+    shape = as_numbers(name, like).shape
+    return as_array(items).reshape(shape) if shape else items[0]

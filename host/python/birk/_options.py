@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import on_host
 from ._cantera import is_solution_array, solution_columns
 from ._native import Handle, InputError, encode, in_python, lib
 
@@ -46,10 +47,20 @@ def _shape(value: Any) -> tuple[int, ...]:
         raise InputError("the lists in an option have different lengths") from None
 
 
+def options_on_host(options: Mapping[str, Any]) -> dict[str, Any]:
+    """With NumPy's arrays in place of other libraries', also inside a dict such as `set`."""
+    return {
+        name: options_on_host(value)
+        if type(value) is dict and name not in ("params", "records")
+        else on_host(name, value)
+        for name, value in options.items()
+    }
+
+
 def make_options(options: Mapping[str, Any]) -> Handle:
     """Underscores stand for dashes, a mapping for NAME=VALUE pairs, and a sequence for a list."""
     handle = Handle(lib.birk_options_create, free=lib.birk_options_free)
-    for name, value in options.items():
+    for name, value in options_on_host(options).items():
         if sum(length > 1 for length in _shape(value)) > 1:
             raise InputError(
                 f"{name}: expected one list, which all systems share, not shape {_shape(value)}"
@@ -62,6 +73,7 @@ def make_options(options: Mapping[str, Any]) -> Handle:
 
 def as_column(name: str, values: Any) -> NDArray[np.float64]:
     """The values as aligned doubles; the caller's own memory if that is what they are."""
+    values = on_host(name, values)
     try:
         if np.iscomplexobj(values):
             raise TypeError("they are complex")

@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import is_on_device, stacked
+from ._arrays import is_on_device
 from ._cantera import solution_array
+from ._libraries import stacked
 from ._native import InputError, lib
 
 if TYPE_CHECKING:

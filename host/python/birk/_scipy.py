@@ -9,6 +9,7 @@ import numpy as np
 
 from ._model import Model
 from ._native import InputError
+from ._options import options_on_host
 
 _OTHER_METHODS = ("RK23", "RK45", "DOP853", "BDF", "LSODA")
 _ELSEWHERE = {
@@ -34,7 +35,7 @@ def _times(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def in_birks_names(model: Model, given: Mapping[str, Any]) -> dict[str, Any]:
-    options = dict(given)
+    options = options_on_host(given)
     options |= _times(options)
     for name in options.keys() & _ELSEWHERE.keys():
         raise InputError(f"{name} is SciPy's; {_ELSEWHERE[name]}")

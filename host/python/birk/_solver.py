@@ -13,7 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ._arrays import check_device, column_of, filled, is_on_device, kind_of, shape_of, stream_of
+from ._arrays import Interface, column_of, is_on_device, kind_of, on_host, output_on_host
+from ._device import borrowed, gpu_of, input_on_device, stream_for
+from ._libraries import can_make, filled
 from ._model import ModelLike, as_model
 from ._native import Handle, InputError, encode, interruptible, lib, take_text
 from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
@@ -34,10 +36,12 @@ def _solver_options() -> Iterator[str]:
 
 Times = NDArray[np.float64]
 Arrays = Mapping[str, Any]
+Interfaces = Mapping[str, Interface]
 _RECORD_OPTIONS = ("records", "keep", "decimal", "encoding")
 
 
 def _as_times(at: Any) -> Times:
+    at = on_host("at", at)
     try:
         times = np.ascontiguousarray(at, np.float64)
     except (TypeError, ValueError):
@@ -47,18 +51,27 @@ def _as_times(at: Any) -> Times:
     return times
 
 
-def _count(inputs: Arrays, at: Times | None) -> int:
-    lengths = {length for values in inputs.values() for length in shape_of(values)[:1]}
+def _interfaces(arrays: Arrays) -> Interfaces:
+    return {name: values.__array_interface__ for name, values in arrays.items()}
+
+
+def _columns(inputs: Arrays) -> Arrays:
+    return {name: as_column(name, values) for name, values in inputs.items()}
+
+
+def _count(inputs: Interfaces, at: Times | None) -> int:
+    lengths = {length for about in inputs.values() for length in about["shape"][:1]}
     if len(lengths := lengths | (set() if at is None else {len(at)})) > 1:
         raise InputError(f"the inputs have different lengths: {sorted(lengths)}")
     return max(lengths, default=1)
 
 
 def _copied_into(out: Arrays, result: Result) -> Result:
-    for name, values in out.items():
+    for name, given in out.items():
         if name not in result:
             raise InputError(f"out: the results have no column {name!r}")
-        if not isinstance(values, np.ndarray) or values.size != result[name].size:
+        values = output_on_host(name, given)
+        if values.size != result[name].size:
             raise InputError(f"out: {name} is no array of {result[name].size} values")
         np.copyto(values, result[name].reshape(values.shape), "equiv")
     return Result(dict(out), result.times, result.info)
@@ -87,6 +100,7 @@ class Solver:
         self._process = os.getpid()
         self._lock = threading.Lock()
         self._timed: dict[int, Solver] = {}
+        self._placed: dict[int, Solver] = {}
         self._study: Sweep | None = None
         self._visiting: Sweep | None = None  # for the records that are given to solve()
         if self.options.get("records") is not None:
@@ -116,7 +130,7 @@ class Solver:
             spelt = take_text(lib.birk_model_input_name, self.model._handle, encode(name))
             if spelt in inputs:
                 raise InputError(f"{spelt} is given twice")
-            inputs[spelt] = values if is_on_device(values) else as_column(name, values)
+            inputs[spelt] = values
         return inputs
 
     def _output_kinds(self) -> dict[str, type]:
@@ -128,7 +142,7 @@ class Solver:
 
     @contextmanager
     def _bound(
-        self, inputs: Arrays, outputs: Arrays, rows: int, at: Times | None
+        self, inputs: Interfaces, outputs: Interfaces, rows: int, at: Times | None
     ) -> Iterator[None]:
         with self._lock, ExitStack() as undo:
             if at is not None:
@@ -138,26 +152,25 @@ class Solver:
                 (lib.birk_solver_bind_input, n, column_of(n, v, np.float64))
                 for n, v in inputs.items()
             ]
-            for name, values in outputs.items():
-                kind = self._kinds.get(name) or kind_of(values)
+            for name, about in outputs.items():
+                kind = self._kinds.get(name) or kind_of(about)
                 bind = (
                     lib.birk_solver_bind_count if kind is np.int64 else lib.birk_solver_bind_output
                 )
-                binds.append((bind, name, column_of(name, values, kind, rows)))
+                binds.append((bind, name, column_of(name, about, kind, rows)))
             for bind, name, column in binds:
                 bind(self._handle, encode(name), *column)
                 undo.callback(bind, self._handle, encode(name), None, 0)
             with interruptible(lib.birk_solver_on_progress, self._handle):
                 yield
 
-    def _on_host(self, inputs: Arrays, out: Arrays | None, count: int, at: Times | None) -> Result:
-        times = lib.birk_solver_times(self._handle)
-        outputs = out or {name: np.empty(count * times, kind) for name, kind in self._kinds.items()}
-        if others := [
-            name for name, values in outputs.items() if not isinstance(values, np.ndarray)
-        ]:
-            raise InputError(f"out: {others[0]} is no array")
-        with self._bound(inputs, outputs, count * times, at):
+    def _on_host(self, inputs: Arrays, out: Arrays | None, at: Times | None) -> Result:
+        count, times = _count(_interfaces(inputs), at), lib.birk_solver_times(self._handle)
+        if out:
+            outputs = {name: output_on_host(name, values) for name, values in out.items()}
+        else:
+            outputs = {name: np.empty(count * times, kind) for name, kind in self._kinds.items()}
+        with self._bound(_interfaces(inputs), _interfaces(outputs), count * times, at):
             lib.birk_solver_run(self._handle, count)
         if out:
             return Result(dict(out), times, self.info)
@@ -170,35 +183,52 @@ class Solver:
         repeated = {name: np.repeat(c, times) if times > 1 else c for name, c in given.items()}
         return Result({**repeated, **outputs}, times, self.info)
 
-    def _on_device(self, inputs: Arrays, out: Arrays | None, count: int, like: Any) -> Result:
+    def _beside(self, arrays: list[tuple[str, Any]]) -> Solver:
+        """The solver for the GPU that holds the arrays, which it follows unless told otherwise."""
+        chosen, backend = self.options.get("device"), self.options.get("backend")
+        name, ordinal = gpu_of(arrays) or (None, 0)
+        if name and str(chosen).isdigit() and int(str(chosen)) != ordinal:
+            raise InputError(
+                f"{name} is on device {ordinal} and the solver is on device {chosen}; "
+                f"make the Solver with device={ordinal}"
+            )
+        is_there = self.info["backend"] == "cuda" and ordinal == 0
+        if is_there or chosen is not None or backend not in (None, "auto", "cuda"):
+            return self
+        if ordinal not in self._placed:
+            options: dict[str, Any] = self.options | {"device": ordinal}
+            self._placed[ordinal] = Solver(self.model, **options)
+        return self._placed[ordinal]
+
+    def _on_device(self, inputs: Arrays, out: Arrays, like: Any) -> Result:
+        """`like` is the pattern for the arrays that are missing."""
+        inputs = {name: input_on_device(name, values, like) for name, values in inputs.items()}
         times = lib.birk_solver_times(self._handle)
-        for name, values in [*inputs.items(), *(out or {}).items()]:
-            if not is_on_device(values) and (np.ndim(values) or name not in inputs):
-                raise InputError(f"{name} is on the host, and other arrays are on the device")
-            check_device(name, values, str(self.options.get("device") or 0))
-        inputs = {
-            n: v if is_on_device(v) else filled(like, n, (), np.float64, float(v))
-            for n, v in inputs.items()
-        }
         status = next(name for name, kind in self._kinds.items() if kind is np.int64)
-        missing = [name for name in ([status] if out else self._kinds) if name not in (out or ())]
-        outputs = dict(out or {}) | {
-            n: filled(like, n, (count * times,), self._kinds[n], 0) for n in missing
-        }
-        stream = stream_of([*inputs.values(), *outputs.values()])
-        with self._bound(inputs, outputs, count * times, None):
-            lib.birk_solver_run_on_device(self._handle, count, stream)
+        missing = [name for name in ([status] if out else self._kinds) if name not in out]
+        stream = stream_for([*inputs.values(), *out.values()])
+        with ExitStack() as loans:
+            read = borrowed(inputs, stream, loans)
+            count = _count(read, None)
+            made = {n: filled(like, n, (count * times,), self._kinds[n], 0) for n in missing}
+            outputs = {**out, **made}
+            written = borrowed(outputs, stream, loans, to_write=True)
+            with self._bound(read, written, count * times, None):
+                lib.birk_solver_run_on_device(self._handle, count, stream)
         return Result(outputs, times, self.info)
 
     def _solve(self, given: list[tuple[str, Any]], out: Arrays | None, at: Times | None) -> Result:
+        """A run stays on the GPU if its results can: in `out`, or in arrays that birk makes."""
         inputs = self._inputs(given)
-        count = _count(inputs, at)
-        on_device = [one for one in [*inputs.values(), *(out or {}).values()] if is_on_device(one)]
-        if on_device and at is not None:
-            raise InputError("at: times for each system do not go with arrays on the device")
-        if on_device:
-            return self._on_device(inputs, out, count, on_device[0])
-        return self._on_host(inputs, out, count, at)
+        arrays = [(n, v) for n, v in [*inputs.items(), *(out or {}).items()] if is_on_device(v)]
+        like = next((values for _, values in arrays if can_make(values)), None)
+        stays = any(map(is_on_device, out.values())) if out else like is not None
+        if not stays or at is not None:
+            return self._on_host(_columns(inputs), out, at)
+        for name, values in (out or {}).items():
+            if not is_on_device(values):
+                raise InputError(f"out: {name} is on the host, and other arrays are on the device")
+        return self._beside(arrays)._on_device(inputs, out or {}, like)
 
     def _solve_at(self, given: list[tuple[str, Any]], out: Arrays | None, at: Times) -> Result:
         """A solver is prepared for a number of times, so each number has its own."""
@@ -228,10 +258,8 @@ class Solver:
     def _solve_records(
         self, given: list[tuple[str, Any]], out: Arrays | None, records: Any
     ) -> Result:
-        inputs = self._inputs(given)
-        if any(map(is_on_device, inputs.values())):
-            raise InputError("records do not go with arrays on the device")
-        count = _count(inputs, None)
+        inputs = _columns(self._inputs(given))
+        count = _count(_interfaces(inputs), None)
         axes = [(n, np.broadcast_to(v, count), k > 0) for k, (n, v) in enumerate(inputs.items())]
         with self._lock:
             result = self._study_of(records).run(axes)
@@ -243,7 +271,8 @@ class Solver:
         They come as a DataFrame, mapping or structured array, or as keywords: parameters, start
         values, `t0`, `t1` and `first_step`. A scalar serves all systems. Arrays of doubles are
         read in place, whatever their stride. With CuPy's or PyTorch's arrays on a GPU, the results
-        are such arrays too, and nothing is copied.
+        are such arrays too, and stay there. Any array with DLPack works, such as JAX's; the results
+        are then NumPy's.
 
         Three more keywords work unless the model has taken their names. `out` maps the results that
         are wanted to the arrays that they fill. `at` gives each system its own output times, as

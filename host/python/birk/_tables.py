@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._arrays import on_host
 from ._model import Model
 from ._native import Handle, InputError, encode, lib, take_text
 from ._options import as_column
@@ -73,7 +74,7 @@ def _is_numeric(values: Array) -> bool:
 
 
 def _one_for_each_row(name: str, values: Any) -> Array:
-    column = np.atleast_1d(np.asarray(values))
+    column = np.atleast_1d(np.asarray(on_host(name, values)))
     if column.ndim != 1:
         raise InputError(f"{name}: expected one real number or label for each row")
     return column
@@ -155,7 +156,8 @@ class Table:
                 values = _expanded(given) if isinstance(given, str) else given
                 table._add(name, np.atleast_1d(as_column(name, values)))
                 continue
-            values = _one_for_each_row(name, given) if spelt else np.atleast_1d(np.asarray(given))
+            labels = on_host(name, given)
+            values = _one_for_each_row(name, labels) if spelt else np.atleast_1d(np.asarray(labels))
             known_as = f"_{name}" if is_input else name
             table.keep.append(known_as)
             table.labels[known_as.lower()], table.own_names[known_as] = values, name
