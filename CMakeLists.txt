@@ -4,8 +4,11 @@ file(STRINGS include/birk/common.h version REGEX "define BIRK_VERSION")
 string(REGEX MATCH "[0-9.]+" version "${version}")
 project(birk VERSION ${version} DESCRIPTION "Batched implicit Runge-Kutta integration" LANGUAGES C CXX)
 
-option(BIRK_CUDA "Build the cuda back end if the CUDA Toolkit is found" ON)
+set(BIRK_CUDA ON CACHE STRING
+  "ON takes the CUDA Toolkit, or packages from PyPI if there is only a driver; 12 or 13 takes those packages anyway; or OFF")
 option(BIRK_THRUST "With CUDA, build the Thrust module if nvcc is found" ON)
+set(BIRK_THRUST_ARCHITECTURES "" CACHE STRING "Such as 80;90, in place of all families")
+option(BIRK_PORTABLE_WHEEL "Keep NVIDIA's packages out of a wheel's dependencies" OFF)
 option(BIRK_SBML "Build the SBML reader if libSBML is found" ON)
 option(BIRK_HDF5 "Build the HDF5 writer if the library is found" ON)
 option(BIRK_MPI "Build the MPI module if the library is found" ON)
@@ -39,6 +42,7 @@ if(BIRK_SANITIZE)
   add_link_options(-fsanitize=${BIRK_SANITIZE})
 endif()
 
+include(cmake/Cuda.cmake)
 include(cmake/Library.cmake)
 include(cmake/Modules.cmake)
 

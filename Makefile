@@ -7,21 +7,32 @@ MAKEFLAGS += --no-print-directory
 # The build shows only warnings and errors, unless V=1.
 QUIET = $(if $(V),,>/dev/null)
 PYTHON = BIRK_NATIVE_DIR=$(abspath $(BUILD)) PYTHONPATH=$(abspath host/python) $(abspath $(VENV))/bin/python
+# A build that cannot use a GPU ends by saying so.
+NOTICE = [ ! -e $(BUILD)/cuda-notice.txt ] || { echo; cat $(BUILD)/cuda-notice.txt; }
 SOURCES = $(shell git ls-files '*.c' '*.h' '*.cpp' '*.cu')
 
-.PHONY: all demo test test-kernels test-programs test-sbml test-python test-generated test-sanitizers test-install lint fuzz bench paper install wheel packages clean
+.PHONY: all programs demo test test-kernels test-programs test-sbml test-python test-generated test-sanitizers test-install lint fuzz bench paper install wheel packages clean
 
-all: packages
+all: programs
+	@$(NOTICE)
+
+programs: packages
 	@echo "Building birk in $(BUILD); the first time takes a few minutes."
-	@cmake -S . -B $(BUILD) $(CMAKE_FLAGS) $(QUIET)
+	@cmake -S . -B $(BUILD) $(BIRK_CUDA:%=-DBIRK_CUDA=%) $(CMAKE_FLAGS) $(QUIET)
 	@cmake --build $(BUILD) --parallel $(JOBS) $(QUIET)
 
+# pip is needed only to fetch CUDA, and the build goes on without it.
+FETCHES_CUDA = $(if $(filter 12 13,$(BIRK_CUDA)),true,$(if $(filter OFF,$(BIRK_CUDA)),false, \
+	! command -v nvcc && /sbin/ldconfig -p | grep libcuda.so.1))
 packages:
 	@scripts/install-packages build
+	@if { $(FETCHES_CUDA) && ! python3 -m pip --version; } >/dev/null 2>&1; then \
+		scripts/install-packages pip || true; fi
 
-demo: all
+demo: programs
 	$(BUILD)/birk sweep prothero-robinson --vary lambda=log:-1:-1e6:1000000 -o $(BUILD)/pr.npy
 	$(BUILD)/birk sweep kaps --vary mu=log:10:1e5:5 --method nIRK4 --steps 15
+	@$(NOTICE)
 
 test: test-programs
 	tests/run $(BUILD) --filter '!(kernels)/*'
@@ -34,20 +45,21 @@ test-programs:
 	@scripts/install-packages build optional test
 	@$(MAKE) all
 	@cmake --build $(BUILD) --parallel $(JOBS) --target tests $(QUIET)
-	@[ ! -x $(BUILD)/with-cuda-standin ] || $(MAKE) $(BUILD)/cuda-12
+	@[ ! -x $(BUILD)/with-cuda-standin ] || $(MAKE) $(BUILD)/cuda-12 $(BUILD)/cuda-12.8
 
-# The older generation's compiler, for the tests that choose between the two. They skip without it.
-$(BUILD)/cuda-12:
+# The older generation's compilers, for the tests that choose one and its target. They skip without.
+$(BUILD)/cuda-12 $(BUILD)/cuda-12.8: $(BUILD)/cuda-%:
 	@scripts/install-packages python
 	python3 -m venv $(VENV)
-	-$(VENV)/bin/python -m pip install --quiet --target $@ nvidia-cuda-nvrtc-cu12
+	-$(VENV)/bin/python -m pip install --quiet --target $@ 'nvidia-cuda-nvrtc-cu12==$*.*'
 
-install: all
+install: programs
 	cmake --install $(BUILD) $(if $(PREFIX),--prefix $(PREFIX))
+	@$(NOTICE)
 
 # Python writes no files and starts no ranks, so the wheel does without HDF5, MPI and all that they need.
 WHEELS ?= dist
-WHEEL_FLAGS = HDF5=OFF MPI=OFF $(if $(NO_THRUST),THRUST=OFF)
+WHEEL_FLAGS = PORTABLE_WHEEL=ON HDF5=OFF MPI=OFF $(if $(NO_THRUST),THRUST=OFF)
 wheel: packages $(VENV)/with-wheel
 	rm -rf $(BUILD)/plain-wheel
 	$(VENV)/bin/python -m pip wheel --quiet --no-deps --wheel-dir $(BUILD)/plain-wheel \
@@ -79,6 +91,7 @@ test-install: all
 	rm -rf $(BUILD)/wheel
 	$(MAKE) wheel WHEELS=$(BUILD)/wheel WHEEL_SOURCE=git+file://$(CURDIR) NO_THRUST=1
 	tests/install/wheel $(BUILD)
+	tests/install/no-toolkit $(BUILD)
 
 # The sanitized builds share the compiled kernels, which no sanitizer sees into, and leave out what
 # only nvcc builds.

@@ -2,6 +2,12 @@ if(SKBUILD)
   # In a wheel, all lies inside the Python package.
   install(TARGETS birk birk_shared DESTINATION birk/native)
   install(FILES ${birk_modules} DESTINATION birk/native)
+  # scripts/build_backend.py acts on these two.
+  install(FILES ${cuda_notice} DESTINATION birk/native OPTIONAL)
+  if(cuda_packages AND NOT BIRK_PORTABLE_WHEEL)
+    file(WRITE ${PROJECT_BINARY_DIR}/cuda-extra.txt cuda${CUDAToolkit_VERSION_MAJOR})
+    install(FILES ${PROJECT_BINARY_DIR}/cuda-extra.txt DESTINATION birk/native)
+  endif()
   return()
 endif()
 
@@ -14,6 +20,12 @@ configure_file(cmake/birk.pc.in birk.pc @ONLY)
 install(TARGETS birk)
 install(TARGETS birk_shared birk_static EXPORT birk-targets)
 install(FILES ${birk_modules} DESTINATION ${CMAKE_INSTALL_LIBDIR}/birk)
+# The installed copy must outlive the build folder, where the packages lie.
+if(cuda_packages)
+  install(DIRECTORY ${cuda_packages}/nvidia DESTINATION ${CMAKE_INSTALL_LIBDIR}/birk FILES_MATCHING
+          REGEX "/lib(nvrtc|nvrtc-builtins|cublas|cublasLt|cusolver|cusparse|nvJitLink)\\.so[.0-9]*$"
+          REGEX "/nvidia/[^/]*/(include|bin|nvvm)$" EXCLUDE)
+endif()
 install(DIRECTORY include/birk TYPE INCLUDE)
 install(EXPORT birk-targets NAMESPACE birk:: DESTINATION ${package_folder})
 install(FILES cmake/birk-config.cmake ${PROJECT_BINARY_DIR}/birk-config-version.cmake

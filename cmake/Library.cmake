@@ -53,16 +53,16 @@ set_property(SOURCE host/backend/portable/avx512.c APPEND PROPERTY COMPILE_OPTIO
 if(NOT CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   list(FILTER sources EXCLUDE REGEX "/avx[0-9]+\\.c$")
 endif()
-if(BIRK_CUDA)
-  find_package(CUDAToolkit 12 QUIET)
-endif()
-if(CUDAToolkit_FOUND AND TARGET CUDA::nvrtc AND TARGET CUDA::cublas AND TARGET CUDA::cusolver)
-  set(BIRK_HAS_CUDA ON)
+if(BIRK_HAS_CUDA)
+  string(JOIN "," families ${thrust_families})
+  set_source_files_properties(host/backend/cuda/driver/architectures.c PROPERTIES
+    COMPILE_DEFINITIONS BIRK_THRUST_ARCHITECTURES=${families})
   set_source_files_properties(host/backend/cuda/driver/folders.c PROPERTIES
-    COMPILE_DEFINITIONS BIRK_TOOLKIT_FOLDER="${CUDAToolkit_LIBRARY_DIR}")
+    COMPILE_DEFINITIONS BIRK_TOOLKIT_FOLDER="${cuda_folder}")
   list(APPEND birk_includes ${CUDAToolkit_INCLUDE_DIRS})
 else()
-  message(STATUS "birk: no CUDA Toolkit, so no cuda back end")
+  set_source_files_properties(host/backend/cuda/absent.c PROPERTIES
+    COMPILE_DEFINITIONS "CUDA_TROUBLE=\"${cuda_trouble}\"")
   list(FILTER sources EXCLUDE REGEX "^host/backend/cuda/")
   list(APPEND sources host/backend/cuda/absent.c)
 endif()

@@ -39,31 +39,26 @@ else()
   message(STATUS "birk: no MPI, so no runs under mpirun")
 endif()
 
-# nvcc refuses a C++ compiler that is newer than itself. That should not stop the rest of the build.
+# nvcc refuses a C++ compiler that is newer than itself, and fails on the headers of some newer C
+# libraries. That should not stop the rest of the build.
 set(nvcc_refuses ON)
 if(BIRK_HAS_CUDA AND BIRK_THRUST AND CUDAToolkit_NVCC_EXECUTABLE)
-  execute_process(COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} -ccbin ${CMAKE_CXX_COMPILER} -E -x cu /dev/null
+  execute_process(COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} -ccbin ${CMAKE_CXX_COMPILER} -cuda -x cu /dev/null
+                          -o ${PROJECT_BINARY_DIR}/CMakeFiles/nvcc-probe.ii
                   RESULT_VARIABLE nvcc_refuses OUTPUT_QUIET ERROR_QUIET)
 endif()
 
-# Each family of architectures gets code, as a driver refuses PTX from a toolkit newer than itself.
 # nvcc is called directly, as older CMakes lack flags for the newer toolkits.
 if(nvcc_refuses)
   message(STATUS "birk: no working nvcc, or BIRK_THRUST is off, so no Thrust module")
+  file(REMOVE ${PROJECT_BINARY_DIR}/birk-thrust.so) # One from another CUDA would still be loaded.
 else()
   set(thrust_source ${PROJECT_SOURCE_DIR}/host/backend/cuda/thrust_module.cu)
-  set(families 75 80 90)
-  if(CUDAToolkit_VERSION VERSION_LESS 13)
-    list(PREPEND families 60 70)
-  endif()
-  if(CUDAToolkit_VERSION VERSION_GREATER_EQUAL 12.8)
-    list(APPEND families 100 120)
-  endif()
-  set(architectures "")
-  foreach(family IN LISTS families)
+  list(GET thrust_families 0 oldest)
+  set(architectures -gencode=arch=compute_${oldest},code=compute_${oldest})
+  foreach(family IN LISTS thrust_families)
     list(APPEND architectures -gencode=arch=compute_${family},code=sm_${family})
   endforeach()
-  list(APPEND architectures -gencode=arch=compute_90,code=compute_90)
   add_custom_command(OUTPUT birk-thrust.so VERBATIM
     DEPENDS ${thrust_source} host/backend/cuda/thrust_module.h host/stats/digest.h
     COMMAND ${CUDAToolkit_NVCC_EXECUTABLE} -std=c++17 -O2 --threads 0 -shared ${architectures}

@@ -1,5 +1,6 @@
 """wheel_check.py WRAPPER: runs an installed wheel, beside a copy of examples/."""
 
+import importlib.metadata
 import os
 import re
 import shutil
@@ -43,6 +44,9 @@ def use_the_command():
 
 
 assert not any(map(shutil.which, ("cc", "gcc", "clang")))
+assert [line for line in importlib.metadata.requires("birk") if "extra" not in line] == [
+    "numpy>=1.23"
+]
 np.random.default_rng()  # this has Python itself load OpenSSL
 before = loaded()
 use_the_package()

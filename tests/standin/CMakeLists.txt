@@ -21,6 +21,10 @@ target_compile_definitions(standin-cuda PRIVATE
   PYTHON="${Python3_EXECUTABLE}" COMPILER="${CMAKE_C_COMPILER}" TRANSLATOR_HASH="${hash}"
   SOURCES="${CMAKE_CURRENT_SOURCE_DIR}" CACHE="${BIRK_TEST_CACHE}"
   DRIVER="${CMAKE_CURRENT_BINARY_DIR}/libcuda.so.1")
+# As in a real driver, the call keeps the name that a birk built with CUDA 12's headers looks for.
+if(CUDAToolkit_VERSION_MAJOR GREATER 12)
+  target_link_options(standin-cuda PRIVATE LINKER:--defsym=cuEventElapsedTime=cuEventElapsedTime_v2)
+endif()
 
 # They take CUDA 13's names, which birk tries first under a CUDA 13 driver, or else CUDA 12's.
 math(EXPR cusolver_version "${CUDAToolkit_VERSION_MAJOR} - 1")

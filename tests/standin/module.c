@@ -68,13 +68,27 @@ static double number_after(const char *ptx, size_t size, const char *label) {
     return at ? strtod(at + strlen(label), NULL) : 0;
 }
 
-/* PTX 8 is CUDA 12's, and 9 is CUDA 13's. A CUBIN runs within its own family alone. */
-static bool suits_pose(const char *ptx, size_t size, bool is_cubin) {
+/* The CUDA release that brought a version of PTX, as 12080 for 8.7. CUDA 12.6 brought none. */
+static int release_of(double ptx_version) {
+    const int tenths = (int)(10 * ptx_version + 0.5);
+    return 1000 * (tenths / 10 + 4) + 10 * (tenths % 10 + (tenths >= 86 && tenths < 90));
+}
+
+static bool is_tegra(int sm) {
+    return sm == 53 || sm == 62 || sm == 72 || sm == 87 || sm == 101 || sm == 110;
+}
+
+/* A CUBIN needs a driver of its generation and a card of its family, and a Tegra shares its CUBINs
+ * with no other card. PTX needs a driver that is no older than itself. */
+static CUresult check_against_pose(const char *ptx, size_t size, bool is_cubin) {
     const pose p = standin_pose();
-    const int generation = (int)number_after(ptx, size, ".version ") + 4,
+    const int release = release_of(number_after(ptx, size, ".version ")),
               target = (int)number_after(ptx, size, ".target sm_");
-    return generation <= p.driver / 1000 && target <= p.capability &&
-           (!is_cubin || target / 10 == p.capability / 10);
+    if (target > p.capability) return CUDA_ERROR_NO_BINARY_FOR_GPU;
+    if (!is_cubin) return release <= p.driver ? CUDA_SUCCESS : CUDA_ERROR_UNSUPPORTED_PTX_VERSION;
+    const bool fits = is_tegra(target) || is_tegra(p.capability) ? target == p.capability
+                                                                 : target / 10 == p.capability / 10;
+    return fits && release / 1000 <= p.driver / 1000 ? CUDA_SUCCESS : CUDA_ERROR_NO_BINARY_FOR_GPU;
 }
 
 static void *translate(const char *ptx, size_t size, bool counting) {
@@ -94,7 +108,8 @@ CUresult cuModuleLoadData(CUmodule *module, const void *image) {
     size_t size = 0;
     const char *ptx = find_ptx(image, &size);
     const bool counting = standin_setting("COUNT", 0) != 0;
-    if (!ptx || !suits_pose(ptx, size, ptx != image)) return CUDA_ERROR_NO_BINARY_FOR_GPU;
+    if (!ptx) return CUDA_ERROR_NO_BINARY_FOR_GPU;
+    PASS_ON(check_against_pose(ptx, size, ptx != image));
     void *library = standin_skips() ? NULL : translate(ptx, size, counting);
     if (!library && !standin_skips()) return CUDA_ERROR_INVALID_PTX;
     *module = calloc(1, sizeof **module);

@@ -48,29 +48,39 @@ static text compile(arena *memory, const char *scratch, void *context) {
     return entry;
 }
 
-int supported_capability(arena *memory, const toolkit *tools, int capability) {
-    int count = 0, best = 0;
+/* As 12040 for 12.4. */
+static int nvrtc_version(const toolkit *tools) {
+    int major = 0, minor = 0;
+    LIBRARY(tools, nvrtcVersion, &major, &minor);
+    return 1000 * major + 10 * minor;
+}
+
+gpu_target gpu_target_for(arena *memory, int capability) {
+    const toolkit *tools = toolkit_for(LIBRARY_NVRTC, capability);
+    const int version = nvrtc_version(tools), driver = driver_version();
+    int count = 0;
     LIBRARY(tools, nvrtcGetNumSupportedArchs, &count);
     int *known = NEW(memory, int, count + 1);
     LIBRARY(tools, nvrtcGetSupportedArchs, known);
-    for (int k = 0; k < count; k++)
-        if (known[k] <= capability && known[k] > best) best = known[k];
-    if (!best)
+    const gpu_target target =
+        choose_target(known, count, version, capability, driver ? driver : version);
+    if (capability < known[0])
         fail(BIRK_ERROR_SYSTEM,
              "this NVRTC compiles for sm_%d and later, not for sm_%d; an older CUDA Toolkit may",
              known[0], capability);
-    return best;
+    if (!target.architecture)
+        fail(BIRK_ERROR_SYSTEM,
+             "NVRTC %d.%d has no binary for sm_%d, and driver %d.%d is too old for its PTX; update "
+             "the driver, or install the NVRTC of the driver's version",
+             version / 1000, version % 1000 / 10, capability, driver / 1000, driver % 1000 / 10);
+    return target;
 }
 
 gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_ptx) {
     const toolkit *tools = toolkit_for(LIBRARY_NVRTC, capability);
-    int major = 0, minor = 0, target = supported_capability(memory, tools, capability);
-    LIBRARY(tools, nvrtcVersion, &major, &minor);
-    build b = {tools,
-               NULL,
-               kernel_source(memory, p, TARGET_GPU),
-               {0},
-               as_ptx || target / 10 != capability / 10};
+    const gpu_target target = gpu_target_for(memory, capability);
+    const int version = nvrtc_version(tools);
+    build b = {tools, NULL, kernel_source(memory, p, TARGET_GPU), {0}, as_ptx || target.as_ptx};
     /* Line information serves profilers, and makes the CUBIN carry its PTX. Without --no-cache,
      * NVRTC 12.9 and later would load the driver for a cache of their own. A jump table picks a
      * crew's next pass in fewer instructions than a tree of comparisons does. */
@@ -78,12 +88,13 @@ gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_pt
         memory,
         "--gpu-architecture=%s_%d --std=c++20 --fmad=false -lineinfo --ptxas-options=-v "
         "--ptxas-options=--register-usage-level=3 -w%s%s",
-        b.as_ptx ? "compute" : "sm", target, major * 100 + minor >= 1209 ? " --no-cache" : "",
-        p->sizes.crew && major * 100 + minor >= 1204 ? " --jump-table-density=0" : "");
+        b.as_ptx ? "compute" : "sm", target.architecture, version >= 12090 ? " --no-cache" : "",
+        p->sizes.crew && version >= 12040 ? " --jump-table-density=0" : "");
     b.flags = split(memory, flags, ' ');
-    cache_entry entry =
-        cache_get(memory, arena_printf(memory, "NVRTC %d.%d %s\n%s", major, minor, flags, b.source),
-                  ".gpu", compile, &b);
+    cache_entry entry = cache_get(memory,
+                                  arena_printf(memory, "NVRTC %d.%d %s\n%s", version / 1000,
+                                               version % 1000 / 10, flags, b.source),
+                                  ".gpu", compile, &b);
     size_t skip = strlen(entry.content.data) + 1, size = entry.content.length - skip;
     return (gpu_code){memcpy(NEW(memory, char, size + 1), entry.content.data + skip, size), size,
                       entry.content.data, entry.note};
@@ -92,10 +103,13 @@ gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_pt
 static birk_code name_compiler(text *out, int capability) {
     TRY(here);
     const toolkit *tools = toolkit_for(LIBRARY_NVRTC, capability);
-    int major = 0, minor = 0;
-    LIBRARY(tools, nvrtcVersion, &major, &minor);
-    text_printf(out, "NVRTC %d.%d from %s", major, minor,
+    const gpu_target target = gpu_target_for(out->memory, capability);
+    const int version = nvrtc_version(tools);
+    text_printf(out, "NVRTC %d.%d from %s", version / 1000, version % 1000 / 10,
                 tools->nvrtc_path ? tools->nvrtc_path : "an unknown file");
+    if (target.architecture != capability)
+        text_printf(out, ", by way of %s for sm_%d", target.as_ptx ? "PTX" : "a CUBIN",
+                    target.architecture);
     return scope_leave(&here);
 }
 

@@ -3,10 +3,11 @@
 #define BIRK_BACKEND_CUDA_COMPILE_H
 
 #include "backend/backend.h"
+#include "backend/cuda/driver/architectures.h"
 #include "backend/cuda/driver/toolkit.h"
 
 typedef struct {
-    const char *image; /* a CUBIN, or PTX for a device that is newer than NVRTC */
+    const char *image; /* a CUBIN, or PTX for a device that NVRTC does not know */
     size_t size;
     const char *report; /* from ptxas */
     const char *note;   /* a warning, or NULL */
@@ -15,8 +16,8 @@ typedef struct {
 /* `capability` is 80 for sm_80. */
 gpu_code gpu_compile(arena *memory, const problem *p, int capability, bool as_ptx);
 
-/* The newest architecture that this NVRTC knows and the device can run. */
-int supported_capability(arena *memory, const toolkit *tools, int capability);
+/* What NVRTC makes for such a device under the driver in use. Fails if nothing would run. */
+gpu_target gpu_target_for(arena *memory, int capability);
 
 /* Which NVRTC would serve such a device, or why none. */
 void gpu_describe_compiler(text *out, int capability);

@@ -99,8 +99,7 @@ void cuda_describe_kernel(text *out, const problem *given, const char *architect
     }
     if (!same(what, "ptx") && !same(what, "report"))
         bad_input("'%s' is not source, ptx or report", what);
-    if (supported_capability(out->memory, toolkit_for(LIBRARY_NVRTC, (int)capability),
-                             (int)capability) != capability)
+    if (gpu_target_for(out->memory, (int)capability).architecture != capability)
         bad_input("--arch: this NVRTC does not know %s", architecture);
     if (same(what, "ptx"))
         text_add(out, gpu_compile(out->memory, p, (int)capability, true).image);

@@ -2,6 +2,7 @@
 
 #include <dlfcn.h>
 #include <glob.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,21 +41,27 @@ static void add_matches(arena *memory, string_list *all, const char *folder, con
     FOR_EACH (path, found) PUSH(memory, *all, *path);
 }
 
+/* In a wheel, birk lies in site-packages/birk/native. 'make install' puts the packages that the
+ * build fetched beside the modules. */
+static void add_beside(arena *memory, string_list *all, const char *file) {
+    const char *slash = file ? strrchr(file, '/') : NULL;
+    if (slash)
+        add_matches(memory, all, arena_copy(memory, file, (size_t)(slash - file)),
+                    "{../..,birk,../" BIRK_LIBRARY_FOLDER "/birk}/" WHEELS);
+}
+
 string_list toolkit_folders(arena *memory) {
     string_list all = {0};
-    Dl_info own = {0};
     for (int k = 0; k < COUNT(PLACES); k++) {
         const char *value = getenv(PLACES[k].variable);
         const string_list folders = split(memory, value ? value : "", ':');
         FOR_EACH (folder, folders) add_matches(memory, &all, *folder, PLACES[k].pattern);
     }
-    /* In a wheel this code lies in site-packages/birk/native. */
-    if (dladdr(PLACES, &own) && strrchr(own.dli_fname, '/'))
-        add_matches(memory, &all,
-                    arena_copy(memory, own.dli_fname,
-                               (size_t)(strrchr(own.dli_fname, '/') - own.dli_fname)),
-                    "../../" WHEELS);
-    add_matches(memory, &all, BIRK_TOOLKIT_FOLDER, ".");
+    Dl_info own = {0};
+    if (dladdr(PLACES, &own)) add_beside(memory, &all, own.dli_fname);
+    add_beside(memory, &all, realpath("/proc/self/exe", NEW(memory, char, PATH_MAX)));
+    add_matches(memory, &all, BIRK_MODULE_FOLDER, WHEELS);
+    add_matches(memory, &all, BIRK_TOOLKIT_FOLDER, "{.," WHEELS "}");
     add_matches(memory, &all, "/usr/local", "cuda{,-1[23]*}/" TOOLKIT);
     add_matches(memory, &all, "/opt", "cuda/" TOOLKIT);
     return all;

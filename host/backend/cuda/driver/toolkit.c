@@ -18,7 +18,8 @@ static const struct {
 } LIBRARIES[] = {
     {"NVRTC",
      "libnvrtc",
-     "install the CUDA Toolkit, or name its folder in CUDA_HOME",
+     "pip install nvidia-cuda-nvrtc-cu12, or install the CUDA Toolkit, or name its folder in "
+     "CUDA_HOME",
      0,
      {"libnvrtc-builtins.so.*.*"},
      (const call[]){NVRTC_CALLS(CALL_ROW){0}}},
