@@ -89,15 +89,17 @@ grouping grouping_create(arena *memory, const birk_sweep *s, bool on_device) {
 }
 
 /* A GPU's inputs do not come back with its rows, so they are made again. */
-group **grouping_sort(arena *memory, const grouping *by, const space *all, system_range systems) {
+group **grouping_sort(arena *memory, const grouping *by, const selection *of,
+                      system_range systems) {
     enum { SYSTEMS_PER_RESET = 256 };
     if (!by->cells.count) return NULL;
+    const space *all = of->space;
     const int width = space_width(all);
     group **groups = NEW(memory, group *, systems.count);
     cell *cells = NEW(memory, cell, systems.count * width);
     arena *scratch = arena_child(memory);
     text key = text_create(memory);
-    space_fill(all, systems, cells, width);
+    selection_fill(of, systems, cells, width);
     for (int64_t k = 0; k < systems.count; k++, cells += width) {
         bool repeats = k > 0;
         FOR_EACH (place, by->cells)

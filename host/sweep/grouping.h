@@ -13,6 +13,6 @@ typedef struct {
 
 grouping grouping_create(arena *memory, const birk_sweep *s, bool on_device);
 /* The group of each of these systems, or NULL without --by. */
-group **grouping_sort(arena *memory, const grouping *by, const space *all, system_range systems);
+group **grouping_sort(arena *memory, const grouping *by, const selection *of, system_range systems);
 
 #endif

@@ -101,6 +101,8 @@ static uint64_t fingerprint(const output *out, const char *backend_name, int vec
         {model->code.numbers.items, (size_t)model->code.table_length * sizeof(double)},
         {coefficients, stages * (stages + 2) * sizeof(double)}};
     uint64_t hash = space_hash(s->space);
+    if (s->selected.systems)
+        hash = XXH3_64bits_withSeed(s->selected.systems, (size_t)s->end * sizeof(int64_t), hash);
     for (int k = 0; k < COUNT(parts); k++)
         hash = XXH3_64bits_withSeed(parts[k].data, parts[k].size, hash);
     return hash;

@@ -28,8 +28,8 @@ static system_range range_from(void *user, int64_t from) {
 }
 
 static void make_inputs(void *user, system_range systems, cell *inputs) {
-    const space *all = ((const pipeline *)user)->sweep->space;
-    space_fill(all, systems, inputs, space_scheduled_width(all));
+    const birk_sweep *s = ((const pipeline *)user)->sweep;
+    selection_fill(&s->selected, systems, inputs, space_scheduled_width(s->space));
 }
 
 /* With records, the key columns start one cell early, to leave room for the ID. */
@@ -96,8 +96,10 @@ static birk_code take_all(pipeline *p, const request *r, const stream_plan *plan
     p->stream->open(p->stream, r, plan);
     while (p->taken < plan->count) {
         check(tend(p, p->taken));
+        const double asked = seconds_now();
         solved_block *b = p->stream->next(p->stream, p->writing ? 0 : r->watch->period),
                      **last = &p->waiting;
+        p->sweep->backend_seconds += seconds_now() - asked;
         if (!b) {
             tend_writer(p, WRITER_PATIENCE);
             continue;
@@ -140,17 +142,18 @@ static void run_pipeline(arena *memory, birk_sweep *s, sink *out, bool spread) {
 static const char *describe_first_failure(const birk_sweep *s) {
     const account *t = &s->total;
     if (t->failed == 0) return "";
-    const char *inputs = space_describe(s->text_memory, s->space, t->first_failed, false);
+    const int64_t system = selection_system(&s->selected, t->first_failed);
+    const char *inputs = space_describe(s->text_memory, s->space, system, false);
     char *status = arena_printf(s->text_memory, "%s", birk_status_name(t->first_status));
     replace_all(status, '_', ' ');
     return arena_printf(s->text_memory, "(first: system %lld, %s%s%s at t=%.6g); %s",
-                        (long long)t->first_failed, inputs, *inputs ? ", " : "", status,
-                        t->first_time, birk_status_advice(t->first_status));
+                        (long long)system, inputs, *inputs ? ", " : "", status, t->first_time,
+                        birk_status_advice(t->first_status));
 }
 
 static void run(arena *memory, birk_sweep *s, destination to) {
     s->first_failure = "";
-    s->watch.last = 0;
+    s->watch.last = s->backend_seconds = 0;
     arena_reset(s->text_memory);
     sink *out = sink_open(memory, s, to);
     const double start = seconds_now();

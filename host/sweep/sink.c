@@ -68,7 +68,8 @@ void sink_shape(const sink *out, stream_plan *plan) {
     plan->has_keys = !summarised;
     plan->first_digested = s->columns.time;
     plan->digested = summarised && !summarised->is_timed ? summarised->values : 0;
-    const bool reads_rows = s->timetable || s->columns.layout.label_width || out->picture;
+    const bool reads_rows =
+        s->timetable || s->columns.layout.label_width || out->picture || s->selected.systems;
     plan->arrays = reads_rows ? NULL : out->to.arrays;
     plan->arrays_first = s->first;
 }
@@ -81,8 +82,8 @@ int64_t sink_room(const sink *out, int64_t system) {
 
 /* NULL where each system has all of its rows. */
 static const int64_t *rows_filled(const sink *out, system_range systems) {
-    const space *all = out->sweep->space;
-    return all->timetable ? population_rows(out->block_memory, &all->subjects, systems) : NULL;
+    const birk_sweep *s = out->sweep;
+    return s->timetable ? selection_rows(out->block_memory, &s->selected, systems) : NULL;
 }
 
 /* Counts the systems that --verify finds far off. */
@@ -103,7 +104,7 @@ static int64_t count_doubtful(const sink *out, const solved_block *b) {
 static piece reduce(sink *out, const cell *rows, system_range systems) {
     const birk_sweep *s = out->sweep;
     const summary_block block = {rows, systems.count, rows_filled(out, systems),
-                                 grouping_sort(out->block_memory, &out->by, s->space, systems)};
+                                 grouping_sort(out->block_memory, &out->by, &s->selected, systems)};
     text_clear(&out->digests);
     summary_reduce(out->by.summary, block, out->helpers, s->threads, &out->digests);
     return (piece){out->digests.data, out->digests.length};
@@ -145,17 +146,26 @@ static void fetch_labels(const sink *out, row_block *rows) {
         rows->labels = table_fetch_labels(out->sweep->table, out->block_memory, first, last);
 }
 
+/* A stream numbers its rows by position. */
+static void renumber(const birk_sweep *s, const solved_block *b) {
+    cell *row = b->rows;
+    for (int64_t k = 0; k < b->systems.count; k++)
+        for (int64_t j = 0; j < sweep_times(s); j++, row += s->columns.layout.columns.count)
+            row->integer = s->selected.systems[b->systems.first + k];
+}
+
 static void write_rows(sink *out, const solved_block *b, account ended) {
     birk_sweep *s = out->sweep;
     const sweep_columns *c = &s->columns;
     row_block rows = {b->rows, .count = b->systems.count * sweep_times(s)};
+    if (s->selected.systems) renumber(s, b);
     if (s->timetable)
-        rows.count = population_pack(out->block_memory, &s->space->subjects, b->systems, b->rows,
-                                     c->layout.columns.count, c->time - (s->space->labels - 1));
+        rows.count = selection_pack(out->block_memory, &s->selected, b->systems, b->rows,
+                                    c->layout.columns.count, c->time - (s->space->labels - 1));
     fetch_labels(out, &rows);
     if (out->to.file)
         output_write_rows(out->to.file, rows, &ended, out->helpers);
-    else
+    else if (out->to.arrays)
         arrays_write(&out->arrays, &c->layout, rows, out->helpers, s->threads);
     if (out->picture) picture_add(out->picture, rows.cells, rows.count);
     account_add(&s->total, &ended);
@@ -167,7 +177,7 @@ void sink_write(sink *out, const solved_block *b) {
     if (out->sweep->columns.estimate) ended.doubtful = count_doubtful(out, b);
     if (out->by.summary)
         summarise(out, b, ended);
-    else if (b->rows)
+    else if (b->rows && (out->to.file || out->to.arrays || out->picture))
         write_rows(out, b, ended);
     else
         account_add(&out->sweep->total, &ended);

@@ -7,7 +7,7 @@
 
 typedef struct sink sink;
 
-/* One of these is set. */
+/* At most one of these is set. With none, the rows are dropped. */
 typedef struct {
     output *file;
     cell *const *arrays;

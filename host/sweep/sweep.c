@@ -211,6 +211,12 @@ static void lay_out(birk_sweep *s) {
               bytes >> 20, LARGEST_RESULT >> 20);
 }
 
+static void select_systems(birk_sweep *s, const int64_t *systems, int64_t count) {
+    s->selected = (selection){s->space, systems};
+    s->first = systems ? 0 : s->shard.first;
+    s->end = s->first + (systems ? count : s->shard.count);
+}
+
 static void choose_shard(birk_sweep *s) {
     const char *shard = option_text(s->options, OPTION_SHARD, "0/1");
     char *end = NULL;
@@ -218,8 +224,8 @@ static void choose_shard(birk_sweep *s) {
          count = is_digit(*shard) && *end == '/' ? strtol(end + 1, &end, 10) : 0;
     if (*end || index < 0 || (int)count < 1 || index >= count || count > INT32_MAX)
         bad_input("--shard %s: expected I/N with I from 0 to N-1, as in 0/4", shard);
-    s->first = share_start(s->space->count, (int)index, (int)count);
-    s->end = share_start(s->space->count, (int)index + 1, (int)count);
+    s->shard.first = share_start(s->space->count, (int)index, (int)count);
+    s->shard.count = share_start(s->space->count, (int)index + 1, (int)count) - s->shard.first;
 }
 
 static void add_notes(const birk_sweep *s) {
@@ -245,6 +251,7 @@ void sweep_seal(birk_sweep *s, bool in_memory) {
     s->space->timetable = s->timetable;
     space_seal(s->space, s->is_prepared);
     choose_shard(s);
+    select_systems(s, NULL, 0);
     FOR_EACH (varied, s->space->inputs) setup_mark_given(s->setup, *varied, true);
     model_check_given(s->setup->model, s->setup->given, s->setup->inputs);
     if (!s->is_prepared) solver_expect(s->solver, s->space->count);
@@ -254,11 +261,22 @@ void sweep_seal(birk_sweep *s, bool in_memory) {
     add_notes(s);
 }
 
+birk_code birk_sweep_select(birk_sweep *sweep, const int64_t *systems, size_t count) {
+    TRY(here);
+    if (systems && option_given(sweep->options, OPTION_PLOT))
+        bad_input("--plot draws a whole sweep, so it does not go with birk_sweep_select()");
+    sweep_seal(sweep, true);
+    for (size_t k = 0; systems && k < count; k++)
+        if (systems[k] < 0 || systems[k] >= sweep->space->count)
+            bad_input("there is no system %lld to select; the sweep has %lld, counting from 0",
+                      (long long)systems[k], (long long)sweep->space->count);
+    select_systems(sweep, systems, (int64_t)count);
+    return scope_leave(&here);
+}
+
 int64_t sweep_rows(const birk_sweep *s) {
-    const population *subjects = &s->space->subjects;
-    return s->timetable ? population_rows_before(subjects, s->end) -
-                              population_rows_before(subjects, s->first)
-                        : (s->end - s->first) * sweep_times(s);
+    const system_range all = {s->first, s->end - s->first};
+    return s->timetable ? selection_total_rows(&s->selected, all) : all.count * sweep_times(s);
 }
 
 birk_code birk_sweep_layout(birk_sweep *sweep, size_t *rows, size_t *columns) {
@@ -296,10 +314,11 @@ size_t birk_sweep_axis(const birk_sweep *sweep, size_t index, const char **name)
 
 double birk_sweep_figure(const birk_sweep *sweep, const char *key) {
     const named_figure figures[] = {
-        {"systems", (double)sweep->total.systems},  {"whole", (double)sweep->space->count},
-        {"failed", (double)sweep->total.failed},    {"stopped", (double)sweep->total.stopped},
-        {"resumed", (double)sweep->resumed},        {"seconds", sweep->seconds},
-        {"doubtful", (double)sweep->total.doubtful}};
+        {"systems", (double)sweep->total.systems},   {"whole", (double)sweep->space->count},
+        {"failed", (double)sweep->total.failed},     {"stopped", (double)sweep->total.stopped},
+        {"resumed", (double)sweep->resumed},         {"seconds", sweep->seconds},
+        {"doubtful", (double)sweep->total.doubtful}, {"backend_seconds", sweep->backend_seconds},
+        {"shard_first", (double)sweep->shard.first}, {"shard_systems", (double)sweep->shard.count}};
     return figure_named(figures, COUNT(figures), key);
 }
 

@@ -6,7 +6,7 @@
 #include "io/results.h"
 #include "solver/solver.h"
 #include "sweep/ranks.h"
-#include "sweep/space.h"
+#include "sweep/selection.h"
 
 /* The columns of the results: `system`, with records the ID, the system's cells, and the outputs.
  */
@@ -39,13 +39,15 @@ struct birk_sweep {
     arena *space_memory;
     space *space;
     sweep_columns columns;
-    int64_t first, end; /* this shard's systems */
+    system_range shard;
+    selection selected;
+    int64_t first, end; /* the positions that a run solves */
 
     /* Of the last run. */
     arena *text_memory;
     account total;
     int64_t resumed;
-    double seconds;
+    double seconds, backend_seconds;
     const char *first_failure;
 };
 
@@ -54,7 +56,7 @@ static inline int64_t sweep_times(const birk_sweep *s) { return s->setup->work.t
 static inline int64_t sweep_cells(const birk_sweep *s) {
     return sweep_times(s) * s->columns.layout.columns.count;
 }
-/* Of this shard. */
+/* Of a run. */
 int64_t sweep_rows(const birk_sweep *s);
 
 /* The column that has varied input k, or -1. */

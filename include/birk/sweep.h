@@ -38,8 +38,15 @@ BIRK_API const char *birk_sweep_column(const birk_sweep *sweep, size_t index, bi
  * "sample". Returns the axis's length, or 0 past the last. After birk_sweep_layout() or a run. */
 BIRK_API size_t birk_sweep_axis(const birk_sweep *sweep, size_t index, const char **name);
 
+/* Later runs solve only these systems, in this order, such as those that failed or a sample to
+ * time. They are numbered as in the column "system", and may repeat. The list is not copied; NULL
+ * goes back to the whole sweep, or its shard. This fixes the axes, and changes the layout's rows.
+ */
+BIRK_API birk_code birk_sweep_select(birk_sweep *sweep, const int64_t *systems, size_t count);
+
 /* columns[k] takes `rows` values of its type. Equal texts have equal pointers, and last until the
- * sweep is run again or freed. A kept column of a table in memory keeps its type. */
+ * sweep is run again or freed. A kept column of a table in memory keeps its type. If `columns`
+ * is NULL the rows are dropped, which leaves the figures. */
 BIRK_API birk_code birk_sweep_collect(birk_sweep *sweep, void *const *columns);
 
 /* Runs a sweep that has the option "summary". The caller frees the table. */
@@ -49,14 +56,15 @@ BIRK_API birk_code birk_sweep_summarise(birk_sweep *sweep, birk_table **table);
  * solver does. From then on, an axis or a column replaces a value of the option "set". */
 BIRK_API birk_code birk_sweep_prepare(birk_sweep *sweep);
 
-/* Takes back the layout, and the axes and columns that calls have added, so that others can be
- * added. The kernel stays, and so does the table of "params" or "records" unless `table` is one to
- * replace it. */
+/* Takes back the layout, any selection, and the axes and columns that calls have added, so that
+ * others can be added. The kernel stays, and so does the table of "params" or "records" unless
+ * `table` is one to replace it. */
 BIRK_API birk_code birk_sweep_reset(birk_sweep *sweep, const birk_table *table);
 
 /* After a run: "systems", "whole" (those of all shards), "failed", "stopped", "resumed", "seconds",
- * and "doubtful" (with the option "verify": those whose estimate passes BIRK_DOUBTFUL). NaN for an
- * unknown key. */
+ * "backend_seconds" (those spent waiting for the back end), and "doubtful" (with the option
+ * "verify": those whose estimate passes BIRK_DOUBTFUL). Once the axes are fixed: "shard_first" and
+ * "shard_systems". NaN for an unknown key. */
 BIRK_API double birk_sweep_figure(const birk_sweep *sweep, const char *key);
 
 /* "(first: system 4, mu=10, step too small at t=0.82); REMEDY", or empty if none failed. */
