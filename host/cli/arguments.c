@@ -4,7 +4,7 @@
 
 #include "cli.h"
 
-static bool is_among(const char *name, const char *names) {
+bool is_among(const char *name, const char *names) {
     return strstr(formatted(" %s ", names), formatted(" %s ", name));
 }
 

@@ -54,6 +54,8 @@ bool command_option(const command *c, int index, option *found);
 invocation invocation_parse(const command *c, int count, char **words);
 /* The last value given; "" for an option without one; else `fallback`. */
 const char *given(const invocation *call, const char *name, const char *fallback);
+/* Whether a name is one of those between the spaces of `names`. */
+bool is_among(const char *name, const char *names);
 /* The shared options that were given, but for those among `except`, which is between spaces. */
 birk_options *shared_options(const invocation *call, const char *except);
 /* The operand, with any --stop. */
@@ -91,6 +93,10 @@ void print_notes(const birk_solver *solver);
 
 /* The version, the processor, and the devices with their driver and compiler. Only once. */
 void print_environment(FILE *to);
+
+/* Whether the user has yet to be told this, here or by print_environment(). It then counts as told.
+ */
+bool is_news(const char *reason);
 
 double seconds_now(void);
 

@@ -1,5 +1,14 @@
 /* birk devices */
+#include <string.h>
+
 #include "cli.h"
+
+bool is_news(const char *reason) {
+    static const char *told = "";
+    if (strstr(told, reason)) return false;
+    told = formatted("%s%s\n", told, reason);
+    return true;
+}
 
 void print_environment(FILE *to) {
     static bool printed;
@@ -8,6 +17,7 @@ void print_environment(FILE *to) {
     printed = true;
     require(birk_devices_describe(&text));
     fprintf(to, "birk %s\n%s\n", birk_version(), text);
+    is_news(text);
     birk_text_free(text);
 }
 
