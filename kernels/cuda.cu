@@ -13,6 +13,7 @@
 
 #include "driver/loop.h"
 
+#include "driver/copies.h"
 #include "driver/slots.h"
 
 #ifdef IN_CREW
@@ -74,15 +75,4 @@ extern "C" __global__ void KERNEL_BOUNDS birk_kernel(const __grid_constant__ job
 #ifdef IN_CREW
     call_crew(s, {.kind = TASK_DISMISS});
 #endif
-}
-
-/* One thread for each row. */
-extern "C" __global__ void birk_key_columns(const key_columns all) {
-    const long long row = (long long)blockIdx.x * blockDim.x + threadIdx.x;
-    if (row >= all.count * all.times) return;
-    const long long system = (long long)((double)row / (double)all.times);
-    long long *cells = all.rows + row * all.row_width;
-    cells[0] = all.first + system;
-    const long long *key = all.inputs + system * all.input_width + all.first_key;
-    ROLLED for (int k = 0; k < all.keys; k++) cells[1 + k] = key[k];
 }

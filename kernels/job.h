@@ -208,7 +208,7 @@ typedef struct {
     double peak_rtol; /* within which two peaks are equal */
     int own_times;    /* they are attached */
     int may_retry;    /* a fallback kernel stands by */
-    int retries_only; /* pass over all systems but those with STATUS_RETRY */
+    int retries_only; /* on the CPU: pass over all systems but those with STATUS_RETRY */
 
     const double *numbers;
     const int *code; /* the programs' instruction groups */
@@ -258,5 +258,22 @@ typedef struct {
     long long first, count, times; /* `first` is the first system's number */
     int input_width, first_key, keys, row_width;
 } key_columns;
+
+/* Lists the systems whose status is STATUS_RETRY, in any order. */
+typedef struct {
+    column status; /* of each system's first row */
+    long long count;
+    unsigned long long *found; /* how many so far */
+    long long *systems;
+} retry_search;
+
+/* Copies between some systems' elements of a column, `each` for a system, and consecutive cells. */
+typedef struct {
+    column scattered;
+    long long *packed;
+    const long long *systems;
+    long long count, each;
+    int packs;
+} column_copy;
 
 #endif

@@ -42,7 +42,8 @@ target_link_libraries(birk-tests PRIVATE test-support birk_objects)
 add_custom_target(tests DEPENDS birk-tests races-solvers birk birk_shared)
 
 if(TARGET standin-cuda)
-  add_executable(standin-tests EXCLUDE_FROM_ALL standin/standin_test.c standin/standin_teams_test.c)
+  add_executable(standin-tests EXCLUDE_FROM_ALL standin/standin_test.c standin/standin_teams_test.c
+    standin/device_arrays_test.c)
   target_link_libraries(standin-tests PRIVATE test-support birk_objects standin-cuda)
   add_dependencies(tests standin-tests)
 endif()

@@ -1,5 +1,6 @@
 #include "backend/backend.h"
 
+#include <dlfcn.h>
 #include <fcntl.h>
 #include <string.h>
 
@@ -28,6 +29,8 @@ double problem_cost(const problem *p) {
         s * (linear + ITERATIONS * (3 * s * n + program_length(&p->model->code, PROGRAM_rhs)));
     return OVERHEAD + own * (1 + p->sizes.sensitivities / 2.0);
 }
+
+bool has_cuda_driver(void) { return dlopen("libcuda.so.1", RTLD_LAZY | RTLD_LOCAL) != NULL; }
 
 const char *processor_field(arena *memory, const char *name) {
     enum { FIRST_PROCESSOR = 4096 };

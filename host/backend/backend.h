@@ -41,10 +41,18 @@ typedef struct {
     const team_plan *team; /* with sizes.team */
 } problem;
 
+/* What a GPU has to beat to be taken. With no cores, it need beat nothing. */
+typedef struct {
+    int cores;
+    double attempts; /* a second, on each */
+    int64_t systems; /* that there are to solve, or 0 if that is not known */
+} rival;
+
 typedef struct {
     int threads;
     const char *devices;
     int64_t expected; /* systems over all runs, or 0 if that is not known */
+    rival cpu;
 } placement;
 
 typedef struct {
@@ -64,7 +72,7 @@ typedef struct {
         *constants; /* input k is the solver's own, on the host, if it points to constants[k] */
     bool on_device; /* the other columns are device memory */
     void *stream;
-    int64_t finished, retries; /* results; for work.retries_only, those of the run before */
+    int64_t finished, retries; /* results */
 } request;
 
 typedef struct block_stream block_stream; /* see stream.h */
@@ -73,10 +81,14 @@ typedef struct backend backend;
 struct backend {
     void (*run)(backend *self, request *r); /* on the request's columns */
     block_stream *stream;                   /* the other way to run it */
+    /* On a GPU, after a run on its own memory: has `host` solve the systems to be retried. */
+    void (*hand_over)(backend *self, backend *host, request *r);
+    /* On a GPU: why its kernels cannot use this address, or NULL if they can. */
+    const char *(*cannot_reach)(backend *self, arena *memory, const void *address);
     const char *name, *hardware;
     const char *layout;    /* on a GPU: "thread" or "team" */
-    const char *note;      /* a warning, or NULL */
-    const char *late_note; /* the same from a run, until someone takes it */
+    string_list notes;     /* warnings */
+    const char *late_note; /* one from a run, until someone takes it; or NULL */
     int threads, lanes;    /* lanes: systems in flight over all threads */
     int vector_width;      /* where that picks the maths functions; else 0 */
     bool is_device, simulated;
@@ -92,6 +104,9 @@ backend_factory tiered_cpu_backend;
 /* About how many operations an attempted step takes. */
 double problem_cost(const problem *p);
 static inline int problem_outputs(const problem *p) { return row_start(&p->sizes, ROW_END); }
+
+/* Whether NVIDIA's driver is installed. This does not start it. */
+bool has_cuda_driver(void);
 
 /* A field of the first processor in /proc/cpuinfo, or "unknown". */
 const char *processor_field(arena *memory, const char *name);

@@ -9,10 +9,7 @@ typedef struct {
     stream_plan plan;
     const column_runner *runner;
     const job *work;
-    const int64_t *chosen; /* the systems to retry; NULL for all */
 } gatherer;
-
-static int64_t system_at(const gatherer *g, int64_t k) { return g->chosen ? g->chosen[k] : k; }
 
 static void copy_cells(char *to, long long to_stride, const char *from, long long from_stride,
                        int64_t count) {
@@ -20,7 +17,6 @@ static void copy_cells(char *to, long long to_stride, const char *from, long lon
         memcpy(to + k * to_stride, from + k * from_stride, sizeof(double));
 }
 
-/* The systems are consecutive ones of the caller's. */
 static void gather(const gatherer *g, int64_t system, int64_t count, cell *cells) {
     const job *work = g->work;
     const int width = g->plan.input_width;
@@ -35,8 +31,8 @@ static void gather(const gatherer *g, int64_t system, int64_t count, cell *cells
                (size_t)work->attached_pitch * sizeof(double));
 }
 
-static int64_t tile_of(const gatherer *g, int64_t cells, int64_t left) {
-    const int64_t tile = g->chosen ? 1 : 1 + TILE_BYTES / (int64_t)sizeof(double) / (cells + 1);
+static int64_t tile_of(int64_t cells, int64_t left) {
+    const int64_t tile = 1 + TILE_BYTES / (int64_t)sizeof(double) / (cells + 1);
     return tile < left ? tile : left;
 }
 
@@ -48,8 +44,8 @@ static system_range range_from(void *user, int64_t from) {
 static void fill(void *user, system_range systems, cell *inputs) {
     const gatherer *g = user;
     for (int64_t k = 0, tile; k < systems.count; k += tile) {
-        tile = tile_of(g, g->plan.input_width, systems.count - k);
-        gather(g, system_at(g, systems.first + k), tile, inputs + k * g->plan.input_width);
+        tile = tile_of(g->plan.input_width, systems.count - k);
+        gather(g, systems.first + k, tile, inputs + k * g->plan.input_width);
     }
 }
 
@@ -69,19 +65,10 @@ static void scatter_block(const gatherer *g, const solved_block *b) {
     for (int64_t k = 0, tile; k < b->systems.count; k += tile) {
         const cell *rows = b->rows + k * each;
         const bool again = rows[g->plan.output_cells[OUTPUT_STATUS]].integer == STATUS_RETRY;
-        tile = b->retries ? 1 : tile_of(g, each, b->systems.count - k);
-        scatter(g, system_at(g, b->systems.first + k) * times, again ? 1 : tile * times, rows,
+        tile = b->retries ? 1 : tile_of(each, b->systems.count - k);
+        scatter(g, (b->systems.first + k) * times, again ? 1 : tile * times, rows,
                 again ? OUTPUT_STATUS + 1 : g->runner->outputs);
     }
-}
-
-static const int64_t *find_retries(buffer *room, const request *r) {
-    const column status = r->work.outputs[OUTPUT_STATUS];
-    int64_t *chosen = buffer_reserve(room, (size_t)r->retries * sizeof *chosen);
-    for (int64_t k = 0, found = 0; found < r->retries && k < r->work.count; k++)
-        if (*(const int64_t *)(status.base + k * r->work.times * status.stride) == STATUS_RETRY)
-            chosen[found++] = k;
-    return chosen;
 }
 
 static birk_code scatter_all(const gatherer *g, block_stream *stream, request *r) {
@@ -101,20 +88,18 @@ static birk_code scatter_all(const gatherer *g, block_stream *stream, request *r
 }
 
 column_runner column_runner_create(arena *memory, int inputs, int outputs) {
-    return (column_runner){inputs, outputs, NEW(memory, int, inputs), NEW(memory, int, outputs),
-                           buffer_create(memory)};
+    return (column_runner){inputs, outputs, NEW(memory, int, inputs), NEW(memory, int, outputs)};
 }
 
 void column_runner_run(column_runner *runner, block_stream *stream, request *r) {
     const job *work = &r->work;
     gatherer g = {{.source = {range_from, fill, &g},
-                   .count = work->retries_only ? r->retries : work->count,
+                   .count = work->count,
                    .times = work->times,
                    .input_cells = runner->input_cells,
                    .output_cells = runner->output_cells},
                   runner,
-                  work,
-                  work->retries_only ? find_retries(&runner->retried, r) : NULL};
+                  work};
     for (int k = 0; k < runner->inputs; k++)
         runner->input_cells[k] = work->inputs[k].stride ? g.plan.input_width++ : NO_CELL;
     for (int k = 0; k < runner->outputs; k++)

@@ -7,7 +7,6 @@
 typedef struct {
     int inputs, outputs; /* how many columns a request has */
     int *input_cells, *output_cells;
-    buffer retried;
 } column_runner;
 
 column_runner column_runner_create(arena *memory, int inputs, int outputs);

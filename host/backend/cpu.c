@@ -180,7 +180,7 @@ static cpu_kernel obtain_kernel(kernel_order *order, cache_builder *builder) {
 static backend *backend_with(kernel_order *order, cpu_kernel kernel, placement where) {
     order->made = threaded_backend(order->memory, "cpu", order->problem, kernel, where);
     order->made->vector_width = kernel.lanes;
-    order->made->note = order->note;
+    if (order->note) PUSH(order->memory, order->made->notes, order->note);
     return order->made;
 }
 

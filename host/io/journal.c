@@ -87,11 +87,19 @@ journal *journal_open(arena *memory, const char *path, piece header, uint64_t fi
     return j;
 }
 
+static const char *log_of(arena *memory, const char *path) {
+    return arena_printf(memory, "%s.resume", file_target(memory, path));
+}
+
+bool journal_exists(arena *memory, const char *path) {
+    const char *log = log_of(memory, path);
+    return file_exists(log) && !file_is_special(log);
+}
+
 bool journal_awaits(arena *memory, const char *path, uint64_t fingerprint) {
-    const char *log = arena_printf(memory, "%s.resume", file_target(memory, path));
     preamble found = {0};
-    if (!file_exists(log) || file_is_special(log)) return false;
-    file_read(file_open(memory, log, O_RDONLY), &found, sizeof found);
+    if (!journal_exists(memory, path)) return false;
+    file_read(file_open(memory, log_of(memory, path), O_RDONLY), &found, sizeof found);
     return found.fingerprint == fingerprint;
 }
 

@@ -15,7 +15,8 @@ typedef struct journal journal;
 journal *journal_open(arena *memory, const char *path, piece header, uint64_t fingerprint,
                       bool resume);
 
-/* Whether a run with this fingerprint has left its log. */
+/* Whether a run has left its log, and whether it was one with this fingerprint. */
+bool journal_exists(arena *memory, const char *path);
 bool journal_awaits(arena *memory, const char *path, uint64_t fingerprint);
 
 /* Gives the next block that is intact. Call until it returns false; the rest is then dropped. */

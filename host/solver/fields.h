@@ -6,12 +6,15 @@
 #include "birk/solver.h"
 #include "solver/retrier.h"
 
+/* When `auto` takes a GPU. */
+typedef enum { GPU_IF_FASTER, GPU_IF_IT_WORKS, GPU_NOT_WORTH_STARTING, GPU_NEVER } gpu_use;
+
 struct birk_solver {
     arena *memory;
     setup *setup;
     problem problem;
-    int64_t expected;  /* systems; 0 if that is not known */
-    bool shuns_device; /* `auto` leaves the GPU alone */
+    int64_t expected; /* systems; 0 if that is not known */
+    gpu_use gpu;
     arena *backend_memory;
     backend *main;
     retrier *retrier;
@@ -30,5 +33,7 @@ struct birk_solver {
 };
 
 void solver_name_columns(birk_solver *solver);
+/* Sets `main` and `retrier`. */
+void solver_choose_backend(birk_solver *solver);
 
 #endif

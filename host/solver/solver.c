@@ -17,73 +17,6 @@ int solver_threads(const birk_solver *solver) {
     return (int)threads;
 }
 
-static birk_code try_backend(birk_solver *solver, backend_factory *factory, arena *memory) {
-    TRY(here);
-    const placement where = {solver_threads(solver),
-                             option_text(solver->setup->options, OPTION_DEVICE, "0"),
-                             solver->expected};
-    solver->problem = setup_problem(solver->setup, factory == cuda_backend);
-    backend *made = factory(memory, &solver->problem, where);
-    solver->retrier = retrier_create(memory, solver->setup, made, factory, &solver->problem, where);
-    solver->main = made;
-    if (made->note) setup_warn(solver->setup, made->note);
-    return scope_leave(&here);
-}
-
-static const struct {
-    const char *name;
-    backend_factory *factory;
-} BACKENDS[] = {{"cuda", cuda_backend}, {"cpu", cpu_backend}, {"portable", portable_backend}};
-enum { ON_CUDA, ON_CPU, ON_PORTABLE, ON_ANY };
-
-static int wanted_backend(const setup *s) {
-    const char *name = option_text(s->options, OPTION_BACKEND, "auto");
-    int wanted = 0;
-    while (wanted < ON_ANY && !same(name, BACKENDS[wanted].name)) wanted++;
-    if (wanted == ON_ANY && (s->linear == SOLVER_CUBLAS || s->linear == SOLVER_CUSOLVER ||
-                             s->problem.layout != LAYOUT_AUTO ||
-                             !starts_with(option_text(s->options, OPTION_DEVICE, "any:"), "any:")))
-        wanted = ON_CUDA;
-    if (s->model->functions.rhs && wanted < ON_PORTABLE)
-        bad_input(
-            "a model of C functions runs only on the portable back end; give it as text for %s",
-            BACKENDS[wanted].name);
-    return s->model->functions.rhs ? ON_PORTABLE : wanted;
-}
-
-/* `auto` passes over a back end that does not work here, but not over bad input. */
-static void choose_backend(birk_solver *solver) {
-    const int wanted = wanted_backend(solver->setup);
-    for (int k = wanted != ON_ANY       ? wanted
-                 : solver->shuns_device ? ON_CPU
-                                        : ON_CUDA;
-         !solver->main; k++) {
-        arena *memory = arena_child(solver->backend_memory);
-        birk_code code = try_backend(
-            solver, wanted == ON_ANY && k == ON_CPU ? tiered_cpu_backend : BACKENDS[k].factory,
-            memory);
-        if (code != BIRK_ERROR_SYSTEM || wanted != ON_ANY || k == ON_PORTABLE) check(code);
-        if (solver->main) break;
-        text_printf(&solver->setup->notes, "not on %s: %s\n", BACKENDS[k].name,
-                    birk_error_message());
-        arena_reset(memory);
-    }
-}
-
-/* Starting a GPU takes about as long as a few cores do for this many operations an attempt, summed
- * over the systems. And one of its threads is far slower than a core. */
-void solver_expect(birk_solver *solver, int64_t systems) {
-    static const double LEAST_GPU_WORK = 2e7, FEWEST_GPU_SYSTEMS = 512;
-    setup_complete(solver->setup);
-    problem p = solver->setup->problem;
-    p.sizes.linear = p.model->lu.ops.count && !p.sizes.coupled ? LINEAR_SPARSE : LINEAR_DENSE;
-    solver->expected = systems;
-    solver->shuns_device =
-        (double)systems < FEWEST_GPU_SYSTEMS || (double)systems * problem_cost(&p) < LEAST_GPU_WORK;
-}
-
-void solver_allow_device(birk_solver *solver, bool allowed) { solver->shuns_device = !allowed; }
-
 birk_solver *solver_create(arena *memory, const birk_model *model, const birk_options *options) {
     birk_solver *solver = NEW(memory, birk_solver, 1);
     *solver = (birk_solver){.memory = memory,
@@ -107,7 +40,7 @@ static void add_verifier(birk_solver *solver) {
             memory, own->model, verifier_options(memory, own, solver->main->name, run));
         verifier_tighten(further->setup, own, run);
         setup_complete(further->setup);
-        choose_backend(further);
+        solver_choose_backend(further);
         runs[run] = retrier_stream(further->retrier);
     }
     solver->verified_columns =
@@ -120,7 +53,7 @@ const backend *solver_prepare(birk_solver *solver) {
         solver->main = NULL;
         solver->verifier = NULL;
         arena_reset(solver->backend_memory);
-        choose_backend(solver);
+        solver_choose_backend(solver);
     }
     if (option_given(solver->setup->options, OPTION_VERIFY) && !solver->verifier)
         add_verifier(solver);
@@ -188,13 +121,38 @@ request solver_request(birk_solver *solver, int64_t count) {
     return r;
 }
 
+static void require_on_device(arena *scratch, birk_solver *solver, const void *address,
+                              const char *name) {
+    const char *why_not =
+        address ? solver->main->cannot_reach(solver->main, scratch, address) : NULL;
+    if (why_not) bad_input("the array for '%s' %s", name, why_not);
+}
+
+/* Arrays on a GPU overrule what `auto` made of its speed. A kernel that touched memory out of its
+ * reach would ruin CUDA for the whole process. */
+static void prepare_for_device(arena *scratch, birk_solver *solver, bool has_systems) {
+    const setup *s = solver->setup;
+    if (solver->gpu == GPU_IF_FASTER && !solver_prepare(solver)->is_device) solver->main = NULL;
+    solver_allow_device(solver, true);
+    if (!solver_prepare(solver)->is_device)
+        bad_input("a run on the device needs the back end cuda, not %s", solver->main->name);
+    if (solver->verifier)
+        bad_input("--verify compares on the host, so it cannot serve a run on the device's arrays");
+    if (!has_systems) return;
+    for (int k = 0; k < s->model->sizes.inputs; k++)
+        if (solver->inputs[k].base != (const char *)&s->inputs[k])
+            require_on_device(scratch, solver, solver->inputs[k].base,
+                              model_input_name(scratch, s->model, k));
+    for (int k = 0; k < solver->output_names.names.count; k++)
+        if (solver->outputs[k].base != solver->spare_status.bytes)
+            require_on_device(scratch, solver, solver->outputs[k].base,
+                              solver->output_names.names.items[k]);
+    require_on_device(scratch, solver, solver->attached, solver->own_times ? "at" : "measure");
+}
+
 static void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream) {
     model_check_given(solver->setup->model, solver->setup->given, solver->setup->inputs);
     solver_prepare(solver);
-    if (on_device && !solver->main->is_device)
-        bad_input("a run on the device needs the back end cuda, not %s", solver->main->name);
-    if (on_device && solver->verifier)
-        bad_input("--verify compares on the host, so it cannot serve a run on the device's arrays");
     if (count < 0 || count > INT64_MAX / 64 / solver->setup->work.times)
         bad_input("%lld systems are too many for one run", (long long)count);
     request r = solver_request(solver, count);
@@ -246,6 +204,7 @@ birk_code birk_solver_run(birk_solver *solver, size_t count) {
 birk_code birk_solver_run_on_device(birk_solver *solver, size_t count, void *stream) {
     TRY(here);
     check_shared_interval(solver, count, true);
+    prepare_for_device(scope_memory(&here), solver, count > 0);
     solver_run(solver, (int64_t)count, true, stream);
     return scope_leave(&here);
 }

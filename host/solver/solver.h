@@ -15,7 +15,7 @@ setup *solver_setup(const birk_solver *solver);
 int solver_threads(const birk_solver *solver);
 
 /* Both guide the back end `auto`. The first tells it how many systems there will be in all, and the
- * second overrules what it concludes from that. */
+ * second overrules what it concludes from that and from the hardware. */
 void solver_expect(birk_solver *solver, int64_t systems);
 void solver_allow_device(birk_solver *solver, bool allowed);
 /* Does nothing the second time, unless a dormant input has been given since. */

@@ -108,9 +108,13 @@ static uint64_t fingerprint(const output *out, const char *backend_name, int vec
     return hash;
 }
 
-bool output_resumes_on_device(const output *out) {
+bool output_resumes(const output *out) {
     return option_given(out->sweep->options, OPTION_RESUME) &&
-           journal_awaits(out->memory, out->path, fingerprint(out, "cuda", 0));
+           journal_exists(out->memory, out->path);
+}
+
+bool output_began_on_device(const output *out) {
+    return journal_awaits(out->memory, out->path, fingerprint(out, "cuda", 0));
 }
 
 void output_open(output *out, const backend *on) {

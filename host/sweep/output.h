@@ -8,8 +8,9 @@ typedef struct output output;
 
 /* Checks the options. Without -o, the file is the descriptor. */
 output *output_create(arena *memory, const birk_sweep *s, int descriptor);
-/* Whether this is to resume a run that began on a GPU. The sweep must be sealed. */
-bool output_resumes_on_device(const output *out);
+/* Whether this is to resume a run, and whether that began on a GPU. The sweep must be sealed. */
+bool output_resumes(const output *out);
+bool output_began_on_device(const output *out);
 void output_open(output *out, const backend *on);
 /* With --resume, gives the next block that was kept. Call it until it returns false. */
 bool output_replay(output *out, account *ended, text *bytes);

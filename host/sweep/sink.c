@@ -46,8 +46,9 @@ sink *sink_open(arena *memory, birk_sweep *s, destination to) {
         bad_input("the results would pass the limit of 1e17 numbers; use --summary");
     if (option_given(s->options, OPTION_PLOT))
         out->picture = sweep_picture(memory, s, &out->by.summary);
-    /* A run that began on a GPU goes on there, however little work it is. */
-    if (to.file && output_resumes_on_device(to.file)) solver_allow_device(s->solver, true);
+    /* A run goes on where it began, whatever `auto` would choose now. */
+    if (to.file && output_resumes(to.file))
+        solver_allow_device(s->solver, output_began_on_device(to.file));
     const backend *on = solver_prepare(s->solver);
     if (summarised) out->by = grouping_create(memory, s, on->is_device);
     s->total = (account){0};

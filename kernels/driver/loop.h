@@ -70,9 +70,10 @@ KERNEL int refill_lanes(state *s) {
 
 KERNEL int has_systems(const state *s) { return any(~is_in(s, LANE_IDLE)); }
 
-/* Nothing else would make the threads of a warp reconverge after a refill. */
+/* Nothing else would make the threads of a warp reconverge after a refill. Before sm_70 they do so
+ * by themselves, and a vote may not wait for them. */
 KERNEL int goes_on_together(state *s, int goes_on) {
-#ifdef __CUDACC__
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ >= 700
     if (!CREW) s->neighbours = __ballot_sync(s->neighbours, goes_on);
 #endif
     (void)s;

@@ -8,22 +8,12 @@ KERNEL void count_up(const state *s, long long counter, long long amount) {
     if (is_leader()) fetch_add(s->work->counters + counter, amount);
 }
 
-KERNEL int is_wanted(const state *s, long long system) {
-    column status = s->work->outputs[OUTPUT_STATUS];
-    return !s->work->retries_only ||
-           *(const long long *)(status.base + system * s->work->times * status.stride) ==
-               STATUS_RETRY;
-}
-
 #ifdef __CUDACC__
 KERNEL long long claim_system(const state *s) {
     const job *work = s->work;
-    for (long long k;
-         (k = (long long)fetch_add(work->counters + COUNTER_QUEUE, 1)) < work->count;) {
-        k += work->first < work->ring - k ? work->first : work->first - work->ring;
-        if (is_wanted(s, k)) return k;
-    }
-    return -1;
+    const long long k = (long long)fetch_add(work->counters + COUNTER_QUEUE, 1);
+    if (k >= work->count) return -1;
+    return k + (work->first < work->ring - k ? work->first : work->first - work->ring);
 }
 
 /* Returns the next system's place, or -1 when the job has no more. */
@@ -48,6 +38,13 @@ KERNEL void tally_ending(const state *s) {
                                             : TALLY_FAILED);
 }
 #else
+KERNEL int is_wanted(const state *s, long long system) {
+    column status = s->work->outputs[OUTPUT_STATUS];
+    return !s->work->retries_only ||
+           *(const long long *)(status.base + system * s->work->times * status.stride) ==
+               STATUS_RETRY;
+}
+
 KERNEL long long take_system(state *s) {
     const job *work = s->work;
     while (s->next < work->count) {

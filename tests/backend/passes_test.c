@@ -98,7 +98,9 @@ static bench bench_for(const programs *all, const packer *p, bool is_shared) {
     text_add(&source, HARNESS);
 
     load_driver();
-    bench b = {device_open(memory(), 0), .all = all, .is_shared = is_shared};
+    device *d = device_identify(memory(), 0);
+    device_open(d);
+    bench b = {d, .all = all, .is_shared = is_shared};
     CUmodule module;
     CU(cuCtxPushCurrent, b.gpu->context);
     CU(cuModuleLoadData, &module,

@@ -32,6 +32,8 @@ pose standin_pose(void) {
         const char *name;
         pose like;
     } KNOWN[] = {{"", {80, 2, 64, CUDA_VERSION, 2e9, 163 << 10, 1410, 2}},
+                 {"P100", {60, 56, 256, CUDA_VERSION, 16e9, 48 << 10, 1329, 2}},
+                 {"T4", {75, 40, 256, CUDA_VERSION, 16e9, 64 << 10, 1590, 32}},
                  {"V100", {70, 80, 256, CUDA_VERSION, 16e9, 96 << 10, 1530, 2}},
                  {"A100", {80, 108, 256, CUDA_VERSION, 40e9, 163 << 10, 1410, 2}},
                  {"H100", {90, 132, 256, CUDA_VERSION, 80e9, 227 << 10, 1980, 2}},
@@ -101,7 +103,9 @@ __attribute__((destructor)) static void report_counts(void) {
                                         "critical_divisions",
                                         "critical_waits",
                                         "hot_code_bytes",
-                                        "hot_table_bytes"};
+                                        "hot_table_bytes",
+                                        "spinning_waits",
+                                        "votes"};
     for (int k = 0; k < COUNT_KINDS && standin_setting("REPORT", 0) != 0; k++)
         fprintf(stderr, "stand-in: %s=%llu\n", NAMES[k], (unsigned long long)counters[k]);
     if (standin_setting("REPORT", 0) != 0) standin_report_pretence();
@@ -177,6 +181,10 @@ CUresult cuDeviceGetAttribute(int *value, CUdevice_attribute attribute, CUdevice
     case CU_DEVICE_ATTRIBUTE_SINGLE_TO_DOUBLE_PRECISION_PERF_RATIO:
         *value = standin_pose().fp32_for_each_fp64;
         break;
+    case CU_DEVICE_ATTRIBUTE_KERNEL_EXEC_TIMEOUT:
+        *value = standin_setting("WATCHDOG", 0) != 0;
+        break;
+    case CU_DEVICE_ATTRIBUTE_PAGEABLE_MEMORY_ACCESS: *value = 0; break;
     default: return CUDA_ERROR_NOT_SUPPORTED;
     }
     return known(device);

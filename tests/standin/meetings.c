@@ -60,6 +60,7 @@ bool release_warp(lane *lanes, unsigned first, unsigned count, shared_memory *sh
             continue;
         answer(lanes + first, m);
         if (m.kind == MEET_WARP) pass_barrier(shared, first, m.members);
+        standin_count(COUNT_VOTES, m.kind == MEET_VOTE);
         released = true;
     }
     return released;

@@ -127,6 +127,34 @@ bool standin_is_pinned(const void *pointer, size_t size) {
     return found >= 0;
 }
 
+static int owner_of(CUdeviceptr address) {
+    for (int d = 0; d < MOST_DEVICES; d++) {
+        const uint64_t offset = address - (uintptr_t)devices[d].addresses;
+        if (offset < REGION && offset < devices[d].ends[offset / PAGE]) return d;
+    }
+    return -1;
+}
+
+/* An unknown address is no error, and gets zeros. */
+CUresult cuPointerGetAttributes(unsigned count, CUpointer_attribute *attributes, void **data,
+                                CUdeviceptr address) {
+    const int owner = owner_of(address);
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    const bool is_pinned = standin_is_pinned((const void *)(uintptr_t)address, 1);
+    for (unsigned k = 0; k < count; k++) {
+        int *value = data[k];
+        switch (attributes[k]) {
+        case CU_POINTER_ATTRIBUTE_MEMORY_TYPE:
+            *value = owner >= 0 ? CU_MEMORYTYPE_DEVICE : is_pinned ? CU_MEMORYTYPE_HOST : 0;
+            break;
+        case CU_POINTER_ATTRIBUTE_IS_MANAGED: *value = 0; break;
+        case CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL: *value = owner < 0 ? 0 : owner; break;
+        default: return CUDA_ERROR_NOT_SUPPORTED;
+        }
+    }
+    return standin_state();
+}
+
 CUresult cuMemHostAlloc(void **pointer, size_t size, unsigned flags) {
     PASS_ON(flags || !size ? CUDA_ERROR_INVALID_VALUE : standin_state());
     pthread_mutex_lock(&lock);

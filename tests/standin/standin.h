@@ -83,6 +83,8 @@ typedef enum {
     COUNT_CRITICAL_WAITS,
     COUNT_HOT_CODE_BYTES,
     COUNT_HOT_TABLE_BYTES,
+    COUNT_SPINNING_WAITS,
+    COUNT_VOTES,
     COUNT_KINDS
 } counter;
 /* Adds to a counter, and returns its total. */

@@ -1,5 +1,4 @@
-/* The stand-in catches planted faults. Device pointers through birk's own API are tested here too.
- */
+/* The stand-in catches planted faults. */
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -148,30 +147,4 @@ Test(standin, computes_as_the_instruction_set_says) {
     for (int k = 0; k < COUNT(INSTRUCTIONS); k++)
         cr_expect_eq(results[k], INSTRUCTIONS[k].result, "%s gave %#x", INSTRUCTIONS[k].ptx,
                      results[k]);
-}
-
-/* The inputs are still on their way when birk is called. */
-static void run_on_device(void) {
-    double values[] = {10, 1000, 0, 0, 0, 0}, *on_device = pointer_to(array);
-    birk_model *model = NULL;
-    birk_solver *solver = NULL;
-    OK(birk_model_open("kaps", &model));
-    OK(birk_solver_create(model, NULL, &solver));
-    SUCCEEDS(cuMemcpyHtoDAsync(array, values, sizeof values, stream));
-    OK(birk_solver_bind_input(solver, "mu", on_device, sizeof(double)));
-    OK(birk_solver_bind_output(solver, "y2", on_device + 2, sizeof(double)));
-    OK(birk_solver_bind_count(solver, "status", (int64_t *)on_device + 4, sizeof(int64_t)));
-    OK(birk_solver_run_on_device(solver, 2, stream));
-    SUCCEEDS(cuMemcpyDtoHAsync(values, array, sizeof values, stream));
-    SUCCEEDS(cuStreamSynchronize(stream));
-    NEAR(values[3], exp(-1), 1e-7);
-    birk_solver_free(solver);
-    birk_model_free(model);
-}
-
-Test(standin, lets_birk_run_on_the_callers_device_memory_and_stream) { run_on_device(); }
-
-Test(standin, lets_birk_wait_for_the_callers_own_default_stream) {
-    stream = CU_STREAM_PER_THREAD;
-    run_on_device();
 }

@@ -19,6 +19,8 @@ struct CUstream_st {
 struct CUevent_st {
     enum { UNRECORDED, PENDING, REACHED } state;
     double time;
+    unsigned flags;
+    CUstream stream; /* where it was last recorded */
 };
 
 /* Each device's list starts with its default stream. */
@@ -68,16 +70,20 @@ CUresult standin_enqueue(CUstream stream, void (*work)(void *), const void *data
     return CUDA_SUCCESS;
 }
 
-static CUresult synchronise(CUstream stream, bool all) {
+typedef enum { SLEEPING, SPINNING, ON_ALL_STREAMS } manner;
+
+/* A real driver would keep a core busy for as long as a spinning wait's work takes. */
+static CUresult synchronise(CUstream stream, manner how) {
     PASS_ON(resolve(&stream));
     pthread_mutex_lock(&locks[stream->device]);
-    for (CUstream s = stream; s; s = all ? s->next : NULL) drain(s);
+    standin_count(COUNT_SPINNING_WAITS, how == SPINNING && stream->first);
+    for (CUstream s = stream; s; s = how == ON_ALL_STREAMS ? s->next : NULL) drain(s);
     pthread_mutex_unlock(&locks[stream->device]);
     return standin_state();
 }
 
-CUresult cuStreamSynchronize(CUstream stream) { return synchronise(stream, false); }
-CUresult standin_drain_all(void) { return synchronise(NULL, true); }
+CUresult cuStreamSynchronize(CUstream stream) { return synchronise(stream, SPINNING); }
+CUresult standin_drain_all(void) { return synchronise(NULL, ON_ALL_STREAMS); }
 
 CUresult cuStreamCreate(CUstream *stream, unsigned flags) {
     PASS_ON(flags > CU_STREAM_NON_BLOCKING ? CUDA_ERROR_INVALID_VALUE : standin_state());
@@ -92,7 +98,7 @@ CUresult cuStreamCreate(CUstream *stream, unsigned flags) {
 
 CUresult cuStreamDestroy(CUstream stream) {
     if (!stream) return CUDA_ERROR_INVALID_HANDLE;
-    CUresult result = cuStreamSynchronize(stream);
+    CUresult result = synchronise(stream, SLEEPING);
     pthread_mutex_lock(&locks[stream->device]);
     CUstream before = &streams[stream->device];
     while (before->next != stream) before = before->next;
@@ -103,28 +109,40 @@ CUresult cuStreamDestroy(CUstream stream) {
 }
 
 CUresult cuEventCreate(CUevent *event, unsigned flags) {
-    PASS_ON(flags ? CUDA_ERROR_INVALID_VALUE : standin_state());
+    PASS_ON(flags & ~(CU_EVENT_BLOCKING_SYNC | CU_EVENT_DISABLE_TIMING) ? CUDA_ERROR_INVALID_VALUE
+                                                                        : standin_state());
     *event = calloc(1, sizeof **event);
+    (*event)->flags = flags;
     return CUDA_SUCCESS;
 }
 
 CUresult cuEventDestroy(CUevent event) {
-    CUresult result = standin_drain_all();
+    CUresult result = event->state == PENDING ? standin_drain_all() : standin_state();
     free(event);
     return result;
 }
 
 static void reach_event(void *data) {
-    **(CUevent *)data = (struct CUevent_st){REACHED, standin_clock()};
+    CUevent event = *(CUevent *)data;
+    event->state = REACHED;
+    event->time = standin_clock();
 }
 
 CUresult cuEventRecord(CUevent event, CUstream stream) {
     event->state = PENDING;
+    event->stream = stream;
     return standin_enqueue(stream, reach_event, &event, sizeof(CUevent));
 }
 
+CUresult cuEventSynchronize(CUevent event) {
+    if (event->state == UNRECORDED) return standin_state();
+    return synchronise(event->stream, event->flags & CU_EVENT_BLOCKING_SYNC ? SLEEPING : SPINNING);
+}
+
 CUresult cuEventElapsedTime(float *milliseconds, CUevent start, CUevent end) {
-    if (start->state == UNRECORDED || end->state == UNRECORDED) return CUDA_ERROR_INVALID_HANDLE;
+    if (start->state == UNRECORDED || end->state == UNRECORDED ||
+        (start->flags | end->flags) & CU_EVENT_DISABLE_TIMING)
+        return CUDA_ERROR_INVALID_HANDLE;
     *milliseconds = (float)(end->time - start->time);
     return start->state == REACHED && end->state == REACHED ? standin_state()
                                                             : CUDA_ERROR_NOT_READY;

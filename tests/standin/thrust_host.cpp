@@ -20,12 +20,24 @@ bool has_caught_up(void *stream) {
     return cuStreamSynchronize(static_cast<CUstream>(stream)) == CUDA_SUCCESS;
 }
 
-const char *compact_there(int *order, const int *busy, int *count, void *stream) {
-    standin_count(COUNT_COMPACTIONS, 1);
-    order = reach(order, *count);
-    if (!has_caught_up(stream) || !order) return NOT_ON_DEVICE;
-    busy = reach(busy, order[*count - 1] + 1);
-    return busy ? on_the_host.compact(order, busy, count, nullptr) : NOT_ON_DEVICE;
+// The planted failure comes halfway, when `kept` is spoilt already.
+const char *compact_there(compaction *what, void *stream) {
+    const auto turn = static_cast<double>(standin_count(COUNT_COMPACTIONS, 1));
+    compaction there = *what;
+    there.order = reach(what->order, what->count);
+    there.kept = reach(what->kept, what->count);
+    there.scratch = reach(what->scratch, static_cast<int64_t>(what->scratch_bytes));
+    if (!has_caught_up(stream) || !there.order || !there.kept || !there.scratch)
+        return NOT_ON_DEVICE;
+    there.busy = reach(what->busy, there.order[what->count - 1] + 1);
+    if (!there.busy) return NOT_ON_DEVICE;
+    if (turn == standin_setting("FAIL_COMPACTION", 0)) {
+        there.kept[0] = -1;
+        return "this compaction was told to fail";
+    }
+    const char *failure = on_the_host.compact(&there, nullptr);
+    what->count = there.count;
+    return failure;
 }
 
 const char *reduce_there(const reduction *what, void *stream) {

@@ -91,7 +91,8 @@ void cuda_describe_kernel(text *out, const problem *given, const char *architect
     long capability = starts_with(architecture, "sm_") ? strtol(architecture + 3, &end, 10) : 0;
     if (capability <= 0 || capability > 9999 || *end)
         bad_input("--arch: '%s' is not an architecture like sm_80", architecture);
-    const problem laid_out = lay_out_for_gpu(out->memory, given, shared_bytes_of(capability)),
+    const problem laid_out = lay_out_for_gpu(out->memory, given, (int)capability,
+                                             shared_bytes_of(capability)),
                   *p = &laid_out;
     if (same(what, "source")) {
         text_add(out, kernel_source(out->memory, p, TARGET_GPU));

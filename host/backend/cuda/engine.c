@@ -1,15 +1,19 @@
 #include "backend/cuda/engine.h"
 
 #include <math.h>
+#include <stdio.h>
 
 #include "backend/teams/team.h"
 
-enum { BLOCK_THREADS = 64, KEY_THREADS = 256, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
+enum { BLOCK_THREADS = 64, COPY_THREADS = 256, MOST_CUSOLVER_SLOTS = 8, LARGEST_BUDGET = 1 << 20 };
 
 /* A launch aims at this many seconds: far below a display's watchdog, far above a launch's cost.
  * The first has no measurement to go by, and is kept to this many operations a thread, or a
  * lane of a crew's warp. */
 static const double LAUNCH_SECONDS = 0.1, FIRST_LAUNCH_COST = 2e5;
+
+static const char *const COPIER_NAMES[COPIERS] = {"birk_key_columns", "birk_find_retries",
+                                                  "birk_copy_column"};
 
 static void unload_module(void *module) { RELEASE(cuModuleUnload, module); }
 
@@ -60,7 +64,8 @@ engine *engine_create(arena *memory, const device *d, const problem *p, gpu_code
     CU(cuModuleLoadData, &e->module, code.image);
     device_defer(memory, d, unload_module, e->module);
     CU(cuModuleGetFunction, &e->kernel, e->module, "birk_kernel");
-    CU(cuModuleGetFunction, &e->key_writer, e->module, "birk_key_columns");
+    for (int k = 0; k < COPIERS; k++)
+        CU(cuModuleGetFunction, &e->copiers[k], e->module, COPIER_NAMES[k]);
     CUstream stream = e->stream = device_stream(memory, d);
     copy_tables(memory, e);
     e->counters = pinned_try_alloc(memory, d, counters_size(MOST_BLOCKS));
@@ -85,11 +90,14 @@ static size_t slots_size(const engine *e, int slots) {
 
 static bool try_slots(engine *e, int slots, CUstream stream) {
     e->on.memory = device_try_alloc(e->slot_memory, e->device, slots_size(e, slots));
-    e->on.busy = device_try_alloc(e->slot_memory, e->device, 2 * (size_t)slots * sizeof(int));
+    e->on.busy = device_try_alloc(e->slot_memory, e->device, 3 * (size_t)slots * sizeof(int));
     if (!e->on.memory || !e->on.busy ||
         (e->lu && !library_lu_reserve(e->lu, e->slot_memory, slots, &e->on, stream)))
         return false;
-    e->on.order = e->on.busy + slots;
+    e->on.order = e->orders[0] = e->on.busy + slots;
+    e->orders[1] = e->orders[0] + slots;
+    e->scratch =
+        e->thrust ? device_try_alloc(e->slot_memory, e->device, compaction_bytes(slots)) : NULL;
     e->identity = NEW(e->slot_memory, int, slots);
     for (int k = 0; k < slots; k++) e->identity[k] = k;
     e->slots = slots;
@@ -108,13 +116,13 @@ void engine_reserve(engine *e, int64_t count) {
     e->most_slots = (int)fmax(1, fmin(e->most_slots, fitting));
     for (int slots = count < e->most_slots ? (int)count : e->most_slots;
          !try_slots(e, slots, stream); e->most_slots = slots /= 2) {
-        CU(cuStreamSynchronize, stream);
+        device_wait(stream);
         arena_reset(e->slot_memory);
         if (slots == 1)
             fail(BIRK_ERROR_SYSTEM, "%s is out of memory for even one system; try --backend cpu",
                  e->device->name);
     }
-    CU(cuStreamSynchronize, stream);
+    device_wait(stream);
 }
 
 static void launch_phase(engine *e, int phase, int second) {
@@ -165,7 +173,8 @@ void engine_begin(engine *e, const job *work, int64_t count) {
     e->on.threads = count < e->slots ? (int)count : e->slots;
     if (!e->clean) {
         CU(cuMemsetD8Async, address_of(e->on.memory), 0, slots_size(e, e->slots), e->stream);
-        device_put(e->on.busy + e->slots, e->identity, (size_t)e->slots * sizeof(int), e->stream);
+        e->on.order = e->orders[0];
+        device_put(e->orders[0], e->identity, (size_t)e->slots * sizeof(int), e->stream);
     }
     e->clean = e->compacted = false;
     e->seconds = e->busy = 0;
@@ -187,20 +196,29 @@ void engine_launch(engine *e, int64_t first, int64_t count, int budget) {
     stopwatch_stop(&e->watch, e->stream);
 }
 
-void engine_write_keys(engine *e, key_columns all) {
-    CU(cuLaunchKernel, e->key_writer,
-       (unsigned)((all.count * all.times + KEY_THREADS - 1) / KEY_THREADS), 1, 1, KEY_THREADS, 1, 1,
-       0, e->stream, (void *[]){&all}, NULL);
+void engine_copy(engine *e, copier which, int64_t threads, void *argument) {
+    CU(cuLaunchKernel, e->copiers[which], (unsigned)((threads + COPY_THREADS - 1) / COPY_THREADS),
+       1, 1, COPY_THREADS, 1, 1, 0, e->stream, &argument, NULL);
 }
 
-/* Once the queue is empty, the systems that are left lie scattered over the warps. */
+/* Once the queue is empty, the systems that are left lie scattered over the warps. Gathering them
+ * only saves time, so the run goes on in the old order if that fails. */
 static bool compact(engine *e, int busy) {
     bool worthwhile = e->lu ? 8 * busy <= 7 * e->on.threads
                             : 4 * busy <= 3 * e->on.threads && e->on.threads > WARP;
-    if (!e->thrust || !worthwhile) return false;
-    const char *failure =
-        e->thrust->compact(e->on.busy + e->slots, e->on.busy, &e->on.threads, e->stream);
-    if (failure) fail(BIRK_ERROR_SYSTEM, "Thrust failed: %s", failure);
+    if (!e->scratch || !worthwhile) return false;
+    compaction slots = {e->on.order,   e->on.busy,
+                        e->on.threads, e->orders[e->on.order == e->orders[0]],
+                        e->scratch,    compaction_bytes(e->slots)};
+    const char *failure = e->thrust->compact(&slots, e->stream);
+    if (failure) {
+        snprintf(e->trouble, sizeof e->trouble,
+                 "unfinished systems are no longer compacted, as Thrust failed: %s", failure);
+        e->scratch = NULL;
+        return false;
+    }
+    e->on.order = slots.kept;
+    e->on.threads = slots.count;
     if (e->lu) library_lu_select(e->lu, &e->on, e->stream);
     return true;
 }

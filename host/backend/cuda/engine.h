@@ -11,13 +11,16 @@ enum { MOST_BLOCKS = 4096 };
 /* A thread counts places in 32 bits. */
 static const double MOST_PLACES = 4294967296.0;
 
+/* The kernels of kernels/driver/copies.h. */
+typedef enum { KEY_COLUMNS, FIND_RETRIES, COPY_COLUMN, COPIERS } copier;
+
 typedef struct {
     const device *device;
     const problem *problem;
     const thrust_calls *thrust; /* or NULL */
     library_lu *lu;             /* or NULL: the kernel is fused */
     CUmodule module;
-    CUfunction kernel, key_writer;
+    CUfunction kernel, copiers[COPIERS];
     job tables;                                 /* the model's, on the device */
     int per_block, block_threads, shared_bytes; /* a block's systems, and what they take */
     int most_slots;
@@ -25,8 +28,11 @@ typedef struct {
 
     arena *slot_memory;
     int slots;
-    int *identity; /* on the host */
-    bool clean;    /* all slots are idle, and in their order */
+    int *identity;              /* on the host */
+    int *orders[2];             /* a compaction copies from one to the other */
+    char *scratch;              /* for that; NULL if there is none, or if one has failed */
+    char trouble[MESSAGE_SIZE]; /* why, or empty */
+    bool clean;                 /* all slots are idle, and in their order */
 
     CUstream stream;
     job work;
@@ -54,6 +60,7 @@ void engine_launch(engine *e, int64_t first, int64_t count, int budget);
 /* Waits for the round, and returns how many systems were taken. `last`: no more will be offered. */
 int64_t engine_wait(engine *e, bool last);
 
-void engine_write_keys(engine *e, key_columns all);
+/* Queues one of those kernels, on so many threads. */
+void engine_copy(engine *e, copier which, int64_t threads, void *argument);
 
 #endif

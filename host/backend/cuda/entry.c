@@ -1,6 +1,7 @@
 /* The cuda back end: its stream, and its runs on the caller's arrays. */
 #include "backend/columns.h"
 #include "backend/cuda/feeding/gpus.h"
+#include "backend/cuda/feeding/handover.h"
 
 typedef struct {
     block_stream base;
@@ -28,7 +29,7 @@ static int64_t demand(block_stream *base, int64_t given) {
     return gpus_demand(devices_of(base), given);
 }
 
-static void wait_for_stream(void *stream) { CU(cuStreamSynchronize, stream); }
+static void wait_for_stream(void *stream) { device_wait(stream); }
 
 /* The caller's CUDA stream is waited for on the caller's thread, as cudaStreamPerThread is another
  * on each. */
@@ -47,10 +48,36 @@ static void run(backend *base, request *r) {
     gpus_run_in_place(devices, r);
 }
 
+static void hand_over(backend *base, backend *host, request *r) {
+    hand_over_retries(devices_of(base->stream)->each->feeder.ring->engine, host, r);
+}
+
+typedef struct {
+    const device *device;
+    const void *address;
+    arena *memory;
+    const char *why_not;
+} reach;
+
+static void try_reaching(void *context) {
+    reach *r = context;
+    r->why_not = device_cannot_reach(r->memory, r->device, r->address);
+}
+
+static const char *cannot_reach(backend *base, arena *memory, const void *address) {
+    reach r = {devices_of(base->stream)->each->device, address, .memory = memory};
+    device_call(r.device, try_reaching, &r);
+    return r.why_not;
+}
+
 backend *cuda_backend(arena *memory, const problem *p, placement where) {
     cuda_state *self = NEW(memory, cuda_state, 1);
-    self->base =
-        (backend){.run = run, .stream = &self->stream.base, .name = "cuda", .is_device = true};
+    self->base = (backend){.run = run,
+                           .stream = &self->stream.base,
+                           .hand_over = hand_over,
+                           .cannot_reach = cannot_reach,
+                           .name = "cuda",
+                           .is_device = true};
     self->stream = (cuda_stream){{open_stream, next_block, release_block, close_stream, demand},
                                  gpus_create(memory, &self->base, p, where)};
     self->host_columns = column_runner_create(memory, p->sizes.inputs, problem_outputs(p));

@@ -47,10 +47,21 @@ static bool suits_one_thread(const problem *p) {
            (p->sizes.states < FEWEST_TEAM_STATES && is_all_compiled(p, TARGET_GPU));
 }
 
-problem lay_out_for_gpu(arena *memory, const problem *p, int shared_bytes) {
+/* A team's threads wait for each other inside branches, which needs the independent thread
+ * scheduling that came with sm_70. */
+static bool takes_one_thread(const problem *p, int capability) {
+    enum { OLDEST_FOR_TEAMS = 70 };
+    if (capability >= OLDEST_FOR_TEAMS)
+        return p->layout == LAYOUT_AUTO ? suits_one_thread(p) : p->layout == LAYOUT_THREAD;
+    if (p->layout == LAYOUT_LANES || p->layout == LAYOUT_WARPS)
+        fail(BIRK_ERROR_SYSTEM, "--layout %s needs sm_%d or later, not sm_%d; use --layout thread",
+             LAYOUT_NAMES[p->layout], OLDEST_FOR_TEAMS, capability);
+    return true;
+}
+
+problem lay_out_for_gpu(arena *memory, const problem *p, int capability, int shared_bytes) {
     problem chosen = *p;
-    const bool is_lone =
-        p->layout == LAYOUT_AUTO ? suits_one_thread(p) : p->layout == LAYOUT_THREAD;
+    const bool is_lone = takes_one_thread(p, capability);
     chosen.sizes.mixed = suits_single_precision(p) && (!is_lone || fits_in_registers(p));
     chosen.sizes.matrices =
         GREATER(matrices_of(&p->first), p->sizes.guided ? matrices_of(&p->second) : 0);

@@ -5,8 +5,9 @@
 
 #include "backend/backend.h"
 
-/* For a device whose blocks may use up to `shared_bytes` of shared memory. */
-problem lay_out_for_gpu(arena *memory, const problem *p, int shared_bytes);
+/* For a device of this compute capability, whose blocks may use up to `shared_bytes` of shared
+ * memory. */
+problem lay_out_for_gpu(arena *memory, const problem *p, int capability, int shared_bytes);
 
 /* "thread", "lanes" or "warps". */
 const char *layout_name(const problem *laid_out);

@@ -1,10 +1,10 @@
 // Built by nvcc for the device. The tests build the same file for Thrust's host system.
 #include "backend/cuda/thrust_module.h"
 
+#include <thrust/copy.h>
 #include <thrust/execution_policy.h>
 #include <thrust/for_each.h>
 #include <thrust/iterator/counting_iterator.h>
-#include <thrust/remove.h>
 #include <thrust/sort.h>
 
 #include <cfloat>
@@ -37,19 +37,21 @@ struct scratch {
 
 #ifdef __CUDACC__
 #define ANYWHERE __host__ __device__
-auto waiting(void *stream) { return thrust::cuda::par.on(static_cast<cudaStream_t>(stream)); }
+auto waiting(scratch &room, void *stream) {
+    return thrust::cuda::par(room).on(static_cast<cudaStream_t>(stream));
+}
 auto queued(scratch &room, void *stream) {
     return thrust::cuda::par_nosync(room).on(static_cast<cudaStream_t>(stream));
 }
 #else
 #define ANYWHERE
-auto waiting(void *) { return thrust::device; }
+auto waiting(scratch &, void *) { return thrust::device; }
 auto queued(scratch &, void *) { return thrust::device; }
 #endif
 
-struct is_idle {
+struct is_busy {
     const int *busy;
-    ANYWHERE bool operator()(int slot) const { return !busy[slot]; }
+    ANYWHERE bool operator()(int slot) const { return busy[slot]; }
 };
 
 // Each digest has `systems` values, of which those that are left out are infinite and sort last.
@@ -136,10 +138,13 @@ template <typename Work> const char *guarded(Work work) {
     }
 }
 
-const char *compact(int *order, const int *busy, int *count, void *stream) {
+const char *compact(compaction *what, void *stream) {
     return guarded([&] {
-        *count = static_cast<int>(
-            thrust::remove_if(waiting(stream), order, order + *count, is_idle{busy}) - order);
+        scratch room{what->scratch, what->scratch + what->scratch_bytes};
+        const int *end =
+            thrust::copy_if(waiting(room, stream), what->order, what->order + what->count,
+                            what->kept, is_busy{what->busy});
+        what->count = static_cast<int>(end - what->kept);
     });
 }
 

@@ -30,9 +30,21 @@ static inline size_t reduction_bytes(int64_t digests, int64_t systems) {
 }
 
 typedef struct {
-    /* Keeps, in order, the first *count slots of `order` that are busy, and updates *count. */
-    const char *(*compact)(int *order, const int *busy, int *count, void *stream);
-    /* Only queues its work on the stream, and allocates nothing. `what` is on the host. */
+    const int *order, *busy; /* see `launch` in job.h */
+    int count;               /* of the slots in `order`, and afterwards of those in `kept` */
+    int *kept;
+    char *scratch;
+    size_t scratch_bytes;
+} compaction;
+
+/* Thrust needs a few bytes for each thousand slots, and some kilobytes. */
+static inline size_t compaction_bytes(int slots) { return (size_t)slots + (16 << 10); }
+
+/* Neither allocates. `what` is on the host. */
+typedef struct {
+    /* Copies the slots of `order` that are busy to `kept`, in order, and waits for that. */
+    const char *(*compact)(compaction *what, void *stream);
+    /* Only queues its work on the stream. */
     const char *(*reduce)(const reduction *what, void *stream);
 } thrust_calls;
 

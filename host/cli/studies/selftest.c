@@ -67,6 +67,27 @@ static const trial TRIALS[] = {
      .sparse_only = true,
      .retries = true,
      .run = try_solver},
+    {"device arrays",
+     KAPS,
+     {{"at", "0.1,0.5,1"}},
+     1,
+     1e6,
+     2e-6,
+     1e-6,
+     .sparse_only = true,
+     .on_device = true,
+     .run = try_solver},
+    {"device arrays, a retry",
+     ZERO_PIVOT,
+     {{"method", "implicit-euler"}, {"steps", "1"}},
+     0.01,
+     1,
+     1e-13,
+     1e-13,
+     .sparse_only = true,
+     .retries = true,
+     .on_device = true,
+     .run = try_solver},
     {"a sweep's rows",
      KAPS,
      {{"steps", "4"}, {"at", "0.5,1"}},
@@ -94,8 +115,8 @@ static const path PATHS[] = {
     {"cuda", "sparse", "thread", "auto"},        {"cuda", "sparse", "thread", "double"},
     {"cuda", "sparse", "lanes", "auto"},         {"cuda", "sparse", "lanes", "double"},
     {"cuda", "sparse", "warps", "auto"},         {"cuda", "sparse", "warps", "double"},
-    {"cuda", "dense", "thread", "auto"},         {"cuda", "cublas", "warps", "auto"},
-    {"cuda", "cusolver", "warps", "auto"},
+    {"cuda", "dense", "thread", "auto"},         {"cuda", "cublas", "team", "auto"},
+    {"cuda", "cusolver", "team", "auto"},
 };
 
 static bool is(const char *setting, const char *value) {
@@ -105,11 +126,12 @@ static bool is(const char *setting, const char *value) {
 static bool applies(const trial *t, const path *on) {
     return (!t->sparse_only || is(on->linear, "sparse")) &&
            (!t->too_large_for_lanes || !is(on->layout, "lanes")) &&
+           (!t->on_device || is(on->backend, "cuda")) &&
            (t->in_both_precisions || !is(on->precision, "double"));
 }
 
 /* What is not installed is skipped, unless it was asked for. A GPU that cannot be used at all, as
- * for want of NVRTC, is a failure. */
+ * for want of NVRTC, is a failure. An old one's lack of teams is always skipped. */
 static bool is_absent(const char *message) {
     static const char *const SIGNS[] = {"no CUDA driver",    "without the CUDA Toolkit",
                                         "finds no device",   "no CUDA-capable device",
@@ -129,7 +151,8 @@ static verdict judge(const invocation *call, const trial *t, const path *on, boo
     const birk_code code = t->run(call, t, on, &passed);
     if (code == BIRK_OK) return passed ? PASSED : FAILED;
     if (code == BIRK_CANCELLED) require(code);
-    const bool skipped = may_skip && is_absent(birk_error_message());
+    const bool skipped = (may_skip && is_absent(birk_error_message())) ||
+                         strstr(birk_error_message(), "needs sm_70");
     printf("%s: %s\n", skipped ? "skipped" : "FAILED", birk_error_message());
     return skipped ? SKIPPED : FAILED;
 }

@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "device_arrays.h"
+
 /* The systems cycle through DISTINCT values of p. There are enough systems to refill each lane
  * twice, and so to make several blocks on a GPU. A summary gets fewer, as its quantiles are exact
  * only for a few. */
@@ -18,6 +20,11 @@ typedef struct {
     bool simulated;
 } answers;
 
+/* A run on device arrays takes one device. A list that starts with no number starts at 0. */
+static int first_device(const invocation *call) {
+    return (int)strtol(given(call, "device", "0"), NULL, 10);
+}
+
 static birk_options *options_for(const invocation *call, const trial *t, const path *on) {
     birk_options *options =
         shared_options(call, strcmp(on->backend, "cuda") == 0 ? "backend" : "backend device");
@@ -28,6 +35,8 @@ static birk_options *options_for(const invocation *call, const trial *t, const p
     for (const argument *a = t->settings; a < t->settings + COUNT(t->settings) && a->name; a++)
         require(birk_options_set(options, a->name, a->value));
     if (t->summarises) require(birk_options_set(options, "summary", NULL));
+    if (t->on_device && on != &REFERENCE)
+        require(birk_options_set(options, "device", formatted("%d", first_device(call))));
     return options;
 }
 
@@ -35,7 +44,28 @@ static size_t enough_for(const birk_solver *solver) {
     return FILLS * (size_t)birk_solver_figure(solver, "lanes") + DISTINCT;
 }
 
-static birk_code solve_all(birk_solver *solver, const trial *t, answers *a) {
+static void bind(birk_solver *solver, const double *p, double *y, double *error, int64_t *status) {
+    require(birk_solver_bind_input(solver, "p", p, sizeof *p));
+    require(birk_solver_bind_output(solver, "y", y, sizeof *y));
+    require(birk_solver_bind_output(solver, "error", error, sizeof *error));
+    require(birk_solver_bind_count(solver, "status", status, sizeof *status));
+}
+
+static birk_code run_on_device(birk_solver *solver, int ordinal, double *values, answers *a) {
+    void *const here[] = {values, a->y, a->error, a->status}, *there[COUNT(here)];
+    device_enter(ordinal);
+    for (int k = 0; k < COUNT(here); k++)
+        there[k] = device_copy(here[k], (k ? a->rows : a->systems) * sizeof(double));
+    bind(solver, there[0], there[1], there[2], there[3]);
+    const birk_code code = birk_solver_run_on_device(solver, a->systems, NULL);
+    for (int k = 0; k < COUNT(here) && code == BIRK_OK; k++)
+        device_take_back(here[k], there[k], (k ? a->rows : a->systems) * sizeof(double));
+    device_leave();
+    return code;
+}
+
+/* `device` is an ordinal, or -1 for arrays on the host. */
+static birk_code solve_all(birk_solver *solver, const trial *t, int device, answers *a) {
     a->systems = enough_for(solver);
     a->rows = a->systems * birk_solver_times(solver);
     double *values = allocate(a->systems, sizeof *values);
@@ -44,11 +74,9 @@ static birk_code solve_all(birk_solver *solver, const trial *t, answers *a) {
     a->status = memset(allocate(a->rows, sizeof *a->status), -1, a->rows * sizeof *a->status);
     for (size_t k = 0; k < a->systems; k++)
         values[k] = t->high * pow(t->low / t->high, (double)(k % DISTINCT) / (DISTINCT - 1));
-    require(birk_solver_bind_input(solver, "p", values, sizeof(double)));
-    require(birk_solver_bind_output(solver, "y", a->y, sizeof(double)));
-    require(birk_solver_bind_output(solver, "error", a->error, sizeof(double)));
-    require(birk_solver_bind_count(solver, "status", a->status, sizeof(int64_t)));
-    const birk_code code = birk_solver_run(solver, a->systems);
+    bind(solver, values, a->y, a->error, a->status);
+    const birk_code code =
+        device < 0 ? birk_solver_run(solver, a->systems) : run_on_device(solver, device, values, a);
     a->simulated = birk_solver_figure(solver, "simulated") > 0;
     a->retried = birk_solver_figure(solver, "retried");
     return code;
@@ -65,7 +93,8 @@ static birk_code solve(const invocation *call, const trial *t, const path *on, b
     if (code == BIRK_OK)
         *a = (answers){.systems = enough_for(solver),
                        .simulated = birk_solver_figure(solver, "simulated") > 0};
-    if (code == BIRK_OK && solving) code = solve_all(solver, t, a);
+    const int device = t->on_device && on != &REFERENCE ? first_device(call) : -1;
+    if (code == BIRK_OK && solving) code = solve_all(solver, t, device, a);
     birk_solver_free(solver);
     birk_model_free(model);
     birk_options_free(options);

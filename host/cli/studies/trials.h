@@ -16,7 +16,7 @@ struct trial {
     argument settings[4]; /* up to one without a name */
     double low, high;     /* of the model's parameter p */
     double accuracy, agreement;
-    bool sparse_only, too_large_for_lanes, in_both_precisions, retries, summarises;
+    bool sparse_only, too_large_for_lanes, in_both_precisions, retries, summarises, on_device;
     /* Sets *passed, unless it returns a failure. */
     birk_code (*run)(const invocation *call, const trial *t, const path *on, bool *passed);
 };

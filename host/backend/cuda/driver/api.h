@@ -13,10 +13,10 @@
     X(cuCtxPushCurrent) X(cuCtxPopCurrent) X(cuMemGetInfo)                                         \
     X(cuMemAlloc) X(cuMemFree) X(cuMemHostAlloc) X(cuMemFreeHost) X(cuMemcpyHtoDAsync)             \
     X(cuMemcpyDtoHAsync) X(cuMemsetD8Async) X(cuStreamCreate) X(cuStreamDestroy)                   \
-    X(cuStreamSynchronize) X(cuEventCreate) X(cuEventDestroy) X(cuEventRecord)                     \
+    X(cuEventSynchronize) X(cuEventCreate) X(cuEventDestroy) X(cuEventRecord)                      \
     X(cuEventElapsedTime) X(cuModuleLoadData) X(cuModuleUnload) X(cuModuleGetFunction)             \
     X(cuModuleGetGlobal) X(cuOccupancyMaxActiveBlocksPerMultiprocessor) X(cuLaunchKernel)         \
-    X(cuFuncSetAttribute)
+    X(cuFuncSetAttribute) X(cuPointerGetAttributes)
 /* clang-format on */
 
 /* The headers rename many calls by macro. The fields and the symbols that are looked up follow. */

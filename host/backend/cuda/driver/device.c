@@ -44,37 +44,36 @@ int_list devices_parse(arena *memory, const char *list) {
     return chosen;
 }
 
-static int attribute(const device *d, CUdevice_attribute which) {
+int device_attribute(const device *d, CUdevice_attribute which) {
     int value = 0;
     CU(cuDeviceGetAttribute, &value, which, d->handle);
     return value;
 }
 
-static device *device_identify(arena *memory, int ordinal) {
+device *device_identify(arena *memory, int ordinal) {
     enum { NAME_SIZE = 256 };
     device *d = NEW(memory, device, 1);
     char *name = NEW(memory, char, NAME_SIZE);
     CU(cuDeviceGet, &d->handle, ordinal);
     CU(cuDeviceGetName, name, NAME_SIZE - 1, d->handle);
     d->name = name;
-    d->capability = 10 * attribute(d, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR) +
-                    attribute(d, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR);
-    d->multiprocessors = attribute(d, CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT);
-    d->shared_bytes = attribute(d, CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK_OPTIN);
+    d->ordinal = ordinal;
+    d->capability = 10 * device_attribute(d, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR) +
+                    device_attribute(d, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR);
+    d->multiprocessors = device_attribute(d, CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT);
+    d->shared_bytes = device_attribute(d, CU_DEVICE_ATTRIBUTE_MAX_SHARED_MEMORY_PER_BLOCK_OPTIN);
     d->process = getpid();
     return d;
 }
 
 /* Making a context takes up to a second, so the process keeps one reference to each for good. */
-device *device_open(arena *memory, int ordinal) {
+void device_open(device *d) {
     enum { MOST_DEVICES = 1024 };
     static _Atomic(CUcontext) kept[MOST_DEVICES];
-    device *d = device_identify(memory, ordinal);
-    _Atomic(CUcontext) *place = ordinal < MOST_DEVICES ? &kept[ordinal] : NULL;
+    _Atomic(CUcontext) *place = d->ordinal < MOST_DEVICES ? &kept[d->ordinal] : NULL;
     d->context = place ? *place : NULL;
     if (!d->context) CU(cuDevicePrimaryCtxRetain, &d->context, d->handle);
     if (place) *place = d->context;
-    return d;
 }
 
 static birk_code list_devices(text *out) {
@@ -176,14 +175,43 @@ CUstream device_stream(arena *memory, const device *d) {
     return stream;
 }
 
+/* cuStreamSynchronize spins, unless the context is told otherwise, and the context is the caller's
+ * too. */
+void device_wait(CUstream stream) {
+    CUevent done = NULL;
+    CU(cuEventCreate, &done, CU_EVENT_BLOCKING_SYNC | CU_EVENT_DISABLE_TIMING);
+    CUresult result = cuda.cuEventRecord(done, stream);
+    if (result == CUDA_SUCCESS) result = cuda.cuEventSynchronize(done);
+    RELEASE(cuEventDestroy, done);
+    check_driver(result, "cuEventSynchronize");
+}
+
+/* An address that the driver does not know has no type. */
+const char *device_cannot_reach(arena *memory, const device *d, const void *address) {
+    CUpointer_attribute asked[] = {CU_POINTER_ATTRIBUTE_MEMORY_TYPE,
+                                   CU_POINTER_ATTRIBUTE_IS_MANAGED,
+                                   CU_POINTER_ATTRIBUTE_DEVICE_ORDINAL};
+    unsigned type = 0, is_managed = 0;
+    int ordinal = d->ordinal;
+    CU(cuPointerGetAttributes, COUNT(asked), asked, (void *[]){&type, &is_managed, &ordinal},
+       address_of(address));
+    if (!type && !device_attribute(d, CU_DEVICE_ATTRIBUTE_PAGEABLE_MEMORY_ACCESS))
+        return "is not in a device's memory";
+    if (type != CU_MEMORYTYPE_DEVICE || is_managed || ordinal == d->ordinal) return NULL;
+    return arena_printf(memory,
+                        "is on device %d, but the solver is on device %d; set the option "
+                        "'device'",
+                        ordinal, d->ordinal);
+}
+
 void device_put(void *to, const void *from, size_t bytes, CUstream stream) {
     if (bytes) CU(cuMemcpyHtoDAsync, address_of(to), from, bytes, stream);
-    CU(cuStreamSynchronize, stream);
+    device_wait(stream);
 }
 
 void device_get(void *to, const void *from, size_t bytes, CUstream stream) {
     if (bytes) CU(cuMemcpyDtoHAsync, to, address_of(from), bytes, stream);
-    CU(cuStreamSynchronize, stream);
+    device_wait(stream);
 }
 
 void *device_copy_of(arena *memory, const device *d, const void *from, size_t bytes,

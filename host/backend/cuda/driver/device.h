@@ -8,14 +8,17 @@ typedef struct {
     CUdevice handle;
     CUcontext context;
     const char *name;
-    int capability, multiprocessors;
+    int ordinal, capability, multiprocessors;
     int shared_bytes; /* the most that a block may have */
     int process;      /* a forked child must not touch it */
 } device;
 
 /* The ordinals that "0,1", "all" or "any:3" stand for. */
 int_list devices_parse(arena *memory, const char *list);
-device *device_open(arena *memory, int ordinal);
+/* This makes no context, which takes up to a second; device_open() does. */
+device *device_identify(arena *memory, int ordinal);
+void device_open(device *d);
+int device_attribute(const device *d, CUdevice_attribute which);
 
 /* Runs `work` with the device's context current, and restores the thread's own even if it fails. */
 void device_call(const device *d, void (*work)(void *), void *context);
@@ -29,6 +32,11 @@ void *pinned_try_alloc(arena *memory, const device *d, size_t bytes);
 void *device_alloc(arena *memory, const device *d, size_t bytes);
 size_t device_free_bytes(void);
 CUstream device_stream(arena *memory, const device *d);
+
+/* Sleeps until the stream has done all that it holds. */
+void device_wait(CUstream stream);
+/* Why the device's kernels cannot use this address, or NULL if they can. */
+const char *device_cannot_reach(arena *memory, const device *d, const void *address);
 
 /* These return once the copy is done. */
 void device_put(void *to, const void *from, size_t bytes, CUstream stream);

@@ -70,11 +70,16 @@ static void write_keys_of_arrivals(feeder *f) {
     for (; plan->has_keys && f->keyed < f->claimed; f->keyed++) {
         const int64_t place = f->keyed % g->places, start = place * g->block;
         const system_range systems = f->records[place].systems;
-        engine_write_keys(g->engine,
-                          (key_columns){(long long *)g->inputs + start * plan->input_width,
-                                        (long long *)g->rows + start * g->times * plan->row_width,
-                                        systems.first, systems.count, g->times, plan->input_width,
-                                        plan->first_key, plan->keys, plan->row_width});
+        key_columns all = {(long long *)g->inputs + start * plan->input_width,
+                           (long long *)g->rows + start * g->times * plan->row_width,
+                           systems.first,
+                           systems.count,
+                           g->times,
+                           plan->input_width,
+                           plan->first_key,
+                           plan->keys,
+                           plan->row_width};
+        engine_copy(g->engine, KEY_COLUMNS, systems.count * g->times, &all);
     }
 }
 
@@ -182,10 +187,9 @@ void feeder_run(feeder *f) {
 
 void feeder_run_in_place(feeder *f, const request *r) {
     engine *e = f->ring->engine;
-    const int64_t wanted = r->work.retries_only ? r->retries : r->work.count;
-    engine_reserve(e, wanted);
+    engine_reserve(e, r->work.count);
     const job work = ring_job(f->ring, r, NULL);
-    engine_begin(e, &work, wanted);
+    engine_begin(e, &work, work.count);
     for (int64_t taken = 0; !f->queue->cancelled && (taken < work.count || e->busy);
          count_round(f)) {
         engine_launch(e, taken % work.count, work.count - taken, e->budget);

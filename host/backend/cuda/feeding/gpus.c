@@ -6,6 +6,7 @@
 
 #include "backend/cuda/driver/toolkit.h"
 #include "backend/cuda/layout.h"
+#include "backend/cuda/projection.h"
 #include "base/file.h"
 #include "base/module.h"
 
@@ -112,6 +113,7 @@ void gpus_close(gpus *self) {
         const ring *g = self->each[k].feeder.ring;
         base->kernel_seconds = fmax(base->kernel_seconds, g->engine->seconds);
         base->copy_seconds = fmax(base->copy_seconds, g->load_seconds + g->fetch_seconds);
+        if (*g->engine->trouble) base->late_note = g->engine->trouble;
     }
 }
 
@@ -204,26 +206,32 @@ static const thrust_calls *thrust_for(arena *memory, const device *d) {
     return module ? library_symbol(module, "birk_thrust") : NULL;
 }
 
-static void load_kernel(gpus *self, gpu *g, const problem *p) {
+static void load_kernel(gpus *self, gpu *g) {
     backend *base = self->base;
     const double start = seconds_now();
-    g->laid_out = lay_out_for_gpu(self->memory, p, g->device->shared_bytes);
     g->code = gpu_compile(self->memory, &g->laid_out, g->device->capability, false);
     base->compile_seconds += seconds_now() - start;
     device_call(g->device, set_up, g);
-    if (g->code.note) base->note = g->code.note;
+    if (g->code.note) PUSH(self->memory, base->notes, g->code.note);
     base->lanes += g->feeder.ring->engine->most_slots;
     base->layout = LAYOUT_NAMES[g->laid_out.team ? LAYOUT_TEAM : LAYOUT_THREAD];
 }
 
-static void open_gpu(gpus *self, gpu *g, int ordinal) {
+static void open_gpu(gpus *self, gpu *g, const problem *p, int ordinal, rival cpu) {
+    device *d = device_identify(self->memory, ordinal);
     g->all = self;
-    g->device = device_open(self->memory, ordinal);
+    g->laid_out = lay_out_for_gpu(self->memory, p, d->capability, d->shared_bytes);
+    if (p->layout == LAYOUT_TEAM && !g->laid_out.team)
+        PUSH(self->memory, self->base->notes,
+             "a team needs sm_70 or later, so each system has one thread");
+    require_worthwhile(d, &g->laid_out, cpu);
+    device_open(d);
+    g->device = d;
     g->thrust = thrust_for(self->memory, g->device);
     if (!g->thrust)
-        self->base->note =
-            "birk-thrust.so is missing, or built for a newer driver or device, so unfinished "
-            "systems are not compacted and summaries are made on the host";
+        PUSH(self->memory, self->base->notes,
+             "birk-thrust.so is missing, or built for a newer driver or device, so unfinished "
+             "systems are not compacted and summaries are made on the host");
 }
 
 gpus *gpus_create(arena *memory, backend *base, const problem *p, placement where) {
@@ -239,13 +247,13 @@ gpus *gpus_create(arena *memory, backend *base, const problem *p, placement wher
         .queue = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, .devices = ordinals.count},
         .delivery = {.digests = text_create(memory)}};
     for (int k = 0; k < ordinals.count; k++) {
-        open_gpu(self, &self->each[k], ordinals.items[k]);
+        open_gpu(self, &self->each[k], p, ordinals.items[k], where.cpu);
         text_printf(&names, "%s%s", k ? ", " : "", self->each[k].device->name);
     }
     base->threads = ordinals.count;
     base->hardware = names.data;
     base->simulated = strstr(names.data, "stand-in") != NULL;
-    for (int k = 0; k < ordinals.count; k++) load_kernel(self, &self->each[k], p);
+    for (int k = 0; k < ordinals.count; k++) load_kernel(self, &self->each[k]);
     self->pool = pool_create(memory, ordinals.count);
     return self;
 }

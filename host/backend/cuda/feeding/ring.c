@@ -59,9 +59,9 @@ static double bytes_of(int64_t cells) { return (double)cells * sizeof(double); }
 
 /* A run that was cancelled may have left copies under way. */
 static void finish_copies(ring *g) {
-    CU(cuStreamSynchronize, g->load_stream);
-    CU(cuStreamSynchronize, g->fetch_stream);
-    CU(cuStreamSynchronize, g->engine->stream);
+    device_wait(g->load_stream);
+    device_wait(g->fetch_stream);
+    device_wait(g->engine->stream);
     g->load_watch.running = g->fetch_watch.running = false;
     g->load_seconds = g->fetch_seconds = 0;
     g->fetched[0] = g->fetched[1] = -1;
@@ -149,14 +149,13 @@ job ring_job(ring *g, const request *r, const stream_plan *plan) {
     work.block = (double)(plan ? g->block : work.count);
     send_header(g, r, plan, &work);
     if (!plan) return work;
-    work.retries_only = 0;
     work.attached = plan->attached_cell == NO_CELL ? NULL : g->inputs + plan->attached_cell;
     work.attached_pitch = plan->input_width;
     return work;
 }
 
 void ring_finish_loading(ring *g) {
-    CU(cuStreamSynchronize, g->load_stream);
+    device_wait(g->load_stream);
     g->load_seconds += stopwatch_read(&g->load_watch);
 }
 
@@ -175,7 +174,7 @@ void ring_load(ring *g, int place, system_range systems) {
 }
 
 static void finish_fetching(ring *g) {
-    CU(cuStreamSynchronize, g->fetch_stream);
+    device_wait(g->fetch_stream);
     g->fetch_seconds += stopwatch_read(&g->fetch_watch);
 }
 
