@@ -18,6 +18,10 @@ Test(bench, varies_a_start_value_and_says_so) {
     static const char *const CASES[][2] = {
         {"$EXAMPLES/hydrogen.yaml --t1 1e-3", "varies T(0) from 990 to 1100"},
         {"$EXAMPLES/hydrogen.yaml --at 1e-5,1e-4 --set T=1500", "varies T(0) from 1350 to 1500"},
+        {"$EXAMPLES/hydrogen.yaml --t1 1e-4 --isothermal --fuel H2 --oxidizer O2 --set T=1300 "
+         "--columns X_OH",
+         "varies T(0) from 1170 to 1300"},
+        {"$EXAMPLES/neuron.ode --columns 'count(v>0)' --after 10", "varies v(0) from -58.5 to -65"},
         {"flame --set delta=0.1", "varies y(0) from 0.09 to 0.1"},
         {"forced-mild --steps 10 --measure", "varies t1 from 0.5 to 0.55"},
     };
