@@ -43,7 +43,7 @@ add_custom_target(tests DEPENDS birk-tests races-solvers birk birk_shared)
 
 if(TARGET standin-cuda)
   add_executable(standin-tests EXCLUDE_FROM_ALL standin/standin_test.c standin/standin_teams_test.c
-    standin/device_arrays_test.c)
+    standin/device_arrays_test.c standin/images_test.c)
   target_link_libraries(standin-tests PRIVATE test-support birk_objects standin-cuda)
   add_dependencies(tests standin-tests)
 endif()

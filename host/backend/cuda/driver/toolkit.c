@@ -41,7 +41,8 @@ static toolkit toolkits[GENERATIONS];
 static bool loaded[GENERATIONS][LIBRARY_COUNT];
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
-bool generation_suits(int generation, int capability) {
+/* Whether code that this generation built can run on such a device under the driver in use. */
+static bool generation_suits(int generation, int capability) {
     return (!driver_version() || driver_version() >= 1000 * generation) &&
            (generation == OLDEST || capability >= FIRST_CAPABILITY_OF_13);
 }

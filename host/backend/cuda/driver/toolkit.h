@@ -36,9 +36,6 @@ typedef enum { LIBRARY_NVRTC, LIBRARY_CUBLAS, LIBRARY_CUSOLVER, LIBRARY_COUNT } 
  * Fails with what was tried. */
 const toolkit *toolkit_for(toolkit_library which, int capability);
 
-/* Whether code that this generation built can run on such a device under the driver in use. */
-bool generation_suits(int generation, int capability);
-
 void check_library(int status, const char *name);
 #define LIBRARY(tools, name, ...) check_library((int)(tools)->name(__VA_ARGS__), #name)
 

@@ -200,7 +200,7 @@ static void set_up(void *context) {
 
 /* The module holds the runtime and the code of the toolkit that built it. */
 static const thrust_calls *thrust_for(arena *memory, const device *d) {
-    void *module = generation_suits(CUDA_VERSION / 1000, d->capability)
+    void *module = thrust_module_runs(d->capability, driver_version())
                        ? module_open(memory, "birk-thrust.so")
                        : NULL;
     return module ? library_symbol(module, "birk_thrust") : NULL;
