@@ -49,6 +49,10 @@ include(cmake/Modules.cmake)
 file(GLOB_RECURSE cli_sources CONFIGURE_DEPENDS host/cli/*.c)
 list(FILTER cli_sources EXCLUDE REGEX "_module\\.c$")
 add_executable(birk ${cli_sources})
+# The assembler includes these, which the compiler's list of dependencies does not show.
+set(reported rober.ode pollu.ode hydrogen.yaml)
+list(TRANSFORM reported PREPEND ${PROJECT_SOURCE_DIR}/examples/)
+set_property(SOURCE host/cli/report.c PROPERTY OBJECT_DEPENDS ${reported})
 target_link_libraries(birk PRIVATE birk_static)
 
 include(cmake/Install.cmake)

@@ -153,7 +153,10 @@ static verdict judge(const invocation *call, const trial *t, const path *on, boo
     if (code == BIRK_CANCELLED) require(code);
     const bool skipped = (may_skip && is_absent(birk_error_message())) ||
                          strstr(birk_error_message(), "needs sm_70");
-    printf("%s: %s\n", skipped ? "skipped" : "FAILED", birk_error_message());
+    if (skipped && !is_news(birk_error_message()))
+        puts("skipped");
+    else
+        printf("%s: %s\n", skipped ? "skipped" : "FAILED", birk_error_message());
     return skipped ? SKIPPED : FAILED;
 }
 
