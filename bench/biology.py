@@ -14,7 +14,8 @@ from xml.etree import ElementTree
 import birk
 import numpy as np
 import roadrunner
-from race import Run, Values, best_times, fastest, print_heading, print_row, race, use_one_core
+from leads import print_heading, print_row, race
+from race import Run, Values, best_times, fastest, use_one_core
 
 SYSTEMS, TIMES, ERROR, FEWEST_SPECIES = 32, 101, 1e-5, 30
 

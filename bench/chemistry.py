@@ -9,17 +9,8 @@ from typing import Any
 import birk
 import cantera as ct
 import numpy as np
-from race import (
-    Contender,
-    Run,
-    Values,
-    best_times,
-    fastest,
-    print_heading,
-    print_row,
-    race,
-    use_one_core,
-)
+from leads import print_heading, print_row, race
+from race import Contender, Run, Values, best_times, fastest, use_one_core
 
 AIR, RISE, FLOW_STEP, ERROR = "O2:1,N2:3.76", 400, 1e-6, 1e-4
 MOST_STEPS = 3000

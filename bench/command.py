@@ -1,4 +1,7 @@
-"""The whole command: start-up, memory, output, threads, calls and large inputs."""
+"""The whole command: start-up, memory, output, threads, calls and large inputs.
+
+What may use several threads is timed by the wall clock.
+"""
 
 import os
 import subprocess
@@ -6,12 +9,14 @@ import tempfile
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from time import perf_counter
 
 import birk
 import cantera
 import numpy as np
 from birk._native import FOLDER
-from problems import Problem, Run, best_times, example, markdown, seconds
+from problems import Problem, example, markdown
+from race import best_times, seconds
 
 Row = list[str]
 
@@ -20,8 +25,9 @@ def command(words: str, cache: str | None = None) -> tuple[float, float]:
     """Seconds, and megabytes at the peak."""
     environment = os.environ | ({"BIRK_CACHE_DIR": cache} if cache else {})
     line = ["/usr/bin/time", "-f", "%M", "-o", "peak", str(FOLDER / "birk"), *words.split()]
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    taken = seconds(lambda: subprocess.check_call(line, env=environment, **quiet))  # type: ignore[arg-type]
+    quiet = subprocess.DEVNULL
+    run = partial(subprocess.check_call, line, env=environment, stdout=quiet, stderr=quiet)
+    taken = seconds(run, perf_counter)
     return taken, float(Path("peak").read_text()) / 1024
 
 
@@ -72,7 +78,9 @@ def calls() -> Iterator[Row]:
     yield ["One more call on a prepared solver, one system", f"{from_c('short') * 1e6:.1f} us"]
     mu = np.logspace(1, 5, 100_000)
     sweep = partial(birk.sweep, "kaps", {"mu": mu}, backend="cpu")
-    pairs = [(from_c("sweep"), min(seconds(sweep) for _ in range(7))) for _ in range(5)]
+    pairs = [
+        (from_c("sweep"), min(seconds(sweep, perf_counter) for _ in range(7))) for _ in range(5)
+    ]
     in_c, in_python = np.min(pairs, axis=0)
     yield ["A Python sweep of 100,000 systems", f"{in_python / in_c:.2f} x the same in C"]
 
@@ -81,10 +89,10 @@ def threads() -> Iterator[Row]:
     ends = {"equal costs": np.full(4000, 2.0), "costs that differ 100-fold": np.full(4000, 0.5)}
     ends["costs that differ 100-fold"][-200:] = 20
     for label, t1 in ends.items():
-        solvers = {str(n): birk.Solver(example("vdpol"), backend="cpu", threads=n) for n in (1, 2)}
-        runs = {n: Run(lambda s=s, t1=t1: s.solve(t1=t1)["y1"], 1) for n, s in solvers.items()}  # type: ignore[misc]
-        times = best_times(runs, 15)
-        yield [f"Two threads, {label}", f"{times['1'] / times['2']:.2f} x one"]
+        solvers = {n: birk.Solver(example("vdpol"), backend="cpu", threads=n) for n in (1, 2)}
+        runs = {n: partial(solver.solve, t1=t1) for n, solver in solvers.items()}
+        times = best_times(runs, 15, perf_counter)
+        yield [f"Two threads, {label}", f"{times[1] / times[2]:.2f} x one"]
 
 
 def growth() -> Iterator[Row]:

@@ -7,13 +7,14 @@ the same run.
 
 import os
 import re
-import resource
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 
 from birk._native import FOLDER
 from problems import example, markdown
+from race import best_times, with_children
 from standin import on_standin, skip_without_standin
 
 ROUNDS = 5
@@ -34,19 +35,16 @@ def sweep(command: Path, systems: float, options: str, settings: dict[str, objec
     return on_standin([command, *words.split(), *options.split()], POSE | settings, (0, 3)).stderr
 
 
-def processor_seconds(command: Path, systems: float, output: str) -> float:
-    before = resource.getrusage(resource.RUSAGE_CHILDREN)
-    sweep(command, systems, f"-o {output}", {})
-    after = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-
-
 def host_costs(commands: list[Path], output: str, systems: float) -> list[float]:
     """Nanoseconds a system for each command, from the best of alternating rounds."""
-    runs = [(command, count) for command in commands for count in (systems / 4, systems)]
-    rounds = [[processor_seconds(*run, output) for run in runs] for _ in range(ROUNDS)]
-    best = [min(times) for times in zip(*rounds, strict=True)]
-    return [(b - a) / (0.75 * systems) * 1e9 for a, b in zip(best[::2], best[1::2], strict=True)]
+    few = systems / 4
+    runs = {
+        (command, count): partial(sweep, command, count, f"-o {output}", {})
+        for command in commands
+        for count in (few, systems)
+    }
+    best = best_times(runs, ROUNDS, with_children)
+    return [(best[one, systems] - best[one, few]) / (systems - few) * 1e9 for one in commands]
 
 
 def main() -> None:

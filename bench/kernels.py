@@ -8,8 +8,9 @@ import tempfile
 
 import numpy as np
 from command import from_c
-from problems import PROBLEMS, SYSTEMS, Problem, Run, best_times, markdown
+from problems import PROBLEMS, SYSTEMS, Problem, markdown
 from projection import CARDS, projected, rounded
+from race import best_times
 from standin import BIRK, Counts, count, describe_kernel, skip_without_standin
 
 RTOL = 1e-6
@@ -50,13 +51,9 @@ def on_cpu(problem: Problem, operations: float, peak: float) -> list[str]:
     solver, copies = problem.solver(RTOL), 8 * max(1, problem.copies // 8)
     mixed = problem.inputs(copies)
     alike = {name: np.repeat(values, copies) for name, values in problem.inputs().items()}
-    times = best_times(
-        {
-            "mixed": Run(lambda: solver.solve(mixed)["t"], SYSTEMS * copies),
-            "alike": Run(lambda: solver.solve(alike)["t"], SYSTEMS * copies),
-        }
-    )
-    share, busy = operations * peak / (times["mixed"] * 1e-6), times["alike"] / times["mixed"]
+    times = best_times({"mixed": lambda: solver.solve(mixed), "alike": lambda: solver.solve(alike)})
+    share = operations * peak * SYSTEMS * copies / times["mixed"]
+    busy = times["alike"] / times["mixed"]
     return [problem.name, f"{share:.0%}", f"{busy:.0%}"]
 
 

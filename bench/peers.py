@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 from birk._native import FOLDER
-from problems import OUT, ROOT, Array, Contender, Problem, Run
+from problems import OUT, ROOT, SYSTEMS, Array, Entrant, Problem
+from race import Run
 from scipy.integrate import solve_ivp
 
 DESOLVE = Path("/usr/lib/R/site-library/deSolve/libs/deSolve.so")
@@ -64,20 +65,20 @@ def compiled(source: str) -> ctypes.CDLL:
     return ctypes.CDLL(str(target))
 
 
-def native(problem: Problem, name: str) -> Contender:
+def native(problem: Problem, name: str) -> Entrant:
     driver = getattr(compiled(problem.source), f"peer_{name}")
 
-    def prepare(rtol: float, count: int) -> Run:
-        ends = np.empty((count, len(problem.start)))
+    def prepare(rtol: float, atol: float) -> Run:
+        ends = np.empty((SYSTEMS, len(problem.start)))
         inputs = problem.parameters.ctypes.data, problem.start.ctypes.data
         band = problem.band or len(problem.start)
-        batch = Batch(count, band, *inputs, problem.end, rtol, 1e-6 * rtol, ends.ctypes.data)
-        return Run(lambda: ends * np.nan if driver(ctypes.byref(batch)) else ends, count)
+        batch = Batch(SYSTEMS, band, *inputs, problem.end, rtol, atol, ends.ctypes.data)
+        return lambda: ends * np.nan if driver(ctypes.byref(batch)) else ends
 
-    return prepare
+    return Entrant(prepare, SYSTEMS)
 
 
-def scipy_radau(problem: Problem) -> Contender:
+def scipy_radau(problem: Problem) -> Entrant:
     library, n = compiled(problem.source), len(problem.start)
 
     def call(function: Any, shape: tuple[int, ...], t: float, y: Array, *more: int) -> Array:
@@ -85,7 +86,7 @@ def scipy_radau(problem: Problem) -> Contender:
         function(ctypes.c_double(t), y.ctypes, out.ctypes, *more)
         return out
 
-    def solve(parameters: Array, rtol: float) -> Array:
+    def solve(parameters: Array, rtol: float, atol: float) -> Array:
         library.peer_select(parameters.ctypes)
         run = solve_ivp(
             lambda t, y: call(library.peer_rhs, (n,), t, y),
@@ -93,13 +94,13 @@ def scipy_radau(problem: Problem) -> Contender:
             problem.start,
             "Radau",
             rtol=rtol,
-            atol=1e-6 * rtol,
+            atol=atol,
             jac=lambda t, y: call(library.peer_jacobian, (n, n), t, y, n, -1).T,
         )
         return np.asarray(run.y[:, -1] * (1 if run.success else np.nan))
 
     rows = problem.parameters[:SCIPY_SYSTEMS]
-    return lambda rtol, _: Run(lambda: np.array([solve(row, rtol) for row in rows]), len(rows))
+    return Entrant(lambda r, a: lambda: np.array([solve(row, r, a) for row in rows]), len(rows))
 
 
 def traced_program(source: str, name: str) -> Callable[..., list[Any]]:
@@ -119,7 +120,7 @@ def traced_program(source: str, name: str) -> Callable[..., list[Any]]:
     return program
 
 
-def diffrax_kvaerno(problem: Problem) -> Contender:
+def diffrax_kvaerno(problem: Problem) -> Entrant:
     """Kvaerno5, its highest-order stiff solver, under vmap and jit."""
     import diffrax
     import jax
@@ -127,9 +128,9 @@ def diffrax_kvaerno(problem: Problem) -> Contender:
     jax.config.update("jax_enable_x64", True)
     hoist, rhs = (traced_program(problem.source, name) for name in ("hoist", "rhs"))
 
-    def solve(parameters: Any, rtol: Any) -> Any:
+    def solve(parameters: Any, rtol: Any, atol: Any) -> Any:
         held = [*parameters, *hoist(0, None, list(parameters))]
-        control = diffrax.PIDController(rtol=rtol, atol=1e-6 * rtol, pcoeff=0.3, icoeff=0.4)
+        control = diffrax.PIDController(rtol=rtol, atol=atol, pcoeff=0.3, icoeff=0.4)
         term = diffrax.ODETerm(lambda t, y, _: jax.numpy.array(rhs(t, y, held)))
         arguments = term, diffrax.Kvaerno5(), 0.0, problem.end, None, jax.numpy.array(problem.start)
         run = diffrax.diffeqsolve(
@@ -137,12 +138,13 @@ def diffrax_kvaerno(problem: Problem) -> Contender:
         )
         return run.ys[-1]
 
-    batched = jax.jit(jax.vmap(solve, in_axes=(0, None)))
+    batched = jax.jit(jax.vmap(solve, in_axes=(0, None, None)))
     rows = problem.parameters[:DIFFRAX_SYSTEMS]
-    return lambda rtol, _: Run(lambda: np.asarray(batched(rows, rtol)), len(rows))
+    batched(rows, 1e-3, 1e-9)  # compiles
+    return Entrant(lambda r, a: lambda: np.asarray(batched(rows, r, a)), len(rows))
 
 
-PEERS: dict[str, Callable[[Problem], Contender]] = {
+PEERS: dict[str, Callable[[Problem], Entrant]] = {
     "RADAU5": lambda problem: native(problem, "radau5"),
     "LSODA": lambda problem: native(problem, "lsoda"),
     "CVODE": lambda problem: native(problem, "cvode"),

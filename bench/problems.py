@@ -1,15 +1,13 @@
-"""The benchmark's problems, and its method of comparing at equal achieved error.
+"""The benchmark's problems, and how their errors are measured.
 
 Each problem is 256 systems, with every parameter multiplied by its own 2^u, u uniform in [-1, 1].
-The error is the largest |y - ref| / (|ref| + 1e-6) at the end, with ref at rtol 1e-13. A solver's
-rtol is lowered by quarter decades, with atol = 1e-6 rtol, until its error is below the target.
+The error is the largest |y - ref| / (|ref| + 1e-6) at the end, with ref at rtol 1e-13. Every solver
+runs with atol = 1e-6 rtol.
 """
 
 from __future__ import annotations
 
 import ctypes
-import time
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -17,28 +15,17 @@ from typing import Any, NamedTuple
 
 import birk
 import numpy as np
+import race
 from birk._native import lib
-from numpy.typing import NDArray
+from race import Contender, Ladder, Run, Values, finalists
 
 ROOT = Path(__file__).resolve().parent.parent
 OUT = ROOT / "bench" / "out"
-SYSTEMS, FEW = 256, 16
-PATIENCE = 4.0  # seconds for the few, after which a solver is left out
+SYSTEMS, FLOOR = 256, 1e-6
+PATIENCE = 5.0  # seconds for a run, after which a solver is left out
 TARGETS = (1e-5, 1e-8)
 
-Array = NDArray[np.float64]
-
-
-class Run(NamedTuple):
-    solve: Callable[[], Array]  # returns the ends of the first systems
-    systems: int  # that one call solves
-
-    def microseconds(self) -> float:
-        return seconds(self.solve) / self.systems * 1e6
-
-
-# Prepares a run from rtol and the number of systems that are wanted.
-Contender = Callable[[float, int], Run]
+Array = Values
 
 
 @dataclass
@@ -69,7 +56,7 @@ class Problem:
         return np.asarray(np.array(centre) * 2.0**spread)
 
     def solver(self, rtol: float, **options: Any) -> birk.Solver:
-        settings: dict[str, Any] = {"backend": "cpu", "threads": 1, "atol": 1e-6 * rtol} | options
+        settings: dict[str, Any] = {"backend": "cpu", "threads": 1, "atol": FLOOR * rtol} | options
         return birk.Solver(self.model, rtol=rtol, t1=self.end, **settings)
 
     def inputs(self, copies: int = 1) -> dict[str, Array]:
@@ -85,7 +72,7 @@ class Problem:
 
     def error(self, ends: Array) -> float:
         reference = self.reference[: len(ends)]
-        return float(np.max(np.abs(ends - reference) / (np.abs(reference) + 1e-6)))
+        return float(np.max(np.abs(ends - reference) / (np.abs(reference) + FLOOR)))
 
 
 def example(name: str) -> str:
@@ -105,60 +92,45 @@ PROBLEMS = [
 ]
 
 
-def seconds(run: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    run()
-    return time.perf_counter() - start
+class Entrant(NamedTuple):
+    contender: Contender  # its runs return the ends of the first systems
+    systems: int  # that one run solves
+
+    def ladder(self, problem: Problem) -> Ladder:
+        return Ladder(self.contender, problem.error, atol_per_rtol=FLOOR)
 
 
-def birk_contender(problem: Problem, **options: Any) -> Contender:
+def birk_contender(problem: Problem, **options: Any) -> Entrant:
     """Enough copies of the systems are solved in one call to hide Python's own time."""
+    inputs = problem.inputs(problem.copies)
 
-    def prepare(rtol: float, count: int) -> Run:
-        solver = problem.solver(rtol, **options)
-        copies = problem.copies if count == SYSTEMS else max(1, problem.copies // 4)
-        inputs = problem.inputs(copies)
-        return Run(lambda: problem.ends(solver.solve(inputs))[:count], copies * SYSTEMS)
+    def prepare(rtol: float, atol: float) -> Run:
+        solver = problem.solver(rtol, atol=atol, **options)
+        solver.solve(problem.inputs())
+        return lambda: problem.ends(solver.solve(inputs))
 
-    return prepare
+    return Entrant(prepare, problem.copies * SYSTEMS)
 
 
 class Search:
-    """Finds, for each target, the loosest rtol that meets it.
+    """One solver's fastest run for each target, and the errors and microseconds on the way."""
 
-    A tolerance is first tried on a few systems: if they miss the target, all would.
-    """
-
-    def __init__(self, problem: Problem, contender: Contender, targets: Any = TARGETS) -> None:
-        self.found: dict[float, tuple[float, Run]] = {}
-        self.curve: list[tuple[float, float]] = []  # error and microseconds, on the few
-        left, quarter = list(targets), 8
-        problem.error(contender(1e-2, FEW).solve())  # compiles, and makes the reference
-        while left and quarter <= 52:
-            rtol = 10 ** (-quarter / 4)
-            few = contender(rtol, FEW)
-            before = time.perf_counter()
-            error = problem.error(few.solve())
-            self.curve.append((error, (time.perf_counter() - before) / few.systems * 1e6))
-            if time.perf_counter() - before > PATIENCE:
-                break
-            if error < left[0]:
-                run = contender(rtol, SYSTEMS)
-                error = problem.error(run.solve())
-                while left and error < left[0]:
-                    self.found[left.pop(0)] = rtol, run
-            # An error of k decades too much cannot be made up in k quarter decades.
-            far = left and np.isfinite(error) and error > 10 * left[0]
-            quarter += int(np.log10(error / left[0])) if far else 1
+    def __init__(self, problem: Problem, entrant: Entrant) -> None:
+        ladder, self.found = entrant.ladder(problem), {}
+        for target in TARGETS:
+            for trial in finalists([ladder], target, PATIENCE)[:1]:
+                self.found[target] = trial.rtol, (trial.prepare(), entrant.systems)
+        self.curve = curve(ladder, entrant.systems)
 
 
-def best_times(runs: dict[str, Run], rounds: int = 5) -> dict[str, float]:
-    """Microseconds a system: the best of alternating rounds. A slow run gets fewer of them."""
-    best = {name: run.microseconds() for name, run in runs.items()}
-    for name, run in [*runs.items()] * (rounds - 1):
-        if best[name] * run.systems < 5e5 or name == "RADAU5":
-            best[name] = min(best[name], run.microseconds())
-    return best
+def curve(ladder: Ladder, systems: int) -> list[tuple[float, float]]:
+    return [(t.error, t.seconds / systems * 1e6) for _, t in sorted(ladder.trials.items())]
+
+
+def best_times(runs: dict[str, tuple[Run, int]]) -> dict[str, float]:
+    """Microseconds a system, for the runs that a Search has found."""
+    times = race.best_times({name: run for name, (run, _) in runs.items()})
+    return {name: times[name] / systems * 1e6 for name, (_, systems) in runs.items()}
 
 
 def markdown(rows: list[list[str]]) -> str:

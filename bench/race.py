@@ -1,9 +1,15 @@
-"""Times solvers on one core, each at its fastest tolerances that reach an error."""
+"""The benchmarks' timing, and their search for the fastest tolerances that reach an error.
+
+Times are the processor's, so that other work on the machine adds little to them. A compiler runs
+in a process of its own, and is not counted.
+"""
 
 import os
+import resource
 import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from unittest.mock import patch
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,94 +17,130 @@ from numpy.typing import NDArray
 Values = NDArray[np.float64]
 Run = Callable[[], Values]
 Contender = Callable[[float, float], Run]  # prepares a run from rtol and atol
-Excess = Callable[[Values], float]  # the largest error over what is allowed
-LOOSEST, TIGHTEST = 6, 44  # quarter decades of rtol
+Error = Callable[[Values], float]
+Clock = Callable[[], float]
+Key = TypeVar("Key")
+
+LOOSEST, TIGHTEST = 4, 52  # quarter decades of rtol
+SHORTEST_TURN, LONGEST_TURNS = 0.02, 5.0  # seconds
+FINALISTS, NOISE = 3, 1.3  # NOISE is the factor by which a single timing may be off
 
 
 def use_one_core() -> None:
     os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def timed(run: Run) -> tuple[float, Values]:
-    start = time.perf_counter()
-    values = run()
-    return time.perf_counter() - start, values
+def with_children() -> float:
+    """A clock that also counts the processes that have ended."""
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
-def loosest(
-    contender: Contender, atol: float, excess: Excess, limit: float
-) -> tuple[float, Run] | None:
-    """Gives up once a run takes over `limit` seconds, or two decades of rtol gain nothing."""
-    quarter, least, gained = LOOSEST, np.inf, LOOSEST
-    while quarter <= TIGHTEST:
-        run = contender(10 ** (-quarter / 4), atol)
-        try:
-            seconds, values = timed(run)
-            too_much = excess(values)
-        except RuntimeError:
-            seconds, too_much = 0, np.nan
-        if too_much <= 1:
-            return seconds, run
-        if not too_much > 0.5 * least:
-            least, gained = np.fmin(least, too_much), quarter
-        if seconds > limit or (too_much < 1e3 and quarter > gained + 8):
-            break
-        # An error of k decades too much is not made up in k quarter decades.
-        quarter += 1 + (int(np.log10(too_much)) if np.isfinite(too_much) else 1)
-    return None
+def seconds(run: Callable[[], object], clock: Clock = time.process_time) -> float:
+    start = clock()
+    run()
+    return clock() - start
 
 
-def fastest(ways: Iterable[Contender], atols: Sequence[float], excess: Excess) -> Run | None:
-    """Tight atols go first, as they are the likeliest to set a limit for the others."""
-    best: tuple[float, Run] | None = None
-    for contender in ways:
-        for atol in sorted(atols):
-            found = loosest(contender, atol, excess, 1.3 * best[0] if best else np.inf)
-            if found and (not best or found[0] < best[0]):
-                best = found
-    return best[1] if best else None
+def best_times(
+    runs: Mapping[Key, Callable[[], object] | None],
+    rounds: int = 5,
+    clock: Clock = time.process_time,
+) -> dict[Key, float]:
+    """The least seconds of one call, over alternating rounds; NaN without a run.
+
+    A short run is repeated within its turn, and a slow one gets fewer turns.
+    """
+    taken: dict[Key, list[float]] = {name: [] for name in runs}
+    for name, run in [*runs.items()] * rounds:
+        if run and sum(taken[name]) < LONGEST_TURNS:
+            end = clock() + SHORTEST_TURN
+            while clock() < end:
+                taken[name].append(seconds(run, clock))
+    return {name: min(times, default=np.nan) for name, times in taken.items()}
 
 
-def best_times(runs: Mapping[str, Run | None], rounds: int = 5) -> dict[str, float]:
-    """The least seconds of alternating rounds; NaN without a run."""
-    seconds = [{n: timed(r)[0] if r else np.nan for n, r in runs.items()} for _ in range(rounds)]
-    return {name: min(one[name] for one in seconds) for name in runs}
+class Trial(NamedTuple):
+    contender: Contender
+    rtol: float
+    atol: float
+    error: float  # NaN if the solver failed
+    seconds: float
+
+    def prepare(self) -> Run:
+        return self.contender(self.rtol, self.atol)
 
 
-OURS = ("cpu", "portable", "cpu, AVX2")
-AVX2 = "-mno-avx512f"
+@dataclass
+class Ladder:
+    """A solver at each quarter decade of rtol, with a fixed atol or one that follows rtol.
+
+    Where a solver changes its method with rtol, its error and its time may both drop at one rung.
+    So the search returns to the rungs that it has jumped, and goes on for `beyond` rungs after the
+    first that reaches the error.
+    """
+
+    contender: Contender
+    error: Error
+    atol: float = 0
+    atol_per_rtol: float = 0
+    beyond: int = 1
+    trials: dict[int, Trial] = field(default_factory=dict)
+
+    def trial(self, rung: int) -> Trial:
+        if rung not in self.trials:
+            rtol = 10 ** (-rung / 4)
+            atol = self.atol + self.atol_per_rtol * rtol
+            run, values = self.contender(rtol, atol), []
+            try:
+                taken = seconds(lambda: values.append(run()))
+                error = self.error(values[0])
+            except RuntimeError:
+                taken, error = 0, np.nan
+            self.trials[rung] = Trial(self.contender, rtol, atol, error, taken)
+        return self.trials[rung]
+
+    def first_within(self, target: float, limit: float) -> int | None:
+        """Gives up once a run takes over `limit` seconds, or three decades of rtol gain nothing."""
+        rung, least, gained = LOOSEST, np.inf, LOOSEST
+        while rung <= TIGHTEST:
+            trial = self.trial(rung)
+            excess = trial.error / target
+            if excess <= 1:
+                while rung > LOOSEST and self.trial(rung - 1).error <= target:
+                    rung -= 1
+                return rung
+            if not excess > 0.5 * least:
+                least, gained = np.fmin(least, excess), rung
+            # A run that goes astray can be slower than one at a tighter tolerance.
+            if trial.error < 100 * target and (trial.seconds > limit or rung > gained + 12):
+                break
+            if np.isfinite(excess) and trial.seconds > 5 * limit:
+                break
+            rung += 1 + (min(int(np.log10(excess)), 3) if np.isfinite(excess) else 1)
+        return None
+
+    def within(self, target: float, limit: float = np.inf) -> list[Trial]:
+        first = self.first_within(target, limit)
+        if first is None:
+            return []
+        for rung in range(first + 1, min(first + self.beyond, TIGHTEST) + 1):
+            if self.trial(rung).seconds > 2.5 * self.trial(first).seconds:
+                break
+        return [trial for trial in self.trials.values() if trial.error <= target]
 
 
-def on_backend(name: str, prepare: Callable[..., Run], rtol: float, atol: float) -> Run:
-    """One of OURS. Its first run is made here, as that may compile."""
-    with patch.dict(os.environ, {"BIRK_CFLAGS": AVX2} if "AVX2" in name else {}):
-        run = prepare(name.split(",")[0], rtol, atol)
-        run()
-    return run
+def finalists(ladders: Iterable[Ladder], target: float, limit: float = np.inf) -> list[Trial]:
+    """The trials that reach the error and may be the fastest, with the likeliest first."""
+    found: list[Trial] = []
+    for ladder in ladders:
+        found = sorted([*found, *ladder.within(target, limit)], key=lambda trial: trial.seconds)
+        limit = NOISE * found[0].seconds if found else limit
+    return [trial for trial in found[:FINALISTS] if trial.seconds <= limit]
 
 
-def race(ours: Callable[..., Run], atols: Sequence[float], excess: Excess) -> dict[str, Run | None]:
-    """portable has the bits of cpu and needs no compiler, so its search serves all of OURS."""
-    tolerances = {}
-
-    def noted(rtol: float, atol: float) -> Run:
-        run = on_backend("portable", ours, rtol, atol)
-        tolerances[run] = rtol, atol
-        return run
-
-    best = fastest([noted], atols, excess)
-    return {name: best and on_backend(name, ours, *tolerances[best]) for name in OURS}
-
-
-def print_heading(*labels: str, peer: str) -> None:
-    cells = *labels, peer, "cpu", f"x {peer}", "With AVX2", "portable / cpu"
-    print("| " + " | ".join(cells) + " |\n" + "| --- " * len(cells) + "|")
-
-
-def print_row(label: str, times: Mapping[str, float], systems: int) -> tuple[float, float]:
-    """The times are the peer's and then those of OURS. Returns cpu's two leads."""
-    peer, cpu, portable, narrow = times.values()
-    cells = [f"{float(f'{1e3 * t / systems:.3g}'):,g}" for t in (peer, cpu)]
-    cells += [f"{peer / cpu:.1f}", f"{peer / narrow:.1f}", f"{cpu / portable:.2f}"]
-    print(f"| {label} | {' | '.join(cells)} |", flush=True)
-    return peer / cpu, peer / narrow
+def fastest(ways: Iterable[Contender], atols: Sequence[float], excess: Error) -> Run | None:
+    """`excess` is the error over what is allowed. Tight atols go first, as they are the likeliest
+    to set a limit for the others."""
+    found = finalists((Ladder(way, excess, atol) for way in ways for atol in sorted(atols)), 1)
+    return found[0].prepare() if found else None
