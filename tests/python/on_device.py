@@ -200,6 +200,28 @@ def test_results_are_of_the_inputs_library_and_device(solver, kind, device, dtyp
     assert all_are_returned()
 
 
+@pytest.mark.parametrize("kind", [CupyArray, Tensor, OnlyInterface])
+@pytest.mark.parametrize("part", [np.s_[:, :2], np.s_[:, ::2]])
+def test_names_share_an_array(solver, kind, part):
+    given = kind(np.column_stack([RATES, [2] * 3, [2] * 3]), part=part)
+    filled, pair = kind(np.zeros((3, 2))), ("x", "d(x)/d(x(0))")
+    solver.solve(k=5, x=5)
+    solver.solve({("k", "x"): given}, out={pair: filled, "status": kind(np.full(3, 9))})
+    assert filled.get()[:, 0] / 2 == DECAYED and filled.get()[:, 1] == DECAYED
+    assert solver.solve(k=RATES)["x"] == DECAYED
+
+
+def test_a_2d_array_gives_results_of_its_library(solver):
+    result = solver.solve(CupyArray(np.array(RATES, "f4")[:, None]), states=CupyArray([2.0]))
+    assert result[["t", "x"]].get()[:, 1] / 2 == DECAYED
+    assert solver.solve(JaxArray(np.array(RATES)[:, None]))["x"] == DECAYED
+    with pytest.raises(birk.InputError, match=r"\(k\): .* not shape \(1, 3\); transpose"):
+        solver.solve(CupyArray([RATES]))
+    with pytest.raises(birk.InputError, match=r"\(x\(0\)\) is on the host"):
+        solver.solve(k=CupyArray(RATES), states=[2])
+    assert all_are_returned()
+
+
 def test_an_output_may_be_an_input(solver):
     x = CupyArray([1.0, 4.0])
     assert solver.solve(x=x, out={"x": x})["x"] is x

@@ -69,6 +69,7 @@ def test_a_solver_takes_them(solver, array):
     assert solver.solve(k=array(RATES), x=array(2))["x"] / 2 == DECAYED
     assert solver.solve({"k": array([1, 2, 3])})["x"] == DECAYED
     assert solver.solve(k=array([4.0, 4, 4]), at=array([[0.25], [0.5], [0.75]]))["x"] == DECAYED
+    assert solver.solve(array([[1], [2], [3]]), states=array([2]))["x"] / 2 == DECAYED
     assert len(solver.solve(k=array([]))["x"]) == 0
 
 

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ._dlpack import CPU, CUDA, CUDA_MANAGED, CUDA_PINNED, REFUSALS, ROCM_PINNED, Loan, device_of
 from ._libraries import is_immutable, own_device
+from ._names import Group
 from ._native import InputError
 
 #: A description of memory, in the terms of NumPy's array interface and of CUDA's.
@@ -114,10 +115,33 @@ def kind_of(about: Interface) -> type:
     return np.int64 if np.dtype(about["typestr"]).kind in "iu" else np.float64
 
 
+def _strides_of(about: Interface) -> tuple[int, ...]:
+    shape = about["shape"]
+    packed = (8 * math.prod(shape[k + 1 :]) for k in range(len(shape)))
+    return tuple(about.get("strides") or packed)
+
+
+def by_column(arrays: Mapping[str, Interface], to_write: bool = False) -> dict[str, Interface]:
+    """With the columns of each group under their own names. Results may have an axis of times."""
+    columns = {}
+    for key, about in arrays.items():
+        if not isinstance(key, Group):
+            columns[key] = about
+            continue
+        key.check(about["shape"], 2 + to_write)
+        *strides, pitch = _strides_of(about)
+        if to_write and not pitch and len(key.names) > 1 and all(about["shape"]):
+            raise InputError(f"out: the columns of {key} share their memory; give a copy")
+        address, is_read_only = about["data"]
+        rest = {**about, "shape": about["shape"][:-1], "strides": strides}
+        for k, name in enumerate(key.names):
+            columns[name] = rest | {"data": (address + k * pitch, is_read_only)}
+    return columns
+
+
 def column_of(name: str, about: Interface, kind: type, rows: int | None = None) -> Column:
     """An input, where a scalar serves all systems; or with `rows`, an output."""
-    shape, dtype = tuple(about["shape"]), np.dtype(about["typestr"])
-    strides = about.get("strides") or [8 * math.prod(shape[k + 1 :]) for k in range(len(shape))]
+    shape, strides, dtype = tuple(about["shape"]), _strides_of(about), np.dtype(about["typestr"])
     if about.get("mask") is not None:
         raise InputError(f"{name}: expected an array without a mask")
     if dtype != kind:
@@ -134,6 +158,6 @@ def column_of(name: str, about: Interface, kind: type, rows: int | None = None) 
     if rows and (len(shape) > 2 or not stride or (axes[1:] and axes[0][1] != length * stride)):
         raise InputError(
             f"{name}: expected one evenly spaced value for each row, not shape {shape} with "
-            f"strides {tuple(strides)}"
+            f"strides {strides}"
         )
     return Column(about["data"][0], stride)

@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ._arrays import Interface, check_writable, is_on_device, reading
+from ._arrays import Interface, by_column, check_writable, is_on_device, reading
 from ._dlpack import CUDA, Loan, device_of
 from ._libraries import filled, is_immutable, own_device, widened
+from ._names import Group
 from ._native import InputError
 from ._options import as_column
 
@@ -36,7 +37,7 @@ def input_on_device(name: str, values: Any, like: Any) -> Any:
     """A scalar of the host becomes an array of the same library as `like`."""
     if is_on_device(values):
         return widened(values)
-    if (column := as_column(name, values)).ndim:
+    if isinstance(name, Group) or (column := as_column(name, values)).ndim:
         raise InputError(f"{name} is on the host, and other arrays are on the device")
     return filled(like, name, (), np.float64, float(column))
 
@@ -64,7 +65,7 @@ def _borrow(name: str, values: Any, stream: int, loans: ExitStack, to_write: boo
 def borrowed(
     arrays: Mapping[str, Any], stream: int, loans: ExitStack, *, to_write: bool = False
 ) -> dict[str, Interface]:
-    """Their memory, which is ready once `stream` is, and valid until `loans` is closed."""
+    """Their columns, which are ready once `stream` is, and valid until `loans` is closed."""
     interfaces = {}
     for name, values in arrays.items():
         about = interfaces[name] = _borrow(name, values, stream, loans, to_write)
@@ -75,4 +76,4 @@ def borrowed(
         is_wide = about["typestr"].endswith("8")
         if is_wide and any(offset % 8 for offset in (address, *(about.get("strides") or ()))):
             raise InputError(f"{name} is not aligned to 8 bytes; give a copy of it")
-    return interfaces
+    return by_column(interfaces, to_write)

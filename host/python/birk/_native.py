@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import ctypes
+import importlib
 import os
 import re
 import signal
 import sys
 import threading
 import weakref
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from ctypes import POINTER, c_char_p, c_double, c_int, c_int64, c_size_t, c_ssize_t, c_void_p
 from pathlib import Path
 from types import FrameType
@@ -165,32 +165,46 @@ def take_text(function: Any, *arguments: Any) -> str:
     return text
 
 
-@contextmanager
-def interruptible(register: Callable[[Any, Any, None], None], handle: Handle) -> Iterator[None]:
-    """Let Ctrl-C cancel a run.
+# The functions of `signal` only wrap these, and look each handler up in an enum. That takes 8
+# microseconds a run.
+_signal = importlib.import_module("_signal")
+
+
+class Interrupts:
+    """Lets Ctrl-C cancel the runs of a solver or a sweep, one run at a time.
 
     ctypes would swallow an exception raised inside a callback. So whatever the SIGINT handler
     raises is caught, the run is cancelled, and it is raised again afterwards.
     """
-    handler = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(handler):
-        yield
-        return
-    raised: list[BaseException] = []
 
-    def catch(number: int, frame: FrameType | None) -> None:
+    def __init__(self, register: Callable[[Any, Any, None], None], handle: Handle) -> None:
+        raised: list[BaseException] = []
+        self._raised, self._register, self._handle = raised, register, handle
+        self._callback = Progress(lambda *_: len(raised))
+        self._is_watching = False
+
+    def during(self, run: Callable[..., object], *arguments: Any) -> None:
+        handler, raised = _signal.getsignal(signal.SIGINT), self._raised
+        watches = callable(handler) and threading.get_ident() == threading.main_thread().ident
+        if watches != self._is_watching:  # Any other run should not wait for the GIL.
+            self._register(self._handle, self._callback if watches else Progress(), None)
+            self._is_watching = watches
+        if not watches:
+            run(*arguments)
+            return
+
+        def catch(number: int, frame: FrameType | None) -> None:
+            try:
+                handler(number, frame)
+            except BaseException as error:
+                raised.append(error)
+
         try:
-            handler(number, frame)
-        except BaseException as error:
-            raised.append(error)
-
-    callback = Progress(lambda *_: len(raised))
-    signal.signal(signal.SIGINT, catch)
-    try:
-        register(handle, callback, None)
-        yield
-    finally:
-        register(handle, Progress(), None)
-        signal.signal(signal.SIGINT, handler)
-        if raised:
-            raise raised[0] from None
+            _signal.signal(signal.SIGINT, catch)
+            run(*arguments)
+        finally:
+            _signal.signal(signal.SIGINT, handler)
+            if raised:
+                first = raised[0]
+                raised.clear()
+                raise first from None

@@ -71,27 +71,40 @@ def make_options(options: Mapping[str, Any]) -> Handle:
     return handle
 
 
-def as_column(name: str, values: Any) -> NDArray[np.float64]:
+def as_doubles(name: str, values: Any) -> NDArray[np.float64]:
     """The values as aligned doubles; the caller's own memory if that is what they are."""
-    values = on_host(name, values)
+    if type(values) not in (np.ndarray, list):
+        values = on_host(name, values)
     try:
-        if np.iscomplexobj(values):
+        array = np.asarray(values)
+        if array.dtype.kind == "c":
             raise TypeError("they are complex")
-        column = np.require(values, np.float64, ["ALIGNED", "ENSUREARRAY"])
+        if array.dtype != np.float64:  # pandas has its own way with values that are missing.
+            array = np.asarray(values, np.float64)
+        return array if array.flags.aligned else array.copy()
     except (TypeError, ValueError) as error:
         raise InputError(f"{name}: the values are not real numbers: {error}") from None
+
+
+def as_column(name: str, values: Any) -> NDArray[np.float64]:
+    column = as_doubles(name, values)
     if column.ndim > 1:
         raise InputError(f"{name}: expected one value for each system, not shape {column.shape}")
     return column
 
 
+def is_table(values: Any) -> bool:
+    is_structured = getattr(getattr(values, "dtype", None), "names", None) is not None
+    return is_structured or hasattr(values, "keys") or is_solution_array(values)
+
+
 def table_columns(table: Any) -> dict[str, Any]:
     """The columns of a DataFrame, a mapping, a structured array or Cantera's SolutionArray."""
+    if not is_table(table):
+        raise InputError("params must be a DataFrame, a mapping or a structured array")
     if is_solution_array(table):
         return solution_columns(table)
     names = getattr(getattr(table, "dtype", None), "names", None)
-    if names is None and not hasattr(table, "keys"):
-        raise InputError("params must be a DataFrame, a mapping or a structured array")
     return {str(name): table[name] for name in (table.keys() if names is None else names)}
 
 

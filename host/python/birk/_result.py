@@ -14,6 +14,7 @@ from ._arrays import is_on_device
 from ._cantera import solution_array
 from ._libraries import stacked
 from ._native import InputError, lib
+from ._staged import StagedColumns
 
 if TYPE_CHECKING:
     import pandas
@@ -40,7 +41,7 @@ class Result(Mapping[str, NDArray[Any]]):
 
     def __init__(
         self,
-        columns: dict[str, NDArray[Any]],
+        columns: Mapping[str, NDArray[Any]],
         times: int,
         info: Mapping[str, str],
         grid: Sequence[tuple[str, int]] = (),
@@ -50,10 +51,19 @@ class Result(Mapping[str, NDArray[Any]]):
         self.info = dict(info)
         self._grid = list(grid)
 
-    def __getitem__(self, name: str) -> NDArray[Any]:
-        if name not in self._columns:
-            raise KeyError(f"no column {name!r}; {self._lack(name)}")
-        return self._columns[name]
+    def __getitem__(self, name: str | Sequence[str]) -> NDArray[Any]:
+        """A column; or for a list or tuple of names, a copy of their columns as [row, name]."""
+        if isinstance(name, str) or not isinstance(name, Sequence):
+            try:
+                return self._columns[name]
+            except KeyError:
+                raise KeyError(f"no column {name!r}; {self._lack(name)}") from None
+        columns = self._columns
+        block = columns.side_by_side(tuple(name)) if type(columns) is StagedColumns else None
+        return stacked([self[one] for one in name]) if block is None else block
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
 
     def _lack(self, name: object) -> str:
         for pattern, option in _OPTIONAL_COLUMNS.items():
@@ -83,9 +93,10 @@ class Result(Mapping[str, NDArray[Any]]):
         good = self[self._own("status")].reshape(-1)[:: self.times] < _FIRST_FAILURE
         return good if is_on_device(good) else np.asarray(good)
 
-    def by_time(self, name: str) -> NDArray[Any]:
-        """A view of a column as [system, time]."""
-        return self[name].reshape(-1, self.times)
+    def by_time(self, name: str | Sequence[str]) -> NDArray[Any]:
+        """A view of a column as [system, time]; or for several names, [system, time, name]."""
+        width = () if isinstance(name, str) else (len(name),)
+        return self[name].reshape(-1, self.times, *width)
 
     @property
     def sensitivity_axes(self) -> tuple[list[str], list[str]]:
@@ -100,14 +111,13 @@ class Result(Mapping[str, NDArray[Any]]):
     def sensitivities(self) -> NDArray[np.float64]:
         """A copy of all columns d(value)/d(parameter), as [system, time, value, parameter]."""
         values, parameters = self.sensitivity_axes
-        columns = [self[f"d({value})/d({name})"] for value in values for name in parameters]
-        array: NDArray[np.float64] = stacked(columns)
+        array = self[[f"d({value})/d({name})" for value in values for name in parameters]]
         return array.reshape(-1, self.times, len(values), len(parameters))
 
     def to_pandas(self) -> pandas.DataFrame:
         import pandas
 
-        return pandas.DataFrame(self._columns, copy=False)
+        return pandas.DataFrame(dict(self._columns), copy=False)
 
     def to_solution_array(self, gas: Any) -> Any:
         """A mechanism's rows as a SolutionArray of `gas`, with "t" and "status" as extras."""

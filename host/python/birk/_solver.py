@@ -7,18 +7,22 @@ import itertools
 import os
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ._arrays import Interface, column_of, is_on_device, kind_of, on_host, output_on_host
+from ._arrays import is_on_device, on_host, output_on_host
+from ._batch import PLAIN, Batch, Doubles, common_length
+from ._binding import Binding
 from ._device import borrowed, gpu_of, input_on_device, stream_for
+from ._host import HostRunner
 from ._libraries import can_make, filled
-from ._model import ModelLike, as_model
-from ._native import Handle, InputError, encode, interruptible, lib, take_text
-from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
+from ._model import Model, ModelLike, as_model
+from ._names import ByName, Group, Names
+from ._native import Handle, InputError, encode, lib, take_text
+from ._options import describe, is_table, make_options, pass_on_warnings, table_columns
 from ._result import Result
 from ._scipy import in_birks_names
 from ._sweep import Sweep, is_in_memory
@@ -34,13 +38,13 @@ def _solver_options() -> Iterator[str]:
             yield name.decode().replace("-", "_")
 
 
-Times = NDArray[np.float64]
-Arrays = Mapping[str, Any]
-Interfaces = Mapping[str, Interface]
+Out = Mapping[Any, Any]
+Values = tuple[Any, ...]
 _RECORD_OPTIONS = ("records", "keep", "decimal", "encoding")
+_KEYWORDS = ("at", "out", "records", "parameters", "states")
 
 
-def _as_times(at: Any) -> Times:
+def _as_times(at: Any) -> Doubles:
     at = on_host("at", at)
     try:
         times = np.ascontiguousarray(at, np.float64)
@@ -51,30 +55,23 @@ def _as_times(at: Any) -> Times:
     return times
 
 
-def _interfaces(arrays: Arrays) -> Interfaces:
-    return {name: values.__array_interface__ for name, values in arrays.items()}
+def _input_name(model: Model, name: str) -> str:
+    return take_text(lib.birk_model_input_name, model._handle, encode(name))
 
 
-def _columns(inputs: Arrays) -> Arrays:
-    return {name: as_column(name, values) for name, values in inputs.items()}
-
-
-def _count(inputs: Interfaces, at: Times | None) -> int:
-    lengths = {length for about in inputs.values() for length in about["shape"][:1]}
-    if len(lengths := lengths | (set() if at is None else {len(at)})) > 1:
-        raise InputError(f"the inputs have different lengths: {sorted(lengths)}")
-    return max(lengths, default=1)
-
-
-def _copied_into(out: Arrays, result: Result) -> Result:
-    for name, given in out.items():
+def _copied_into(out: Out, result: Result) -> Result:
+    names, arrays = Names(out), (*out.values(),)
+    views = [*map(output_on_host, names.keys, arrays)]
+    for key, values in names.paired(views).items():
+        if isinstance(key, Group):
+            key.check(values.shape, 3)
+    for name, values in ByName(names, views).items():
         if name not in result:
             raise InputError(f"out: the results have no column {name!r}")
-        values = output_on_host(name, given)
         if values.size != result[name].size:
             raise InputError(f"out: {name} is no array of {result[name].size} values")
         np.copyto(values, result[name].reshape(values.shape), "equiv")
-    return Result(dict(out), result.times, result.info)
+    return Result(ByName(names, arrays), result.times, result.info)
 
 
 class Solver:
@@ -99,6 +96,10 @@ class Solver:
             raise InputError(f"{min(others)} is an option of birk.sweep, not of a Solver")
         self._process = os.getpid()
         self._lock = threading.Lock()
+        self._keywords = {name for name in _KEYWORDS if self.model._free_name(name) == name}
+        self._groups = {"parameters": self.model.parameters, "states": self.model.states}
+        self._input_names = lru_cache(partial(Names, spell=partial(_input_name, self.model)))
+        self._output_names = lru_cache(Names)
         self._timed: dict[int, Solver] = {}
         self._placed: dict[int, Solver] = {}
         self._study: Sweep | None = None
@@ -115,7 +116,8 @@ class Solver:
             needs=self.model,
         )
         self.info = describe(self._handle)
-        self._kinds = self._output_kinds()
+        self._binding = Binding(self._handle)
+        self._on_host = HostRunner(self._binding)
 
     def __getstate__(self) -> dict[str, Any]:
         return {"model": self.model, "options": self.options}
@@ -123,65 +125,6 @@ class Solver:
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.model, self.options = state["model"], state["options"]
         self._prepare()
-
-    def _inputs(self, given: list[tuple[str, Any]]) -> dict[str, Any]:
-        inputs = {}
-        for name, values in given:
-            spelt = take_text(lib.birk_model_input_name, self.model._handle, encode(name))
-            if spelt in inputs:
-                raise InputError(f"{spelt} is given twice")
-            inputs[spelt] = values
-        return inputs
-
-    def _output_kinds(self) -> dict[str, type]:
-        kinds: dict[str, type] = {}
-        is_count = ctypes.c_int()
-        while name := lib.birk_solver_output(self._handle, len(kinds), ctypes.byref(is_count)):
-            kinds[name.decode()] = np.int64 if is_count else np.float64
-        return kinds
-
-    @contextmanager
-    def _bound(
-        self, inputs: Interfaces, outputs: Interfaces, rows: int, at: Times | None
-    ) -> Iterator[None]:
-        with self._lock, ExitStack() as undo:
-            if at is not None:
-                lib.birk_solver_bind_times(self._handle, at.ctypes.data)
-                undo.callback(lib.birk_solver_bind_times, self._handle, None)
-            binds = [
-                (lib.birk_solver_bind_input, n, column_of(n, v, np.float64))
-                for n, v in inputs.items()
-            ]
-            for name, about in outputs.items():
-                kind = self._kinds.get(name) or kind_of(about)
-                bind = (
-                    lib.birk_solver_bind_count if kind is np.int64 else lib.birk_solver_bind_output
-                )
-                binds.append((bind, name, column_of(name, about, kind, rows)))
-            for bind, name, column in binds:
-                bind(self._handle, encode(name), *column)
-                undo.callback(bind, self._handle, encode(name), None, 0)
-            with interruptible(lib.birk_solver_on_progress, self._handle):
-                yield
-
-    def _on_host(self, inputs: Arrays, out: Arrays | None, at: Times | None) -> Result:
-        count, times = _count(_interfaces(inputs), at), lib.birk_solver_times(self._handle)
-        if out:
-            outputs = {name: output_on_host(name, values) for name, values in out.items()}
-        else:
-            outputs = {name: np.empty(count * times, kind) for name, kind in self._kinds.items()}
-        with self._bound(_interfaces(inputs), _interfaces(outputs), count * times, at):
-            lib.birk_solver_run(self._handle, count)
-        if out:
-            return Result(dict(out), times, self.info)
-        system = "system"
-        while system in inputs or system in outputs:
-            system = f"_{system}"
-        given = {system: np.arange(count)} | {
-            n: np.broadcast_to(c, count) for n, c in inputs.items()
-        }
-        repeated = {name: np.repeat(c, times) if times > 1 else c for name, c in given.items()}
-        return Result({**repeated, **outputs}, times, self.info)
 
     def _beside(self, arrays: list[tuple[str, Any]]) -> Solver:
         """The solver for the GPU that holds the arrays, which it follows unless told otherwise."""
@@ -200,46 +143,61 @@ class Solver:
             self._placed[ordinal] = Solver(self.model, **options)
         return self._placed[ordinal]
 
-    def _on_device(self, inputs: Arrays, out: Arrays, like: Any) -> Result:
+    def _on_device(self, names: Names, values: Values, out: Out, like: Any) -> Result:
         """`like` is the pattern for the arrays that are missing."""
-        inputs = {name: input_on_device(name, values, like) for name, values in inputs.items()}
-        times = lib.birk_solver_times(self._handle)
-        status = next(name for name, kind in self._kinds.items() if kind is np.int64)
-        missing = [name for name in ([status] if out else self._kinds) if name not in out]
+        inputs = {key: input_on_device(key, one, like) for key, one in names.paired(values).items()}
+        kinds, times = self._binding.kinds, self._binding.times
+        status = next(name for name, kind in kinds.items() if kind is np.int64)
+        given = self._output_names((*out,)).places
+        missing = [name for name in ([status] if out else kinds) if name not in given]
+        wanted = self._output_names((*out, *missing))
         stream = stream_for([*inputs.values(), *out.values()])
         with ExitStack() as loans:
             read = borrowed(inputs, stream, loans)
-            count = _count(read, None)
-            made = {n: filled(like, n, (count * times,), self._kinds[n], 0) for n in missing}
-            outputs = {**out, **made}
-            written = borrowed(outputs, stream, loans, to_write=True)
-            with self._bound(read, written, count * times, None):
-                lib.birk_solver_run_on_device(self._handle, count, stream)
-        return Result(outputs, times, self.info)
+            count = common_length(n for about in read.values() for n in about["shape"][:1])
+            made = [filled(like, name, (count * times,), kinds[name], 0) for name in missing]
+            arrays = [*out.values(), *made]
+            written = borrowed(wanted.paired(arrays), stream, loans, to_write=True)
+            self._binding.run_in_place(count, read, written, stream=stream)
+        return Result(ByName(wanted, arrays), times, self.info)
 
-    def _solve(self, given: list[tuple[str, Any]], out: Arrays | None, at: Times | None) -> Result:
+    def _if_on_device(self, names: Names, values: Values, out: Out) -> Result | None:
         """A run stays on the GPU if its results can: in `out`, or in arrays that birk makes."""
-        inputs = self._inputs(given)
-        arrays = [(n, v) for n, v in [*inputs.items(), *(out or {}).items()] if is_on_device(v)]
-        like = next((values for _, values in arrays if can_make(values)), None)
-        stays = any(map(is_on_device, out.values())) if out else like is not None
-        if not stays or at is not None:
-            return self._on_host(_columns(inputs), out, at)
-        for name, values in (out or {}).items():
-            if not is_on_device(values):
-                raise InputError(f"out: {name} is on the host, and other arrays are on the device")
-        return self._beside(arrays)._on_device(inputs, out or {}, like)
+        outputs = self._output_names((*out,)).paired(out.values())
+        arrays = [*names.paired(values).items(), *outputs.items()]
+        arrays = [(key, one) for key, one in arrays if is_on_device(one)]
+        like = next((one for _, one in arrays if can_make(one)), None)
+        if not (any(map(is_on_device, out.values())) if out else like is not None):
+            return None
+        for key, one in outputs.items():
+            if not is_on_device(one):
+                raise InputError(f"out: {key} is on the host, and other arrays are on the device")
+        return self._beside(arrays)._on_device(names, values, out, like)
 
-    def _solve_at(self, given: list[tuple[str, Any]], out: Arrays | None, at: Times) -> Result:
+    def _solve(self, keys: Values, values: Values, out: Out | None, at: Doubles | None) -> Result:
+        names, types = self._input_names(keys), {*map(type, values)}
+        is_plain = types <= PLAIN and (not out or PLAIN.issuperset(map(type, out.values())))
+        if not is_plain and at is None:
+            result = self._if_on_device(names, values, out or {})
+            if result is not None:
+                return result
+        batch = Batch(names, values, types, None if at is None else len(at))
+        if out:
+            columns = self._on_host.fill(batch, at, self._output_names((*out,)), (*out.values(),))
+        else:
+            columns = self._on_host.run(batch, at)
+        return Result(columns, self._binding.times, self.info)
+
+    def _solve_at(self, keys: Values, values: Values, out: Out | None, at: Doubles) -> Result:
         """A solver is prepared for a number of times, so each number has its own."""
         width, last = at.shape[1], at[np.arange(len(at)), np.isfinite(at).sum(axis=1) - 1]
-        if "t1" not in self.options and not any(name == "t1" for name, _ in given):
-            given.append(("t1", last))
+        if "t1" not in self.options and "t1" not in self._input_names(keys).places:
+            keys, values = (*keys, "t1"), (*values, last)
         if width not in self._timed:
             stand_ins = np.full(width, self.options.get("t1", last[0]))
             options: dict[str, Any] = self.options | {"at": stand_ins}
             self._timed[width] = Solver(self.model, **options)
-        return self._timed[width]._solve(given, out, at)
+        return self._timed[width]._solve(keys, values, out, at)
 
     def _study_of(self, records: Any) -> Sweep:
         """The solver's own, or one for these records. Tables in memory share one kernel."""
@@ -255,48 +213,64 @@ class Solver:
             self._visiting = study
         return study
 
-    def _solve_records(
-        self, given: list[tuple[str, Any]], out: Arrays | None, records: Any
-    ) -> Result:
-        inputs = _columns(self._inputs(given))
-        count = _count(_interfaces(inputs), None)
-        axes = [(n, np.broadcast_to(v, count), k > 0) for k, (n, v) in enumerate(inputs.items())]
+    def _solve_records(self, keys: Values, values: Values, out: Out | None, records: Any) -> Result:
+        batch = Batch(self._input_names(keys), values, {*map(type, values)})
+        axes = [
+            (name, np.broadcast_to(column, batch.count), k > 0)
+            for k, (name, column) in enumerate(batch.columns().items())
+        ]
         with self._lock:
             result = self._study_of(records).run(axes)
         return _copied_into(out, result) if out else result
+
+    def _as_mapping(self, params: Any) -> Mapping[Any, Any]:
+        if isinstance(params, Mapping):
+            return params
+        if is_table(params):
+            return table_columns(params)
+        if isinstance(params, str | os.PathLike):
+            raise InputError("params must be a DataFrame, a mapping or an array; sweep reads files")
+        return {self._groups["parameters"]: params}
 
     def solve(self, params: Any = None, /, **inputs: Any) -> Result:
         """Solve one system for each row of the inputs.
 
         They come as a DataFrame, mapping or structured array, or as keywords: parameters, start
-        values, `t0`, `t1` and `first_step`. A scalar serves all systems. Arrays of doubles are
-        read in place, whatever their stride. With CuPy's or PyTorch's arrays on a GPU, the results
-        are such arrays too, and stay there. Any array with DLPack works, such as JAX's; the results
-        are then NumPy's.
+        values, `t0`, `t1` and `first_step`. A scalar serves all systems. In a mapping, a tuple of
+        names takes one array as [system, name], or as [name] for all systems. A plain array in
+        place of the mapping has all of `model.parameters` in that way.
 
-        Three more keywords work unless the model has taken their names. `out` maps the results that
-        are wanted to the arrays that they fill. `at` gives each system its own output times, as
-        [system, time], with NaN to fill up a shorter list; unless `t1` is given, a system ends at
-        the last of them. `records` takes the place of the solver's own records for this call.
+        With CuPy's or PyTorch's arrays on a GPU, the results are such arrays too, and stay there.
+        Any array with DLPack works, such as JAX's; the results are then NumPy's.
+
+        More keywords work unless the model has taken their names. `parameters` and `states` take an
+        array for all of `model.parameters` and `model.states`. `out` maps the results that are
+        wanted, or tuples of them, to the arrays that they fill. `at` gives each system its own
+        output times, as [system, time], with NaN to fill up a shorter list; unless `t1` is given, a
+        system ends at the last of them. `records` takes the place of the solver's own records for
+        this call.
         """
         if self._process != os.getpid():
             self._prepare()
-        at, out, records = (
-            inputs.pop(name) if name in inputs and not self._has_input(name) else None
-            for name in ("at", "out", "records")
-        )
-        given = [*({} if params is None else table_columns(params)).items(), *inputs.items()]
+        if type(params) is not dict:
+            params = {} if params is None else self._as_mapping(params)
+        keys, values = (*params,), (*params.values(),)
+        if not inputs and not self._study:
+            return self._solve(keys, values, None, None)
+        own = {name: inputs.pop(name) for name in self._keywords.intersection(inputs)}
+        for keyword, names in self._groups.items():
+            if own.get(keyword) is not None:
+                keys, values = (*keys, names), (*values, own[keyword])
+        keys, values = (*keys, *inputs), (*values, *inputs.values())
+        at, out, records = own.get("at"), own.get("out"), own.get("records")
         if self._study or records is not None:
             if at is not None:
                 raise InputError(
                     "at: records give each system its times; or give at= to the Solver"
                 )
-            return self._solve_records(given, out, records)
+            return self._solve_records(keys, values, out, records)
         if at is not None:
-            return self._solve_at(given, out, _as_times(at))
-        return self._solve(given, out, None)
-
-    def _has_input(self, name: str) -> bool:
-        return self.model._free_name(name) != name
+            return self._solve_at(keys, values, out, _as_times(at))
+        return self._solve(keys, values, out, None)
 
     __call__ = solve

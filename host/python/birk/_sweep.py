@@ -6,13 +6,14 @@ import ctypes
 import itertools
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ._model import Model, ModelLike, as_model
-from ._native import Handle, InputError, encode, interruptible, lib
+from ._native import Handle, InputError, Interrupts, encode, lib
 from ._options import as_column, describe, make_options, pass_on_warnings, table_columns
 from ._result import Result
 from ._scipy import in_birks_names
@@ -66,6 +67,7 @@ class Sweep:
             lib.birk_sweep_create, model._handle, settings, free=lib.birk_sweep_free, needs=model
         )
         self._solver = lib.birk_sweep_solver(self._handle)
+        self._interrupts = Interrupts(lib.birk_sweep_on_progress, self._handle)
 
     def prepare(self) -> dict[str, str]:
         """Read the table and compile, for many runs. Returns what `Result.info` will have."""
@@ -96,8 +98,7 @@ class Sweep:
         pointers = (ctypes.c_void_p * count.value)(
             *(start + 8 * k * rows.value for k in range(count.value))
         )
-        with interruptible(lib.birk_sweep_on_progress, self._handle):
-            lib.birk_sweep_collect(self._handle, pointers)
+        self._interrupts.during(lib.birk_sweep_collect, self._handle, pointers)
         columns = []
         for k, cells in enumerate(block):
             name = lib.birk_sweep_column(self._handle, k, ctypes.byref(kind)).decode()
@@ -121,8 +122,8 @@ class Sweep:
         return {system[0]: system[2]} | self._with_labels(columns, leading)
 
     def _summary(self) -> dict[str, Array]:
-        with interruptible(lib.birk_sweep_on_progress, self._handle):
-            table = Handle(lib.birk_sweep_summarise, self._handle, free=lib.birk_table_free)
+        summarise = partial(self._interrupts.during, lib.birk_sweep_summarise)
+        table = Handle(summarise, self._handle, free=lib.birk_table_free)
         size, kind, values = 8 * lib.birk_table_rows(table), ctypes.c_int(), ctypes.c_void_p()
         columns: list[Column] = []
         while name := lib.birk_table_column(
