@@ -209,6 +209,7 @@ typedef struct {
     int own_times;    /* they are attached */
     int may_retry;    /* a fallback kernel stands by */
     int retries_only; /* on the CPU: pass over all systems but those with STATUS_RETRY */
+    int replicas;     /* on the CPU: lanes for each system; see sensitivity/replicas.h */
 
     const double *numbers;
     const int *code; /* the programs' instruction groups */

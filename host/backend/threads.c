@@ -125,6 +125,7 @@ static void open_run(threaded *self, request *r) {
     consider_upgrade(self);
     equip_workers(self, &self->tiers[self->newest]);
     r->work.counters = self->counters;
+    r->work.replicas = 1;
     r->work.grain = (long long)fmin(1 + (double)r->work.count / (self->workers * CLAIMS_PER_THREAD),
                                     LARGEST_GRAIN);
 }

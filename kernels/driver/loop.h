@@ -56,7 +56,7 @@ KERNEL int refill_lanes(state *s) {
         write_results(s, ended);
         tally_ending(s);
         set(ended, &s->now.phase, splat(LANE_IDLE));
-        EACH_LANE (lane, ended) {
+        EACH_LANE (lane, first_replica_in(s, ended)) {
             if (LANE(s->now.status, lane) == STATUS_RETRY)
                 count_up(s, COUNTER_RETRIES, 1);
             else

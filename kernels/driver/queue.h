@@ -2,7 +2,7 @@
 #ifndef BIRK_KERNELS_DRIVER_QUEUE_H
 #define BIRK_KERNELS_DRIVER_QUEUE_H
 
-#include "state.h"
+#include "sensitivity/replicas.h"
 
 KERNEL void count_up(const state *s, long long counter, long long amount) {
     if (is_leader()) fetch_add(s->work->counters + counter, amount);
@@ -62,11 +62,13 @@ KERNEL long long take_system(state *s) {
 KERNEL void tally_ending(const state *s) { (void)s; }
 #endif
 
-/* Gives systems to as many of the idle lanes as there are any left. */
+/* Gives systems to as many of the idle lanes as there are any left. A system's replicas are
+ * idle together. */
 KERNEL mask take_systems(state *s, mask idle) {
     real taken = ZERO;
+    long long system = -1;
     EACH_LANE (lane, idle) {
-        long long system = take_system(s);
+        if (replica_of(s, lane) == 0) system = take_system(s);
         if (system < 0) break;
         LANE(taken, lane) = 1.0;
         LANE(s->now.system, lane) = (double)system;

@@ -52,12 +52,14 @@ KERNEL void write_end_sensitivities(state *s, mask who) {
     EACH_PARAMETER (p) {
         load_sensitivity(s, p);
         model_end_sensitivity(s, s->now.t, s->point, s->derivatives);
-        EACH_LANE (lane, who)
+        EACH_LANE (lane, who) {
+            const int first = ROW_START(ROW_END_SENSITIVITY) + parameter_of(s, p, lane);
             EACH_ROW (row, lane) {
                 EACH (k, END_SENSITIVITIES)
-                    put(s, ROW_START(ROW_END_SENSITIVITY) + k * SENSITIVITIES + (int)p, row,
+                    put(s, first + k * SENSITIVITIES, row,
                         LANE(unless_failed(s, s->derivatives[k]), lane));
             }
+        }
     }
 }
 
@@ -68,7 +70,7 @@ KERNEL void write_results(state *s, mask who) {
     who &= ~again;
     write_last_rows(s, who);
     if (RUN_SUMMARIES) model_run_summaries(s, s->now.t, s->y, s->run_summaries);
-    EACH_LANE (lane, who)
+    EACH_LANE (lane, first_replica_in(s, who))
         EACH_ROW (row, lane) write_outcome(s, lane, row);
     if (END_SENSITIVITIES) write_end_sensitivities(s, who);
 }

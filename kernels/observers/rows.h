@@ -50,9 +50,10 @@ KERNEL void write_row_sensitivities(state *s, mask who, real t, int is_passed) {
             load_present_sensitivity(s, p);
         model_row_sensitivity(s, t, s->point, s->derivatives);
         EACH_LANE (lane, who) {
+            const int first = ROW_START(ROW_SENSITIVITY) + parameter_of(s, p, lane);
+            const long long row = next_row(s, lane);
             EACH (k, ROW_SENSITIVITIES)
-                put(s, ROW_START(ROW_SENSITIVITY) + k * SENSITIVITIES + (int)p, next_row(s, lane),
-                    LANE(s->derivatives[k], lane));
+                put(s, first + k * SENSITIVITIES, row, LANE(s->derivatives[k], lane));
         }
     }
 }
@@ -63,7 +64,7 @@ KERNEL void write_row(state *s, mask who, real t, int is_passed) {
     if (ROW_SENSITIVITIES) write_row_sensitivities(s, who, t, is_passed);
     if (AUX || EXACT) model_observe(s, t, s->point, s->observed);
     const real error = EXACT ? op_sqrt(squared_error(s, s->point)) : ZERO;
-    EACH_LANE (lane, who) {
+    EACH_LANE (lane, first_replica_in(s, who)) {
         const long long row = next_row(s, lane);
         put_once(s, OUTPUT_TIME, row, LANE(t, lane));
         EACH (i, STATES) put(s, ROW_START(ROW_STATE) + i, row, LANE(s->point[i], lane));
@@ -80,7 +81,7 @@ KERNEL void write_present_row(state *s, mask who, real t) {
 
 /* Writes the next row of lanes that were never at its time. */
 KERNEL void write_unreached_row(state *s, mask who, real t) {
-    EACH_LANE (lane, who) {
+    EACH_LANE (lane, first_replica_in(s, who)) {
         const long long row = next_row(s, lane);
         put_once(s, OUTPUT_TIME, row, LANE(t, lane));
         put_once(s, OUTPUT_ERROR, row, LANE(NOT_A_NUMBER, lane));

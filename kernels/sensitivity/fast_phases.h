@@ -73,7 +73,7 @@ SHARED void move_instants(state *s, mask fast, mask leaving) {
     mask moved = leaving;
     find_flow(s);
     EACH_PARAMETER (p) moved |= fast & (best_move(s, p, FAST_GAIN) != 0.0);
-    if (!any(moved)) return;
+    if (!any(moved = in_any_replica(s, moved))) return;
     EACH_PARAMETER (p) {
         const real move = pick(leaving, -DELAY(p), pick(moved, best_move(s, p, 1.0), ZERO));
         move_instant(s, move != 0.0, p, s->rate, STATES, move);

@@ -120,7 +120,7 @@ KERNEL void open_jump(state *s, mask who, real theta) {
     find_crossings(s);
     EACH_PARAMETER (p) {
         const real delay = find_delay(s, p);
-        end_system(s, who & ~is_finite(delay), STATUS_NOT_DIFFERENTIABLE);
+        end_system(s, in_any_replica(s, who & ~is_finite(delay)), STATUS_NOT_DIFFERENTIABLE);
         move_instant(s, who, p, s->jump_rate, STATES, delay);
     }
     set_loose(s, ALL, loose);
@@ -128,8 +128,8 @@ KERNEL void open_jump(state *s, mask who, real theta) {
 
 KERNEL mask has_open_jump(state *s) {
     mask some = NONE;
-    EACH (p, SENSITIVITIES) some |= DELAY((long long)p) != 0.0;
-    return SENSITIVE ? team_any(some) : NONE;
+    EACH (p, VECTORS) some |= DELAY((long long)p) != 0.0;
+    return SENSITIVE ? in_any_replica(s, team_any(some)) : NONE;
 }
 
 /* With the new f in s->f0. Returns the lanes that had one. */
@@ -139,6 +139,12 @@ KERNEL mask close_jump(state *s, mask who) {
     return who;
 }
 
+/* Records count the cells of all parameters' vectors. Returns where a lane keeps one, or -1. */
+KERNEL int own_cell(const state *s, int cell, int lane) {
+    const int parameter = cell / SENSITIVITY_LENGTH, p = parameter / REPLICAS;
+    return parameter_of(s, p, lane) == parameter ? cell - (parameter - p) * SENSITIVITY_LENGTH : -1;
+}
+
 /* Applies a record that concerns the sensitivities. A dose whose time depends on a parameter stands
  * between two RECORD_MOVE_INSTANT, which open and close its jump. Returns the lanes with one. */
 KERNEL mask change_sensitivities(state *s, mask who, real action, real value) {
@@ -146,7 +152,8 @@ KERNEL mask change_sensitivities(state *s, mask who, real action, real value) {
     const real index = op_floor(action / (double)RECORD_KINDS),
                kind = action - index * (double)RECORD_KINDS;
     ONCE EACH_LANE (lane, who & (kind >= (double)RECORD_ADD_SENSITIVITY)) {
-        const long long cell = (long long)LANE(index, lane);
+        const int cell = own_cell(s, (int)LANE(index, lane), lane);
+        if (cell < 0) continue;
         LANE(s->sensitivities[cell], lane) = LANE(
             pick(kind == (double)RECORD_ADD_SENSITIVITY, s->sensitivities[cell] + value, value),
             lane);
@@ -157,7 +164,7 @@ KERNEL mask change_sensitivities(state *s, mask who, real action, real value) {
     model_rhs(s, s->now.t, s->y, s->trial_f);
     EACH_PARAMETER (p) {
         EACH (i, DIFFERENTIAL)
-            set(who & (index == (double)p), &SENSITIVITY(p)[i],
+            set(who & (index == parameters_of(s, p)), &SENSITIVITY(p)[i],
                 madd(s->trial_f[i], value, SENSITIVITY(p)[i]));
     }
     return who;

@@ -31,7 +31,7 @@ KERNEL mask any_is_driven_up(state *s, long long p, mask who) {
     return team_any(some);
 }
 
-SHARED void examine_risen(state *s, mask who, long long p) {
+SHARED mask examine_risen(state *s, mask who, long long p) {
     const solution v = sensitivities_by(s, p);
     name_suspects(s, v);
     EACH (i, STATES) s->rate[i] = end_slope(s, v.dense, i);
@@ -39,15 +39,16 @@ SHARED void examine_risen(state *s, mask who, long long p) {
         evaluate_end(s, p, 0, s->derivatives);
         asking = clear_those_with_sources(s, v, asking, s->derivatives, s->rate);
     }
-    run_again(s, v, any_is_driven_up(s, p, who));
+    return any_is_driven_up(s, p, who);
 }
 
 /* For lanes in which the vector has passed its error test. A component has sunk if it is within its
- * tolerance of 0, or if its relative error is far above rtol. */
-KERNEL void examine_sensitivity(state *s, mask who, long long p) {
+ * tolerance of 0, or if its relative error is far above rtol. Returns the lanes that need a rerun
+ * for the components in s->suspect. */
+KERNEL mask examine_sensitivity(state *s, mask who, long long p) {
     const solution v = sensitivities_by(s, p);
     mask risen = NONE;
-    if (!any(who)) return;
+    if (!any(who)) return NONE;
     EACH (i, STATES) {
         const real end = end_of(s, v, i), size = size_over_step(v.y[i], end),
                    least = smaller(magnitude(v.y[i]), size),
@@ -56,7 +57,7 @@ KERNEL void examine_sensitivity(state *s, mask who, long long p) {
         note_minimum(v, who & sunk, i, least + tolerance);
         risen |= has_risen(v, i, end);
     }
-    if (any(who &= team_any(risen))) examine_risen(s, who, p);
+    return any(who &= team_any(risen)) ? examine_risen(s, who, p) : NONE;
 }
 
 /* What has risen between two steps has jumped, and owes nothing to its minimum. */
@@ -77,6 +78,7 @@ KERNEL void fire_sensitivities(state *s, mask who) {
         load_sensitivity(s, p);
         model_fire_sensitivity(s, s->now.t, s->point, s->derivatives);
         examine_firing(s, v, who, s->derivatives);
+        end_replicas_together(s);
         copy_where(who, v.y, s->derivatives, SENSITIVITY_START(OF_INSTANT));
     }
 }

@@ -31,16 +31,19 @@ KERNEL real marked_if_undefined(real partial, mask who) {
     return pick(is_finite(partial), partial, pick(who, splat(UNDEFINED_PARTIAL), ZERO));
 }
 
-/* At s->point, for the stages from `first` up to `last`, and with no direction to choose a side of
- * a kink. Returns the lanes with undefined ones. */
-SHARED mask evaluate_partials(state *s, mask who, real t, int first, int last) {
+/* At s->point, for one stage, and with no direction to choose a side of a kink. Returns the lanes
+ * with undefined ones. */
+SHARED mask evaluate_partials(state *s, mask who, real t, int stage) {
+    const vec values = s->new_partials, first = s->partials + stage;
+    const long long stages = FIRST->stages;
+    const int count = PARTIALS;
     mask undefined = NONE;
     EACH (k, SENSITIVITY_LENGTH) s->point[STATES + k] = ZERO;
-    model_partials(s, t, s->point, s->new_partials);
-    EACH (entry, PARTIALS) {
-        const real value = marked_if_undefined(s->new_partials[entry], who);
-        ROLLED for (int j = first; j <= last; j++) PARTIAL(entry, j) = value;
-        undefined |= ~is_finite(s->new_partials[entry]);
+    model_partials(s, t, s->point, values);
+    EACH (entry, count) {
+        const real value = values[entry];
+        first[entry * stages] = marked_if_undefined(value, who);
+        undefined |= ~is_finite(value);
     }
     return who & team_any(undefined);
 }
@@ -57,7 +60,7 @@ KERNEL mask partials_at_stages(state *s, mask who) {
     ROLLED for (int j = 0; j < FIRST->stages; j++) {
         const real t = go_to_stage(s, FIRST, j);
         EACH (i, STATES) s->point[i] = within_step(s, i, s->point[i]);
-        undefined |= evaluate_partials(s, who, t, j, j);
+        undefined |= evaluate_partials(s, who, t, j);
     }
     EACH (i, SENSITIVITY_ROWS)
         s->persistence[i] =
@@ -70,7 +73,10 @@ KERNEL mask partials_at_stages(state *s, mask who) {
 KERNEL mask partials_at_present(state *s, mask who) {
     load_state(s);
     EACH (i, SENSITIVITY_ROWS) s->persistence[i] = ZERO;
-    return evaluate_partials(s, who, s->now.t, 0, FIRST->stages - 1);
+    const mask undefined = evaluate_partials(s, who, s->now.t, 0);
+    EACH (entry, PARTIALS)
+        ROLLED for (int j = 1; j < FIRST->stages; j++) PARTIAL(entry, j) = PARTIAL(entry, 0);
+    return undefined;
 }
 
 /* Adds a row times x, for all stages. x has each of them, or else one value for all, which is
@@ -133,7 +139,7 @@ KERNEL real last_increment(state *s, int i) { return s->z[(i + 1) * FIRST->stage
 /* What the terms of row i would each add to S_i over the attempt. S_i is no surer than they are,
  * even where they cancel. A stiff component's error soon decays, so s->persistence, which is
  * 1 / (1 + |h df_i/dy_i|), discounts both the terms and the sum. */
-KERNEL real inflow(state *s, int i) {
+INLINED real inflow(state *s, int i) {
     real sum = ZERO;
     EACH_ENTRY (entry, i) {
         const int j = PARTIAL_COLUMNS[entry];
@@ -146,7 +152,7 @@ KERNEL real inflow(state *s, int i) {
 /* A component's tolerance is rtol |S_i| plus a floor. It inherits the states' errors, and so need
  * not be surer than a part of what those cause: `reach` is the largest relative change of any state
  * for a unit of p. */
-KERNEL void weigh_sensitivity(state *s, mask who, long long p) {
+INLINED void weigh_sensitivity(state *s, mask who, long long p) {
     const solution v = sensitivities_by(s, p);
     const real own = magnitude(PART_OF(p, OWN_VALUE)), delay = magnitude(DELAY(p)),
                noise = larger(v.noise, v.unit * SENSITIVITY_NOISE);
@@ -208,7 +214,7 @@ SHARED mask solve_sensitivity(state *s, const mask who, long long p) {
         BY_SCHEME(FIRST, form_sensitivity_residual(s));
         solve_newton_matrices(s, FIRST, FIRST->stages);
         BY_SCHEME(FIRST, correct_sensitivity(s, own.iterating, SENSITIVITY(p)));
-        if (round == 0) weigh_sensitivity(s, who, p);
+        if (round == 0) BY_SCHEME(FIRST, weigh_sensitivity(s, who, p));
         judge_iteration(s, &own, FIRST, weighted_square(s, s->correction_size), SENSITIVITY_GOAL);
     }
     return own.converged;

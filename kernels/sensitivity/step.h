@@ -18,32 +18,46 @@ KERNEL real sensitivity_error(state *s, mask watched, long long p) {
     return any(watched) ? larger(sensitivity_motion_error(s, watched, p), error) : error;
 }
 
+/* Of the lanes in which a vector asks for a rerun or has no derivative, that with the earliest
+ * parameter ends the system. */
+KERNEL void end_by_sensitivity(state *s, long long p, mask magnified, mask undefined) {
+    if (!any(magnified | undefined)) return;
+    const mask first = with_earliest_parameter(s, magnified | undefined, p);
+    run_again(s, sensitivities_by(s, p), first & magnified);
+    end_system(s, first & undefined, STATUS_NOT_DIFFERENTIABLE);
+    end_replicas_together(s);
+}
+
 /* Steps each vector in turn, and returns the largest squared error. That is not a number where
- * one cannot be stepped. */
+ * one cannot be stepped, and the later parameters then have no say. */
 KERNEL real sensitivities_error(state *s, mask trying) {
     if (!any(trying)) return ZERO;
     const extrapolation guess = extrapolate_from(s, s->now.sensitivity_h, s->now.sensitivity_moved);
     const mask undefined = partials_at_stages(s, trying), watched = classify_states(s, trying);
     const mask on_kink = rests_on_kink(s, trying);
     s->now.on_kink = (s->now.on_kink & ~trying) | on_kink;
-    mask who = trying;
+    mask who = trying, passing = trying;
     real worst = ZERO;
     EACH_PARAMETER (p) {
         BY_SCHEME(FIRST, guess_stages(s, FIRST, SENSITIVITY_DENSE(p), guess));
-        who = solve_on_branches(s, who, on_kink, p, 0);
-        const mask spoilt = uses_undefined(s, who & (undefined | on_kink), SENSITIVITY(p));
-        end_system(s, spoilt & (s->now.misses >= MOST_UNDEFINED), STATUS_NOT_DIFFERENTIABLE);
-        who &= ~spoilt;
-        BY_SCHEME(FIRST, form_dense_output(s, who, SENSITIVITY_DENSE(p)));
-        const real error = sensitivity_error(s, who & watched, p);
-        who &= is_finite(error);
+        mask solved = solve_on_branches(s, who, on_kink, p, 0);
+        const mask spoilt = uses_undefined(s, solved & (undefined | on_kink), SENSITIVITY(p));
+        solved &= ~spoilt;
+        BY_SCHEME(FIRST, form_dense_output(s, solved, SENSITIVITY_DENSE(p)));
+        const real error = sensitivity_error(s, solved & watched, p);
+        solved &= is_finite(error);
         worst = larger(error, worst);
-        examine_sensitivity(s, who & (worst <= 1.0) & (DELAY(p) == 0.0), p);
-        if (!any(who &= is_live(s))) break;
+        passing &= solved & (error <= 1.0);
+        passing &= ~in_earlier_replica(s, ~passing);
+        end_by_sensitivity(s, p, examine_sensitivity(s, passing & (DELAY(p) == 0.0), p),
+                           spoilt & ~in_earlier_replica(s, ~solved) &
+                               (s->now.misses >= MOST_UNDEFINED));
+        passing = ~in_any_replica(s, ~passing);
+        if (!any(who = ~in_any_replica(s, ~solved) & is_live(s))) break;
     }
     set(trying, &s->now.sensitivity_h, pick(who, s->step.h, ZERO));
     s->now.sensitivity_moved &= ~trying;
-    return pick(who, worst, NOT_A_NUMBER);
+    return pick(who, largest_in_replicas(s, worst), NOT_A_NUMBER);
 }
 
 INLINED void advance_sensitivities(state *s, mask who, real theta) {
@@ -97,8 +111,8 @@ KERNEL void initialise_sensitivities(state *s, mask who) {
         clear_stages(s);
         EACH (k, ALGEBRAIC) set(who, &SENSITIVITY(p)[DIFFERENTIAL + k], ZERO);
         const mask solved = solve_on_branches(s, who, on_kink, p, 1);
-        end_system(s, (who & ~solved) | uses_undefined(s, who & undefined, SENSITIVITY(p)),
-                   STATUS_NOT_DIFFERENTIABLE);
+        const mask spoilt = uses_undefined(s, who & undefined, SENSITIVITY(p));
+        end_system(s, in_any_replica(s, (who & ~solved) | spoilt), STATUS_NOT_DIFFERENTIABLE);
         EACH (k, ALGEBRAIC)
             set(who, &SENSITIVITY(p)[DIFFERENTIAL + k], last_increment(s, DIFFERENTIAL + k));
     }

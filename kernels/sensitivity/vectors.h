@@ -1,5 +1,5 @@
 /* Forward sensitivities S = dy/dp; see "Sensitivities" in docs/mathematics.md. Each parameter p has
- * a vector, whose layout is in layout.h.
+ * a vector, whose layout is in layout.h. A lane may keep only some of them; see replicas.h.
  *
  * step.h carries the vectors over a step, jumps.h over a switch, an event or a record, and
  * fast_phases.h through a late, fast change. */
@@ -7,8 +7,9 @@
 #define BIRK_KERNELS_SENSITIVITY_VECTORS_H
 
 #include "safeguards/solution.h"
+#include "sensitivity/replicas.h"
 
-#define EACH_PARAMETER(p) ROLLED for (long long p = 0; p < SENSITIVITIES; p++)
+#define EACH_PARAMETER(p) ROLLED for (long long p = 0, vectors = VECTORS; p < vectors; p++)
 #define SENSITIVITY(p) (s->sensitivities + (p)*SENSITIVITY_LENGTH)
 #define SENSITIVITY_SLOPE(p) (s->sensitivity_slopes + (p)*STATES)
 #define SENSITIVITY_DENSE(p) (s->sensitivity_dense + (p)*STATES * DEGREE)
@@ -38,7 +39,7 @@ KERNEL void start_sensitivities(state *s, mask who) {
     s->now.in_onset &= ~who;
     s->now.on_kink &= ~who;
     EACH_PARAMETER (p) {
-        ONCE s->inputs[INPUTS] = splat((double)p);
+        ONCE s->inputs[INPUTS] = parameters_of(s, p);
         model_start_sensitivity(s, ZERO, s->inputs, s->derivatives);
         copy_where(who, SENSITIVITY(p), s->derivatives, SENSITIVITY_LENGTH);
     }
