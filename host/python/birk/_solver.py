@@ -41,7 +41,7 @@ def _solver_options() -> Iterator[str]:
 Out = Mapping[Any, Any]
 Values = tuple[Any, ...]
 _RECORD_OPTIONS = ("records", "keep", "decimal", "encoding")
-_KEYWORDS = ("at", "out", "records", "parameters", "states")
+_KEYWORDS = frozenset({"at", "out", "records", "parameters", "states"})
 
 
 def _as_times(at: Any) -> Doubles:
@@ -96,8 +96,8 @@ class Solver:
             raise InputError(f"{min(others)} is an option of birk.sweep, not of a Solver")
         self._process = os.getpid()
         self._lock = threading.Lock()
-        self._keywords = {name for name in _KEYWORDS if self.model._free_name(name) == name}
         self._groups = {"parameters": self.model.parameters, "states": self.model.states}
+        self._keywords = _KEYWORDS - {n.lower() for names in self._groups.values() for n in names}
         self._input_names = lru_cache(partial(Names, spell=partial(_input_name, self.model)))
         self._output_names = lru_cache(Names)
         self._timed: dict[int, Solver] = {}
