@@ -133,6 +133,7 @@ bench: all $(VENV)/with-bench
 	$(PYTHON) bench/speed.py
 	$(PYTHON) bench/chemistry.py
 	$(if $(BIOMODELS),$(PYTHON) bench/biology.py $(BIOMODELS),@echo "Skipped: SBML, which needs BIOMODELS=FOLDER.")
+	$(PYTHON) bench/targets.py
 	$(PYTHON) bench/command.py
 	$(PYTHON) bench/records.py
 	$(PYTHON) bench/gradients.py

@@ -1,4 +1,5 @@
-"""biology.py FOLDER: the SBML models there of 30 species and more, beside libRoadRunner.
+"""biology.py FOLDER [NAME]...: the SBML models there of 30 species and more, beside libRoadRunner
+and beside CVODE on birk's generated code.
 
 A model runs to its last time in the table FOLDER/biomodels.csv (file,t,...), or else to 100.
 """
@@ -7,17 +8,18 @@ import csv
 import sys
 import tempfile
 from pathlib import Path
-from statistics import geometric_mean
 from typing import Any
 from xml.etree import ElementTree
 
 import birk
 import numpy as np
 import roadrunner
-from leads import print_heading, print_row, race
-from race import Run, Values, best_times, fastest, use_one_core
+from generated import Generated
+from leads import Choice, Contest, Row, print_leads, print_times, read_choice
+from race import Contender, Entrant, Run, Values, use_one_core
 
 SYSTEMS, TIMES, ERROR, FEWEST_SPECIES = 32, 101, 1e-5, 30
+PEERS = "libRoadRunner", "CVODE-sparse"
 
 
 def last_time(path: Path) -> float:
@@ -39,63 +41,80 @@ def draw_constants(model: birk.Model, text: str, peer: Any, end: float) -> dict[
     return {name: values[ok][:SYSTEMS] for name, values in inputs.items()}
 
 
-def compare(path: Path, text: str, peer: Any) -> tuple[float, float]:
-    end, species = last_time(path), peer.model.getFloatingSpeciesIds()
-    with tempfile.NamedTemporaryFile("w", suffix=".xml") as file:
-        file.write(text)
-        file.flush()
-        model = birk.Model(file.name)
-    inputs = draw_constants(model, text, peer, end)
-    names, columns = list(inputs), [f"amount({name})" for name in species]
+def by_roadrunner(peer: Any, inputs: dict[str, Values], end: float) -> Contender:
+    species, known = peer.model.getFloatingSpeciesIds(), peer.model.getGlobalParameterIds()
+    places = np.array([known.index(name) for name in inputs], np.int32)
+    rows = np.column_stack([*inputs.values()])
 
-    def ours(backend: str, rtol: float, atol: float) -> Run:
-        options: dict[str, Any] = {"at": f"lin:0:{end}:{TIMES}", "columns": columns, "threads": 1}
-        solver = birk.Solver(model, backend=backend, rtol=rtol, atol=atol or None, **options)
+    def system(row: Values) -> Values:
+        peer.resetAll()
+        peer.model.setGlobalParameterValues(places, row)
+        return np.array(peer.simulate(0, end, TIMES, species))
+
+    def prepare(rtol: float, atol: float) -> Run:
+        def run() -> Values:
+            peer.integrator.relative_tolerance, peer.integrator.absolute_tolerance = rtol, atol
+            return np.array([system(row) for row in rows])
+
+        return run
+
+    return prepare
+
+
+def compare(name: str, file: Path, peer: Any, end: float, choice: Choice) -> list[Row]:
+    model, at = birk.Model(file), np.linspace(0, end, TIMES)
+    inputs = draw_constants(model, file.read_text(), peer, end)
+    columns = [f"amount({species})" for species in peer.model.getFloatingSpeciesIds()]
+
+    def ours(atol: float, **options: Any) -> Run:
+        solver = birk.Solver(
+            model, at=at, t1=end, columns=columns, threads=1, atol=atol or None, **options
+        )
+        solver.solve({name: values[:1] for name, values in inputs.items()})
 
         def run() -> Values:
-            result = solver.solve(inputs, t1=np.full(SYSTEMS, end))
+            result = solver.solve(inputs)
             return np.stack([result.by_time(name) for name in columns], axis=-1)
 
         return run
 
-    def theirs(rtol: float, atol: float) -> Run:
-        def system(k: int) -> Values:
-            peer.resetAll()
-            peer.model.setGlobalParameterValues(places, np.array([inputs[n][k] for n in names]))
-            return np.array(peer.simulate(0, end, TIMES, species))
-
-        def run() -> Values:
-            peer.integrator.relative_tolerance, peer.integrator.absolute_tolerance = rtol, atol
-            return np.array([system(k) for k in range(SYSTEMS)])
-
-        return run
-
-    places = np.array([peer.model.getGlobalParameterIds().index(n) for n in names], np.int32)
-    wanted = ours("portable", 1e-11, 0)()
+    wanted = ours(0, backend="portable", rtol=1e-11)()
     peaks = abs(wanted).max(axis=1, keepdims=True)
-    allowed = ERROR * (peaks + 1e-9 * peaks.max())
-
-    def excess(values: Values) -> float:
-        return float(np.max(abs(values - wanted) / allowed))
-
+    sizes = peaks + 1e-9 * peaks.max()
     atols = [peaks.max() * share for share in (1e-6, 1e-8, 1e-10, 1e-12, 1e-15)]
-    runs = {"libRoadRunner": fastest([theirs], atols, excess)} | race(ours, [0, *atols], excess)
-    return print_row(f"{path.stem} | {len(species)}", best_times(runs), SYSTEMS)
+    entrants = choice.builds(ours, Entrant({}, len(wanted), [0, *atols]))
+    ways = {}
+    if "libRoadRunner" in choice.among(PEERS):
+        ways["libRoadRunner"] = by_roadrunner(peer, inputs, end)
+    if "CVODE-sparse" in choice.among(PEERS):
+        code = Generated(str(file), inputs, t1=end, columns=",".join(columns))
+        if not code.size("ALGEBRAIC"):
+            ways["CVODE-sparse"] = code.contender("cvode_sparse", at=at)
+    entrants |= {name: Entrant({"BDF": way}, len(wanted), atols) for name, way in ways.items()}
+    label = f"{name}, {len(columns)} species"
+    contest = Contest(label, entrants, lambda values: float(np.max(abs(values - wanted) / sizes)))
+    return [contest.row(error) for error in choice.errors]
 
 
 def main() -> None:
+    if len(sys.argv) < 2 or not Path(sys.argv[1]).is_dir():
+        raise SystemExit(__doc__)
+    paths = {path.stem: path for path in sorted(Path(sys.argv.pop(1)).glob("*.xml"))}
+    choice = read_choice(__doc__, [*paths, *PEERS], [ERROR])
     use_one_core()
     roadrunner.Logger.disableLogging()
-    print_heading("Model", "Species", peer="libRoadRunner")
-    leads = []
-    for path in sorted(Path(sys.argv[1]).glob("*.xml")):
+    rows = []
+    for name in choice.among(paths):
         # libRoadRunner can set a reaction's parameters only once they are global.
-        text = roadrunner.RoadRunner.getParamPromotedSBML(path.read_text())
+        text = roadrunner.RoadRunner.getParamPromotedSBML(paths[name].read_text())
         peer = roadrunner.RoadRunner(text)
-        if peer.model.getNumFloatingSpecies() >= FEWEST_SPECIES:
-            leads.append(compare(path, text, peer))
-    means = (geometric_mean(x for x in all_ if np.isfinite(x)) for all_ in np.transpose(leads))
-    print("\nGeometric mean: {:.1f}, and {:.1f} with AVX2".format(*means))
+        if peer.model.getNumFloatingSpecies() >= FEWEST_SPECIES or name in choice.words:
+            with tempfile.TemporaryDirectory() as folder:
+                file = Path(folder, paths[name].name)
+                file.write_text(text)
+                rows += compare(name, file, peer, last_time(paths[name]), choice)
+    print_times(rows)
+    print_leads("SBML", rows)
 
 
 if __name__ == "__main__":

@@ -1,138 +1,90 @@
-"""The other solvers, each with compiled right-hand sides and analytic Jacobians."""
-
-from __future__ import annotations
+"""The other solvers of the small problems. All but MICM get birk's f and analytic Jacobian."""
 
 import ctypes
-import importlib.util
-import re
-import subprocess
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from birk._native import FOLDER
-from problems import OUT, ROOT, SYSTEMS, Array, Entrant, Problem
-from race import Run
-from scipy.integrate import solve_ivp
+from generated import Generated, compiled
+from problems import SYSTEMS, Problem, entrant
+from race import Entrant, Values
 
-DESOLVE = Path("/usr/lib/R/site-library/deSolve/libs/deSolve.so")
 # These two are slow, so they get only the first systems. That can only lower their errors.
 SCIPY_SYSTEMS, DIFFRAX_SYSTEMS = 1, 32
 
+# Gives None for a problem that the solver cannot take.
+Peer = Callable[[Problem, Generated], Entrant | None]
 
-class Batch(ctypes.Structure):
-    _fields_ = (
-        ("count", ctypes.c_int),
-        ("band", ctypes.c_int),
-        ("parameters", ctypes.c_void_p),
-        ("y0", ctypes.c_void_p),
-        ("t1", ctypes.c_double),
-        ("rtol", ctypes.c_double),
-        ("atol", ctypes.c_double),
-        ("results", ctypes.c_void_p),
+
+def generate(problem: Problem) -> Generated:
+    columns = ",".join(problem.model.states)
+    return Generated(problem.source, problem.inputs(), t1=problem.end, columns=columns)
+
+
+def native(driver: str, *functions: str) -> Peer:
+    """The first function should be the likeliest to win, as it sets a limit for the others."""
+    return lambda problem, code: entrant(
+        {name: code.contender(driver, name, band=problem.band) for name in functions}, SYSTEMS
     )
 
 
-@cache
-def model_source(source: str) -> str:
-    return subprocess.check_output([FOLDER / "bench" / "model-source", source], text=True)
+def micm(problem: Problem, code: Generated) -> Entrant | None:
+    from micm import micm_entrant
+
+    return micm_entrant(problem, code)
 
 
-def sundials_libraries() -> list[Path]:
-    spec = importlib.util.find_spec("sksundae")
-    if spec is None or spec.origin is None:
-        raise SystemExit("scikit-sundae is missing; 'make bench' installs it")
-    folder = Path(spec.origin).parent.parent / "scikit_sundae.libs"
-    parts = "core cvode nvecserial sunmatrixdense sunmatrixband sunlinsoldense sunlinsolband"
-    return [next(folder.glob(f"libsundials_{part}-*")) for part in parts.split()]
+def scipy_radau(problem: Problem, code: Generated) -> Entrant:
+    from scipy.integrate import solve_ivp
 
+    library, n = compiled(code.source, "callbacks"), len(problem.start)
 
-@cache
-def compiled(source: str) -> ctypes.CDLL:
-    OUT.mkdir(exist_ok=True)
-    target = OUT / f"peers-{Path(source).stem}.so"
-    libraries = [DESOLVE, *sundials_libraries()]
-    paths = {f"-Wl,-rpath,{library.parent}" for library in libraries}
-    flags = ["-std=gnu11", "-O3", "-march=native", "-fno-math-errno", "-fPIC", "-shared", "-w"]
-    subprocess.run(
-        ["cc", *flags, "-o", target, "-xc", "-", "-xnone", *libraries, *paths, "-lm"],
-        input=model_source(source) + (ROOT / "bench" / "peers.c").read_text(),
-        text=True,
-        check=True,
-    )
-    return ctypes.CDLL(str(target))
-
-
-def native(problem: Problem, name: str) -> Entrant:
-    driver = getattr(compiled(problem.source), f"peer_{name}")
-
-    def prepare(rtol: float, atol: float) -> Run:
-        ends = np.empty((SYSTEMS, len(problem.start)))
-        inputs = problem.parameters.ctypes.data, problem.start.ctypes.data
-        band = problem.band or len(problem.start)
-        batch = Batch(SYSTEMS, band, *inputs, problem.end, rtol, atol, ends.ctypes.data)
-        return lambda: ends * np.nan if driver(ctypes.byref(batch)) else ends
-
-    return Entrant(prepare, SYSTEMS)
-
-
-def scipy_radau(problem: Problem) -> Entrant:
-    library, n = compiled(problem.source), len(problem.start)
-
-    def call(function: Any, shape: tuple[int, ...], t: float, y: Array, *more: int) -> Array:
+    def call(function: Any, shape: tuple[int, ...], t: float, y: Values) -> Values:
         out, y = np.zeros(shape), np.ascontiguousarray(y)
-        function(ctypes.c_double(t), y.ctypes, out.ctypes, *more)
+        function(ctypes.c_double(t), y.ctypes, out.ctypes)
         return out
 
-    def solve(parameters: Array, rtol: float, atol: float) -> Array:
-        library.peer_select(parameters.ctypes)
+    def solve(inputs: Values, rtol: float, atol: float) -> Values:
+        start = np.empty(n)
+        library.select_system(inputs.ctypes, start.ctypes)
         run = solve_ivp(
-            lambda t, y: call(library.peer_rhs, (n,), t, y),
+            lambda t, y: call(library.rhs, (n,), t, y),
             (0, problem.end),
-            problem.start,
+            start,
             "Radau",
             rtol=rtol,
             atol=atol,
-            jac=lambda t, y: call(library.peer_jacobian, (n, n), t, y, n, -1).T,
+            jac=lambda t, y: call(library.jacobian, (n, n), t, y).T,
         )
         return np.asarray(run.y[:, -1] * (1 if run.success else np.nan))
 
-    rows = problem.parameters[:SCIPY_SYSTEMS]
-    return Entrant(lambda r, a: lambda: np.array([solve(row, r, a) for row in rows]), len(rows))
+    rows = code.inputs[:SCIPY_SYSTEMS]
+    return entrant(
+        {"Radau": lambda r, a: lambda: np.array([solve(row, r, a) for row in rows])}, len(rows)
+    )
 
 
-def traced_program(source: str, name: str) -> Callable[..., list[Any]]:
-    """One of birk's generated functions as JAX operations. Its lines are nearly Python already."""
-    import jax.numpy as jnp
-
-    body = re.findall(rf"void model_{name}\(.*?{{\n(.*?)^}}", model_source(source), re.S | re.M)[-1]
-    code = compile(re.sub(r"^ +(real .*)?|s->", "", body, flags=re.M), name, "exec")
-    spelt = {"sub": "subtract", "mul": "multiply", "div": "divide", "neg": "negative"}
-    names = {f"op_{op}": getattr(jnp, spelt.get(op, op)) for op in re.findall(r"op_(\w+)", body)}
-
-    def program(t: Any, y: Any, held: list[Any]) -> list[Any]:
-        out: dict[int, Any] = {}
-        exec(code, names | {"splat": float, "t": t, "y": y, "held": held, "out": out})
-        return list(out.values())
-
-    return program
-
-
-def diffrax_kvaerno(problem: Problem) -> Entrant:
-    """Kvaerno5, its highest-order stiff solver, under vmap and jit."""
+def diffrax_kvaerno(problem: Problem, code: Generated) -> Entrant | None:
+    """Kvaerno5, its highest-order stiff solver, under vmap and jit. It has no banded solver."""
+    if problem.band:
+        return None
     import diffrax
     import jax
+    import jax.numpy as jnp
 
     jax.config.update("jax_enable_x64", True)
-    hoist, rhs = (traced_program(problem.source, name) for name in ("hoist", "rhs"))
+    spelt = {"sub": "subtract", "mul": "multiply", "div": "divide", "neg": "negative"}
+    own = {"up_to": lambda a, b: 1.0 * (a <= b), "choose": lambda c, a, b: jnp.where(c != 0, a, b)}
+    hoist, rhs = (
+        code.traced(name, lambda op: own.get(op) or getattr(jnp, spelt.get(op, op)))
+        for name in ("hoist", "rhs")
+    )
 
     def solve(parameters: Any, rtol: Any, atol: Any) -> Any:
         held = [*parameters, *hoist(0, None, list(parameters))]
         control = diffrax.PIDController(rtol=rtol, atol=atol, pcoeff=0.3, icoeff=0.4)
-        term = diffrax.ODETerm(lambda t, y, _: jax.numpy.array(rhs(t, y, held)))
-        arguments = term, diffrax.Kvaerno5(), 0.0, problem.end, None, jax.numpy.array(problem.start)
+        term = diffrax.ODETerm(lambda t, y, _: jnp.array(rhs(t, y, held)))
+        arguments = term, diffrax.Kvaerno5(), 0.0, problem.end, None, jnp.array(problem.start)
         run = diffrax.diffeqsolve(
             *arguments, stepsize_controller=control, max_steps=100_000, throw=False
         )
@@ -140,14 +92,18 @@ def diffrax_kvaerno(problem: Problem) -> Entrant:
 
     batched = jax.jit(jax.vmap(solve, in_axes=(0, None, None)))
     rows = problem.parameters[:DIFFRAX_SYSTEMS]
-    batched(rows, 1e-3, 1e-9)  # compiles
-    return Entrant(lambda r, a: lambda: np.asarray(batched(rows, r, a)), len(rows))
+    batched(rows, 1e-3, 1e-9)  # This compiles it.
+    return entrant({"Kvaerno5": lambda r, a: lambda: np.asarray(batched(rows, r, a))}, len(rows))
 
 
-PEERS: dict[str, Callable[[Problem], Entrant]] = {
-    "RADAU5": lambda problem: native(problem, "radau5"),
-    "LSODA": lambda problem: native(problem, "lsoda"),
-    "CVODE": lambda problem: native(problem, "cvode"),
+ROSENBROCK = "Rosenbrock (our own)"
+PEERS: dict[str, Peer] = {
+    ROSENBROCK: native("rosenbrock", "rodas5p", "rodas4", "rodas3"),
+    "MICM": micm,
+    "CVODE-sparse": native("cvode_sparse", "cvode_sparse"),
+    "RADAU5": native("fortran", "radau5"),
+    "LSODA": native("fortran", "lsoda"),
+    "CVODE": native("cvode_dense", "cvode_dense"),
     "SciPy": scipy_radau,
     "diffrax": diffrax_kvaerno,
 }

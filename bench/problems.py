@@ -8,16 +8,17 @@ runs with atol = 1e-6 rtol.
 from __future__ import annotations
 
 import ctypes
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import birk
 import numpy as np
 import race
 from birk._native import lib
-from race import Contender, Ladder, Run, Values, finalists
+from race import Contender, Entrant, Ladder, Run, Values, finalists
 
 ROOT = Path(__file__).resolve().parent.parent
 OUT = ROOT / "bench" / "out"
@@ -68,7 +69,7 @@ class Problem:
 
     @cached_property
     def reference(self) -> Array:
-        return self.ends(self.solver(1e-13).solve(self.inputs()))
+        return self.ends(self.solver(1e-13, backend="portable").solve(self.inputs()))
 
     def error(self, ends: Array) -> float:
         reference = self.reference[: len(ends)]
@@ -82,41 +83,37 @@ def example(name: str) -> str:
 PROBLEMS = [
     Problem("prothero-robinson", "prothero-robinson", copies=200),
     Problem("kaps", "kaps", centre={"mu": 1e4}, copies=200),
-    Problem("rober", example("rober"), t1=1e5, copies=16),
+    Problem("rober", example("rober"), t1=1e5, copies=32),
     Problem("vdpol", example("vdpol"), copies=4),
-    Problem("hires", example("hires"), copies=4),
-    Problem("pollu", example("pollu"), copies=4),
-    Problem("neuron", example("neuron")),
+    Problem("hires", example("hires"), copies=8),
+    Problem("pollu", example("pollu"), copies=16),
+    Problem("neuron", example("neuron"), copies=2),
     Problem("bruss16", example("bruss16"), band=2),
     Problem("bruss50", example("bruss50"), band=2),
 ]
 
 
-class Entrant(NamedTuple):
-    contender: Contender  # its runs return the ends of the first systems
-    systems: int  # that one run solves
+def entrant(ways: Mapping[str, Contender], systems: int) -> Entrant:
+    """Its runs return the ends of the first systems."""
+    return Entrant(ways, systems, atol_per_rtol=FLOOR)
 
-    def ladder(self, problem: Problem) -> Ladder:
-        return Ladder(self.contender, problem.error, atol_per_rtol=FLOOR)
+
+def birk_run(problem: Problem, rtol: float, atol: float, **options: Any) -> Run:
+    """Enough copies of the systems are solved in one call to hide Python's own time."""
+    solver, inputs = problem.solver(rtol, atol=atol, **options), problem.inputs(problem.copies)
+    solver.solve({name: values[:1] for name, values in inputs.items()})
+    return lambda: problem.ends(solver.solve(inputs))
 
 
 def birk_contender(problem: Problem, **options: Any) -> Entrant:
-    """Enough copies of the systems are solved in one call to hide Python's own time."""
-    inputs = problem.inputs(problem.copies)
-
-    def prepare(rtol: float, atol: float) -> Run:
-        solver = problem.solver(rtol, atol=atol, **options)
-        solver.solve(problem.inputs())
-        return lambda: problem.ends(solver.solve(inputs))
-
-    return Entrant(prepare, problem.copies * SYSTEMS)
+    return entrant({"birk": partial(birk_run, problem, **options)}, problem.copies * SYSTEMS)
 
 
 class Search:
     """One solver's fastest run for each target, and the errors and microseconds on the way."""
 
     def __init__(self, problem: Problem, entrant: Entrant) -> None:
-        ladder, self.found = entrant.ladder(problem), {}
+        ladder, self.found = entrant.ladders(problem.error)[0], {}
         for target in TARGETS:
             for trial in finalists([ladder], target, PATIENCE)[:1]:
                 self.found[target] = trial.rtol, (trial.prepare(), entrant.systems)

@@ -94,7 +94,7 @@ class Ladder:
             run, values = self.contender(rtol, atol), []
             try:
                 taken = seconds(lambda: values.append(run()))
-                error = self.error(values[0])
+                error = self.error(np.asarray(values[0]))
             except RuntimeError:
                 taken, error = 0, np.nan
             self.trials[rung] = Trial(self.contender, rtol, atol, error, taken)
@@ -130,6 +130,24 @@ class Ladder:
         return [trial for trial in self.trials.values() if trial.error <= target]
 
 
+class Entrant(NamedTuple):
+    """A solver with all the settings that it may try."""
+
+    ways: Mapping[str, Contender]
+    systems: int  # that one run solves
+    atols: Sequence[float] = (0,)
+    atol_per_rtol: float = 0
+    beyond: int = 1
+
+    def ladders(self, error: Error) -> list[Ladder]:
+        """Tight atols go first, as they are the likeliest to set a limit for the others."""
+        return [
+            Ladder(way, error, atol, self.atol_per_rtol, self.beyond)
+            for way in self.ways.values()
+            for atol in sorted(self.atols)
+        ]
+
+
 def finalists(ladders: Iterable[Ladder], target: float, limit: float = np.inf) -> list[Trial]:
     """The trials that reach the error and may be the fastest, with the likeliest first."""
     found: list[Trial] = []
@@ -140,7 +158,7 @@ def finalists(ladders: Iterable[Ladder], target: float, limit: float = np.inf) -
 
 
 def fastest(ways: Iterable[Contender], atols: Sequence[float], excess: Error) -> Run | None:
-    """`excess` is the error over what is allowed. Tight atols go first, as they are the likeliest
-    to set a limit for the others."""
-    found = finalists((Ladder(way, excess, atol) for way in ways for atol in sorted(atols)), 1)
+    """`excess` is the error over what is allowed."""
+    entrant = Entrant({str(k): way for k, way in enumerate(ways)}, 1, atols)
+    found = finalists(entrant.ladders(excess), 1)
     return found[0].prepare() if found else None
