@@ -8,6 +8,8 @@
 
 static const char USAGE[] = "usage: model-source MODEL [OPTION=VALUE | VARIED_INPUT]...";
 
+enum { LONG_PROGRAM = 4000 };
+
 static void print_number(double x) {
     if (isfinite(x))
         printf("%.17e", x);
@@ -45,6 +47,8 @@ static void print_value(const instruction *at, const double *numbers) {
 }
 
 static void print_program(const programs *all, int program, const char *name) {
+    if (program != PROGRAM_rhs && program_length(all, program) > LONG_PROGRAM)
+        puts("LIGHTLY_OPTIMISED");
     printf("PROGRAM(%s) {\n", name);
     for (int k = all->start[program], declared = 0; k < all->start[program + 1]; k++) {
         const instruction *at = &all->instructions.items[k];

@@ -14,6 +14,10 @@
 #include "job.h"
 #include "lanes/maths.h"
 
+/* For long straight-line code that seldom runs. It compiles several times faster so, and loses
+ * little. */
+#define LIGHTLY_OPTIMISED __attribute__((optimize("O1", "expensive-optimizations")))
+
 #define PROGRAM(name)                                                      \
     static inline void model_##name(const double *restrict held, double t, \
                                     const double *restrict y, double *restrict out)
