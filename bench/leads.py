@@ -17,8 +17,6 @@ from race import Entrant, Error, Ladder, Run, Trial, best_times, finalists
 
 # Prepares a run of birk from its options, and solves once so that the kernel is compiled.
 Ours = Callable[..., Run]
-# `auto` changes its method with rtol, so the search goes on for two decades. See race.Ladder.
-BEYOND = 8
 
 
 class Build(NamedTuple):
@@ -62,8 +60,9 @@ class Choice:
             with patch.dict(os.environ, {"BIRK_CFLAGS": flags} if flags else {}):
                 return ours(backend=build.backend, method=self.method, rtol=rtol, atol=atol)
 
+        like = like._replace(changes_method=self.method == "auto")
         return {
-            name: like._replace(ways={self.method: partial(prepare, BUILDS[name])}, beyond=BEYOND)
+            name: like._replace(ways={self.method: partial(prepare, BUILDS[name])})
             for name in self.among(BUILDS)
         }
 

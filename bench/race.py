@@ -23,7 +23,8 @@ Key = TypeVar("Key")
 
 LOOSEST, TIGHTEST = 4, 52  # quarter decades of rtol
 SHORTEST_TURN, LONGEST_TURNS = 0.02, 5.0  # seconds
-FINALISTS, NOISE = 3, 1.3  # NOISE is the factor by which a single timing may be off
+FINALISTS, NOISE = 4, 1.3  # NOISE is the factor by which a single timing may be off
+BEYOND, HUMP = 8, 2.5  # rungs, and the factor by which a change of method may cut the time
 
 
 def use_one_core() -> None:
@@ -76,15 +77,15 @@ class Ladder:
     """A solver at each quarter decade of rtol, with a fixed atol or one that follows rtol.
 
     Where a solver changes its method with rtol, its error and its time may both drop at one rung.
-    So the search returns to the rungs that it has jumped, and goes on for `beyond` rungs after the
-    first that reaches the error.
+    Its search then skips no rung, and goes on for BEYOND rungs after the first that reaches the
+    error, or until a run takes HUMP times as long.
     """
 
     contender: Contender
     error: Error
     atol: float = 0
     atol_per_rtol: float = 0
-    beyond: int = 1
+    changes_method: bool = False
     trials: dict[int, Trial] = field(default_factory=dict)
 
     def trial(self, rung: int) -> Trial:
@@ -103,6 +104,7 @@ class Ladder:
     def first_within(self, target: float, limit: float) -> int | None:
         """Gives up once a run takes over `limit` seconds, or three decades of rtol gain nothing."""
         rung, least, gained = LOOSEST, np.inf, LOOSEST
+        limit *= HUMP if self.changes_method else 1
         while rung <= TIGHTEST:
             trial = self.trial(rung)
             excess = trial.error / target
@@ -117,15 +119,18 @@ class Ladder:
                 break
             if np.isfinite(excess) and trial.seconds > 5 * limit:
                 break
-            rung += 1 + (min(int(np.log10(excess)), 3) if np.isfinite(excess) else 1)
+            # For one method, an error of k decades too much is not made up in k rungs.
+            jump = min(int(np.log10(excess)), 3) if np.isfinite(excess) else 1
+            rung += 1 if self.changes_method else 1 + jump
         return None
 
     def within(self, target: float, limit: float = np.inf) -> list[Trial]:
         first = self.first_within(target, limit)
         if first is None:
             return []
-        for rung in range(first + 1, min(first + self.beyond, TIGHTEST) + 1):
-            if self.trial(rung).seconds > 2.5 * self.trial(first).seconds:
+        last = min(first + (BEYOND if self.changes_method else 1), TIGHTEST)
+        for rung in range(first + 1, last + 1):
+            if self.trial(rung).seconds > HUMP * self.trial(first).seconds:
                 break
         return [trial for trial in self.trials.values() if trial.error <= target]
 
@@ -137,12 +142,12 @@ class Entrant(NamedTuple):
     systems: int  # that one run solves
     atols: Sequence[float] = (0,)
     atol_per_rtol: float = 0
-    beyond: int = 1
+    changes_method: bool = False
 
     def ladders(self, error: Error) -> list[Ladder]:
         """Tight atols go first, as they are the likeliest to set a limit for the others."""
         return [
-            Ladder(way, error, atol, self.atol_per_rtol, self.beyond)
+            Ladder(way, error, atol, self.atol_per_rtol, self.changes_method)
             for way in self.ways.values()
             for atol in sorted(self.atols)
         ]
