@@ -204,7 +204,9 @@ KERNEL real weighted_square(state *s, vec x) {
     return norm_value(size);
 }
 
-/* From the guess in s->z. Returns the lanes in which it converges. */
+/* From the guess in s->z. Returns the lanes in which it converges. The second correction need not
+ * be the smaller: the first may only have passed an error on to a component with a tighter
+ * tolerance, and one more round costs far less than a new attempt. */
 SHARED mask solve_sensitivity(state *s, const mask who, long long p) {
     attempt own = s->step;
     BY_SCHEME(FIRST, begin_sensitivity(s, SENSITIVITY(p)));
@@ -215,7 +217,10 @@ SHARED mask solve_sensitivity(state *s, const mask who, long long p) {
         solve_newton_matrices(s, FIRST, FIRST->stages);
         BY_SCHEME(FIRST, correct_sensitivity(s, own.iterating, SENSITIVITY(p)));
         if (round == 0) BY_SCHEME(FIRST, weigh_sensitivity(s, who, p));
-        judge_iteration(s, &own, FIRST, weighted_square(s, s->correction_size), SENSITIVITY_GOAL);
+        const real size = weighted_square(s, s->correction_size);
+        const mask excused = round == 1 ? own.iterating & is_finite(size) : NONE;
+        judge_iteration(s, &own, FIRST, size, SENSITIVITY_GOAL);
+        own.iterating |= excused & ~own.converged;
     }
     return own.converged;
 }
