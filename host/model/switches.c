@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "expr/levels.h"
 #include "expr/rates.h"
 #include "expr/term_sizes.h"
 
@@ -14,10 +15,8 @@ typedef struct {
     bool has_offsets;
 } rewriting;
 
-static bool is_switch(const graph *g, int id) {
-    return (node_at(g, id)->op == OP_heav || node_at(g, id)->op == OP_floor) &&
-           depends(g, id) & ON_PATH;
-}
+/* The last is for switches that read their modes even when they are let loose. */
+typedef enum { FOR_RHS, FOR_ROOTS, AS_HELD } purpose;
 
 /* See kernels/events/root_offsets.h. */
 static int offset_of(const rewriting *w, int id) {
@@ -29,11 +28,16 @@ static int offset_of(const rewriting *w, int id) {
  * division by a constant becomes a product with its reciprocal. Root functions keep their
  * divisions, since floor(t/49) must reach 1 exactly at t = 49. A loose switch in f takes no offset,
  * so that it always agrees with its branches. */
-static int *rewrite(const rewriting *w, bool in_rhs) {
+static int *rewrite(const rewriting *w, purpose use) {
     graph *g = w->g;
+    const bool in_rhs = use == FOR_RHS;
     int *image = NEW(g->memory, int, w->count);
     for (int id = 0; id < w->count; id++) {
         if (!w->needed[id]) continue;
+        if (use == AS_HELD && is_switch(g, id)) {
+            image[id] = w->mode[id];
+            continue;
+        }
         int in[3];
         for (int k = 0; k < 3; k++)
             in[k] = node_at(g, id)->in[k] == NO_NODE ? NO_NODE : image[node_at(g, id)->in[k]];
@@ -47,6 +51,17 @@ static int *rewrite(const rewriting *w, bool in_rhs) {
             image[id] = g_choose(g, g_held(g, HELD_LOOSENESS, 0), image[id], w->mode[id]);
     }
     return image;
+}
+
+/* With loose switches, this is 0 if their new modes change no level that `formulas` feel. */
+static int felt_change(const rewriting *w, int_list formulas, const int *loose) {
+    graph *g = w->g;
+    const int_list levels = felt_levels(g, formulas, w->needed, w->count);
+    const int *held = rewrite(w, AS_HELD);
+    int_list changes = {0};
+    FOR_EACH (level, levels)
+        PUSH(g->memory, changes, g_unary(g, OP_abs, g_sub(g, loose[*level], held[*level])));
+    return g_sum(g, changes);
 }
 
 static bool has_floor(const graph *g, int root) {
@@ -116,7 +131,7 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
                    .has_offsets = sizes->algebraic ||
                                   events_move_roots(g, events, outputs[PROGRAM_fire], sizes)};
     int_list root_functions = find_switches(&w, sizes);
-    const int *in_rhs = rewrite(&w, true), *plain = rewrite(&w, false);
+    const int *in_rhs = rewrite(&w, FOR_RHS), *plain = rewrite(&w, FOR_ROOTS);
     for (int k = 0; k < events.count; k++) PUSH(g->memory, root_functions, roots.items[k]);
     FOR_EACH (rate, *rhs) *rate = in_rhs[*rate];
     FOR_EACH (root_function, root_functions) *root_function = plain[*root_function];
@@ -131,4 +146,7 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
         sizes->algebraic && events_read_algebraic(g, events, rhs->count - sizes->algebraic);
     outputs[PROGRAM_roots] = root_functions;
     outputs[PROGRAM_rates] = rates_of(g, events, *rhs, sizes->algebraic);
+    const int_list formulas = {roots.items + events.count, roots.count - events.count, 0};
+    if (sizes->roots && !sizes->events)
+        PUSH(g->memory, outputs[PROGRAM_rates], felt_change(&w, formulas, plain));
 }

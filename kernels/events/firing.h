@@ -10,10 +10,20 @@
 /* Events that read algebraic states wait until those are consistent. */
 #define MUST_WAIT(at) (WAITING ? (at)->stale : NONE)
 
+/* Before the switches take up their new modes: whether f or a maximum will feel that.
+ * Constraints are always solved afresh. */
+KERNEL mask feels_new_modes(state *s, mask who) {
+    if (!SWITCHES || EVENTS || ALGEBRAIC) return ALL;
+    set_loose(s, who, ONE);
+    model_rates(s, s->now.t, s->y, s->root_rates);
+    set_loose(s, who, ZERO);
+    return unless(s->root_rates[0] == 0.0);
+}
+
 /* Gives every root function the mode of the present state. Flags the events that are to fire, and
  * returns the lanes that have any. Algebraic states that were found for other modes are stale. */
 KERNEL mask read_modes(state *s, mask all, instant *at) {
-    mask switched = NONE, changed = NONE, firing = NONE;
+    mask switched = NONE, changed = NONE, triggered = NONE, firing = NONE;
     evaluate_loose_roots(s, all);
     EACH (k, (ALGEBRAIC > 0) * SWITCHES) switched |= has_left(s, k, s->root_values[k]);
     if (ALGEBRAIC) at->stale |= all & is_consistent(s) & team_any(switched);
@@ -25,10 +35,12 @@ KERNEL mask read_modes(state *s, mask all, instant *at) {
             const mask rose = who & (mode > MODE(k));
             HELD(HELD_FIRING, k - SWITCHES) = one_if(rose);
             firing |= rose;
+            triggered |= who & has_left(s, k, s->root_values[k]);
         }
         set(who, &MODE(k), mode);
     }
     at->changed |= team_any(changed);
+    if (EVENTS) at->felt |= team_any(triggered);
     return team_any(firing);
 }
 
@@ -56,6 +68,7 @@ KERNEL void fire_events(state *s, mask who, instant *at) {
     evaluate_firing(s, who);
     if (ALGEBRAIC) at->stale |= who & firing_changes(s);
     if (CASCADE) at->changed |= who;
+    at->felt |= who;
     copy_where(who, s->y, s->fired_values, STATES);
     copy_where(who, s->held, s->fired_values + STATES, PARAMETERS);
     heed_outcome(s, who, s->fired_values[STATES + PARAMETERS]);
@@ -67,6 +80,7 @@ KERNEL void fire_events(state *s, mask who, instant *at) {
 KERNEL void cross_roots(state *s, mask all, instant *at) {
     if (!ROOTS) return;
     mask who = all;
+    at->felt |= feels_new_modes(s, all);
     ROLLED for (int round = 0; any(who); round++) {
         const mask firing = read_modes(s, who, at);
         who = CASCADE ? firing | (who & s->now.cascading & ~MUST_WAIT(at)) : firing;

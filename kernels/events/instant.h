@@ -6,6 +6,7 @@
 
 typedef struct {
     mask changed; /* a record was applied, or a root function has a new mode */
+    mask felt;    /* f may have changed with it, as it need not with a switch inside another */
     mask stale;   /* the algebraic states no longer fit the others */
     mask moved;   /* the time of a record depends on a parameter that has sensitivities */
 } instant;

@@ -87,6 +87,7 @@ KERNEL void apply_records(state *s, mask who, instant *at) {
     end_system(s, changed & has_open_jump(s), STATUS_NOT_DIFFERENTIABLE);
     set(changed, &s->now.stalls, ZERO);
     at->changed |= changed;
+    at->felt |= changed;
     at->stale |= changed;
 }
 

@@ -20,16 +20,18 @@ KERNEL void count_stalls(state *s, mask who, mask stalled) {
     end_system(s, who & (s->now.stalls > most), STATUS_CHATTERING);
 }
 
-KERNEL void take_up_changes(state *s, mask who) {
-    instant at = {NONE, is_in(s, LANE_RESTARTING) & is_starting(s), NONE};
+/* Returns the lanes in which only switches have changed, and f does not feel it. */
+KERNEL mask take_up_changes(state *s, mask who) {
+    instant at = {NONE, is_starting(s), is_in(s, LANE_RESTARTING) & is_starting(s), NONE};
     apply_records(s, who & ~is_stopping(s), &at);
     cross_roots(s, who, &at);
     set(at.changed & ~is_starting(s), &s->now.cause, splat(CAUSE_JUMP));
-    if (!ALGEBRAIC) return;
+    if (!ALGEBRAIC) return at.changed & ~at.felt;
     /* A system that stops needs new algebraic states only after a jump, not for a new mode. */
     const mask inconsistent = at.stale | (at.changed & ~is_stopping(s));
     begin_initialisation(s, inconsistent);
     count_stalls(s, inconsistent, ALL);
+    return NONE;
 }
 
 /* Rounding may put a branch that is just beginning a hair outside its domain. Loose switches take
@@ -41,8 +43,9 @@ KERNEL void find_first_slope(state *s, mask who) {
     copy_where(who, s->f0, s->trial_f, STATES);
 }
 
-/* Returns the lanes that now step. The others have sensitivities that need to be initialised. */
-KERNEL mask resume_stepping(state *s, mask who) {
+/* Returns the lanes that now step. The others have sensitivities that need to be initialised.
+ * Nothing begins at a switch that f does not feel, so the `unfelt` lanes keep their step size. */
+KERNEL mask resume_stepping(state *s, mask who, mask unfelt) {
     progress *now = &s->now;
     set(who, &now->origin, now->t);
     set(who, &now->elapsed, ZERO);
@@ -50,7 +53,7 @@ KERNEL mask resume_stepping(state *s, mask who) {
     find_first_slope(s, who);
     who = resume_sensitivities(s, who, now->cause != (double)CAUSE_NONE);
     const mask jumped = who & (now->cause != (double)CAUSE_NONE);
-    choose_restart_step(s, jumped, is_starting(s));
+    choose_restart_step(s, jumped & ~unfelt, is_starting(s));
     restart_safeguards(s, jumped);
     set(who, &now->cause, splat(CAUSE_NONE));
     enter(s, who, LANE_STEPPING);
@@ -69,8 +72,8 @@ KERNEL void leave_instant(state *s, mask who) {
 
 KERNEL void restart_lanes(state *s) {
     ROLLED while (any(is_restarting(s))) {
-        take_up_changes(s, is_restarting(s));
-        const mask who = resume_stepping(s, is_restarting(s));
+        const mask unfelt = take_up_changes(s, is_restarting(s));
+        const mask who = resume_stepping(s, is_restarting(s), unfelt);
         observe_instant(s, who);
         take_observations(s, who);
         leave_instant(s, who);
