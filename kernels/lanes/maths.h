@@ -90,14 +90,21 @@ BY_LANE_2(bessely, bessel_y)
 #define TWO_TO_32 4294967296.0
 
 /* exp is written out, as rate laws are full of it: a call to libmvec saves every vector register
- * and cannot overlap with the next. It is within one unit in the last place. */
+ * and cannot overlap with the next. It is within one unit in the last place. A large model's
+ * kernel has one copy, so that its code stays in the caches; the compiler knows which registers
+ * that copy uses. */
+#if defined(SPECIALISED) && !defined(SMALL)
+#define EXP_LINKAGE OUTLINED
+#else
+#define EXP_LINKAGE static inline
+#endif
 #define LOG_2 0x1.62e42feep-1
 #define LOG_2_REST 0x1.a39ef35793c76p-33
 #if LANES == 1
 BY_LANE(exp, exp)
 #elif LANES == 8
 /* With a = k log 2 + r and k in sixteenths, it is 2^k from a table times the series of exp r. */
-static inline real op_exp(real a) {
+EXP_LINKAGE real op_exp(real a) {
     const double shift = 1.5 * TWO_TO_52 / 16;
     const real upper = {1.4142135623730951, 1.4768261459394993, 1.5422108254079407,
                         1.6104903319492543, 1.681792830507429,  1.7562521603732995,
@@ -121,26 +128,27 @@ static inline real op_exp(real a) {
     return power;
 }
 #else
-/* 2^k for the whole number k that is nearest to x, which `shifted` holds as x + 2^52 + 1023. */
-KERNEL real power_of_two(real shifted) { return from_bits(to_bits(shifted) << 52); }
-
-/* With a = k log 2 + r it is 2^k times the series of exp r. 2^k comes in two factors, so that
- * overflow and underflow are right. */
-static inline real op_exp(real a) {
-    const double shift = TWO_TO_52 + 1023;
+/* With a = k log 2 + r it is 2^k (1 + r + r^2 p(r)), where p is a minimax polynomial that errs by
+ * 0.03 units. The head of r is exact, and enters the sum last. 2^k comes in two factors, so that
+ * overflow and underflow are right: the low bits of `shifted` hold the sum of their exponent
+ * fields. */
+EXP_LINKAGE real op_exp(real a) {
+    static const double p[] = {0.5000000000000011,    0.16666666666666627,   0.04166666666653736,
+                               0.00833333333340752,   0.0013888888940701417, 0.00019841269630514727,
+                               2.480149653307902e-05, 2.755751276090225e-06, 2.7628978354196895e-07,
+                               2.50152894868233e-08};
+    const double shift = 1.5 * TWO_TO_52 + 2 * 1023;
     a = smaller(splat(710.0), larger(splat(-746.0), a));
-    real k = madd(a, splat(1.4426950408889634), splat(1.5 * TWO_TO_52)) - 1.5 * TWO_TO_52;
-    real r = madd(k, splat(-LOG_2_REST), madd(k, splat(-LOG_2), a)), square = r * r;
-    double term = 1.0 / 479001600; /* 1 / 12! */
-    real even = splat(term), odd = splat(term / 13);
-    UNROLLED for (int n = 10; n > 0; n -= 2) {
-        term *= (n + 1) * (n + 2);
-        even = madd(even, square, splat(term));
-        odd = madd(odd, square, splat(term / (n + 1)));
+    real shifted = madd(a, splat(1.4426950408889634), splat(shift)), k = shifted - shift;
+    real head = madd(k, splat(-LOG_2), a), tail = k * -LOG_2_REST, r = head + tail, square = r * r;
+    real even = splat(p[8]), odd = splat(p[9]);
+    UNROLLED for (int n = 6; n >= 0; n -= 2) {
+        even = madd(even, square, splat(p[n]));
+        odd = madd(odd, square, splat(p[n + 1]));
     }
-    real half = madd(k, splat(0.5), splat(shift)),
-         series = 1.0 + madd(madd(odd, r, even), square, r);
-    return series * power_of_two(half) * power_of_two(k - (half - shift) + shift);
+    const bits half = to_bits(shifted) >> 1 << 52;
+    const real rest = from_bits((to_bits(shifted) << 52) - half);
+    return madd(rest, head + madd(madd(odd, r, even), square, tail), rest) * from_bits(half);
 }
 #endif
 
