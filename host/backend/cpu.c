@@ -17,6 +17,7 @@
 #include "backend/portable/widths.h"
 #include "base/file.h"
 #include "base/module.h"
+#include "codegen/clusters.h"
 
 #if defined(__x86_64__)
 #define NATIVE "-march=native -mprefer-vector-width=512"
@@ -163,12 +164,28 @@ typedef struct {
     backend *made;
 } kernel_order;
 
+/* A GPU has too few registers for this order of the instructions, so the model keeps its own. */
+static const char *clustered_source(arena *memory, const problem *p) {
+    birk_model model = *p->model;
+    problem clustered = *p;
+    programs *code = &model.code;
+    const size_t count = (size_t)code->instructions.count;
+    code->instructions.items = memcpy(NEW(memory, instruction, count), code->instructions.items,
+                                      count * sizeof(instruction));
+    for (int program = 0; program < PROGRAM_COUNT; program++)
+        if (is_compiled(p, program, TARGET_CPU))
+            cluster_functions(memory, code->instructions.items + code->start[program],
+                              program_length(code, program), code->variables);
+    clustered.model = &model;
+    return kernel_source(memory, &clustered, TARGET_CPU);
+}
+
 /* Without a builder, a kernel that is not in the cache has no lanes. */
 static cpu_kernel obtain_kernel(kernel_order *order, cache_builder *builder) {
     arena *scratch = arena_child(order->memory);
     const char *more_flags = getenv("BIRK_CFLAGS");
     build b = {order->compiler, arena_printf(scratch, "%s %s", FLAGS, more_flags ? more_flags : ""),
-               kernel_source(scratch, order->problem, TARGET_CPU)};
+               clustered_source(scratch, order->problem)};
     const cache_entry entry = cache_get(scratch, cache_key(scratch, &b), ".so", builder, &b);
     cpu_kernel kernel = {0};
     order->note = entry.note ? arena_printf(order->memory, "%s", entry.note) : NULL;
