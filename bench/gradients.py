@@ -1,10 +1,11 @@
-"""What a sensitivity adds to a solve, and all of gri30's reactions beside Cantera."""
+"""What sensitivities cost in a batch and in few systems, and gri30's reactions beside Cantera."""
 
 from functools import partial
 
 import birk
 import cantera as ct
 import numpy as np
+from birk._native import lib
 from chemistry import AIR, MECHANISMS, STOP, Reactor
 from problems import Problem, example, markdown
 from race import Run, Values, best_times, fastest, use_one_core
@@ -39,6 +40,27 @@ def costs() -> list[list[str]]:
             added(m.name, m.file, starts, rates, fuel=m.fuel, oxidizer=AIR, t1=0.01, columns="T")
         )
     return rows
+
+
+def few_systems() -> list[list[str]]:
+    """The kernel's time alone, from one system up to one in each lane."""
+    pollu = Problem("pollu", example("pollu"))
+    inputs = pollu.inputs()
+    solver = birk.Solver(pollu.source, backend="cpu", threads=1, sensitivity=list(inputs)[:24])
+    lanes = int(lib.birk_solver_figure(solver._handle, b"lanes"))
+    kernel_seconds = 0.0
+
+    def run(count: int) -> None:
+        nonlocal kernel_seconds
+        solver.solve({name: values[:count] for name, values in inputs.items()})
+        kernel_seconds += lib.birk_solver_figure(solver._handle, b"kernel_seconds")
+
+    runs = {count: partial(run, count) for count in sorted({1, 2, 3, lanes})}
+    times = best_times(runs, 9, lambda: kernel_seconds)
+    return [
+        [f"Systems, on {lanes} lanes", *map(str, times)],
+        ["pollu with 24 parameters (ms)", *(f"{1e3 * t:.2f}" for t in times.values())],
+    ]
 
 
 def ranking() -> list[list[str]]:
@@ -84,4 +106,4 @@ def ranking() -> list[list[str]]:
 
 if __name__ == "__main__":
     use_one_core()
-    print(f"{markdown(costs())}\n\n{markdown(ranking())}")
+    print("\n\n".join(markdown(table()) for table in (costs, few_systems, ranking)))

@@ -12,6 +12,10 @@ static const double SLICE = 1e6;
 /* A thread claims at most this many systems at once, and so few that it comes back often. */
 enum { LARGEST_GRAIN = 256, CLAIMS_PER_THREAD = 64 };
 
+/* What a parameter's sensitivities add to a step, as a share of the rest of it. This is about the
+ * least of any model, so that systems wait for their turn only where that surely pays. */
+static const double SENSITIVITY_COST = 0.1;
+
 /* Seconds of work, before they tell how long the rest will take. */
 static const double SHORTEST_TRIAL = 0.05;
 
@@ -114,8 +118,23 @@ static void work_through(threaded *self, int worker) {
 
 static void help(void *context, int worker) { work_through(context, worker + 1); }
 
+/* How many lanes share the parameters of each system. More of them shorten a system's run, but
+ * leave room for fewer systems at once. */
+static int best_replicas(const threaded *self, int64_t systems) {
+    const double parameters = self->problem->sizes.sensitivities;
+    double least = INFINITY;
+    int best = 1;
+    for (int replicas = 1; replicas <= self->tiers[0].kernel.lanes; replicas *= 2) {
+        const double turns = ceil((double)systems * replicas / self->base.lanes),
+                     cost = turns * (1 + SENSITIVITY_COST * ceil(parameters / replicas));
+        if (cost < least) least = cost, best = replicas;
+    }
+    return best;
+}
+
 static void open_run(threaded *self, request *r) {
-    const int lanes = self->tiers[0].kernel.lanes;
+    r->work.replicas = best_replicas(self, r->work.count);
+    const int lanes = self->tiers[0].kernel.lanes / r->work.replicas;
     const int64_t groups = (r->work.count + lanes - 1) / lanes;
     self->workers = groups < self->base.threads ? (int)groups : self->base.threads;
     self->start = seconds_now();
@@ -125,7 +144,6 @@ static void open_run(threaded *self, request *r) {
     consider_upgrade(self);
     equip_workers(self, &self->tiers[self->newest]);
     r->work.counters = self->counters;
-    r->work.replicas = 1;
     r->work.grain = (long long)fmin(1 + (double)r->work.count / (self->workers * CLAIMS_PER_THREAD),
                                     LARGEST_GRAIN);
 }

@@ -37,11 +37,12 @@ KERNEL void apply_scaling(state *s, mask who, real action, real value) {
     const real kind = action - op_floor(action / (double)RECORD_KINDS) * (double)RECORD_KINDS;
     if (!any(who &= (kind == (double)RECORD_SCALE) | (kind == (double)RECORD_SCALE_MOVES))) return;
     EACH_PARAMETER (p) {
+        const real first_cell = parameters_of(s, p) * (double)SENSITIVITY_LENGTH;
         EACH (i, DIFFERENTIAL) {
-            const long long cell = p * SENSITIVITY_LENGTH + i;
+            const real cell = first_cell + (double)i;
             set(who & (action == (double)(RECORD_SCALE + RECORD_KINDS * i)), &SENSITIVITY(p)[i],
                 SENSITIVITY(p)[i] * value);
-            set(who & (action == (double)(RECORD_SCALE_MOVES + RECORD_KINDS * cell)),
+            set(who & (action == (double)RECORD_SCALE_MOVES + (double)RECORD_KINDS * cell),
                 &SENSITIVITY(p)[i], madd(s->y[i], value, SENSITIVITY(p)[i]));
         }
     }

@@ -14,6 +14,7 @@
 #include "linear/spectrum.h"
 #include "method/estimate.h"
 #include "safeguards/solution.h"
+#include "sensitivity/vectors.h"
 
 /* For states and sensitivities alike. A motion tolerance of 0 stands for none. */
 
@@ -102,9 +103,8 @@ KERNEL mask watch_states(state *s, mask who) {
 
 KERNEL mask has_sensitivity(state *s, int i) {
     mask some = NONE;
-    ROLLED for (long long p = 0; p < SENSITIVITIES; p++) some |=
-        s->sensitivities[p * SENSITIVITY_LENGTH + i] != 0.0;
-    return some;
+    EACH_PARAMETER (p) some |= SENSITIVITY(p)[i] != 0.0;
+    return in_any_replica(s, some);
 }
 
 KERNEL mask is_resting(state *s, int i) {
