@@ -52,8 +52,13 @@ def reactions_of(problem: Problem, code: Generated) -> list[Reaction] | None:
     for rate, change in changes.items():
         ((orders, constant),) = sympy.Poly(rate, *y).terms()
         constants = sympy.lambdify(p, constant)(*problem.parameters.T) * np.ones(SYSTEMS)
-        reactions.append(Reaction(constants, np.array(orders), orders + change))
-    return reactions if all(min(one.products) >= 0 for one in reactions) else None
+        reactants = np.array(orders, float)
+        if np.any(change[reactants == 0] < 0):
+            return None
+        # A term such as -2 y uses up more than it has, and is the same reaction at twice the rate.
+        scale = np.max(-change / np.maximum(reactants, 1), initial=1)
+        reactions.append(Reaction(scale * constants, reactants, reactants + change / scale))
+    return reactions
 
 
 def mechanism_of(names: tuple[str, ...], reactions: list[Reaction]) -> Any:
