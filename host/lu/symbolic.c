@@ -6,8 +6,9 @@
 
 #include "lu/table.h"
 
-/* The rest of the matrix becomes a dense trailing block once this fraction of it is nonzero. */
-static const double FULL = 0.8;
+/* The rest of the matrix becomes a dense trailing block once this fraction of it is nonzero. The
+ * block is hardly faster for each product than the table, so it pays for few added zeros. */
+static const double FULL = 0.95;
 enum { SMALLEST_TRAILING_BLOCK = 12 };
 
 /* An entry off the diagonal, as its row or its column lists it. */
