@@ -25,6 +25,7 @@ birk_code birk_sweep_create(const birk_model *model, const birk_options *options
                       .watch = {.period = PROGRESS_PERIOD},
                       .table_memory = arena_child(memory),
                       .space_memory = arena_child(memory),
+                      .selected_systems = buffer_create(memory),
                       .text_memory = arena_child(memory),
                       .first_failure = ""};
     s->setup = solver_setup(s->solver);
@@ -270,6 +271,9 @@ birk_code birk_sweep_select(birk_sweep *sweep, const int64_t *systems, size_t co
         if (systems[k] < 0 || systems[k] >= sweep->space->count)
             bad_input("there is no system %lld to select; the sweep has %lld, counting from 0",
                       (long long)systems[k], (long long)sweep->space->count);
+    if (systems)
+        systems = memcpy(buffer_reserve(&sweep->selected_systems, (count + 1) * sizeof *systems),
+                         systems, count * sizeof *systems);
     select_systems(sweep, systems, (int64_t)count);
     return scope_leave(&here);
 }

@@ -37,6 +37,7 @@ struct birk_sweep {
 
     /* What birk_sweep_reset() takes back. The columns and the shard are set once it is sealed. */
     arena *space_memory;
+    buffer selected_systems;
     space *space;
     sweep_columns columns;
     system_range shard;

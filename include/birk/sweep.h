@@ -39,9 +39,8 @@ BIRK_API const char *birk_sweep_column(const birk_sweep *sweep, size_t index, bi
 BIRK_API size_t birk_sweep_axis(const birk_sweep *sweep, size_t index, const char **name);
 
 /* Later runs solve only these systems, in this order, such as those that failed or a sample to
- * time. They are numbered as in the column "system", and may repeat. The list is not copied; NULL
- * goes back to the whole sweep, or its shard. This fixes the axes, and changes the layout's rows.
- */
+ * time. They are numbered as in the column "system", and may repeat. The list is copied; NULL goes
+ * back to the whole sweep, or its shard. This fixes the axes, and changes the layout's rows. */
 BIRK_API birk_code birk_sweep_select(birk_sweep *sweep, const int64_t *systems, size_t count);
 
 /* columns[k] takes `rows` values of its type. Equal texts have equal pointers, and last until the

@@ -68,7 +68,9 @@ Test(selection, keeps_each_subject_with_its_records) {
 Test(selection, groups_and_fails_by_the_system_and_not_its_place) {
     write_file("m.ode", "par a=1\ninit y=1\ny'=a*y^2\n@ total=1");
     birk_sweep *s = sweep_of("m.ode", "backend portable vary a=-1,0,3 summary 1 by a");
-    OK(birk_sweep_select(s, (int64_t[]){2, 1, 1}, 3));
+    int64_t systems[] = {2, 1, 1};
+    OK(birk_sweep_select(s, systems, 3));
+    systems[0] = systems[1] = systems[2] = 0; /* The sweep has its own copy. */
     const char *summary = output_of(s);
     cr_expect(strstr(summary, "\n0,") && !strstr(summary, "\n-1,"), "%s", summary);
     HAS(birk_sweep_first_failure(s), "system 2, a=3, step too small");
