@@ -65,6 +65,8 @@ enum {
 /* These live within one attempt. */
 #define ATTEMPT_ARRAYS(X)                                                                          \
     X(z, STATES * STAGES)                    /* the stage increments; lasting with fixed steps */  \
+    X(solved_stages, STATES * ROSENBROCK_STAGES)                                                   \
+    X(time_partial, ROSENBROCK_STAGES && !AUTONOMOUS ? STATES : 0)                                 \
     X(own_slope, ALGEBRAIC)                  /* the algebraic rows' diagonal entries of J */       \
     X(pivots, LINEAR == LINEAR_DENSE ? STATES * STAGES : 0)                                        \
     X(dense_error, INTERPOLATING * STATES)   /* the estimate for the dense output */               \

@@ -6,7 +6,7 @@
 #ifndef BIRK_KERNELS_CONTROLLER_H
 #define BIRK_KERNELS_CONTROLLER_H
 
-#include "method/runge_kutta.h"
+#include "method/method.h"
 
 /* The time in which the fastest state changes by its own size, shortened as the tolerance asks. */
 KERNEL real first_step(state *s) {

@@ -6,7 +6,8 @@
 #include "program/encoding.h"
 
 enum {
-    MAX_STAGES = 17,  /* a tableau's 16, and one that the host may append */
+    MAX_STAGES = 17, /* a tableau's 16, and one that the host may append */
+    MAX_ROSENBROCK_STAGES = 8,
     ROOT_SAMPLES = 9, /* points of each step at which the root functions are sampled */
     WARP = 32,        /* GPU threads in lock step, whose arrays are interleaved */
     TASK_REALS = 10   /* of shared memory, for what a crew is to do */
@@ -46,13 +47,25 @@ enum {
 enum {
     SCHEME_TRANSFORMED, /* block-diagonalised: n x n real and complex matrices */
     SCHEME_COUPLED,     /* full Newton on one sn x sn matrix */
-    SCHEME_EXPLICIT
+    SCHEME_EXPLICIT,
+    SCHEME_ROSENBROCK /* one real matrix, and no iteration */
 };
+
+/* See method/rosenbrock.h. */
+typedef struct {
+    int stages;
+    int rows; /* of a; each further stage adds the last k to the last argument */
+    double c[MAX_ROSENBROCK_STAGES], d[MAX_ROSENBROCK_STAGES];
+    double a[MAX_ROSENBROCK_STAGES][MAX_ROSENBROCK_STAGES];
+    double coupling[MAX_ROSENBROCK_STAGES][MAX_ROSENBROCK_STAGES];
+} rosenbrock_stages;
 
 /* A tableau in the form that the stepper uses. An explicit first stage is taken out: its slope is
  * f0 = f(t, y). The unknowns are the other stages' increments Z, which solve
  *     transformed:        a Z = h (F + a0 f0)     with a the inverse of the implicit block,
- *     coupled, explicit:    Z = h (a F + a0 f0)   with a the block itself. */
+ *     coupled, explicit:    Z = h (a F + a0 f0)   with a the block itself.
+ * To the linear algebra, a Rosenbrock method is a scheme of one stage at c = 0, whose eigenvalue is
+ * 1 / gamma. Its dense output is formed from its own stages. */
 typedef struct {
     int kind, stages;
     int reals;                      /* real eigenvalues of a; the complex pairs follow them */
@@ -66,6 +79,7 @@ typedef struct {
     double to_blocks[MAX_STAGES][MAX_STAGES], from_blocks[MAX_STAGES][MAX_STAGES];
     /* The dense output's coefficients from (Z, h f0, h F_last). Row 0 is the step's increment. */
     double dense[MAX_STAGES + 1][MAX_STAGES + 2];
+    rosenbrock_stages rosenbrock;
 } scheme;
 
 /* What the firing of events leads to. */
@@ -139,6 +153,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(pulses, PULSES)                                                                              \
     X(pulse_arguments, PULSE_ARGUMENTS)                                                            \
     X(stages, STAGES)                       /* the most of either scheme */                        \
+    X(rosenbrock_stages, ROSENBROCK_STAGES) /* 0 for a Runge-Kutta method */                       \
     X(degree, DEGREE)                       /* of the dense output */                              \
     X(linear, LINEAR)                                                                              \
     X(coupled, COUPLED)                     /* stages of a coupled scheme, else 0 */               \

@@ -32,6 +32,14 @@
  * factor. A stiff state's error is damped by the next step, and counts this much. */
 #define ESTIMATE_SLACK 10.0
 #define STIFF_WEIGHT 0.5
+/* The last term of a Rosenbrock step's dense output counts this much as its error. That matches
+ * Radau IIA's estimate with 3 stages, on slow modes and on those that the step skips. */
+#define ROSENBROCK_LAST_TERM 0.01
+/* Its true error is within rtol of a state while its estimate is within this many times that. */
+#define ROSENBROCK_TRUST 300.0
+/* Its dense output is tested here in the step, where the error is about half of its largest. */
+#define ROSENBROCK_PROBE 0.4
+#define ROSENBROCK_PROBE_WEIGHT 2.0
 /* Step size changes, as log2 of the factor. */
 #define STEP_SAFETY (-0.3)
 #define STEP_MOST_GROWTH 3.0
@@ -58,6 +66,9 @@
 #define HARMLESS_GROWTH 0.5
 /* And none follows this many. */
 #define SUDDEN_GROWTH 4.0
+/* Rodas5P turns the sign of a mode from h lambda = 2.7. One that two states share then leaves less
+ * than this part of mu in a pivot. */
+#define LOW_PIVOT 0.62
 /* Growth that sets in late in a step is looked for if the step is this share of the run. */
 #define LONG_STEP 0.02
 /* A watched state's estimated error may be this part of its motion: the true error is of about

@@ -25,8 +25,9 @@ double problem_cost(const problem *p) {
     const double n = p->sizes.states, s = p->sizes.stages, rows = p->sizes.coupled ? n * s : n;
     double linear = p->sizes.linear == LINEAR_SPARSE ? 2.0 * p->model->lu.ops.count
                                                      : rows * rows * (rows / 3 + ITERATIONS);
+    const double rhs = program_length(&p->model->code, PROGRAM_rhs), k = p->sizes.rosenbrock_stages;
     const double own =
-        s * (linear + ITERATIONS * (3 * s * n + program_length(&p->model->code, PROGRAM_rhs)));
+        k > 0 ? 2 * linear + k * (k * n + rhs) : s * (linear + ITERATIONS * (3 * s * n + rhs));
     return OVERHEAD + own * (1 + p->sizes.sensitivities / 2.0);
 }
 

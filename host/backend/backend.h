@@ -3,6 +3,7 @@
 #define BIRK_BACKEND_BACKEND_H
 
 #include "base/text.h"
+#include "birk/tableau.h"
 #include "codegen/layout.h"
 #include "model/model.h"
 
@@ -34,6 +35,8 @@ typedef struct team_plan team_plan;
 typedef struct {
     const birk_model *model;
     shape sizes;
+    const char *method;
+    const birk_tableau *tableau; /* NULL for a Rosenbrock method */
     scheme first, second;
     linear_solver linear;
     gpu_layout layout;     /* as asked for */

@@ -29,6 +29,15 @@ static void emit_matrix(text *out, const double *first, int rows, int width) {
     text_add(out, "},\n");
 }
 
+static void emit_rosenbrock_stages(text *out, const rosenbrock_stages *r) {
+    text_printf(out, "{%d, %d,\n", r->stages, r->rows);
+    emit_row(out, r->c, r->stages);
+    emit_row(out, r->d, r->stages);
+    emit_matrix(out, (const double *)r->a, r->rows, MAX_ROSENBROCK_STAGES);
+    emit_matrix(out, (const double *)r->coupling, r->stages, MAX_ROSENBROCK_STAGES);
+    text_add(out, "}\n");
+}
+
 static void emit_scheme(text *out, const char *name, const scheme *m) {
     text_printf(out, "CONSTANT scheme %s_SCHEME = {%d, %d, %d, %d, ", name, m->kind, m->stages,
                 m->reals, m->degree);
@@ -41,6 +50,7 @@ static void emit_scheme(text *out, const char *name, const scheme *m) {
     emit_matrix(out, (const double *)m->to_blocks, m->stages, MAX_STAGES);
     emit_matrix(out, (const double *)m->from_blocks, m->stages, MAX_STAGES);
     emit_matrix(out, (const double *)m->dense, m->degree, MAX_STAGES + 2);
+    if (m->kind == SCHEME_ROSENBROCK) emit_rosenbrock_stages(out, &m->rosenbrock);
     text_printf(out, "};\n#define %s (&%s_SCHEME)\n", name, name);
 }
 

@@ -40,7 +40,7 @@ typedef enum {
     X(SAMPLER, "sampler", "random|lhs|sobol", CHOICE, "sweep", "how to draw (default random)",     \
       .needs = "samples")                                                                          \
     X(METHOD, "method", "NAME", TEXT, "solver",                                                    \
-      "see 'birk list', or a tableau's .json file (default auto: Radau IIA)",                      \
+      "see 'birk list', or a tableau's .json file (default auto: Radau IIA or rodas5p)",           \
       .traits = NOT_FOR_REFERENCE)                                                                 \
     X(NODES, "nodes", "C1,C2,...", TEXT, "solver", "derive the method from these nodes",           \
       .traits = NOT_FOR_REFERENCE)                                                                 \

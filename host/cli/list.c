@@ -34,6 +34,9 @@ static int run(const invocation *call) {
     for (size_t k = 0; (name = birk_tableau_family(k, &fewest, &most, &description)); k++)
         printf("  %-28s %s%s\n", name, description,
                most > fewest ? formatted(" (s from %d to %d)", fewest, most) : "");
+    puts("\nRosenbrock methods:");
+    for (size_t k = 0; (name = birk_rosenbrock_method(k, &description)); k++)
+        printf("  %-28s %s\n", name, description);
     puts("\nMethods:");
     print_method("euler", "heading");
     for (size_t k = 0; (name = birk_tableau_family(k, &fewest, &most, NULL)); k++) {

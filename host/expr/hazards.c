@@ -18,6 +18,15 @@ static bool is_polynomial(const graph *g, const node *n, const bool *polynomial)
     }
 }
 
+bool is_polynomial_in_states(const graph *g, int_list rhs) {
+    bool *polynomial = NEW(g->memory, bool, g->nodes.count);
+    for (int id = 0; id < g->nodes.count; id++)
+        polynomial[id] = is_polynomial(g, node_at(g, id), polynomial);
+    FOR_EACH (rate, rhs)
+        if (!polynomial[*rate] || depends(g, *rate) & ON_TIME) return false;
+    return true;
+}
+
 /* Passes a node's role on to its operands, and returns whether the node is itself a factor of a
  * denominator. The factors of a product inherit its role. The branches of a choice get none, as its
  * condition may be there to avoid the pole. */

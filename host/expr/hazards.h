@@ -9,6 +9,9 @@
  * the km + c of a saturating rate. See kernels/safeguards/poles.h. */
 int_list poles_of(const graph *g, int_list rhs);
 
+/* Whether f is made of sums and products of the states alone, as mass-action kinetics is. */
+bool is_polynomial_in_states(const graph *g, int_list rhs);
+
 /* Whether f may have a narrow pulse along the time or along a state: one of the PULSES_ constants.
  */
 int pulses_of(const graph *g, int_list rhs);

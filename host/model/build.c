@@ -195,6 +195,19 @@ static int count_joints(const description *d, int_list rhs) {
     return count;
 }
 
+static bool has_frozen_part(const graph *g, int_list rhs) {
+    const bool *needed = graph_reach(g, g->memory, rhs);
+    for (int id = 0; id < g->nodes.count; id++)
+        if (needed[id] && node_at(g, id)->op == OP_frozen && depends(g, id) & ON_PATH) return true;
+    return false;
+}
+
+static int_list time_partials_of(graph *g, int_list rhs) {
+    int_list at_rest = {0};
+    for (int i = 0; i < rhs.count; i++) PUSH(g->memory, at_rest, g->zero);
+    return derivatives_along(g, rhs, at_rest, g->one);
+}
+
 static void differentiate(birk_model *model, graph *g, int_list *outputs) {
     shape *sizes = &model->sizes;
     find_pulse_arguments(sizes, g, outputs);
@@ -208,6 +221,8 @@ static void differentiate(birk_model *model, graph *g, int_list *outputs) {
     sizes->autonomous = !any_depends(g, outputs[PROGRAM_rhs], ON_TIME) &&
                         !any_depends(g, outputs[PROGRAM_roots], ON_TIME) &&
                         !any_depends(g, outputs[PROGRAM_peaks], ON_TIME);
+    if (!sizes->autonomous)
+        outputs[PROGRAM_time_partial] = time_partials_of(g, outputs[PROGRAM_rhs]);
 }
 
 void model_build(birk_model *model, description *d, bool outline) {
@@ -240,6 +255,8 @@ void model_build(birk_model *model, description *d, bool outline) {
     model->effective = programs_compile(model->memory, d->g, effective, &(shape){0});
     switches_lock(d->g, root_functions, outputs, sizes);
     if (sizes->algebraic) order_constraints(d, &outputs[PROGRAM_rhs]);
+    model->is_polynomial = is_polynomial_in_states(d->g, outputs[PROGRAM_rhs]);
+    model->has_exact_jacobian = !has_frozen_part(d->g, outputs[PROGRAM_rhs]);
     if (!outline) differentiate(model, d->g, outputs);
     if (!outline && sizes->sensitivities) sensitivities_build(model, d, outputs);
     model->code = programs_compile(model->memory, d->g, outputs, sizes);

@@ -34,7 +34,9 @@ struct birk_model {
     string_list cautions, event_places;
     bool has_chosen_columns, stops, needs_end, exact_case;
 
-    shape sizes; /* the fields that the method does not decide */
+    shape sizes;             /* the fields that the method does not decide */
+    bool is_polynomial;      /* f, in the states */
+    bool has_exact_jacobian; /* from formulas, of which no part is frozen */
     programs code;
     programs effective; /* its PROGRAM_start gives the named inputs' values, t0 and t1 */
     position *positions;

@@ -85,6 +85,7 @@ static void take_functions(birk_model *model, callbacks functions) {
     model->text = "";
     model->functions = functions;
     model->sizes.affine = model->sizes.autonomous = 0;
+    model->is_polynomial = model->has_exact_jacobian = false;
     make_dense(model);
 }
 

@@ -28,7 +28,7 @@ static backend *fallback_of(retrier *self) {
     if (self->fallback) return self->fallback;
     backend_factory *factory = self->first->is_device ? portable_backend : self->factory;
     problem *p = NEW(self->memory, problem, 1);
-    *p = fallback_problem(self->memory, self->setup, self->problem);
+    *p = fallback_problem(self->memory, self->problem);
     return self->fallback = factory(self->memory, p, self->where);
 }
 

@@ -4,84 +4,12 @@
 #include <string.h>
 
 #include "read/reading.h"
+#include "solver/method.h"
 #include "solver/values.h"
-#include "tableau/analysis.h"
 #include "tableau/scheme.h"
 #include "tuning.h"
 
 static const double DEFAULT_RTOL = 1e-6, DEFAULT_ATOL = 1e-10, DEFAULT_MAX_STEPS = 1e6;
-
-/* Unknowns of the one matrix that the general path factors, and of that used as a fallback. */
-enum { LARGEST_COUPLED = 4000, LARGEST_COUPLED_FALLBACK = 400 };
-
-/* More stages pay off as the tolerance tightens. Near these limits, neighbouring counts take about
- * the same time for the same error; see docs/methods.md. They pay sooner in a large system, whose f
- * and LU outweigh what couples the stages, and more so if its interpolant is used. */
-static int radau_stages_for(const shape *sizes, double rtol) {
-    enum { LARGE = 30 };
-    const double loosest = sizes->states < LARGE ? 2e-5 : sizes->timed ? 5e-4 : 6e-5;
-    return rtol >= loosest ? 3 : rtol >= 2e-10 ? 5 : 7;
-}
-
-static const birk_tableau *radau(arena *memory, int stages) {
-    return tableau_by_name(memory, arena_printf(memory, "radau-iia-%d", stages));
-}
-
-static const birk_tableau *choose_method(arena *memory, const setup *s) {
-    const char *name = option_text(s->options, OPTION_METHOD, "auto"),
-               *nodes = option_text(s->options, OPTION_NODES, NULL);
-    if (nodes && !alike(name, "auto")) bad_input("give --method or --nodes, not both");
-    if (nodes) return tableau_by_nodes(memory, nodes, option_text(s->options, OPTION_RULE, NULL));
-    if (!alike(name, "auto")) return tableau_by_name(memory, name);
-    return radau(memory,
-                 s->problem.sizes.adaptive ? radau_stages_for(&s->problem.sizes, s->work.rtol) : 3);
-}
-
-static void vet_method(arena *memory, setup *s) {
-    const birk_tableau *t = s->method;
-    if (s->model->sizes.algebraic)
-        bad_input("%s cannot solve %s: algebraic equations need a Radau IIA method, which ends "
-                  "each step on them and damps their errors",
-                  t->name, s->model->name);
-    arena *scratch = arena_child(memory);
-    field f = tableau_field(scratch, t);
-    if (s->problem.sizes.adaptive && condition_c(&f, t) == 0)
-        bad_input("%s cannot adapt its steps, as its row sums differ from c; give --steps N",
-                  t->name);
-    if (s->problem.sizes.adaptive && condition_b(&f, t) == 0)
-        bad_input("%s cannot adapt its steps, as its weights do not sum to 1; give --steps N",
-                  t->name);
-    if (!stability_of(&f, t).a_stable)
-        text_printf(&s->notes,
-                    "warning: %s is not A-stable, and may blow up or crawl on a stiff problem\n",
-                    t->name);
-    arena_reset(scratch);
-}
-
-static void size_for_schemes(problem *p) {
-    const scheme *own = p->sizes.guided ? &p->second : &p->first;
-    p->sizes.stages = own->stages > p->first.stages ? own->stages : p->first.stages;
-    p->sizes.degree = p->first.degree;
-    p->sizes.coupled = own->kind == SCHEME_COUPLED ? own->stages : 0;
-}
-
-/* A guide with at least the method's stages has a higher order, or one short of Gauss's. */
-static void derive_schemes(arena *memory, setup *s) {
-    problem *p = &s->problem;
-    p->sizes.guided = p->sizes.adaptive && !s->method->radau_iia;
-    scheme_derive(memory, s->method, false, p->sizes.guided ? &p->second : &p->first);
-    if (p->sizes.guided)
-        scheme_derive(memory,
-                      radau(memory, s->method->stages <= 3   ? 3
-                                    : s->method->stages <= 5 ? 5
-                                                             : 7),
-                      false, &p->first);
-    size_for_schemes(p);
-    if (p->sizes.coupled * p->sizes.states > LARGEST_COUPLED)
-        bad_input("%s cannot be diagonalised, so a step would factor one matrix of %d rows, past "
-                  "the limit of %d; choose another method",
-                  s->method->name, p->sizes.coupled * p->sizes.states, LARGEST_COUPLED);
-}
 
 void setup_mark_given(setup *s, int input, bool given) {
     const int flag = s->model->flags[input];
@@ -283,14 +211,10 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     read_inputs(memory, s);
     s->work.atol = read_atol(memory, s);
     if (option_given(s->options, OPTION_AT)) read_times(memory, s);
-    s->method = choose_method(memory, s);
-    if (sizes->sensitivities && (!sizes->adaptive || !s->method->radau_iia))
-        bad_input("--sensitivity needs adaptive steps of a Radau IIA method, which is the default");
+    method_choose(s);
     if (sizes->sensitivities && (s->linear == SOLVER_CUBLAS || s->linear == SOLVER_CUSOLVER))
         bad_input("--sensitivity does not go with --linear %s; choose sparse or dense",
                   LINEAR_NAMES[s->linear]);
-    if (!s->method->radau_iia) vet_method(memory, s);
-    derive_schemes(memory, s);
     return s;
 }
 
@@ -309,6 +233,7 @@ static linear_solver automatic_linear(const problem *p, bool on_gpu) {
 
 problem setup_problem(const setup *s, bool on_gpu) {
     problem p = s->problem;
+    if (on_gpu) method_choose_for_gpu(s, &p);
     p.linear = s->linear == SOLVER_AUTO ? automatic_linear(&p, on_gpu) : s->linear;
     p.sizes.linear = p.linear == SOLVER_SPARSE  ? LINEAR_SPARSE
                      : p.linear == SOLVER_DENSE ? LINEAR_DENSE
@@ -326,11 +251,14 @@ problem setup_problem(const setup *s, bool on_gpu) {
                                             : "this model and method need");
     if (p.sizes.coupled && p.sizes.linear != LINEAR_DENSE)
         bad_input("--linear %s: %s cannot be diagonalised, and needs --linear dense", name,
-                  s->method->name);
+                  p.method);
     if (p.sizes.linear == LINEAR_LIBRARY &&
         (p.sizes.guided ? p.second : p.first).kind == SCHEME_EXPLICIT)
-        bad_input("--linear %s: %s is explicit, and has no matrix to factor", name,
-                  s->method->name);
+        bad_input("--linear %s: %s is explicit, and has no matrix to factor", name, p.method);
+    if (p.sizes.linear == LINEAR_LIBRARY && p.sizes.rosenbrock_stages)
+        bad_input("--linear %s does not go with %s, whose solves would each take a launch; choose "
+                  "sparse or dense",
+                  name, p.method);
     if (p.sizes.linear == LINEAR_SPARSE && !p.model->lu.ops.count)
         bad_input("--linear sparse: the Jacobian of %s is too full; use --linear dense",
                   p.model->name);
@@ -340,6 +268,7 @@ problem setup_problem(const setup *s, bool on_gpu) {
 /* Fixed steps cannot shrink, so where one Jacobian does not serve all stages they get full Newton.
  */
 static bool falls_back_to_coupled(const problem *p) {
+    enum { LARGEST_COUPLED_FALLBACK = 400 }; /* unknowns */
     return !p->sizes.adaptive && !p->sizes.algebraic && p->first.kind == SCHEME_TRANSFORMED &&
            p->first.stages > 1 && p->sizes.states * p->first.stages <= LARGEST_COUPLED_FALLBACK;
 }
@@ -349,10 +278,10 @@ bool has_fallback(const problem *first) {
            (first->sizes.linear == LINEAR_SPARSE && first->first.kind != SCHEME_EXPLICIT);
 }
 
-problem fallback_problem(arena *memory, const setup *s, const problem *first) {
+problem fallback_problem(arena *memory, const problem *first) {
     problem p = *first;
     p.layout = LAYOUT_AUTO;
-    if (falls_back_to_coupled(first)) scheme_derive(memory, s->method, true, &p.first);
+    if (falls_back_to_coupled(first)) scheme_derive(memory, p.tableau, true, &p.first);
     size_for_schemes(&p);
     p.linear = SOLVER_DENSE;
     p.sizes.linear = LINEAR_DENSE;

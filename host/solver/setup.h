@@ -5,7 +5,6 @@
 #include "backend/backend.h"
 #include "base/cells.h"
 #include "base/options.h"
-#include "tableau/tableau.h"
 
 enum { MOST_OUTPUT_TIMES = 10000000 };
 /* Below this, the error estimate is rounding noise. */
@@ -15,7 +14,6 @@ typedef struct {
     arena *memory;
     const birk_model *model; /* with the options that shape it */
     const birk_options *options;
-    const birk_tableau *method;
     linear_solver linear; /* as asked for */
     problem problem;
     job work;       /* all but the columns and the count */
@@ -53,6 +51,6 @@ problem setup_problem(const setup *s, bool on_gpu);
 
 /* The problem for systems that the first gives up on. Not every problem has one. */
 bool has_fallback(const problem *first);
-problem fallback_problem(arena *memory, const setup *s, const problem *first);
+problem fallback_problem(arena *memory, const problem *first);
 
 #endif

@@ -212,7 +212,7 @@ birk_code birk_solver_run_on_device(birk_solver *solver, size_t count, void *str
 size_t birk_solver_times(const birk_solver *solver) { return (size_t)solver->setup->work.times; }
 
 const char *birk_solver_info(const birk_solver *solver, const char *key) {
-    if (same(key, "method")) return solver->setup->method->name;
+    if (same(key, "method")) return solver->problem.method;
     if (same(key, "notes")) return solver->setup->notes.data;
     if (same(key, "sensitivity")) return solver->sensitivity;
     if (!solver->main) return NULL;

@@ -86,12 +86,13 @@ static const char *deciding_options(arena *memory, const birk_options *o) {
 static uint64_t fingerprint(const output *out, const char *backend_name, int vector_width) {
     const birk_sweep *s = out->sweep;
     const birk_model *model = s->setup->model;
-    const birk_tableau *method = s->setup->method;
+    const birk_tableau *method = s->setup->problem.tableau;
     const char *words =
         arena_printf(out->memory, "%s %d %s\n%s%s", backend_name, vector_width,
                      deciding_options(out->memory, s->options), model->text, model->identity);
-    const size_t stages =
-        ends_with(option_text(s->options, OPTION_METHOD, ""), ".json") ? (size_t)method->stages : 0;
+    const size_t stages = ends_with(option_text(s->options, OPTION_METHOD, ""), ".json")
+                              ? birk_tableau_stages(method)
+                              : 0;
     double *coefficients = NEW(out->memory, double, stages *(stages + 2));
     if (stages)
         birk_tableau_coefficients(method, coefficients, coefficients + stages,
@@ -190,7 +191,7 @@ static void write_hdf5(const output *out) {
         {"format_version", 'i', .integer = RESULTS_FORMAT_VERSION},
         {"birk_version", 'S', .text = BIRK_VERSION},
         {"model", 'S', .text = settings->model->text},
-        {"method", 'S', .text = settings->method->name},
+        {"method", 'S', .text = birk_solver_info(s->solver, "method")},
         {"backend", 'S', .text = out->on->name},
         {"rtol", 'f', .real = settings->work.rtol},
         {"atol", 'f', .real = settings->work.atol[settings->model->sizes.states]},

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tableau/rosenbrock.h"
 #include "tableau/tableau.h"
 
 enum { EXPLICIT = -1 };
@@ -69,7 +70,11 @@ birk_tableau *tableau_by_name(arena *memory, const char *name) {
     if (ends_with(name, ".json")) return tableau_from_json(memory, name);
     const char *digits = name + strcspn(name, "0123456789");
     long stages = *digits ? strtol(digits, NULL, 10) : 3;
+    if (rosenbrock_by_name(name))
+        bad_input("%s is a Rosenbrock method, and has no Butcher tableau", name);
     suggestion near = suggestion_for(name);
+    for (size_t k = 0; birk_rosenbrock_method(k, NULL); k++)
+        suggestion_offer(&near, birk_rosenbrock_method(k, NULL));
     for (int k = 0; k < COUNT(FAMILIES); k++) {
         const char *spelt = spell(memory, &FAMILIES[k], stages);
         if (alike(name, spelt)) return derive(memory, &FAMILIES[k], spelt, stages);

@@ -36,4 +36,8 @@ BIRK_API birk_code birk_tableau_plot(const birk_tableau *tableau, const char *pa
 BIRK_API const char *birk_tableau_family(size_t index, int *fewest_stages, int *most_stages,
                                          const char **description);
 
+/* The Rosenbrock methods, which the option "method" takes too, but which have no tableau. Returns
+ * NULL past the last. `description` may be NULL. */
+BIRK_API const char *birk_rosenbrock_method(size_t index, const char **description);
+
 #endif

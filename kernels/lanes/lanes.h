@@ -15,6 +15,7 @@
 #define CONSTANT static __device__ const
 #define INLINED KERNEL
 #define UNROLLED _Pragma("unroll")
+#define ALWAYS_UNROLLED UNROLLED
 #define ROLLED _Pragma("unroll 1")
 #define fetch_add(counter, amount) atomicAdd(counter, (unsigned long long)(amount))
 #else
@@ -27,12 +28,15 @@
 #else
 #define KERNEL static inline
 #endif
-#if !defined(SPECIALISED)
-#define UNROLLED
-#elif defined(__clang__)
-#define UNROLLED _Pragma("unroll")
+#ifdef __clang__
+#define ALWAYS_UNROLLED _Pragma("unroll")
 #else
-#define UNROLLED _Pragma("GCC unroll 64")
+#define ALWAYS_UNROLLED _Pragma("GCC unroll 64")
+#endif
+#ifdef SPECIALISED
+#define UNROLLED ALWAYS_UNROLLED
+#else
+#define UNROLLED /* The counts of these loops are constants only in a specialised kernel. */
 #endif
 #define ROLLED _Pragma("GCC unroll 1")
 #define fetch_add(counter, amount) __atomic_fetch_add(counter, amount, __ATOMIC_RELAXED)

@@ -9,8 +9,14 @@ KERNEL void copy_where(mask m, vec to, vec from, int count) {
 }
 
 KERNEL mask all_finite(vec x, int count) {
-    real probe = ZERO;
-    EACH (i, count) probe = madd(x[i], ZERO, probe);
+    /* A CPU would wait for each term of one long sum, so it keeps four. */
+    const int dealt = ON_GPU ? 0 : count / 4 * 4;
+    real probe = ZERO, parts[] = {ZERO, ZERO, ZERO, ZERO};
+    ALONG (i, dealt / 4) {
+        ALWAYS_UNROLLED for (int k = 0; k < 4; k++) parts[k] = madd(x[4 * i + k], ZERO, parts[k]);
+    }
+    EACH (i, count - dealt) probe = madd(x[dealt + i], ZERO, probe);
+    if (dealt) probe += (parts[0] + parts[1]) + (parts[2] + parts[3]);
     return ~team_any(probe != 0.0);
 }
 

@@ -35,8 +35,9 @@ KERNEL int tries_single(state *s) {
 #define filter_in_single(s) (void)0
 #endif
 
-/* An entry that is not finite, like the slope of sqrt at 0, counts as 0. The Jacobian only steers
- * Newton's iteration, so the solution is not changed. */
+/* An entry that is not finite, like the slope of sqrt at 0, counts as 0. In Newton's iteration
+ * that changes no solution. A Rosenbrock step loses its order, and its estimate then shortens it.
+ */
 KERNEL void evaluate_jacobian(state *s, const scheme *m, int stage) {
     model_jacobian(s, go_to_stage(s, m, stage), s->point, s->jacobian);
     if (any(~all_finite(s->jacobian, ENTRIES))) {
@@ -122,13 +123,16 @@ KERNEL mask needs_factors(state *s) {
     return s->step.iterating & (s->step.h != s->now.factored_h);
 }
 
+/* Where in the step the Jacobian is taken. */
+#define JACOBIAN_NODE (FIRST->c[FIRST->stages / 2])
+
 /* The transformed schemes take one Jacobian for all stages: that of the first guess's middle
  * stage, which is about twice as near to the others as the step's start is. */
 KERNEL void factor_newton_matrices(state *s, const scheme *m) {
     if (m->kind == SCHEME_EXPLICIT || (AFFINE && !any(needs_factors(s)))) return;
     count_if(needs_factors(s), &s->now.factorisations);
     if (tries_single(s)) return;
-    if (m->kind == SCHEME_TRANSFORMED) evaluate_jacobian(s, m, m->stages / 2);
+    if (m->kind != SCHEME_COUPLED) evaluate_jacobian(s, m, m->stages / 2);
     EACH (k, ALGEBRAIC) s->own_slope[k] = s->jacobian[DIFFERENTIAL + k];
     if (LINEAR == LINEAR_SPARSE) sparse_factor(s, m);
 #ifdef HAS_DENSE_LU

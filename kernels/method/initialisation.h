@@ -7,7 +7,7 @@
 #ifndef BIRK_KERNELS_METHOD_INITIALISATION_H
 #define BIRK_KERNELS_METHOD_INITIALISATION_H
 
-#include "method/runge_kutta.h"
+#include "method/method.h"
 
 KERNEL void begin_initialisation(state *s, mask who) {
     if (!ALGEBRAIC) return;

@@ -1,7 +1,4 @@
-/* The Runge-Kutta methods, as the stepper's method layer.
- *
- * From t, y and step.h, a method proposes `dense`, `error` and `dense_error`, and says in
- * step.converged and step.not_finite whether it could. It knows nothing of the other layers.
+/* The Runge-Kutta methods; see method.h.
  *
  * Only Radau IIA has an error estimate of its own. With adaptive steps any other method is guided:
  * a Radau IIA step (FIRST) goes ahead of the method's own (SECOND), and their difference is the
@@ -12,16 +9,6 @@
 
 #include "method/estimate.h"
 #include "method/newton.h"
-
-/* The estimate falls as h to this power. */
-#define ERROR_ORDER (FIRST->stages + 1)
-
-/* log2 of the most that the step may grow by. Past a few rounds, Newton's iteration limits it. */
-KERNEL real most_growth(const state *s) {
-    return pick(s->step.round > STEP_EASY_ROUNDS,
-                madd(s->step.round, splat(-STEP_LOSS_PER_ROUND), splat(STEP_NEWTON_GROWTH)),
-                splat(STEP_MOST_GROWTH));
-}
 
 INLINED void guess_stages(state *s, const scheme *m, vec dense, extrapolation e) {
     if (ON_GPU && !any(e.usable)) { /* A branch spares a choice for each value. */
@@ -72,7 +59,7 @@ KERNEL void complete_proposal(state *s) {
     if (ADAPTIVE) BY_SCHEME(FIRST, estimate_errors(s, s->slope, s->dense));
 }
 
-KERNEL void propose_step(state *s) {
+KERNEL void propose_runge_kutta_step(state *s) {
     begin_proposal(s);
     solve_stages(s, FIRST);
     if (ADAPTIVE) filter_defect(s, s->f0);
@@ -101,23 +88,12 @@ KERNEL void propose_guided_step(state *s) {
     complete_guided_proposal(s);
 }
 
-/* Says what of this attempt the next one may start from. A fixed step that left the model's domain
- * goes half way back. */
-KERNEL void keep_guess(state *s, verdict v) {
+/* A fixed step that left the model's domain goes half way back. */
+KERNEL void keep_stage_guess(state *s, verdict v) {
     const mask of_use = ADAPTIVE ? v.error >= 0.0 : ~v.accepted;
     s->now.guess_h = pick(v.attempted & of_use, s->step.h, ZERO);
     if (ADAPTIVE || !any(v.not_finite)) return;
     EACH (k, STATES * FIRST->stages) s->z[k] *= pick(v.not_finite, splat(0.5), ONE);
-}
-
-/* After a restart, nothing of the last step holds. */
-KERNEL void forget_last_step(state *s, mask who) {
-    set(who, &s->now.guess_h, ZERO);
-    set(who, &s->now.misses, ZERO);
-    if (AFFINE) set(who, &s->now.factored_h, NOT_A_NUMBER);
-#ifdef IN_MIXED_PRECISION
-    if (any(who)) s->now.double_attempts.value &= DOUBLE_THROUGHOUT;
-#endif
 }
 
 #endif

@@ -6,18 +6,21 @@
 
 #define EACH_STAGE(j, m) UNROLLED for (int j = 0; j < (m)->stages; j++)
 
-/* Where the scheme is no constant, the usual two get copies of a statement in which the compiler
+/* Where the scheme is no constant, the usual three get copies of a statement in which the compiler
  * knows their sizes. What it calls must be INLINED. */
 #if defined(SPECIALISED) || defined(ONE_LANE)
 #define BY_SCHEME(m, ...) __VA_ARGS__
 #else
 #define IS_RADAU(m, n) \
     ((m)->stages == (n) && (m)->reals == 1 && (m)->kind == SCHEME_TRANSFORMED && DEGREE == (n))
+#define IS_RODAS5(m) ((m)->stages == 1 && (m)->reals == 1 && ROSENBROCK_STAGES == 8 && DEGREE == 4)
 #define BY_SCHEME(m, ...)                                                                   \
     do {                                                                                    \
         if (IS_RADAU(m, 3)) { /* NOLINT(bugprone-branch-clone): the copies are the point */ \
             __VA_ARGS__;                                                                    \
         } else if (IS_RADAU(m, 5)) {                                                        \
+            __VA_ARGS__;                                                                    \
+        } else if (IS_RODAS5(m)) {                                                          \
             __VA_ARGS__;                                                                    \
         } else {                                                                            \
             __VA_ARGS__;                                                                    \
@@ -39,9 +42,11 @@ INLINED void gather_stages(const scheme *m, real *to, vec from, int i) {
     EACH_STAGE (j, m) to[j] = from[i * m->stages + j];
 }
 
-KERNEL real stage_time(const state *s, const scheme *m, int j) {
-    return m->c[j] == 1.0 ? s->step.t_end : madd(splat(m->c[j]), s->step.h, s->now.t);
+KERNEL real node_time(const state *s, double c) {
+    return c == 1.0 ? s->step.t_end : madd(splat(c), s->step.h, s->now.t);
 }
+
+KERNEL real stage_time(const state *s, const scheme *m, int j) { return node_time(s, m->c[j]); }
 
 /* Puts y + Z_j into s->point and returns the stage's time. */
 KERNEL real go_to_stage(state *s, const scheme *m, int j) {

@@ -20,6 +20,12 @@ KERNEL real weight_of(const state *s, int i, real size) {
     return POLES ? smaller(weight * s->now.caution, splat(1.0 / SMALLEST_TOLERANCE)) : weight;
 }
 
+/* The share of a state that its estimate may be, for the true error to be about rtol of it. */
+KERNEL double trusted_estimate(const state *s) {
+    const double root = s->work->root_rtol, most = ROSENBROCK_TRUST * s->work->rtol;
+    return ROSENBROCK_STAGES && most < root ? most : root;
+}
+
 /* Errors are weighed by the step's end. Its start sets a floor, for a value that ends near 0. */
 KERNEL real size_over_step(real start, real end) {
     return larger(magnitude(end), 0.25 * magnitude(start));

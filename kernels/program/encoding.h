@@ -53,6 +53,7 @@ enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
     X(hoist)             /* what depends on the parameters alone */                                \
     X(rhs)               /* f */                                                                   \
     X(jacobian)          /* the entries of df/dy, in the order of the symbolic factorisation */    \
+    X(time_partial)      /* df/dt, unless the model is autonomous */                               \
     X(roots)             /* the root functions, then the sizes of their terms */                   \
     X(rates)             /* how fast the events' root functions change */                          \
     X(poles)             /* denominators that may change their sign, then their terms' sizes */    \

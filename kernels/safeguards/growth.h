@@ -13,7 +13,7 @@
 
 #include "linear/spectrum.h"
 #include "method/estimate.h"
-#include "safeguards/solution.h"
+#include "safeguards/positivity.h"
 #include "sensitivity/vectors.h"
 
 /* For states and sensitivities alike. A motion tolerance of 0 stands for none. */
@@ -84,6 +84,8 @@ KERNEL mask watch_states(state *s, mask who) {
     if (!any(who)) return NONE;
     EACH (i, DIFFERENTIAL) {
         start_watching(s, who, i);
+        s->motion_tolerance[i] = ZERO;
+        if (!any(who & (s->path_length[i] < 0.0))) continue;
         const real tolerance = s->motion_tolerance[i] = motion_tolerance_of(s, who, i);
         watched |= tolerance > 0.0;
         limiting |=
@@ -132,6 +134,23 @@ KERNEL mask pivots_outrun_growth(state *s) {
     return any(growing) ? growing & negative_pivots_are_sure(s) : NONE;
 }
 
+/* A Rosenbrock step turns a mode's sign well before its pivot changes sign, so there a low pivot
+ * counts too, unless some other is raised as an inhibitor's would be. Exchanged rows raise or
+ * negate one, and so say nothing. */
+KERNEL mask low_pivot_outruns_growth(state *s) {
+    const double most = 1.0 / (LOW_PIVOT * FIRST->eigenvalue[0]);
+    real largest = ZERO;
+    mask moving = NONE, inhibited = NONE;
+    if (HAS_PAIR || DEGREE == 1) return NONE;
+    EACH (i, DIFFERENTIAL) largest = larger(inverse_pivot_of(s, i), largest);
+    if (!any(team_any(largest > most))) return NONE;
+    EACH (i, DIFFERENTIAL) {
+        moving |= (inverse_pivot_of(s, i) > most) & is_moving(s, i);
+        inhibited |= is_raised_pivot(s, i, inverse_pivot_of(s, i));
+    }
+    return s->step.converged & team_any(moving) & ~team_any(inhibited);
+}
+
 /* With row pivoting there is only the determinant, and no way to leave out a state at rest. */
 KERNEL mask outruns_growth(state *s) {
     if (HAS_PLAIN_PIVOTS) return pivots_outrun_growth(s);
@@ -149,8 +168,8 @@ KERNEL mask outruns_growth(state *s) {
     return team_odd(negative) & team_any(moving) & ~team_any(doubtful);
 }
 
-/* The veto on late growth. The pivots know only the middle of an attempt, so a long one is also
- * looked at from its end. */
+/* The veto on late growth. The pivots know only one point of an attempt, so a long one is also
+ * looked at from its end, and from its middle if that point is the start. */
 
 KERNEL mask is_long(const state *s) { return magnitude(s->step.h) > LONG_STEP * span(s); }
 
@@ -161,8 +180,34 @@ KERNEL mask misses_constraint(state *s, int i, real end, real residual, real wei
     return (size * weight < 1.0) & (magnitude(residual) > SOURCE_SHARE * own);
 }
 
-/* Returns the lanes in which a state near atol, which was not growing fast at the start, feeds
- * itself fast at the end. */
+/* A state near atol, which was not growing fast at the start. */
+KERNEL mask is_dormant(state *s, int i) {
+    return is_near_atol(s, i, magnitude(end_value(s, i))) &
+           has_sign_of(s->y[i] - s->f0[i] * s->step.h, s->y[i]);
+}
+
+/* Whether a suspect feeds itself fast at s->point. */
+KERNEL mask suspect_grows(state *s, real t) {
+    mask growing = NONE;
+    model_jacobian(s, t, s->point, s->jacobian);
+    EACH (i, DIFFERENTIAL)
+        growing |= (s->suspect[i] > 0.0) & (s->jacobian[i] * s->step.h > SUDDEN_GROWTH) &
+                   is_finite(s->jacobian[i]);
+    return team_any(growing);
+}
+
+KERNEL mask grows_midway(state *s, mask who) {
+    mask suspected = NONE;
+    if (AFFINE || JACOBIAN_NODE > 0.0 || !any(who &= is_long(s))) return NONE;
+    EACH (i, DIFFERENTIAL) {
+        s->suspect[i] = one_if(is_dormant(s, i));
+        suspected |= s->suspect[i] > 0.0;
+    }
+    if (!any(who &= team_any(suspected))) return NONE;
+    return who & suspect_grows(s, go_to(s, splat(0.5)));
+}
+
+/* Returns the lanes in which a dormant state feeds itself fast at the end. */
 KERNEL mask ends_in_growth(state *s, mask who) {
     mask suspected = NONE, growing = NONE;
     if (AFFINE || !any(who &= is_long(s))) return NONE;
@@ -173,18 +218,13 @@ KERNEL mask ends_in_growth(state *s, mask who) {
     EACH (i, DIFFERENTIAL) {
         const real end = end_value(s, i);
         s->suspect[i] =
-            one_if(is_near_atol(s, i, magnitude(end)) &
-                   has_sign_of(s->y[i] - s->f0[i] * s->step.h, s->y[i]) &
+            one_if(is_dormant(s, i) &
                    ((end == 0.0) | has_sign_of(s->f1[i] * s->step.h - SUDDEN_GROWTH * end, end)));
         suspected |= s->suspect[i] > 0.0;
     }
     if (!any(who & team_any(suspected))) return ALGEBRAIC ? who & team_any(growing) : NONE;
     load_end(s);
-    model_jacobian(s, s->step.t_end, s->point, s->jacobian);
-    EACH (i, DIFFERENTIAL)
-        growing |= (s->suspect[i] > 0.0) & (s->jacobian[i] * s->step.h > SUDDEN_GROWTH) &
-                   is_finite(s->jacobian[i]);
-    return who & team_any(growing);
+    return who & (team_any(growing) | suspect_grows(s, s->step.t_end));
 }
 
 #endif

@@ -3,6 +3,7 @@
 #ifndef BIRK_KERNELS_SAFEGUARDS_POSITIVITY_H
 #define BIRK_KERNELS_SAFEGUARDS_POSITIVITY_H
 
+#include "safeguards/poles.h"
 #include "safeguards/solution.h"
 
 /* A value that has overshot 0 comes back to just above it, from where it can grow again, unless the
@@ -31,9 +32,10 @@ KERNEL real go_to(state *s, real theta) { return go_to_with(s, theta, STATES); }
 
 /* A state that has come down to 0 is not extrapolated below it, but guessed to stay. */
 KERNEL void keep_guess_above_zero(state *s) {
-    if (!ADAPTIVE || !any(s->now.needs_safeguards)) return;
+    const mask who = s->now.needs_safeguards & (s->now.guess_h != 0.0);
+    if (!ADAPTIVE || !any(who)) return;
     EACH (i, DIFFERENTIAL) {
-        mask landed = s->now.needs_safeguards & (s->y[i] >= 0.0) & (s->y[i] < s->atol[i]);
+        mask landed = who & (s->y[i] >= 0.0) & (s->y[i] < s->atol[i]);
         if (!any(landed)) continue;
         landed &= extrapolated(s, s->dense, i, from_last_attempt(s), 1.0) < -s->y[i];
         UNROLLED for (int k = 0; k < DEGREE; k++) set(landed, &s->dense[i * DEGREE + k], ZERO);
@@ -64,11 +66,12 @@ KERNEL void find_overshoots(state *s, mask asking) {
 }
 
 /* The correction counts as error. In a model that has proved undefined somewhere, like a draining
- * tank, the state comes back to 0 itself. */
+ * tank, the state comes back to 0 itself. A pole that it has passed on the way still counts. */
 KERNEL void take_back_overshoots(state *s, mask who) {
     mask fallen = NONE;
     EACH (i, DIFFERENTIAL) fallen |= falls_below_zero(s, i);
     if (!any(who &= team_any(fallen))) return;
+    if (POLES) raise_caution(s, find_poles_crossed(s, who).crossed);
     find_overshoots(s, who);
     EACH (i, DIFFERENTIAL) {
         const mask overshot = s->suspect[i] > 0.0;
@@ -86,7 +89,7 @@ KERNEL void keep_at_rest(state *s) {
     largest = team_largest(largest);
     EACH (i, DIFFERENTIAL) {
         const real move = magnitude(increment(s, i));
-        const mask noise = (s->y[i] == 0.0) & (s->f0[i] == 0.0) & (move * s->weight[i] < 1.0) &
+        const mask noise = (s->y[i] == 0.0) & (s->f0[i] == 0.0) & (move < s->atol[i]) &
                            (move < largest * STRAY_SHARE);
         UNROLLED for (int k = 0; k < DEGREE; k++) set(noise, &s->dense[i * DEGREE + k], ZERO);
     }

@@ -34,7 +34,7 @@ KERNEL void weigh_step(state *s) {
     const mask needed = near_atol | (deepest < RESOLVED) | (shortest * s->work->motion_share < 1.0);
     s->now.needs_safeguards = has_proposal(s) & team_any(needed);
     s->step.watched = watch_states(s, s->now.needs_safeguards);
-    s->step.outruns_growth = outruns_growth(s);
+    s->step.outruns_growth = outruns_growth(s) | low_pivot_outruns_growth(s);
 }
 
 /* The lanes whose step is too long whatever its error. The dearer tests are run only for the lanes
@@ -43,6 +43,7 @@ KERNEL mask vetoes(state *s, mask solved, mask passing) {
     if (!ADAPTIVE) return NONE;
     passing &= ~s->step.outruns_growth;
     return (solved & s->step.outruns_growth) | crosses_pole(s, passing) |
+           grows_midway(s, passing & s->now.needs_safeguards) |
            ends_in_growth(s, passing & s->now.needs_safeguards);
 }
 

@@ -31,7 +31,7 @@ KERNEL mask ends_rising(state *s, solution v, int i) {
 /* Whether atol rather than rtol governs a state of this size, or nearly. An atol that was lowered
  * for a rerun is known to matter, and so gets less slack. */
 KERNEL mask is_near_atol(state *s, int i, real size) {
-    const real usual = splat(s->work->root_rtol),
+    const real usual = splat(trusted_estimate(s)),
                strict = smaller(splat(SUNK_ERROR * s->work->rtol), usual);
     return size * pick(s->atol[i] < 0.5 * given_atol(s, i), strict, usual) < s->atol[i];
 }

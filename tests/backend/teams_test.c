@@ -62,6 +62,12 @@ EVERY_TEAM(Test, repeat_themselves_whatever_their_neighbours) {
     }
 }
 
+EVERY_TEAM(COMPILING, take_rosenbrock_steps) {
+    write_file("m.ode", CHAIN);
+    expect_as_on_cpu("", CHAIN_RUN CHAIN_AXES "--method rodas5p", format("--layout %s", layout),
+                     1e-4);
+}
+
 EVERY_TEAM(COMPILING, leave_in_device_memory_what_does_not_fit) {
     need_standin();
     const char *on_gpu = format("--layout %s", layout);
@@ -83,6 +89,7 @@ EVERY_TEAM(COMPILING, serve_every_kind_of_method_and_model) {
         {"kaps --vary mu=log:1:1e4:9 --steps 40 --method gauss-2 --measure", 1e-9},
         {"one.ode --vary k=log:1:1e4:11 --t1 1 --method implicit-euler --rtol 1e-3", 1e-3},
         {"$EXAMPLES/oral.ode --records r.csv --vary ka=1,2,9 --method radau-iia-4", 1e-6},
+        {"$EXAMPLES/oral.ode --records r.csv --vary ka=1,2,9 --method rodas5p", 1e-6},
         {"$EXAMPLES/dosing.xml --vary dose=100,200 --t1 20", 1e-6},
         {"$EXAMPLES/hydrogen.yaml --vary T=1000,1400 --t1 1 --stop 'T > T(0)+400' --rtol 1e-3",
          1e-3}};

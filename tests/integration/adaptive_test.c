@@ -5,11 +5,12 @@ static double atol_for(const char *problem, double rtol) {
     return same(problem, "e5") ? 1e-24 : same(problem, "rober") ? 1e-10 * rtol : 1e-4 * rtol;
 }
 
-static void check_problem(const char *backend, csv wanted, const char *problem, double rtol) {
+static void check_problem(const char *backend, csv wanted, const char *problem, double rtol,
+                          const char *method) {
     const bool ring = same(problem, "ringmod"), several = same(problem, "e5");
     const double atol = atol_for(problem, rtol);
-    csv got = birk("sweep $EXAMPLES/%s.ode --rtol %g --atol %g --backend %s %s", problem, rtol,
-                   atol, backend, several ? "--at 1e1,1e3,1e5,1e7,1e9" : "");
+    csv got = birk("sweep $EXAMPLES/%s.ode --rtol %g --atol %g --backend %s --method %s %s",
+                   problem, rtol, atol, backend, method, several ? "--at 1e1,1e3,1e5,1e7,1e9" : "");
     int compared = 0;
     for (int k = 0; k < wanted.rows.count; k++) {
         if (!same(csv_text(wanted, k, "problem"), problem)) continue;
@@ -23,18 +24,27 @@ static void check_problem(const char *backend, csv wanted, const char *problem, 
     cr_expect_gt(compared, 0);
 }
 
+static const char *const PROBLEMS[] = {"rober", "rober_dae", "hires",    "vdpol",  "pollu",
+                                       "e5",    "bruss16",   "bruss500", "bruss50"};
+
 EVERY_BACKEND(adaptive, solves_the_test_set) {
-    static const char *const PROBLEMS[] = {"rober", "rober_dae", "hires",    "vdpol",  "pollu",
-                                           "e5",    "bruss16",   "bruss500", "bruss50"};
     csv wanted = csv_parse(reference_file("test-set.csv"));
     for (int k = 0; k < COUNT(PROBLEMS) - !is_portable(backend); k++)
-        for (int digits = is_portable(backend) ? 4 : 6; digits <= (is_portable(backend) ? 10 : 8);
+        for (int digits = is_portable(backend) ? 2 : 6; digits <= (is_portable(backend) ? 10 : 8);
              digits++)
-            check_problem(backend, wanted, PROBLEMS[k], pow(10, -digits));
+            check_problem(backend, wanted, PROBLEMS[k], pow(10, -digits), "auto");
+}
+
+/* Rounding errors leave it fewer than 6 digits of E5. */
+Test(adaptive, solves_the_test_set_with_a_rosenbrock_method) {
+    csv wanted = csv_parse(reference_file("test-set.csv"));
+    for (int k = 0; k < COUNT(PROBLEMS); k++)
+        for (int digits = 2; digits <= (same(PROBLEMS[k], "e5") ? 7 : 9); digits++)
+            check_problem("portable", wanted, PROBLEMS[k], pow(10, -digits), "rodas5p");
 }
 
 COMPILING(adaptive, solves_the_ring_modulator) {
-    check_problem("cpu", csv_parse(reference_file("test-set.csv")), "ringmod", 1e-8);
+    check_problem("cpu", csv_parse(reference_file("test-set.csv")), "ringmod", 1e-8, "auto");
 }
 
 /* A run to the output time is the yardstick for the interpolant. */
@@ -77,9 +87,9 @@ static void check_method(const char *backend, const char *method, const char *sw
 }
 
 EVERY_BACKEND(adaptive, works_for_every_stable_method) {
-    static const char *const METHODS[] = {"nIRK4",       "auto",          "nIRK5",
-                                          "nIRK4o",      "gauss-3",       "lobatto-iiia-4",
-                                          "radau-iia-4", "lobatto-iiic-3"};
+    static const char *const METHODS[] = {"nIRK4",       "auto",           "nIRK5",
+                                          "nIRK4o",      "gauss-3",        "lobatto-iiia-4",
+                                          "radau-iia-4", "lobatto-iiic-3", "rodas5p"};
     for (int k = 0; k < (is_portable(backend) ? COUNT(METHODS) : 1); k++) {
         check_method(backend, METHODS[k], "prothero-robinson --vary lambda=log:-1:-1e8:17", "y");
         check_method(backend, METHODS[k], "kaps --vary mu=log:1:1e8:17", "y1");

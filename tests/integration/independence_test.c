@@ -10,11 +10,11 @@ static void expect_same_row(csv a, int in_a, csv b, int in_b) {
         cr_expect_str_eq(a.rows.items[in_a].items[k], b.rows.items[in_b].items[k]);
 }
 
-EVERY_BACKEND_ALWAYS(independence, of_threads_chunks_and_neighbours) {
+static void expect_independence(const char *backend, const char *method) {
     static const char *const WAYS[] = {"--threads 1", "--threads 3", "--chunk 1",
                                        "--chunk 7 --threads 2"};
-    const char *grid =
-        "--vary a=lin:-3:3:13 --vary w=1,-1,1e22,1e-3,7 --at 0.05,0.5,1 --stats --max-steps 2000";
+    const char *options = format("--at 0.05,0.5,1 --stats --max-steps 2000 --method %s", method),
+               *grid = format("--vary a=lin:-3:3:13 --vary w=1,-1,1e22,1e-3,7 %s", options);
     csv all = sweep_may_fail(backend, MODEL, grid);
     for (int way = 0; way < COUNT(WAYS); way++) {
         csv again = sweep_may_fail(backend, MODEL, format("%s %s", grid, WAYS[way]));
@@ -22,15 +22,20 @@ EVERY_BACKEND_ALWAYS(independence, of_threads_chunks_and_neighbours) {
     }
     int failed = 0;
     for (int k = 0; k < all.rows.count; k += 3 * 4) {
-        csv alone = sweep_may_fail(
-            backend, MODEL,
-            format("--vary a=%s --vary w=%s --at 0.05,0.5,1 --stats --max-steps 2000",
-                   csv_text(all, k, "a"), csv_text(all, k, "w")));
+        csv alone = sweep_may_fail(backend, MODEL,
+                                   format("--vary a=%s --vary w=%s %s", csv_text(all, k, "a"),
+                                          csv_text(all, k, "w"), options));
         for (int time = 0; time < 3; time++) expect_same_row(all, k + time, alone, time);
         failed += !same(csv_text(alone, 0, "status"), "ok");
     }
     cr_expect(failed > 3 && failed < 12, "%d of the sampled systems failed", failed);
 }
+
+EVERY_BACKEND_ALWAYS(independence, of_threads_chunks_and_neighbours) {
+    expect_independence(backend, "auto");
+}
+
+EVERY_BACKEND(independence, with_a_rosenbrock_method) { expect_independence(backend, "rodas5p"); }
 
 EVERY_BACKEND(independence, of_a_neighbour_that_needs_pivoting) {
     const char *model = "par a=1\nx'=a*x+2*y\ny'=-3*x+a*y\ninit x=1,y=1",

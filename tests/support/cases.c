@@ -34,17 +34,28 @@ static csv run_case(const json_t *one, const char *backend, const char *words) {
     return birk_may_fail("sweep --backend %s %s", backend, words);
 }
 
+/* A Rosenbrock method takes neither sensitivities nor a mechanism, and a case may have its own. */
+static bool is_refused_with(const char *options, const char *line) {
+    return strstr(options, "rodas") &&
+           (strstr(line, "--sensitivity") || strstr(line, ".yaml") || strstr(line, "--method"));
+}
+
 int check_cases(const char *file, const char *backend, const char *options, double relative,
                 double absolute) {
     const string_list lines = split(memory(), reference_file(file), '\n');
     int count = 0;
-    for (; *lines.items[count]; count++) {
-        json_t *one = json_loads(lines.items[count], 0, NULL);
+    for (int line = 0; *lines.items[line]; line++) {
+        json_t *one = json_loads(lines.items[line], 0, NULL);
         const json_t *arguments = json_object_get(one, "args");
         text words = text_create(memory());
         text_add(&words, options);
         for (size_t k = 0; k < json_array_size(arguments); k++)
             text_printf(&words, " '%s'", json_string_value(json_array_get(arguments, k)));
+        if (is_refused_with(options, lines.items[line])) {
+            json_decref(one);
+            continue;
+        }
+        count++;
         check_case(one, run_case(one, backend, words.data), bound_of(one, "rtol", relative),
                    bound_of(one, "atol", absolute));
         json_decref(one);

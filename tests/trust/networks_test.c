@@ -58,16 +58,16 @@ static double rounding_drift(csv rows, int row) {
 }
 
 /* Returns how many of its rows are ok. */
-static int check_network(const char *backend) {
+static int check_network(const char *backend, const char *method) {
     const int species = 2 + random_below(MOST_SPECIES - 1),
               reactions = 1 + random_below(MOST_REACTIONS);
     const char *model = random_network(species, reactions);
     const double end = random_decades(0, 10);
     double totals[SYSTEMS];
-    csv rows = sweep_may_fail(backend, model,
-                              format("--params %s --t1 %g --at %g,%g,%g --max-steps 20000",
-                                     random_table(species, reactions, totals), end, end / 1e4,
-                                     end / 3, end));
+    csv rows = sweep_may_fail(
+        backend, model,
+        format("--params %s --t1 %g --at %g,%g,%g --max-steps 20000 --method %s",
+               random_table(species, reactions, totals), end, end / 1e4, end / 3, end, method));
     int solved = 0;
     for (int row = 0; row < SYSTEMS * TIMES; row++) {
         double total = 0, least = 0;
@@ -86,9 +86,13 @@ static int check_network(const char *backend) {
     return solved;
 }
 
-EVERY_BACKEND(networks, stay_positive_and_keep_their_mass) {
+static void check_networks(const char *backend, const char *method) {
     const int networks = is_portable(backend) ? 150 : 2;
     int solved = 0;
-    for (int k = 0; k < networks; k++) solved += check_network(backend);
+    for (int k = 0; k < networks; k++) solved += check_network(backend, method);
     cr_expect_geq(solved, 0.95 * networks * SYSTEMS * TIMES, "only %d rows are ok", solved);
 }
+
+EVERY_BACKEND(networks, stay_positive_and_keep_their_mass) { check_networks(backend, "auto"); }
+
+Test(networks, do_so_with_a_rosenbrock_method) { check_networks("portable", "rodas5p"); }

@@ -17,9 +17,18 @@ static void check_other_ways(const char *topic) {
     check_sweeps(topic, "--backend portable --method radau-iia-4", ALL[2]);
 }
 
-#define TOPIC(topic)                                   \
+/* At the two tightest, its lower order runs out of the steps that some cases allow. */
+static void check_rosenbrock(const char *topic) {
+    for (int k = 0; k < 3; k++) check_sweeps(topic, "--backend portable --method rodas5p", ALL[k]);
+    check_sweeps(topic, "--backend portable --method rodas5p --linear dense", ALL[1]);
+}
+
+#define WITH_RUNGE_KUTTA(topic)                        \
     Test(trust_sweeps, topic) { check_topic(#topic); } \
     Test(trust_sweeps, topic##_with_row_pivoting_and_other_methods) { check_other_ways(#topic); }
+#define TOPIC(topic)        \
+    WITH_RUNGE_KUTTA(topic) \
+    Test(trust_sweeps, topic##_with_a_rosenbrock_method) { check_rosenbrock(#topic); }
 
 TOPIC(growth)
 TOPIC(spirals)
@@ -29,8 +38,8 @@ TOPIC(positivity)
 TOPIC(inputs)
 TOPIC(events)
 TOPIC(singularities)
-TOPIC(sensitivities)
-TOPIC(bursts)
+WITH_RUNGE_KUTTA(bursts)
+WITH_RUNGE_KUTTA(sensitivities)
 
 COMPILING(trust_sweeps, hold_on_cpu) {
     check_sweeps(COMPILED, "--backend cpu", DEFAULT_TOLERANCES);

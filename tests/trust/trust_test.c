@@ -6,7 +6,8 @@ static const char *const TOLERANCES[] = {"--rtol 1e-3", "--rtol 1e-6", "--rtol 1
 /* trust_sweeps_test.c has these too, each over a grid. */
 Test(trust, holds_on_the_reference_inputs) {
     static const char *const OPTIONS[] = {"", "--linear dense", "--method radau-iia-3",
-                                          "--method radau-iia-4"};
+                                          "--method radau-iia-4",
+                                          "--method rodas5p --linear dense"};
     for (int k = 0; k < COUNT(OPTIONS); k++)
         cr_expect_eq(check_cases("silent-errors.jsonl", "portable", OPTIONS[k], 1e-3, 1e-6), 15);
     check_cases("silent-errors.jsonl", "portable", TIGHT, 1e-6, 1e-9);
@@ -15,6 +16,14 @@ Test(trust, holds_on_the_reference_inputs) {
 /* Small inputs in every format, on which two features meet. */
 EVERY_BACKEND(trust, holds_where_features_meet) {
     cr_expect_eq(check_cases("faults.jsonl", backend, "", 1e-3, 1e-9), 28);
+}
+
+EVERY_BACKEND(trust, holds_with_a_rosenbrock_method) {
+    cr_expect_eq(check_cases("silent-errors.jsonl", backend, "--method rodas5p", 1e-3, 1e-6), 15);
+    if (!is_portable(backend)) return;
+    cr_expect_eq(check_cases("faults.jsonl", backend, "--method rodas5p", 1e-3, 1e-9), 17);
+    cr_expect_eq(check_cases("hard-cases.jsonl", backend, TIGHT "--method rodas5p", 1e-6, 1e-9),
+                 18);
 }
 
 #define HIDDEN_MODE                                                                       \

@@ -3,15 +3,15 @@
 #include "backend/code_size.h"
 #include "backend/teams/team.h"
 
-/* Single precision needs Newton's iteration to make up for its rounding, and one scale for each
- * state. A constant Jacobian takes a single iteration, a fixed step goes on to rounding level, and
- * a sensitivity may be of any size beside its state. With more stages than 7, the eigenvectors of
- * the method are too ill-conditioned. */
+/* Single precision needs Newton's iteration to make up for its rounding, which a Rosenbrock method
+ * lacks, and one scale for each state. A constant Jacobian takes a single iteration, a fixed step
+ * goes on to rounding level, and a sensitivity may be of any size beside its state. With more
+ * stages than 7, the eigenvectors of the method are too ill-conditioned. */
 static bool suits_single_precision(const problem *p) {
     enum { MOST_STAGES = 7 };
     const shape *n = &p->sizes;
     return !p->is_double && n->linear == LINEAR_SPARSE && n->adaptive && !n->guided && !n->affine &&
-           !n->sensitivities && n->stages <= MOST_STAGES;
+           !n->sensitivities && !n->rosenbrock_stages && n->stages <= MOST_STAGES;
 }
 
 static int matrices_of(const scheme *m) { return (m->stages + m->reals) / 2; }

@@ -24,7 +24,7 @@
 
 /* clang-format off */
 INTERPRETED(start) INTERPRETED(hoist) INTERPRETED(roots) INTERPRETED(fire) INTERPRETED(observe) INTERPRETED(rates)
-INTERPRETED(poles) INTERPRETED(pulse_arguments) INTERPRETED(peaks) INTERPRETED(run_summaries) INTERPRETED(partials) INTERPRETED(start_sensitivity)
+INTERPRETED(time_partial) INTERPRETED(poles) INTERPRETED(pulse_arguments) INTERPRETED(peaks) INTERPRETED(run_summaries) INTERPRETED(partials) INTERPRETED(start_sensitivity)
 INTERPRETED(root_sensitivity) INTERPRETED(fire_sensitivity) INTERPRETED(row_sensitivity) INTERPRETED(end_sensitivity)
 #ifdef ONE_LANE
 #include "backend/portable/functions.h"
