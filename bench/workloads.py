@@ -49,14 +49,15 @@ def enough_systems(kernel: Kernel) -> int:
     return lcm(32, 32 // kernel.team) if kernel.team < 32 else max(4, kernel.teams)
 
 
+KERNEL_OPTIONS = "layout", "precision", "method", "rtol"
+
+
 def add_kernel_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--layout", help="as birk's (default: its choice)")
-    parser.add_argument("--precision", help="as birk's (default: its choice)")
+    for name in KERNEL_OPTIONS:
+        parser.add_argument(f"--{name}", help="as birk's (default: its choice)")
     parser.add_argument("--systems", type=int, help="to count (default: enough to fill the warps)")
 
 
 def kernel_options(arguments: argparse.Namespace) -> list[str]:
     given = vars(arguments)
-    return [
-        w for name in ("layout", "precision") if given[name] for w in (f"--{name}", given[name])
-    ]
+    return [w for name in KERNEL_OPTIONS if given[name] for w in (f"--{name}", given[name])]
