@@ -134,6 +134,7 @@ bench: all $(VENV)/with-bench
 	$(PYTHON) bench/chemistry.py
 	$(if $(BIOMODELS),$(PYTHON) bench/biology.py $(BIOMODELS),@echo "Skipped: SBML, which needs BIOMODELS=FOLDER.")
 	$(PYTHON) bench/targets.py
+	$(PYTHON) bench/single.py $(BIOMODELS)
 	$(PYTHON) bench/command.py
 	$(PYTHON) bench/records.py
 	$(PYTHON) bench/gradients.py

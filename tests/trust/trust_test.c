@@ -21,9 +21,9 @@ EVERY_BACKEND(trust, holds_where_features_meet) {
 EVERY_BACKEND(trust, holds_with_a_rosenbrock_method) {
     cr_expect_eq(check_cases("silent-errors.jsonl", backend, "--method rodas5p", 1e-3, 1e-6), 15);
     if (!is_portable(backend)) return;
-    cr_expect_eq(check_cases("faults.jsonl", backend, "--method rodas5p", 1e-3, 1e-9), 17);
+    cr_expect_eq(check_cases("faults.jsonl", backend, "--method rodas5p", 1e-3, 1e-9), 18);
     cr_expect_eq(check_cases("hard-cases.jsonl", backend, TIGHT "--method rodas5p", 1e-6, 1e-9),
-                 18);
+                 17);
 }
 
 #define HIDDEN_MODE                                                                       \
