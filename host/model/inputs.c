@@ -154,7 +154,7 @@ string_list model_lost_events(arena *memory, const birk_model *model, const doub
     const double *y = start + n->parameters, t0 = y[n->states + INPUT_T0];
     double *held = memcpy(NEW(memory, double, length), start, (size_t)n->parameters * sizeof *held),
            *root_functions = NEW(memory, double, 2 * n->roots),
-           *rates = NEW(memory, double, n->events);
+           *rates = NEW(memory, double, n->events + 1);
     held[held_start(n, HELD_LOOSENESS)] = 1; /* switches follow their arguments */
     programs_evaluate(&model->code, PROGRAM_hoist, t0, y, held, registers, held + n->parameters);
     programs_evaluate(&model->code, PROGRAM_roots, t0, y, held, registers, root_functions);

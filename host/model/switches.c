@@ -147,6 +147,6 @@ void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], s
     outputs[PROGRAM_roots] = root_functions;
     outputs[PROGRAM_rates] = rates_of(g, events, *rhs, sizes->algebraic);
     const int_list formulas = {roots.items + events.count, roots.count - events.count, 0};
-    if (sizes->roots && !sizes->events)
+    if (sizes->roots > sizes->events)
         PUSH(g->memory, outputs[PROGRAM_rates], felt_change(&w, formulas, plain));
 }

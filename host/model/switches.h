@@ -10,8 +10,8 @@
 int root_function_snapped(graph *g, int root_function);
 
 /* Makes each switch in PROGRAM_rhs and in the events' root functions read its mode. Fills in
- * PROGRAM_roots and PROGRAM_rates, and their counts in `sizes`. With switches but no events, the
- * latter gives the change that f feels from their new modes; see expr/levels.h. */
+ * PROGRAM_roots and PROGRAM_rates, and their counts in `sizes`. With switches, the rates end
+ * with the change that f feels from their new modes; see expr/levels.h. */
 void switches_lock(graph *g, int_list events, int_list outputs[PROGRAM_COUNT], shape *sizes);
 
 #endif

@@ -13,11 +13,11 @@
 /* Before the switches take up their new modes: whether f or a maximum will feel that.
  * Constraints are always solved afresh. */
 KERNEL mask feels_new_modes(state *s, mask who) {
-    if (!SWITCHES || EVENTS || ALGEBRAIC) return ALL;
+    if (!SWITCHES || ALGEBRAIC) return ALL;
     set_loose(s, who, ONE);
     model_rates(s, s->now.t, s->y, s->root_rates);
     set_loose(s, who, ZERO);
-    return unless(s->root_rates[0] == 0.0);
+    return unless(s->root_rates[EVENTS] == 0.0);
 }
 
 /* Gives every root function the mode of the present state. Flags the events that are to fire, and

@@ -55,7 +55,7 @@ enum { IN_REGISTERS, IN_STATES, IN_HELD, IN_OUTPUTS };
     X(jacobian)          /* the entries of df/dy, in the order of the symbolic factorisation */    \
     X(time_partial)      /* df/dt, unless the model is autonomous */                               \
     X(roots)             /* the root functions, then the sizes of their terms */                   \
-    X(rates)             /* how fast the events' root functions change */                          \
+    X(rates)             /* of the events' root functions, then what f feels of new modes */       \
     X(poles)             /* denominators that may change their sign, then their terms' sizes */    \
     X(pulse_arguments)   /* see safeguards/pulses.h */                                             \
     X(fire)              /* states and parameters after the flagged events, then a FIRING_ code */ \

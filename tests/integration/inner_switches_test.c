@@ -38,3 +38,13 @@ Test(inner_switches, are_jumps_where_they_feed_more_than_a_switch) {
         cr_expect_gt(csv_number(run("portable", LIGHTS[k]), 0, "steps"), 8 * HOURS, "%s",
                      LIGHTS[k]);
 }
+
+/* The event starts a pulse at the very instant of an inner switch. */
+Test(inner_switches, keep_their_step_beside_events_but_not_through_one) {
+    const csv rows = sweep("portable",
+                           "par from=0\nu=(t-from)*1e5\ny'=1e5*u*exp(-u)\nz'=flr(flr(t)/24)\n"
+                           "global 1 flr(t)-49.5 {from=t}",
+                           "--t1 95 --rtol 1e-7");
+    NEAR(csv_number(rows, 0, "y"), 2, 1e-5);
+    cr_expect_lt(csv_number(rows, 0, "steps"), 4 * HOURS);
+}
