@@ -16,15 +16,13 @@ from typing import Any
 
 import birk
 import numpy as np
-import race
 from birk._native import lib
-from race import Contender, Entrant, Ladder, Run, Values, finalists
+from race import Contender, Entrant, Ladder, Run, Values
 
 ROOT = Path(__file__).resolve().parent.parent
 OUT = ROOT / "bench" / "out"
 SYSTEMS, FLOOR = 256, 1e-6
 PATIENCE = 5.0  # seconds for a run, after which a solver is left out
-TARGETS = (1e-5, 1e-8)
 
 Array = Values
 
@@ -109,25 +107,8 @@ def birk_contender(problem: Problem, **options: Any) -> Entrant:
     return entrant({"birk": partial(birk_run, problem, **options)}, problem.copies * SYSTEMS)
 
 
-class Search:
-    """One solver's fastest run for each target, and the errors and microseconds on the way."""
-
-    def __init__(self, problem: Problem, entrant: Entrant) -> None:
-        ladder, self.found = entrant.ladders(problem.error)[0], {}
-        for target in TARGETS:
-            for trial in finalists([ladder], target, PATIENCE)[:1]:
-                self.found[target] = trial.rtol, (trial.prepare(), entrant.systems)
-        self.curve = curve(ladder, entrant.systems)
-
-
 def curve(ladder: Ladder, systems: int) -> list[tuple[float, float]]:
     return [(t.error, t.seconds / systems * 1e6) for _, t in sorted(ladder.trials.items())]
-
-
-def best_times(runs: dict[str, tuple[Run, int]]) -> dict[str, float]:
-    """Microseconds a system, for the runs that a Search has found."""
-    times = race.best_times({name: run for name, (run, _) in runs.items()})
-    return {name: times[name] / systems * 1e6 for name, (_, systems) in runs.items()}
 
 
 def markdown(rows: list[list[str]]) -> str:
