@@ -23,7 +23,7 @@ typedef enum {
 #define OPTIONS(X)                                                                                 \
     X(VARY, "vary", "NAME=SPEC", MANY, "sweep",                                                    \
       "1,2,5, lin:A:B:N or log:A:B:N; several make a grid. With --samples also uniform:A:B, "      \
-      "loguniform:A:B, normal:M:SD, lognormal:M:SD")                                               \
+      "loguniform:A:B, normal:M:SD, lognormal:M:SD, and A,B=mvnormal:FILE")                        \
     X(SET, "set", "NAME=VALUE,...", MANY, "solver", "values for parameters or initial states")     \
     X(PARAMS, "params", "FILE", TEXT, "sweep",                                                     \
       "one system a row: CSV or a structured .npy; - is standard input",                           \
@@ -39,6 +39,11 @@ typedef enum {
     X(SEED, "seed", "S", SEED, "sweep", "of the draws (default 0)")                                \
     X(SAMPLER, "sampler", "random|lhs|sobol", CHOICE, "sweep", "how to draw (default random)",     \
       .needs = "samples")                                                                          \
+    X(DRAWS, "draws", "shared|own", CHOICE, "sweep",                                               \
+      "whether a table's rows or subjects share their draws (default shared)", .needs = "samples") \
+    X(NOISE, "noise", "NAME=SPEC", MANY, "sweep",                                                  \
+      "a name for --columns that is drawn anew for each row, as in eps=normal:0:0.1",              \
+      .traits = SHAPES_MODEL | IDENTIFIES_MODEL)                                                   \
     X(METHOD, "method", "NAME", TEXT, "solver",                                                    \
       "see 'birk list', or a tableau's .json file (default auto: Radau IIA or rodas5p)",           \
       .traits = NOT_FOR_REFERENCE)                                                                 \
@@ -124,7 +129,8 @@ typedef enum {
       "each system's doses and observations, in NONMEM's layout",                                  \
       .traits = SHAPES_MODEL | INCIDENTAL | NAMES_FILE)                                            \
     X(BY, "by", "NAME,...", TEXT, "sweep",                                                         \
-      "with --summary: a group for each value of these varied or kept names", .needs = "summary")  \
+      "with --summary: a group for each value of these varied or kept names, or sample",           \
+      .needs = "summary")                                                                          \
     X(QUANTILES, "quantiles", "Q,...", TEXT, "sweep",                                              \
       "of --summary (default 0.05,0.25,0.5,0.75,0.95)", .needs = "summary")                        \
     X(SENSITIVITY, "sensitivity", "A,B,...", TEXT, "solver",                                       \

@@ -47,7 +47,8 @@ struct birk_model {
     int_list sensitivity_inputs;
     int_list carried; /* the held values that are part of each sensitivity vector */
     int_list partial_table;
-    const struct dosing *dosing; /* if it takes records */
+    const struct dosing *dosing;       /* if it takes records */
+    const struct noisy_columns *noise; /* with --noise */
 };
 
 /* Writes the report of `birk check`. The model must not be an outline. */

@@ -97,7 +97,7 @@ static void show(choice *c, const char *title) {
     const int named = find(&d->names, title);
     if (named >= 0)
         show_value(c, title, d->values.items[named].node);
-    else if (!show_pattern(c, title))
+    else if (!same(title, "sample") && !show_pattern(c, title)) /* that is a sweep's column */
         show_formula(c, title);
 }
 

@@ -9,6 +9,7 @@
 #include "base/embedded.h"
 #include "model/build.h"
 #include "model/dosing.h"
+#include "model/noisy_columns.h"
 #include "read/cantera/yaml/files.h"
 #include "read/ode/source.h"
 #include "read/reader.h"
@@ -138,10 +139,12 @@ static birk_model *read_model(arena *memory, const struct reading *wanted, bool 
     const birk_options *options = how->asked.options;
     const int states = d->states.count;
     const dosing *doses = option_given(options, OPTION_RECORDS) ? dosing_add(memory, d) : NULL;
+    noisy_columns *noise = noisy_columns_open(memory, d, options->values[OPTION_NOISE]);
     if (option_given(options, OPTION_COLUMNS))
         choose_columns(d, option_text(options, OPTION_COLUMNS, ""),
                        option_number(options, OPTION_AFTER, NAN));
     d->sensitivity = option_text(options, OPTION_SENSITIVITY, NULL);
+    if (noise) noisy_columns_close(memory, d, noise);
     if (from->functions.rhs && (doses || d->sensitivity || d->states.count > states))
         bad_input("a model of C functions takes no records, sensitivities, integrals, means or "
                   "periods; give it as text");
@@ -150,19 +153,22 @@ static birk_model *read_model(arena *memory, const struct reading *wanted, bool 
                           .text = text_of(memory, how),
                           .identity = identity.data,
                           .reading = how,
-                          .dosing = doses};
+                          .dosing = doses,
+                          .noise = noise};
     model_build(model, d, !complete && from->format != &ODE_FORMAT);
     model->has_chosen_columns = option_given(how->asked.options, OPTION_COLUMNS);
     if (from->functions.rhs) take_functions(model, from->functions);
     return model;
 }
 
-/* Returns whether that changes them. */
+/* Returns whether that changes them. The values of a repeated option become one list. */
 static bool take_options(birk_options *to, const birk_options *from) {
     bool changed = false;
     for (option which = 0; from && which < OPTION_COUNT; which++) {
         if (!option_has(which, SHAPES_MODEL)) continue;
         const char *value = option_text(from, which, NULL);
+        for (int k = 1; k < from->values[which].count; k++)
+            value = arena_printf(to->memory, "%s,%s", value, from->values[which].items[k]);
         changed |= value && !same(value, option_text(to, which, ""));
         if (value) option_replace(to, which, value);
     }

@@ -61,6 +61,17 @@ birk_code population_fill(const population *all, system_range systems, cell *cel
     return scope_leave(&here);
 }
 
+birk_code population_id(const population *all, int64_t index, char id[LONGEST_LABEL + 1]) {
+    TRY(here);
+    const record_book *book = all->timetable->book;
+    cell *record = NEW(scope_memory(&here), cell, table_width(book->table));
+    table_fetch(book->table, records_subject(book, index).first_row, 1, record);
+    const int64_t place = record[book->table->numbers].integer;
+    const char *label = table_fetch_labels(book->table, scope_memory(&here), place, place);
+    memcpy(id, label, strlen(label) + 1);
+    return scope_leave(&here);
+}
+
 int64_t population_rows_before(const population *all, int64_t system) {
     const timetable *t = all->timetable;
     if (timetable_is_regular(t)) return system * t->times;

@@ -17,6 +17,9 @@ typedef struct {
  * their other inputs already. If the stride leaves room, each is followed by its schedule. */
 birk_code population_fill(const population *all, system_range systems, cell *cells, int stride);
 
+/* Copies the ID of the subject with this place in the table. */
+birk_code population_id(const population *all, int64_t index, char id[LONGEST_LABEL + 1]);
+
 /* How many rows of results the systems before this one have. */
 int64_t population_rows_before(const population *all, int64_t system);
 /* How many each of these has. */

@@ -80,6 +80,7 @@ birk_code birk_solver_create(const birk_model *model, const birk_options *option
     if (made->problem.sizes.records)
         bad_input("--records is for a sweep, not for a solver; birk_sweep_reset() lets a sweep run "
                   "again");
+    if (made->setup->model->noise) bad_input("--noise is for a sweep, not for a solver");
     check_given_end(made->setup);
     setup_pass_on_cautions(made->memory, made->setup, made->setup->inputs);
     solver_prepare(made);

@@ -1,6 +1,7 @@
 #include "sweep/grouping.h"
 
 #include <math.h>
+#include <string.h>
 
 enum {
     BLOCKS_WANTED = 32,
@@ -9,6 +10,9 @@ enum {
     BLOCK_BYTES = 16 << 20,
     GPU_BLOCK_BYTES = 256 << 20
 };
+
+/* In place of a cell. */
+enum { BY_SAMPLE = -1 };
 
 static int64_t block_size(const birk_sweep *s, bool on_gpu) {
     const double bytes = on_gpu ? GPU_BLOCK_BYTES : BLOCK_BYTES,
@@ -43,6 +47,10 @@ static int cell_named(arena *memory, const space *all, const char *name) {
     for (int k = 0; k < all->labels; k++) {
         if (alike(name, all->table->labels.items[k])) return all->inputs.count + k;
         suggestion_offer(&near, all->table->labels.items[k]);
+    }
+    if (alike(name + strspn(name, "_"), "sample")) {
+        if (option_given(all->setup->options, OPTION_SAMPLES)) return BY_SAMPLE;
+        bad_input("--by %s needs --samples N", name);
     }
     bad_input("--by: '%s' is neither varied nor a column of a table%s", name,
               suggestion_text(memory, &near));
@@ -82,7 +90,9 @@ grouping grouping_create(arena *memory, const birk_sweep *s, bool on_device) {
                   label = place - s->space->inputs.count;
         PUSH(memory, by.cells, place);
         PUSH(memory, plan.by.columns,
-             (result_column){*name, label < 0 ? COLUMN_REAL : sweep_label_type(s, label)});
+             (result_column){*name, place == BY_SAMPLE ? COLUMN_INTEGER
+                                    : label < 0        ? COLUMN_REAL
+                                                       : sweep_label_type(s, label)});
     }
     by.summary = summary_create(memory, plan);
     return by;
@@ -101,13 +111,17 @@ group **grouping_sort(arena *memory, const grouping *by, const selection *of,
     text key = text_create(memory);
     selection_fill(of, systems, cells, width);
     for (int64_t k = 0; k < systems.count; k++, cells += width) {
+        const long long sample = space_sample(all, selection_system(of, systems.first + k));
         bool repeats = k > 0;
         FOR_EACH (place, by->cells)
-            repeats = repeats && cells[*place].integer == cells[*place - width].integer;
+            repeats = repeats && *place != BY_SAMPLE &&
+                      cells[*place].integer == cells[*place - width].integer;
         if (k % SYSTEMS_PER_RESET == 0) arena_reset(scratch);
         text_clear(&key);
         for (int j = 0; !repeats && j < by->cells.count; j++)
-            summary_extend_key(&key, space_text(scratch, all, cells, by->cells.items[j]));
+            summary_extend_key(&key, by->cells.items[j] == BY_SAMPLE
+                                         ? arena_printf(scratch, "%lld", sample)
+                                         : space_text(scratch, all, cells, by->cells.items[j]));
         groups[k] = repeats ? groups[k - 1] : summary_group(by->summary, key.data);
     }
     return groups;

@@ -7,7 +7,7 @@
 
 typedef struct {
     summary *summary;
-    int_list cells; /* of a system, for each name of --by */
+    int_list cells; /* of a system, for each name of --by; -1 stands for its sample */
     int64_t block;  /* systems; it decides the last bits, so it must not change between releases */
 } grouping;
 

@@ -51,6 +51,10 @@ static void check_options(const output *out) {
             file_is_same(out->path, option_text(o, which, "")))
             bad_input("-o %s would replace the table that --%s reads", out->path,
                       option_name(which));
+    const draws *drawn = &out->sweep->space->draws;
+    if (out->path && (distributions_read_file(drawn->varied, out->path) ||
+                      distributions_read_file(drawn->noises, out->path)))
+        bad_input("-o %s would replace the covariance that mvnormal reads", out->path);
 }
 
 output *output_create(arena *memory, const birk_sweep *s, int descriptor) {
@@ -195,7 +199,7 @@ static void write_hdf5(const output *out) {
         {"backend", 'S', .text = out->on->name},
         {"rtol", 'f', .real = settings->work.rtol},
         {"atol", 'f', .real = settings->work.atol[settings->model->sizes.states]},
-        {"seed", 'u', .integer = (int64_t)s->space->sampler.seed},
+        {"seed", 'u', .integer = (int64_t)s->space->draws.sampler.seed},
         {"times", 'i',
          .integer = s->timetable && !timetable_is_regular(s->timetable) ? 0 : sweep_times(s)},
         {"options", 'S', .text = deciding_options(out->memory, s->options)},

@@ -62,9 +62,10 @@ static bins bins_of_input(arena *memory, const space *all, int k, int most, valu
     const int64_t period = on_grid    ? all->axes.items[axis].period
                            : axis < 0 ? all->table_period
                                       : 1;
-    const int64_t length = on_grid    ? all->axes.items[axis].values.count
-                           : axis < 0 ? all->count / period
-                                      : all->sampler.samples;
+    const int64_t length = on_grid              ? all->axes.items[axis].values.count
+                           : axis < 0           ? all->count / period
+                           : all->draws.are_own ? all->count
+                                                : space_samples(all);
     const int count = length < PROBES ? (int)length : PROBES;
     double *values = NEW(memory, double, count);
     cell *cells = NEW(memory, cell, space_width(all));

@@ -40,17 +40,19 @@ static stream_plan plan_for(arena *memory, pipeline *p) {
         *outputs = cell_map_create(memory, solver_estimate_output(s->solver) + 1);
     if (solver_has_rows(s->solver)) outputs[OUTPUT_END_TIME] = ASIDE;
     for (int k = 0; k < c->outputs.count; k++) outputs[c->outputs.items[k]] = c->time + k;
+    for (int k = 0; k < c->noise.operands.count; k++)
+        outputs[c->noise.operands.items[k]] = c->noise.width + k;
     for (int k = 0; k < s->space->inputs.count; k++) inputs[s->space->inputs.items[k]] = k;
     stream_plan plan = {.source = {range_from, make_inputs, p},
                         .count = s->end - p->first,
                         .times = sweep_times(s),
                         .input_width = space_scheduled_width(s->space),
-                        .row_width = c->layout.columns.count,
+                        .row_width = c->layout.columns.count + c->noise.operands.count,
                         .input_cells = inputs,
                         .output_cells = outputs,
                         .attached_cell = s->timetable ? space_width(s->space) : NO_CELL,
                         .first_key = c->hidden - (c->lead - 1),
-                        .keys = c->time - 1};
+                        .keys = c->keys - 1};
     sink_shape(p->sink, &plan);
     return plan;
 }

@@ -68,9 +68,11 @@ void sink_shape(const sink *out, stream_plan *plan) {
     plan->seconds = out->to.file ? BLOCK_SECONDS : 0;
     plan->has_keys = !summarised;
     plan->first_digested = s->columns.time;
-    plan->digested = summarised && !summarised->is_timed ? summarised->values : 0;
-    const bool reads_rows =
-        s->timetable || s->columns.layout.label_width || out->picture || s->selected.systems;
+    plan->digested = summarised && !summarised->is_timed && !s->columns.noise.noisy.count
+                         ? summarised->values
+                         : 0;
+    const bool reads_rows = s->timetable || s->columns.layout.label_width || out->picture ||
+                            s->selected.systems || s->columns.sample;
     plan->arrays = reads_rows ? NULL : out->to.arrays;
     plan->arrays_first = s->first;
 }
@@ -147,22 +149,28 @@ static void fetch_labels(const sink *out, row_block *rows) {
         rows->labels = table_fetch_labels(out->sweep->table, out->block_memory, first, last);
 }
 
-/* A stream numbers its rows by position. */
-static void renumber(const birk_sweep *s, const solved_block *b) {
+/* A stream numbers its rows by position, and knows nothing of samples. */
+static void number_rows(const birk_sweep *s, const solved_block *b) {
+    const sweep_columns *c = &s->columns;
     cell *row = b->rows;
-    for (int64_t k = 0; k < b->systems.count; k++)
-        for (int64_t j = 0; j < sweep_times(s); j++, row += s->columns.layout.columns.count)
-            row->integer = s->selected.systems[b->systems.first + k];
+    for (int64_t k = 0; k < b->systems.count; k++) {
+        const int64_t system = selection_system(&s->selected, b->systems.first + k),
+                      sample = space_sample(s->space, system);
+        for (int64_t j = 0; j < sweep_times(s); j++, row += c->layout.columns.count) {
+            row->integer = system;
+            if (c->sample) row[c->sample].integer = sample;
+        }
+    }
 }
 
 static void write_rows(sink *out, const solved_block *b, account ended) {
     birk_sweep *s = out->sweep;
     const sweep_columns *c = &s->columns;
     row_block rows = {b->rows, .count = b->systems.count * sweep_times(s)};
-    if (s->selected.systems) renumber(s, b);
+    if (s->selected.systems || c->sample) number_rows(s, b);
     if (s->timetable)
         rows.count = selection_pack(out->block_memory, &s->selected, b->systems, b->rows,
-                                    c->layout.columns.count, c->time - (s->space->labels - 1));
+                                    c->layout.columns.count, c->keys - (s->space->labels - 1));
     fetch_labels(out, &rows);
     if (out->to.file)
         output_write_rows(out->to.file, rows, &ended, out->helpers);
@@ -173,9 +181,14 @@ static void write_rows(sink *out, const solved_block *b, account ended) {
 }
 
 void sink_write(sink *out, const solved_block *b) {
+    const birk_sweep *s = out->sweep;
     account ended = b->ended;
     arena_reset(out->block_memory);
-    if (out->sweep->columns.estimate) ended.doubtful = count_doubtful(out, b);
+    if (s->columns.noise.noisy.count)
+        noise_apply(&s->selected, &s->columns.noise,
+                    (noisy_block){b->rows, b->systems, rows_filled(out, b->systems)}, out->helpers,
+                    s->threads);
+    if (s->columns.estimate) ended.doubtful = count_doubtful(out, b);
     if (out->by.summary)
         summarise(out, b, ended);
     else if (b->rows && (out->to.file || out->to.arrays || out->picture))

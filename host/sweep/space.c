@@ -1,7 +1,6 @@
 #include "sweep/space.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "base/hash.h"
@@ -43,51 +42,18 @@ void space_add_axis(space *all, const char *name, sequence values, bool joined) 
                      joined, 0});
 }
 
-static bool add_distribution(space *all, setting varied, const char *context) {
-    string_list parts = split(all->memory, varied.value, ':');
-    const bool logarithmic = starts_with(parts.items[0], "log");
-    const char *law = parts.items[0] + (logarithmic ? strlen("log") : 0);
-    if (!alike(law, "uniform") && !alike(law, "normal")) return false;
-    if (parts.count != 3)
-        bad_input("%s: '%s' needs two numbers, as in %s:1:2", context, varied.value,
-                  parts.items[0]);
-    if (!option_given(all->setup->options, OPTION_SAMPLES))
-        bad_input("%s: a distribution needs --samples N", context);
-    distribution d = {model_input(all->memory, all->setup->model, varied.name, "--vary"),
-                      alike(law, "normal"), logarithmic, number_for(context, parts.items[1]),
-                      number_for(context, parts.items[2])};
-    if (d.normal && d.b < 0)
-        bad_input("%s: the standard deviation in '%s' is below 0", context, varied.value);
-    if (!d.normal && logarithmic && (d.a == 0 || d.b == 0 || (d.a < 0) != (d.b < 0)))
-        bad_input("%s: the ends of '%s' must have one sign and not be 0", context, varied.value);
-    PUSH(all->memory, all->draws, d);
-    return true;
-}
-
 void space_vary(space *all, setting varied) {
     const char *context = arena_printf(all->memory, "--vary %s", varied.name);
-    if (!add_distribution(all, varied, context))
+    if (is_distribution(all->memory, varied.value))
+        draws_add(all->memory, &all->draws, all->setup, context, varied);
+    else
         space_add_axis(all, varied.name, sequence_parse(all->memory, context, varied.value), false);
-}
-
-static void read_sampler(space *all) {
-    const birk_options *o = all->setup->options;
-    const char *kind = option_text(o, OPTION_SAMPLER, "random");
-    if (all->draws.count == 0 && option_given(o, OPTION_SAMPLES))
-        bad_input("--samples needs a distribution, such as --vary k=uniform:1:2");
-    all->sampler = (sampler){same(kind, "sobol") ? SAMPLER_SOBOL
-                             : same(kind, "lhs") ? SAMPLER_LHS
-                                                 : SAMPLER_RANDOM,
-                             strtoull(option_text(o, OPTION_SEED, "0"), NULL, 10),
-                             (int64_t)option_number(o, OPTION_SAMPLES, 1), all->draws.count};
-    if (all->sampler.kind == SAMPLER_SOBOL && all->draws.count > MOST_SOBOL_DIMENSIONS)
-        bad_input("--sampler sobol has at most %d dimensions", MOST_SOBOL_DIMENSIONS);
 }
 
 space *space_create(arena *memory, const setup *s) {
     const birk_options *o = s->options;
     space *all = NEW(memory, space, 1);
-    *all = (space){.memory = memory, .setup = s};
+    *all = (space){.memory = memory, .setup = s, .draws = draws_create(memory, s)};
     for (int k = 0; k < o->values[OPTION_VARY].count; k++)
         space_vary(all, option_setting(memory, OPTION_VARY, o->values[OPTION_VARY].items[k]));
     if (option_given(o, OPTION_PARAMS) && option_given(o, OPTION_RECORDS))
@@ -114,7 +80,7 @@ void space_seal(space *all, bool overrides) {
     const size_t inputs = (size_t)all->setup->model->sizes.inputs;
     bool *varied = NEW(all->memory, bool, inputs);
     if (!overrides) memcpy(varied, all->setup->set, inputs * sizeof(bool));
-    read_sampler(all);
+    draws_seal(all->memory, &all->draws, all->setup);
     all->inputs.count = 0;
     for (int k = 0; all->table && k < all->table->inputs.count; k++)
         add_input(all, varied, all->table->inputs.items[k]);
@@ -122,15 +88,15 @@ void space_seal(space *all, bool overrides) {
         add_input(all, varied, model_time_input(all->setup->model, k));
     if (all->table) all->tabled = all->inputs.count;
     for (int k = 0; k < all->axes.count; k++) add_input(all, varied, all->axes.items[k].input);
-    for (int k = 0; k < all->draws.count; k++) add_input(all, varied, all->draws.items[k].input);
+    FOR_EACH (input, all->draws.inputs) add_input(all, varied, *input);
     all->labels = all->table ? all->table->labels.count : 0;
     all->count = 1;
-    multiply_count(all, all->sampler.samples);
+    multiply_count(all, space_samples(all));
     for (int k = all->axes.count - 1; k >= 0; k--) {
         all->axes.items[k].period = all->count;
         if (!all->axes.items[k].joined) multiply_count(all, all->axes.items[k].values.count);
     }
-    all->table_period = all->count;
+    all->table_period = all->tabled && !all->table ? all->axes.items[0].period : all->count;
     all->subjects = (population){all->timetable, all->table_period, all->inputs};
     multiply_count(all, all->timetable ? all->timetable->book->count
                         : all->table   ? all->table->rows
@@ -180,28 +146,34 @@ static void fill_from_axis(const grid_axis *a, int64_t first, int64_t count, cel
     }
 }
 
-static double draw_from(const distribution *d, double unit) {
-    if (d->normal)
-        return d->logarithmic ? exp(d->a + d->b * normal_quantile(unit))
-                              : d->a + d->b * normal_quantile(unit);
-    const double value =
-        d->logarithmic ? copysign(exp(log(fabs(d->a)) * (1 - unit) + log(fabs(d->b)) * unit), d->a)
-                       : d->a * (1 - unit) + d->b * unit;
-    return fmin(fmax(value, fmin(d->a, d->b)), fmax(d->a, d->b));
+uint64_t space_own_seed(const space *all, int64_t row) {
+    char id[LONGEST_LABEL + 1];
+    if (!all->timetable) return seed_for_number(all->draws.sampler.seed, row);
+    check(population_id(&all->subjects, row, id));
+    return seed_for_name(all->draws.sampler.seed, id);
+}
+
+static void fill_from_draws(const space *all, int64_t first, int64_t count, cell *cells,
+                            int stride) {
+    const draws *from = &all->draws;
+    for (int64_t done = 0, some; done < count; done += some) {
+        const int64_t system = first + done, left = all->table_period - system % all->table_period;
+        some = from->are_own && left < count - done ? left : count - done;
+        draws_fill(from,
+                   from->are_own ? space_own_seed(all, system / all->table_period)
+                                 : from->sampler.seed,
+                   system, some, &cells[done * stride].real, stride);
+    }
 }
 
 void space_fill(const space *all, system_range systems, cell *cells, int width) {
     const int64_t first = systems.first, count = systems.count;
-    const int drawn = all->inputs.count - all->draws.count;
+    const int drawn = all->inputs.count - all->draws.inputs.count;
     if (all->table && !all->timetable) check(fill_from_table(all, first, count, cells, width));
     for (int k = 0; k < all->axes.count; k++)
         fill_from_axis(&all->axes.items[k], first, count, cells + drawn - all->axes.count + k,
                        width);
-    if (all->draws.count && !sampler_draw(&all->sampler, first, count, &cells[drawn].real, width))
-        fail(BIRK_ERROR_SYSTEM, "out of memory for the sampler");
-    for (int j = 0; j < all->draws.count; j++)
-        for (cell *c = cells + drawn + j; c < cells + count * width; c += width)
-            c->real = draw_from(&all->draws.items[j], c->real);
+    if (all->draws.inputs.count) fill_from_draws(all, first, count, cells + drawn, width);
     if (all->timetable) check(population_fill(&all->subjects, systems, cells, width));
 }
 
@@ -220,11 +192,7 @@ uint64_t space_hash(const space *all) {
         if (v->list && v->first == v->last)
             hash = XXH3_64bits_withSeed(v->list, (size_t)v->count * sizeof(double), hash);
     }
-    FOR_EACH (d, all->draws) {
-        const double form[] = {d->a, d->b, d->normal, d->logarithmic};
-        hash = XXH3_64bits_withSeed(form, sizeof form, hash);
-    }
-    return hash;
+    return distributions_hash(all->draws.noises, distributions_hash(all->draws.varied, hash));
 }
 
 const char *space_text(arena *memory, const space *all, const cell *cells, int place) {
@@ -250,6 +218,9 @@ const char *space_describe(arena *memory, const space *all, int64_t system, bool
         PUSH(memory, parts,
              arena_printf(memory, "%s=%.40s", all->table->labels.items[k],
                           space_text(memory, all, cells, all->inputs.count + k)));
+    if (draws_show_sample(&all->draws) && space_samples(all) > 1)
+        PUSH(memory, parts,
+             arena_printf(memory, "sample=%lld", (long long)space_sample(all, system)));
     for (int k = labels ? all->tabled : 0; k < all->inputs.count; k++)
         PUSH(memory, parts,
              arena_printf(memory, "%s=%.6g",

@@ -5,7 +5,7 @@
 
 #include "records/subjects.h"
 #include "solver/values.h"
-#include "sweep/sampling.h"
+#include "sweep/draws.h"
 
 typedef struct {
     int input;
@@ -16,26 +16,20 @@ typedef struct {
 } grid_axis;
 
 typedef struct {
-    int input;
-    bool normal, logarithmic;
-    double a, b;
-} distribution;
-
-typedef struct {
     arena *memory;
     const setup *setup;
     const input_table *table;   /* or NULL */
     const timetable *timetable; /* if that has records; a subject then stands for a row */
     LIST(grid_axis) axes;
-    LIST(distribution) draws;
-    sampler sampler;
+    draws draws;
 
     /* Once sealed. A system's cells are its varied inputs, in this order, and then its labels. */
     int_list inputs;
     int tabled; /* the first so many come from a table */
     int labels;
-    int64_t count, table_period;
-    population subjects; /* with records */
+    int64_t count;
+    int64_t table_period; /* systems for each row or subject; without a table, all */
+    population subjects;  /* with records */
 } space;
 
 space *space_create(arena *memory, const setup *s);
@@ -50,6 +44,14 @@ static inline int space_width(const space *all) { return all->inputs.count + all
 static inline int space_scheduled_width(const space *all) {
     return space_width(all) + (all->timetable ? (int)all->timetable->length : 0);
 }
+
+static inline int64_t space_samples(const space *all) { return all->draws.sampler.samples; }
+static inline int64_t space_sample(const space *all, int64_t system) {
+    return system % space_samples(all);
+}
+/* The seed of what a row or subject of the table draws for itself. A subject's follows from its ID,
+ * so it stays when the table gains or loses others. */
+uint64_t space_own_seed(const space *all, int64_t row);
 
 /* Fills cells[count][width], where `width` is one of those two. Several threads may do so at once.
  */

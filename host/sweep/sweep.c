@@ -178,10 +178,47 @@ int sweep_input_column(const birk_sweep *s, int k) {
     return k < c->hidden ? -1 : c->lead + k - c->hidden;
 }
 
+/* The place of an output in the list, or -1. */
+static int place_in(int_list outputs, int output) {
+    for (int k = 0; k < outputs.count; k++)
+        if (outputs.items[k] == output) return k;
+    return -1;
+}
+
+static void lay_out_outputs(birk_sweep *s, name_table *taken) {
+    const int_list shown = solver_shown(s->solver);
+    sweep_columns *c = &s->columns;
+    c->noise = noise_layout_of(s->space_memory, s->setup->model);
+    c->time = c->layout.columns.count;
+    for (int k = 0; k < shown.count; k++) {
+        const int output = shown.items[k];
+        if (has_column(s, output) || place_in(c->noise.operands, output) >= 0) continue;
+        if (output == OUTPUT_STATUS) c->status = c->layout.columns.count;
+        if (output == solver_estimate_output(s->solver)) c->estimate = c->layout.columns.count;
+        PUSH(s->space_memory, c->outputs, output);
+        add_column(s, taken, birk_solver_output(s->solver, (size_t)k, NULL),
+                   output == OUTPUT_STATUS      ? COLUMN_STATUS
+                   : output < OUTPUT_FIRST_REAL ? COLUMN_INTEGER
+                                                : COLUMN_REAL);
+    }
+    FOR_EACH (output, c->noise.noisy)
+        PUSH(s->space_memory, c->noise.cells, c->time + place_in(c->outputs, *output));
+    c->noise.width = c->layout.columns.count;
+}
+
+static bool shows_sample(const birk_sweep *s) {
+    const string_list listed =
+        split_outside_parentheses(s->space_memory, option_text(s->options, OPTION_COLUMNS, ""));
+    FOR_EACH (title, listed)
+        if (same(*title, "sample") &&
+            names_find(&s->setup->model->value_names, *title, strlen(*title)) < 0)
+            return true;
+    return draws_show_sample(&s->space->draws);
+}
+
 static void lay_out(birk_sweep *s) {
     arena *memory = s->space_memory;
     const birk_model *model = s->setup->model;
-    const int_list shown = solver_shown(s->solver);
     sweep_columns *c = &s->columns;
     name_table taken = {0};
     c->lead = s->timetable ? 2 : 1;
@@ -192,18 +229,12 @@ static void lay_out(birk_sweep *s) {
         add_column(s, &taken, model_input_name(memory, model, s->space->inputs.items[k]),
                    COLUMN_REAL);
     for (int k = c->lead - 1; k < s->space->labels; k++) add_label(s, &taken, k);
-    c->time = c->layout.columns.count;
-    for (int k = 0; k < shown.count; k++) {
-        const int output = shown.items[k];
-        if (has_column(s, output)) continue;
-        if (output == OUTPUT_STATUS) c->status = c->layout.columns.count;
-        if (output == solver_estimate_output(s->solver)) c->estimate = c->layout.columns.count;
-        PUSH(memory, c->outputs, output);
-        add_column(s, &taken, birk_solver_output(s->solver, (size_t)k, NULL),
-                   output == OUTPUT_STATUS      ? COLUMN_STATUS
-                   : output < OUTPUT_FIRST_REAL ? COLUMN_INTEGER
-                                                : COLUMN_REAL);
+    c->keys = c->layout.columns.count;
+    if (shows_sample(s)) {
+        c->sample = c->layout.columns.count;
+        add_column(s, &taken, model_free_name(memory, model, "sample"), COLUMN_INTEGER);
     }
+    lay_out_outputs(s, &taken);
     const size_t bytes = (size_t)sweep_cells(s) * sizeof(cell);
     if (bytes <= LARGEST_RESULT) return;
     *c = (sweep_columns){0};
@@ -238,6 +269,10 @@ static void add_notes(const birk_sweep *s) {
     if (moved && model->sizes.exact)
         setup_warn(s->setup, "the start was changed, but 'error' still compares with the model's "
                              "exact solution");
+    if (s->timetable && s->timetable->book->count > 1 && s->space->draws.varied.count &&
+        !option_given(s->options, OPTION_DRAWS))
+        setup_warn(s->setup, "all subjects share each sample's draws; for a population give "
+                             "--draws own, or else --draws shared");
     pass_on_notes_of_table(s);
     cell *first = NEW(memory, cell, space_width(s->space));
     space_fill(s->space, (system_range){0, 1}, first, space_width(s->space));
@@ -313,7 +348,8 @@ size_t birk_sweep_axis(const birk_sweep *sweep, size_t index, const char **name)
         return (size_t)all->axes.items[k].values.count;
     }
     *name = "sample";
-    return all->draws.count && index == 0 ? (size_t)all->sampler.samples : 0;
+    return option_given(sweep->options, OPTION_SAMPLES) && index == 0 ? (size_t)space_samples(all)
+                                                                      : 0;
 }
 
 double birk_sweep_figure(const birk_sweep *sweep, const char *key) {

@@ -5,18 +5,21 @@
 #include "birk/sweep.h"
 #include "io/results.h"
 #include "solver/solver.h"
+#include "sweep/noise.h"
 #include "sweep/ranks.h"
-#include "sweep/selection.h"
 
-/* The columns of the results: `system`, with records the ID, the system's cells, and the outputs.
- */
+/* The columns of the results: `system`, with records the ID, the system's cells, perhaps `sample`,
+ * and the outputs. */
 typedef struct {
     layout layout;
     int lead;   /* columns before the cells */
     int hidden; /* a system's first so many cells are not in its rows */
+    int keys;   /* columns up to the end of the cells */
+    int sample; /* 0 without that column */
     int_list outputs;
     int time, status; /* their columns; the time is the first output */
     int estimate;     /* 0 without --verify */
+    noise_layout noise;
 } sweep_columns;
 
 struct birk_sweep {

@@ -110,6 +110,7 @@ def test_ctrl_c_works_and_the_gil_is_released():
         ("sensitivity", "k1: total index 0.5"),
         ("fit", "k1 = 0.07, k3 = 2e+04"),
         ("with_dask", "True"),
+        ("predictive_check", "15 of 15 medians lie in their 95% interval"),
         ("gradient_fit", "k1 = 0.07, k2 = 2e+07, k3 = 3e+04\n64 of 64"),
         ("rank_reactions", "r1: d log(delay) / d log(rate) = -0.859"),
     ],

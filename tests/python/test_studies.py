@@ -32,7 +32,7 @@ def test_records_come_as_a_data_frame():
 
 def test_a_summary_is_what_pandas_makes_of_the_rows():
     study = {"records": EXAMPLES / "trial.csv", "keep": "ARM", "columns": "conc,max(conc)"}
-    study |= {"vary": {"CL": "lognormal:1.4:0.3"}, "samples": 50, "at": [6, 30]}
+    study |= {"vary": {"CL": "lognormal:1.4:0.3"}, "samples": 50, "draws": "own", "at": [6, 30]}
     rows = birk.sweep(EXAMPLES / "oral.ode", **study).to_pandas()
     summary = birk.sweep(EXAMPLES / "oral.ode", **study, summary=True, by="ARM", quantiles=[0.1])
     table = summary.to_pandas().set_index(["variable", "ARM", "t"])
@@ -40,6 +40,38 @@ def test_a_summary_is_what_pandas_makes_of_the_rows():
     assert table.loc["conc"]["q10"].sort_index().values == pytest.approx(wanted.quantile(0.1))
     assert table.loc["conc"]["std"].sort_index().values == pytest.approx(wanted.std())
     assert list(table.loc["max(conc)"]["count"]) == [200] * 3
+
+
+def test_a_population_is_the_same_from_a_file_and_from_memory():
+    study = {"vary": {"eta_CL,eta_V": f"mvnormal:{EXAMPLES / 'omega.csv'}"}, "samples": 6}
+    study |= {"noise": {"p": "normal:0:0.1", "a": "uniform:0:1"}, "draws": "own", "at": [6, 30]}
+    study |= {"columns": ["conc", "p", "a", "conc*(1+p)+a"], "keep": "ARM"}
+    model, trial = EXAMPLES / "population.ode", EXAMPLES / "trial.csv"
+    rows = birk.sweep(model, records=trial, **study)
+    framed = birk.sweep(model, records=pandas.read_csv(trial, na_values="."), **study)
+    pandas.testing.assert_frame_equal(rows.to_pandas(), framed.to_pandas(), check_exact=True)
+    assert rows["conc*(1+p)+a"] == pytest.approx(rows["conc"] * (1 + rows["p"]) + rows["a"])
+    assert len(set(rows["eta_V"])) == 12 * 6
+    assert len(set(rows["p"])) == 12 * 6 * 2
+    grid = rows.to_xarray(grid=True)
+    assert grid["p"].dims == ("row", "sample", "t")
+    assert grid["sample"].values.tolist() == list(range(6))
+    medians = birk.sweep(model, records=trial, **study, summary=True, by="sample").to_pandas()
+    wanted = rows.to_pandas().groupby(["sample", "t"])["p"].median()
+    assert medians[medians["variable"] == "p"]["q50"].values == pytest.approx(wanted.values)
+
+
+def test_draws_and_noise_go_with_a_table_in_memory():
+    drawn = {"samples": 2, "draws": "own", "noise": "e=normal:0:1", "columns": "e"}
+    rows = birk.sweep(DECAY, {"x": "uniform:1:2"}, params={"k": [1, 1]}, **drawn)
+    assert len(set(rows["x(0)"])) == len(set(rows["e"])) == 4
+    assert rows["sample"].tolist() == [0, 1, 0, 1]
+    with pytest.raises(birk.InputError, match="put specs in vary"):
+        birk.sweep(DECAY, params={"k": [1, 1], "x": "uniform:1:2"}, **drawn)
+    with pytest.warns(RuntimeWarning, match="give draws='own'"):
+        birk.sweep(DECAY, {"k": "uniform:1:2"}, records=TRIAL, keep="DV", samples=2)
+    with pytest.raises(birk.InputError, match="noise is for a sweep"):
+        birk.Solver(birk.Model("x'=-x", noise="e=normal:0:1", columns="x+e"))
 
 
 def test_a_table_in_memory_is_summarised_by_its_labels():

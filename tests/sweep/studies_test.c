@@ -1,4 +1,6 @@
 /* The commands of docs/studies.md, as they stand there. */
+#include <stdlib.h>
+
 #include "support.h"
 
 static csv result_of(const char *output) {
@@ -30,6 +32,59 @@ Test(studies, the_trial_has_a_band_for_each_arm) {
     cr_expect_eq(rows.rows.count, 3 * (193 + 1));
     NEAR(csv_number(rows, 0, "count"), 4 * 500, 0);
     HAS(read_file("trial.svg"), "200 mg oral");
+}
+
+/* The subjects are independent, so the variance of an arm's mean is the sum of theirs over 4^2.
+ * With a proportional error of variance v, a subject's is (m^2 + s^2) (1 + v) - m^2. */
+Test(studies, the_means_of_the_simulated_trials_vary_as_their_subjects_imply) {
+    enum { ARMS = 3, SUBJECTS = 4, TIMES = 5, TRIALS = 1000 };
+    const csv trials = result_of("trials.csv"),
+              each = birk("sweep examples/population.ode --records examples/trial.csv --backend "
+                          "portable --samples 512 --sampler sobol --draws shared --vary "
+                          "eta_CL,eta_V=mvnormal:examples/omega.csv --at 1,4,12,38,48 --columns "
+                          "conc --summary --by ID");
+    cr_assert(trials.rows.count == ARMS * TRIALS * TIMES &&
+              each.rows.count == ARMS * SUBJECTS * TIMES);
+    for (int k = 0; k < ARMS * TIMES; k++) {
+        const int arm = k / TIMES, time = k % TIMES;
+        double mean = 0, variance = 0, squares = 0;
+        for (int j = arm * SUBJECTS; j < (arm + 1) * SUBJECTS; j++) {
+            const double m = csv_number(each, j * TIMES + time, "mean"),
+                         s = csv_number(each, j * TIMES + time, "std");
+            mean += m / SUBJECTS;
+            variance += ((m * m + s * s) * 1.01 - m * m) / (SUBJECTS * SUBJECTS);
+        }
+        for (int j = arm * TRIALS; j < (arm + 1) * TRIALS; j++)
+            squares += pow(csv_number(trials, j * TIMES + time, "mean") - mean, 2);
+        NEAR(sqrt(squares / TRIALS / variance), 1, 0.08);
+    }
+}
+
+static int ascending(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+/* The logarithm of a measurement is normal with a deviation of sqrt(0.3^2 + 0.4^2) = 0.5. The
+ * median of 25 uniform values has the distribution Beta(13, 13), whose 97.5% point is 0.68694, and
+ * the normal quantile of that is 0.48720. */
+Test(studies, the_interval_of_a_predictive_check_has_the_width_of_theory) {
+    enum { TRIALS = 2000 };
+    static const char *const SAMPLERS[] = {"random", "lhs", "sobol"};
+    succeed("(echo ID,TIME,AMT; for id in $(seq 25); do echo $id,0,1; echo $id,1,0; done) > r.csv");
+    for (int s = 0; s < COUNT(SAMPLERS); s++) {
+        const csv rows =
+            sweep("portable", "par V=1\na'=-a",
+                  format("--records r.csv --vary V=lognormal:0:0.3 --noise eps=normal:0:0.4 "
+                         "--samples %d --sampler %s --draws own --columns 'a/V*exp(eps)' --summary "
+                         "--by sample --quantiles 0.5",
+                         TRIALS, SAMPLERS[s]));
+        double medians[TRIALS];
+        cr_assert_eq(rows.rows.count, TRIALS);
+        for (int k = 0; k < TRIALS; k++) medians[k] = log(csv_number(rows, k, "q50"));
+        qsort(medians, TRIALS, sizeof *medians, ascending);
+        NEAR((medians[TRIALS - 1 - TRIALS / 40] - medians[TRIALS / 40]) / (2 * 0.5 * 0.48720), 1,
+             0.07);
+    }
 }
 
 /* At 10 uA/cm^2, Hodgkin and Huxley's axon fires every 14.6 ms. */

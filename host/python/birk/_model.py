@@ -18,7 +18,7 @@ from ._native import Handle, InputError, encode, lib
 from ._options import make_options
 
 _STATES, _PARAMETERS, _AUX, _WARNINGS = range(4)
-_OWN_OPTIONS = ("phase", "reactor", "isothermal", "mixture", "fuel", "oxidizer", "columns")
+_OWN_OPTIONS = ("phase", "reactor", "isothermal", "mixture", "fuel", "oxidizer", "columns", "noise")
 
 
 def _name_for(text: str) -> str | None:
@@ -36,8 +36,8 @@ class Model:
     """A built-in model's name, the path of a model file, or a model's text.
 
     A string is taken as text if it has an equals sign or a mechanism's key "phases", and is not a
-    file's name. The options are those that shape a model: `columns` and, for a mechanism, `phase`,
-    `reactor`, `isothermal`, `mixture`, `fuel` and `oxidizer`.
+    file's name. The options are those that shape a model: `columns`, its `noise` and, for a
+    mechanism, `phase`, `reactor`, `isothermal`, `mixture`, `fuel` and `oxidizer`.
     """
 
     _check: Check | None = None  # of a traced function; it is not pickled

@@ -43,7 +43,8 @@ _INPUT, _CANCELLED = 2, 4
 _out = POINTER(c_void_p)
 
 
-_VALUE = r"[A-Z]+\b(?![=:])|'[^']*'|(?:cuda|cpu|portable|dense|sparse|cublas|point|comma)\b"
+_CHOICES = "cuda|cpu|portable|dense|sparse|cublas|point|comma|own|shared"
+_VALUE = rf"[A-Z]+\b(?![=:])|'[^']*'|(?:{_CHOICES})\b"
 _OPTION = re.compile(rf"(?<![^\s(])(')?--([a-z][a-z0-9-]*)(?(1)'|(?: ({_VALUE}))?)")
 
 

@@ -173,6 +173,10 @@ def sweep(
     underscores for dashes: `method="nIRK4"`, `steps=15`, `rtol=1e-8`,
     `at=[0, 0.5, 1]`, `set={"mu": 10}`.
 
+    For a population, `draws="own"` gives each row or subject its own draws, `{"a,b":
+    "mvnormal:omega.csv"}` in `vary` correlates them, and `noise={"eps": "normal:0:0.1"}` gives
+    `columns` a name that is drawn for each row of the results.
+
     `records` is a table in NONMEM's layout, and gives one row for each observation. With
     `summary=True`, and `by` and `quantiles` if wanted, the result is the summary's table.
 
@@ -190,6 +194,8 @@ def sweep(
         and not _listed(keep)
         and any(isinstance(v, str) for v in params.values())
     ):
+        if str(options.get("draws")).lower() == "own":
+            raise InputError("draws='own' needs a table of numbers as params; put specs in vary")
         # Specs make axes, as they do in `vary`.
         axes[:0] = [(name, values, k > 0) for k, (name, values) in enumerate(params.items())]
         params = None

@@ -82,6 +82,8 @@ int parse_name(parser *p, span name) {
         return g_number(r->g, M_PI);
     symbol *s = symbol_find(d->in, &d->variables, name);
     if (!s) s = symbol_find(d->in, &d->aux, name);
+    const int noise = s ? -1 : names_find(&r->model->names, name.start, (size_t)span_length(name));
+    if (noise >= 0) return r->model->values.items[noise].node; /* the file does not declare it */
     if (!s) {
         suggestion near = suggestion_for(span_text(d->in, name));
         names_offer(&r->model->names, &near);
