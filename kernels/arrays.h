@@ -7,6 +7,7 @@
 #define SENSITIVE (SENSITIVITIES > 0)
 #define SOLUTIONS (1 + SENSITIVITIES) /* the states, then each parameter's sensitivities */
 #define SENSITIVITY_ROWS (SENSITIVE * (STATES + CUTS))
+#define SETTLES (STEADY || EQUILIBRATED)
 #define SAMPLED GREATER(ROOTS, PEAKS)
 
 /* Whether values between steps are used, so that the dense output needs an error test. */
@@ -47,6 +48,7 @@ enum {
     X(highest, EXTREMA * STATES)                                                                   \
     X(peak_marks, 2 * PEAKS)                 /* see observers/maxima.h */                          \
     X(ranges, PERTURBED * 3 * STATES)        /* see events/perturbations.h */                      \
+    X(moved, SETTLES * SOLUTIONS * STATES)   /* see observers/settling.h */                        \
     X(sums, MEASURED * SUM_COUNT)            /* of the errors at the grid points */                \
     X(sensitivities, SENSITIVITIES * SENSITIVITY_LENGTH)                                           \
     X(sensitivity_slopes, SENSITIVITIES * STATES)                                                  \
@@ -59,6 +61,7 @@ enum {
     X(minimum, ADAPTIVE * SOLUTIONS * STATES)  /* see safeguards/reruns.h */                       \
     X(atol, ADAPTIVE * STATES)                 /* in this run of the system */                     \
     X(lowering, SENSITIVITIES * STATES)        /* the factor on their floors in this run */        \
+    X(last_moved, SETTLES * SOLUTIONS * STATES)                                                    \
     X(single_peak, MIXED * DIFFERENTIAL)       /* see safeguards/drift.h */                        \
     X(rebounding, EVENTS)                      /* see events/stops.h */
 

@@ -27,9 +27,11 @@ enum {
     STATUS_TOO_MANY_PENDING,
     STATUS_AMBIGUOUS_EVENTS,
     STATUS_NOT_DIFFERENTIABLE,
+    STATUS_NOT_STEADY,
     /* A caller never sees these. */
-    STATUS_RETRY, /* the host runs the system again on the fallback kernel */
-    STATUS_AGAIN  /* the lane does so itself, with a smaller atol */
+    STATUS_RETRY,       /* the host runs the system again on the fallback kernel */
+    STATUS_AGAIN,       /* the lane does so itself, with a smaller atol */
+    STATUS_EQUILIBRATED /* the lane starts it again from the steady state */
 };
 
 #define GREATER(a, b) ((a) > (b) ? (a) : (b))
@@ -115,6 +117,7 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
 #define SHAPE(X)                                                                                   \
     X(states, STATES)                                                                              \
     X(algebraic, ALGEBRAIC)                 /* the last so many states have no derivative */       \
+    X(integrals, INTEGRALS)                 /* so many before those serve the run's summaries */    \
     X(parameters, PARAMETERS)                                                                      \
     X(hoisted, HOISTED)                                                                            \
     X(named, NAMED)                         /* inputs that the model names */                      \
@@ -160,6 +163,8 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(adaptive, ADAPTIVE)                                                                          \
     X(guided, GUIDED)                       /* 1 if a Radau IIA step goes ahead of each step */    \
     X(timed, TIMED)                         /* 1 with output times */                              \
+    X(steady, STEADY)                       /* 1 if a run ends at a steady state */                \
+    X(equilibrated, EQUILIBRATED)           /* 1 if it starts from one */                          \
     X(perturbed, PERTURBED)                 /* 1 for the third run of --verify */                  \
     X(extrema, EXTREMA)                                                                            \
     X(measured, MEASURED)                   /* 1 to accumulate errors over the grid */
@@ -210,8 +215,9 @@ typedef struct {
     long long times; /* rows for each system */
     unsigned long long *counters;
     const column *inputs, *outputs;
-    const double *at;   /* [times] */
-    const double *atol; /* [states], then the one for root functions */
+    const double *at;       /* [times] */
+    const double *atol;     /* [states], then the one for root functions */
+    const double *settling; /* see layout.h */
     /* For each system: its records, its own output times, or [steps][states] in place of an exact
      * solution. */
     const double *attached;
@@ -220,11 +226,12 @@ typedef struct {
     long long first, ring; /* system k lies at place (first + k) % ring */
     double block;
     double rtol, root_rtol, motion_share, steps, max_steps, max_step;
-    double peak_rtol; /* within which two peaks are equal */
-    int own_times;    /* they are attached */
-    int may_retry;    /* a fallback kernel stands by */
-    int retries_only; /* on the CPU: pass over all systems but those with STATUS_RETRY */
-    int replicas;     /* on the CPU: lanes for each system; see sensitivity/replicas.h */
+    double peak_rtol;      /* within which two peaks are equal */
+    double settling_steps; /* the most attempts to reach a steady state */
+    int own_times;         /* they are attached */
+    int may_retry;         /* a fallback kernel stands by */
+    int retries_only;      /* on the CPU: pass over all systems but those with STATUS_RETRY */
+    int replicas;          /* on the CPU: lanes for each system; see sensitivity/replicas.h */
 
     const double *numbers;
     const int *code; /* the programs' instruction groups */

@@ -6,6 +6,7 @@
 #define BIRK_KERNELS_LAYOUT_H
 
 #define DIFFERENTIAL (STATES - ALGEBRAIC)
+#define IS_INTEGRAL(i) (INTEGRALS && (i) >= DIFFERENTIAL - INTEGRALS && (i) < DIFFERENTIAL)
 #define SWITCHES (ROOTS - EVENTS)
 
 /* A layout is a list of parts, X(wanted, name, length). These two walk such a list. */
@@ -50,5 +51,15 @@ typedef enum { ROW_PARTS(PART_NAME, 0) ROW_END } row_part;
 typedef enum { SENSITIVITY_PARTS(PART_NAME, 0) SENSITIVITY_END } sensitivity_part;
 #define SENSITIVITY_START(part) (0 SENSITIVITY_PARTS(LENGTH_IF_BEFORE, part))
 #define SENSITIVITY_LENGTH SENSITIVITY_START(SENSITIVITY_END)
+
+/* What all systems share about their way to a steady state. All but the first serve
+ * driver/equilibration.h. */
+#define SETTLING_PARTS(X, wanted)                                                            \
+    X(wanted, GIVEN_LIMIT, 1)         /* 1 if the user has given t1 */                       \
+    X(wanted, REPLACED_INPUT, INPUTS) /* its value meanwhile, or NaN for the system's own */ \
+    X(wanted, REPLACED_PARAMETER, SENSITIVITIES) /* 1 if it is one of those */               \
+    X(wanted, CARRIED_STATE, STATES)             /* 1 if the run starts from its steady value */
+typedef enum { SETTLING_PARTS(PART_NAME, 0) SETTLING_END } settling_part;
+#define SETTLING_START(part) (0 SETTLING_PARTS(LENGTH_IF_BEFORE, part))
 
 #endif

@@ -53,6 +53,10 @@ enum { CAUSE_NONE, CAUSE_JUMP, CAUSE_START };
     X(real, perturbed_at, PERTURBED)      /* the time of the last perturbation */                  \
     /* The observers. */                                                                           \
     X(whole, row, TIMED + RECORDS)        /* the next one to write */                              \
+    X(mask, equilibrating, EQUILIBRATED)  /* see driver/equilibration.h */                         \
+    X(real, duration, SETTLES)            /* these six:    see observers/settling.h */             \
+    X(real, window_start, SETTLES) X(real, last_window, SETTLES) X(whole, calm_windows, SETTLES)   \
+    X(whole, earlier_attempts, SETTLES) X(coarse, longest_move, SETTLES)                           \
     X(whole, earlier_steps, SENSITIVE)    /* of the system's earlier runs */                       \
     X(mask, in_onset, SENSITIVE)          /* see sensitivity/jumps.h */                            \
     X(mask, on_kink, SENSITIVE)           /* in the last attempt; see sensitivity/kinks.h */       \
@@ -173,7 +177,18 @@ KERNEL void end_system(state *s, mask who, int status) {
 }
 
 KERNEL real direction(const state *s) { return pick(s->now.t1 < s->now.t0, -ONE, ONE); }
-KERNEL real span(const state *s) { return magnitude(s->now.t1 - s->now.t0); }
+
+KERNEL mask is_equilibrating(const state *s) { return EQUILIBRATED ? s->now.equilibrating : NONE; }
+KERNEL mask is_settling(const state *s) { return STEADY ? ALL : is_equilibrating(s); }
+
+/* The length of the run. That of a run to a steady state is not known, and grows as it goes. */
+KERNEL real span(const state *s) {
+    const real whole_run = magnitude(s->now.t1 - s->now.t0);
+    if (!SETTLES) return whole_run;
+    return pick(is_settling(s),
+                larger(magnitude(s->now.t - s->now.t0) * SETTLING_SPAN, s->now.duration),
+                whole_run);
+}
 
 /* No step has been accepted since the last restart. */
 KERNEL mask is_fresh(const state *s) { return s->now.elapsed == 0.0; }

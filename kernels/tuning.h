@@ -148,6 +148,24 @@
 /* A step that bends by less than this share of its increment is straight but for rounding. */
 #define STRAIGHT_STEP 1e-10
 
+/* A run to a steady state gives up at this many times the model's own duration. For the safeguards
+ * it is so many times as long as it has lasted. */
+#define LONGEST_SETTLING 1e30
+#define SETTLING_SPAN 8.0
+/* Steps that it may take however short its moves are. */
+#define FREE_SETTLING_STEPS 1000.0
+/* A window is calm if each move is at most this part of the last one. */
+#define CALMING 0.8
+/* The fewest calm windows are enough once each move is within this share of its tolerance. */
+#define SETTLED_SHARE 1e-4
+#define FEWEST_CALM_WINDOWS 2.0
+#define MOST_CALM_WINDOWS 6.0
+/* A state has relaxed once a window has so many of its own time constants. */
+#define RELAXED 30.0
+/* Later times at which a model at rest is asked. The ratio is no round multiple of any period. */
+#define LOOKS_AHEAD 64
+#define LOOKAHEAD_RATIO 2.718281828459045
+
 /* The stage equations of a sensitivity are solved to this part of its tolerance, times the root
  * of the number of stages. */
 #define SENSITIVITY_GOAL 0.1

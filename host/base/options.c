@@ -153,7 +153,8 @@ static const char *checked(arena *memory, option which, const char *value) {
     const value_kind kind = TABLE[which].kind;
     if (kind == KIND_FLAG && value && !same(value, "1")) bad_input("%s takes no value", context);
     if (kind == KIND_FLAG) return "1";
-    if (!value || !*value) bad_input("%s needs a value: %s", context, TABLE[which].value);
+    if (!value || (!*value && !option_has(which, MAY_BE_EMPTY)))
+        bad_input("%s needs a value: %s", context, TABLE[which].value);
     if (kind == KIND_CHOICE) return checked_choice(memory, which, value);
     if (kind == KIND_SEED) {
         char *end = NULL;

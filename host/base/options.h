@@ -15,7 +15,8 @@ typedef enum {
     FOR_REACTOR = 1 << 3,       /* the same, and only a mechanism takes it */
     NOT_FOR_REFERENCE = 1 << 4, /* the reference run of --verify goes without it */
     FOR_FILES = 1 << 5,         /* a run into memory refuses it */
-    NAMES_FILE = 1 << 6         /* it may name a file to read, which no output must replace */
+    NAMES_FILE = 1 << 6,        /* it may name a file to read, which no output must replace */
+    MAY_BE_EMPTY = 1 << 7
 } option_trait;
 
 /* X(identifier, name, value, kind, group, help), and then optionally .traits, and .needs with the
@@ -61,12 +62,17 @@ typedef enum {
     X(T1, "t1", "T", NUMBER, "solver", "end time (default: t0 plus the model's total)")            \
     X(AT, "at", "SPEC", TEXT, "solver", "output times, or a file of them (default: the end)",      \
       .traits = NAMES_FILE)                                                                        \
+    X(STEADY, "steady", NULL, FLAG, "solver",                                                      \
+      "run each system until it is at a steady state; --t1 is then a limit")                       \
+    X(EQUILIBRATE, "equilibrate", "NAME=VALUE,...", MANY, "solver",                                \
+      "start each system from its steady state under these values; '' changes none",               \
+      .traits = MAY_BE_EMPTY)                                                                      \
     X(EXTREMA, "extrema", NULL, FLAG, "solver",                                                    \
       "add each state's minimum and maximum over the run")                                         \
     X(MEASURE, "measure", NULL, FLAG, "solver",                                                    \
       "add the seven error measures over the grid of --steps", .traits = NOT_FOR_REFERENCE)        \
     X(MAX_STEPS, "max-steps", "N", COUNT, "solver",                                                \
-      "attempts after which a system fails (default 1000000)")                                     \
+      "attempts after which a system fails (default 1000000, and 50000 to reach a steady state)")  \
     X(MAX_STEP, "max-step", "H", POSITIVE, "solver", "the longest adaptive step")                  \
     X(FIRST_STEP, "first-step", "H", POSITIVE, "solver",                                           \
       "the first adaptive step (default: chosen for each system)")                                 \

@@ -20,3 +20,8 @@ int sensitivity_start(const shape *sizes, sensitivity_part part) {
     WITH_SIZES(sizes);
     return SENSITIVITY_START(part);
 }
+
+int settling_start(const shape *sizes, settling_part part) {
+    WITH_SIZES(sizes);
+    return SETTLING_START(part);
+}

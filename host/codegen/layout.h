@@ -7,5 +7,6 @@
 int held_start(const shape *sizes, held_kind part);
 int row_start(const shape *sizes, row_part part);
 int sensitivity_start(const shape *sizes, sensitivity_part part);
+int settling_start(const shape *sizes, settling_part part);
 
 #endif

@@ -232,6 +232,7 @@ void model_build(birk_model *model, description *d, bool outline) {
     shape *sizes = &model->sizes;
     *sizes = (shape){.states = d->states.count,
                      .algebraic = d->algebraic,
+                     .integrals = d->integrals,
                      .parameters = d->held.count,
                      .named = d->inputs.count,
                      .inputs = d->defaults.count,

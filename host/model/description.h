@@ -82,6 +82,7 @@ struct description {
 
     LIST(model_state) states; /* the algebraic ones come last */
     int algebraic;
+    int integrals; /* the states just before those, which summaries of the run have added */
     const char **constraint_places;
     LIST(held_value) held;
     int_list exact; /* the exact solution of each state, or empty */

@@ -96,6 +96,21 @@ const char *model_input_name(arena *memory, const birk_model *model, int index) 
                         model->inputs[index].is_start ? START_MARK : "");
 }
 
+/* A species of SBML may be kept as the state amount(S). */
+int model_state_started_by(const birk_model *model, int input) {
+    static const char AMOUNT[] = "amount(";
+    const char *name = model->inputs[input].name;
+    const size_t length = strlen(name);
+    for (int i = 0; model->inputs[input].is_start && i < model->sizes.states; i++) {
+        const char *state = model->state_names.names.items[i];
+        if (same(state, name) ||
+            (starts_with(state, AMOUNT) && starts_with(state + strlen(AMOUNT), name) &&
+             same(state + strlen(AMOUNT) + length, ")")))
+            return i;
+    }
+    return -1;
+}
+
 void model_set_input(const birk_model *model, double *inputs, int index, double value) {
     inputs[index] = value;
     if (model->flags[index] >= 0) inputs[model->flags[index]] = 1;
@@ -119,8 +134,7 @@ static bool is_in_use(const birk_model *model, const double *inputs, int index) 
     return inputs[model->flags[index]] != 0;
 }
 
-void model_check_given(const birk_model *model, const bool *given, const double *inputs) {
-    const int end = model_time_input(model, INPUT_T1);
+void model_check_given(const birk_model *model, const double *inputs) {
     FOR_EACH (k, model->sensitivity_inputs)
         if (model->inputs[*k].is_optional && !inputs[model->flags[*k]])
             bad_input("--sensitivity: '%s' follows from the other inputs here; give the start by "
@@ -130,8 +144,6 @@ void model_check_given(const birk_model *model, const bool *given, const double 
         if (is_in_use(model, inputs, c->first) &&
             (c->second < 0 || is_in_use(model, inputs, c->second)))
             bad_input("%s", c->message);
-    if (model->needs_end && !given[end] && isnan(inputs[end]))
-        bad_input("%s has no duration; give --t1, or output times with --at", model->name);
 }
 
 double *model_start_values(arena *memory, const birk_model *model, const double *inputs) {

@@ -65,6 +65,8 @@ int model_input(arena *memory, const birk_model *model, const char *name, const 
 const char *model_why_no_input(arena *memory, const birk_model *model, const char *name);
 /* An input's name as a column of the results: "mu", "y1(0)", "t1". */
 const char *model_input_name(arena *memory, const birk_model *model, int input);
+/* The state whose start value this named input is, or -1. */
+int model_state_started_by(const birk_model *model, int input);
 /* birk's own name for something, with underscores in front until the model does not have it. */
 const char *model_free_name(arena *memory, const birk_model *model, const char *name);
 
@@ -80,8 +82,8 @@ double *model_start_values(arena *memory, const birk_model *model, const double 
 void model_start_into(const birk_model *model, const double *inputs, double *room);
 int model_start_room(const birk_model *model);
 
-/* Fails if the inputs that are given do not go together, or lack the end. */
-void model_check_given(const birk_model *model, const bool *given, const double *inputs);
+/* Fails if the inputs that are given do not go together. */
+void model_check_given(const birk_model *model, const double *inputs);
 
 /* Returns a warning for each event whose root function starts at 0 with these inputs, and so misses
  * its first crossing. */

@@ -145,6 +145,7 @@ void run_summaries_close(description *d) {
     for (int i = d->fired_states.count; d->events.count && i < d->states.count; i++)
         PUSH(d->memory, d->fired_states, g_state(d->g, i));
     if (d->algebraic && d->states.count > own) move_algebraic_last(d, own);
+    d->integrals = d->states.count - own;
     d->book = NULL;
     d->formula = NULL;
 }

@@ -5,6 +5,7 @@
 
 #include "read/reading.h"
 #include "solver/method.h"
+#include "solver/steady.h"
 #include "solver/values.h"
 #include "tableau/scheme.h"
 #include "tuning.h"
@@ -16,6 +17,14 @@ void setup_mark_given(setup *s, int input, bool given) {
     given |= s->set[input];
     if (flag >= 0) s->inputs[flag] += given - s->given[input];
     s->given[input] = given;
+    steady_follow_given(s, input);
+}
+
+void setup_check_given(const setup *s) {
+    const int end = model_time_input(s->model, INPUT_T1);
+    model_check_given(s->model, s->inputs);
+    if (s->model->needs_end && !s->given[end] && isnan(s->inputs[end]) && !s->problem.sizes.steady)
+        bad_input("%s has no duration; give --t1, or output times with --at", s->model->name);
 }
 
 static void set_input(arena *memory, setup *s, int input, double value) {
@@ -34,6 +43,7 @@ static void read_inputs(arena *memory, setup *s) {
         memcpy(NEW(memory, double, count), s->model->defaults, (size_t)count * sizeof(double));
     s->set = NEW(memory, bool, count);
     s->given = NEW(memory, bool, count);
+    s->awake = NEW(memory, bool, count);
     const string_list settings = settings_listed(memory, s->options->values[OPTION_SET]);
     FOR_EACH (spelt, settings) {
         setting one = option_setting(memory, OPTION_SET, *spelt);
@@ -161,6 +171,8 @@ static void adopt_model(setup *s, const birk_model *model) {
     sizes->adaptive = decided.adaptive;
     sizes->guided = decided.guided;
     sizes->timed = decided.timed;
+    sizes->steady = decided.steady;
+    sizes->equilibrated = decided.equilibrated;
     sizes->perturbed = decided.perturbed;
     sizes->extrema = decided.extrema;
     sizes->measured = decided.measured;
@@ -178,7 +190,9 @@ static void adopt_model(setup *s, const birk_model *model) {
 }
 
 bool setup_complete(setup *s) {
-    const birk_model *complete = model_completed(s->memory, s->model, s->given);
+    for (int k = 0; k < s->model->sizes.named; k++)
+        s->awake[k] = s->given[k] || steady_replaces(s, k);
+    const birk_model *complete = model_completed(s->memory, s->model, s->awake);
     if (complete == s->model) return false;
     adopt_model(s, complete);
     return true;
@@ -212,6 +226,7 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
     s->work.atol = read_atol(memory, s);
     if (option_given(s->options, OPTION_AT)) read_times(memory, s);
     method_choose(s);
+    steady_prepare(s);
     if (sizes->sensitivities && (s->linear == SOLVER_CUBLAS || s->linear == SOLVER_CUSOLVER))
         bad_input("--sensitivity does not go with --linear %s; choose sparse or dense",
                   LINEAR_NAMES[s->linear]);

@@ -16,11 +16,13 @@ typedef struct {
     const birk_options *options;
     linear_solver linear; /* as asked for */
     problem problem;
-    job work;       /* all but the columns and the count */
-    double *inputs; /* the defaults, with what was set */
-    bool *set;      /* for each input */
-    bool *given;    /* set, or bound by the caller */
-    double *start;  /* room for model_start_into() */
+    job work;         /* all but the columns and the count */
+    double *inputs;   /* the defaults, with what was set */
+    bool *set;        /* for each input */
+    bool *given;      /* set, or bound by the caller */
+    bool *awake;      /* room for setup_complete() */
+    double *settling; /* behind that of `work`, or NULL */
+    double *start;    /* room for model_start_into() */
     text notes;
 } setup;
 
@@ -28,6 +30,8 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
 
 /* An input that was set stays given. */
 void setup_mark_given(setup *s, int input, bool given);
+/* Fails if those that are given do not go together, or leave the run without an end. */
+void setup_check_given(const setup *s);
 /* Makes the model fit to be solved with the inputs that are given. True if that changes it. */
 bool setup_complete(setup *s);
 

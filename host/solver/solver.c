@@ -152,7 +152,7 @@ static void prepare_for_device(arena *scratch, birk_solver *solver, bool has_sys
 }
 
 static void solver_run(birk_solver *solver, int64_t count, bool on_device, void *stream) {
-    model_check_given(solver->setup->model, solver->setup->given, solver->setup->inputs);
+    setup_check_given(solver->setup);
     solver_prepare(solver);
     if (count < 0 || count > INT64_MAX / 64 / solver->setup->work.times)
         bad_input("%lld systems are too many for one run", (long long)count);

@@ -1,7 +1,7 @@
 /* How a system ended, in words. */
 #include "solver/solver.h"
 
-_Static_assert((int)BIRK_STATUS_NOT_DIFFERENTIABLE + 1 == (int)STATUS_RETRY,
+_Static_assert((int)BIRK_STATUS_NOT_STEADY + 1 == (int)STATUS_RETRY,
                "the statuses of the API and the stepper differ");
 
 static const char *const STATUSES[][2] = {
@@ -31,6 +31,8 @@ static const char *const STATUSES[][2] = {
     [STATUS_NOT_DIFFERENTIABLE] = {"not_differentiable",
                                    "jumps that --sensitivity would move apart fall on one instant, "
                                    "or a slope is infinite; move an input a little"},
+    [STATUS_NOT_STEADY] = {"not_steady", "it may oscillate or drift; if it is only slow to settle, "
+                                         "try a smaller --rtol, or a larger --max-steps or --t1"},
 };
 
 const char *birk_status_name(int64_t status) {

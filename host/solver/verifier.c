@@ -42,6 +42,8 @@ void verifier_tighten(setup *further, const setup *own, verifier_run run) {
     for (int i = 0; i <= states; i++) atol[i] = own->work.atol[i] * factor;
     further->work.atol = atol;
     further->work.max_steps = (own->work.max_steps + own->work.steps) * MORE_STEPS;
+    further->work.settling_steps = own->work.settling_steps * MORE_STEPS;
+    further->work.settling = own->work.settling;
     further->work.peak_rtol = own->work.peak_rtol;
     further->problem.sizes.perturbed = run == PERTURBED_RUN;
     further->problem.sizes.extrema |= run == PERTURBED_RUN;
@@ -171,6 +173,9 @@ static double difference_in_ending(const verifier *v, verifier_run run, int64_t 
     if (output_of(on, row, OUTPUT_STATUS).integer !=
         output_of(&v->runs[REFERENCE_RUN], row, OUTPUT_STATUS).integer)
         return INFINITY;
+    /* A tighter run takes longer to be sure of its steady state. */
+    if (v->setup->problem.sizes.steady && output_of(on, row, OUTPUT_STATUS).integer == STATUS_OK)
+        return 0;
     return distance(output_of(on, row, OUTPUT_END_TIME).real,
                     reference_value(v, row, OUTPUT_END_TIME),
                     v->setup->work.rtol * duration(v, row));

@@ -289,7 +289,7 @@ void sweep_seal(birk_sweep *s, bool in_memory) {
     choose_shard(s);
     select_systems(s, NULL, 0);
     FOR_EACH (varied, s->space->inputs) setup_mark_given(s->setup, *varied, true);
-    model_check_given(s->setup->model, s->setup->given, s->setup->inputs);
+    setup_check_given(s->setup);
     if (!s->is_prepared) solver_expect(s->solver, s->space->count);
     setup_check_interval(s->setup,
                          setup_inputs_with(s->space_memory, s->setup, s->space->inputs, NULL));

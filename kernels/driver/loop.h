@@ -2,6 +2,7 @@
 #ifndef BIRK_KERNELS_DRIVER_LOOP_H
 #define BIRK_KERNELS_DRIVER_LOOP_H
 
+#include "driver/equilibration.h"
 #include "driver/guards.h"
 #include "driver/queue.h"
 #include "driver/results.h"
@@ -19,10 +20,14 @@ KERNEL void load_inputs(state *s, mask who) {
 }
 
 /* The counts of work go on through the reruns of a system. */
-KERNEL void start_systems(state *s, mask who, mask first_run) {
+KERNEL void start_systems(state *s, mask who, mask first_run, mask equilibrated) {
     progress *now = &s->now;
     const vec times = s->start_values + PARAMETERS + STATES;
+    const mask anew = who & ~equilibrated;
+    if (EQUILIBRATED) now->equilibrating = (now->equilibrating & ~who) | anew;
+    set_equilibrium_aside(s, equilibrated);
     load_inputs(s, who);
+    replace_inputs(s, anew);
     model_start(s, ZERO, s->inputs, s->start_values);
     copy_where(who, s->held, s->start_values, PARAMETERS);
     copy_where(who, s->y, s->start_values + PARAMETERS, STATES);
@@ -38,21 +43,28 @@ KERNEL void start_systems(state *s, mask who, mask first_run) {
     set(first_run, &now->rejected, ZERO);
     set(first_run, &now->iterations, ZERO);
     set(first_run, &now->factorisations, ZERO);
-    start_safeguards(s, who, first_run);
+    start_safeguards(s, anew, first_run);
     start_discontinuities(s, who, times + INPUT_T1 + 1);
     start_observers(s, who);
+    begin_equilibration(s, anew);
+    take_up_equilibrium(s, equilibrated);
     start_perturbations(s, who);
     hoist_parameters(s);
     end_system(s, who & ~is_finite(span(s)), STATUS_NOT_FINITE);
 }
 
+KERNEL mask has_ended_as(const state *s, int status) {
+    return is_in(s, LANE_ENDED) & (s->now.status == (double)status);
+}
+
 /* Returns how many systems were finished. */
 KERNEL int refill_lanes(state *s) {
     int finished = 0;
-    const mask again =
-                   ADAPTIVE ? is_in(s, LANE_ENDED) & (s->now.status == (double)STATUS_AGAIN) : NONE,
+    const mask equilibrated = EQUILIBRATED ? has_ended_as(s, STATUS_EQUILIBRATED) : NONE,
+               again = ADAPTIVE ? has_ended_as(s, STATUS_AGAIN) | equilibrated : NONE,
                ended = is_in(s, LANE_ENDED) & ~again;
     if (any(ended)) {
+        abandon_equilibration(s, ended);
         write_results(s, ended);
         tally_ending(s);
         set(ended, &s->now.phase, splat(LANE_IDLE));
@@ -64,7 +76,7 @@ KERNEL int refill_lanes(state *s) {
         }
     }
     const mask taken = s->exhausted ? NONE : take_systems(s, is_in(s, LANE_IDLE));
-    if (any(taken | again)) start_systems(s, taken | again, taken);
+    if (any(taken | again)) start_systems(s, taken | again, taken, equilibrated);
     return finished;
 }
 

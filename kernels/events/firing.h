@@ -51,8 +51,9 @@ KERNEL mask firing_changes(state *s) {
     return team_any(some);
 }
 
+/* A stop belongs to the run itself, and not to the equilibration before it. */
 KERNEL void heed_outcome(state *s, mask who, real outcome) {
-    set(who & is_live(s) & (outcome == (double)FIRING_STOPS), &s->now.status,
+    set(who & is_live(s) & ~is_equilibrating(s) & (outcome == (double)FIRING_STOPS), &s->now.status,
         splat(STATUS_STOPPED));
     if (!CASCADE) return;
     end_system(s, who & (outcome == (double)FIRING_OVERFLOWS), STATUS_TOO_MANY_PENDING);

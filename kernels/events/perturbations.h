@@ -89,14 +89,14 @@ KERNEL void perturb_states(state *s, mask due) {
 }
 
 /* After an attempt. Perturbations come at growing distances at first, and then at even ones. No
- * step is longer than that distance. */
+ * step is longer than that distance. They would keep a system from ever settling. */
 KERNEL void perturb_when_due(state *s, verdict v) {
     if (!PERTURBED) return;
     progress *now = &s->now;
     const real passed = magnitude(now->t - now->t0), length = larger(span(s), passed);
     const real distance = clamp(passed * PERTURBATION_SHARE, length * FIRST_PERTURBATION,
                                 length * (1.0 / EVEN_PERTURBATIONS));
-    const mask stepping = v.accepted & is_in(s, LANE_STEPPING) & (distance > 0.0);
+    const mask stepping = v.accepted & is_in(s, LANE_STEPPING) & (distance > 0.0) & ~is_settling(s);
     const mask due = stepping & (magnitude(now->t - now->perturbed_at) >= distance);
     set(stepping, &now->h, clamp(now->h, -distance, distance));
     if (any(due)) perturb_states(s, due);

@@ -38,11 +38,15 @@ KERNEL int tries_single(state *s) {
 /* An entry that is not finite, like the slope of sqrt at 0, counts as 0. In Newton's iteration
  * that changes no solution. A Rosenbrock step loses its order, and its estimate then shortens it.
  */
-KERNEL void evaluate_jacobian(state *s, const scheme *m, int stage) {
-    model_jacobian(s, go_to_stage(s, m, stage), s->point, s->jacobian);
+KERNEL void evaluate_jacobian_at(state *s, real t, vec y) {
+    model_jacobian(s, t, y, s->jacobian);
     if (any(~all_finite(s->jacobian, ENTRIES))) {
         EACH (k, ENTRIES) s->jacobian[k] = pick(is_finite(s->jacobian[k]), s->jacobian[k], ZERO);
     }
+}
+
+KERNEL void evaluate_jacobian(state *s, const scheme *m, int stage) {
+    evaluate_jacobian_at(s, go_to_stage(s, m, stage), s->point);
 }
 
 KERNEL int block_parts(const scheme *m, int stage) { return stage < m->reals ? 1 : 2; }

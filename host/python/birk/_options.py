@@ -33,6 +33,8 @@ def _settings(option: str, value: Any) -> Iterator[str]:
         yield ",".join(f"{name}:{_spelt(item)}" for name, item in value.items())
     elif option == "isothermal" and not value:
         return
+    elif option == "equilibrate" and isinstance(value, Mapping) and not value:
+        yield ""
     elif isinstance(value, Mapping):
         for name, item in value.items():
             yield _spelt(item) if name is None else f"{name}={_spelt(item)}"

@@ -130,6 +130,18 @@ static void send_header(ring *g, const request *r, const stream_plan *plan, job 
     work->counters = (unsigned long long *)(there + size);
 }
 
+/* It follows the columns that a caller binds, so each run sends it again. */
+static void send_settling(ring *g, job *work) {
+    const size_t size =
+        (size_t)settling_start(&g->engine->problem->sizes, SETTLING_END) * sizeof(double);
+    if (g->settling)
+        device_put(g->settling, work->settling, size, g->load_stream);
+    else
+        g->settling =
+            device_copy_of(g->memory, g->engine->device, work->settling, size, g->load_stream);
+    work->settling = g->settling;
+}
+
 job ring_job(ring *g, const request *r, const stream_plan *plan) {
     const engine *e = g->engine;
     job work = r->work;
@@ -143,6 +155,7 @@ job ring_job(ring *g, const request *r, const stream_plan *plan) {
             device_copy_of(g->memory, e->device, work.atol,
                            ((size_t)e->problem->sizes.states + 1) * sizeof(double), g->load_stream);
     }
+    if (work.settling) send_settling(g, &work);
     work.at = g->at;
     work.atol = g->atol;
     work.ring = plan ? g->places * g->block : work.count;

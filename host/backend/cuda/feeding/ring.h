@@ -13,7 +13,8 @@ typedef struct {
     CUstream load_stream, fetch_stream;
     stopwatch load_watch, fetch_watch;
     double load_seconds, fetch_seconds;
-    const double *atol, *at; /* on the device */
+    const double *atol, *at; /* on the device, */
+    double *settling;        /* as is this */
     arena *memory;
     pool *helpers; /* to make inputs */
     int threads;

@@ -1,0 +1,61 @@
+/* A system at rest is not steady if the time alone will move it again. This holds the state and
+ * asks the model at later times, far enough apart to cover any run with a few dozen of them. */
+#ifndef BIRK_KERNELS_OBSERVERS_LOOKAHEAD_H
+#define BIRK_KERNELS_OBSERVERS_LOOKAHEAD_H
+
+#include "events/modes.h"
+#include "method/tolerance.h"
+
+/* A state answers a change of its rate for as long as that lasts, or until it has relaxed. A rate
+ * that only falls has done its work, so the time so far bounds what is left. */
+KERNEL mask changes_rates(state *s, real t) {
+    mask some = NONE;
+    model_rhs(s, t, s->y, s->trial_f);
+    EACH (i, STATES) {
+        if (IS_INTEGRAL(i)) continue;
+        const real lasting = magnitude(
+            pick(magnitude(s->trial_f[i]) > magnitude(s->f0[i]), t - s->now.t, s->now.elapsed));
+        const real move =
+            magnitude(s->trial_f[i] - s->f0[i]) / (1.0 / lasting + magnitude(s->jacobian[i]));
+        some |= move > tolerance_of(s, i, magnitude(s->y[i]));
+    }
+    return some;
+}
+
+KERNEL mask changes_modes(state *s, real t) {
+    mask some = NONE;
+    if (ROOTS) model_roots(s, t, s->y, s->root_values);
+    EACH (k, ROOTS) some |= has_left(s, k, s->root_values[k]);
+    return some;
+}
+
+/* A pulse would fall between two of the times, but its argument goes through 0 there. */
+KERNEL mask passes_pulse(state *s, real t) {
+    mask some = NONE;
+    if (PULSE_ARGUMENTS) model_pulse_arguments(s, t, s->y, s->pulse_arguments);
+    EACH (k, PULSE_ARGUMENTS) {
+        some |= s->pulse_arguments[k] * s->last_arguments[k] < 0.0;
+        s->last_arguments[k] = s->pulse_arguments[k];
+    }
+    return some;
+}
+
+/* With J at the present state in s->jacobian. */
+KERNEL mask time_will_move(state *s, mask who) {
+    if (AUTONOMOUS || !any(who)) return NONE;
+    mask moves = NONE;
+    real ahead = s->now.elapsed;
+    EACH (k, PULSE_ARGUMENTS) s->last_arguments[k] = ZERO;
+    passes_pulse(s, s->now.t);
+    ROLLED for (int look = 0; look < LOOKS_AHEAD && any(who & ~moves); look++) {
+        const real t = s->now.t + ahead;
+        mask found = changes_rates(s, t);
+        found |= changes_modes(s, t);
+        found |= passes_pulse(s, t);
+        moves |= team_any(found);
+        ahead *= LOOKAHEAD_RATIO;
+    }
+    return moves;
+}
+
+#endif
