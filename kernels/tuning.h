@@ -162,8 +162,10 @@
 #define MOST_CALM_WINDOWS 6.0
 /* A state has relaxed once a window has so many of its own time constants. */
 #define RELAXED 30.0
-/* Later times at which a model at rest is asked. The ratio is no round multiple of any period. */
-#define LOOKS_AHEAD 64
+/* Later times at which a model at rest is asked, from this share of the time so far to 1e28 times
+ * it. The ratio is no round multiple of any period. */
+#define FIRST_LOOK 1e-9
+#define LOOKS_AHEAD 86
 #define LOOKAHEAD_RATIO 2.718281828459045
 
 /* The stage equations of a sensitivity are solved to this part of its tolerance, times the root

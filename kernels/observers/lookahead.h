@@ -29,13 +29,14 @@ KERNEL mask changes_modes(state *s, real t) {
     return some;
 }
 
-/* A pulse would fall between two of the times, but its argument goes through 0 there. */
-KERNEL mask passes_pulse(state *s, real t) {
+/* A pulse would fall between two of the times, but its argument comes nearer to 0 on the way. */
+KERNEL mask nears_pulse(state *s, real t) {
     mask some = NONE;
     if (PULSE_ARGUMENTS) model_pulse_arguments(s, t, s->y, s->pulse_arguments);
     EACH (k, PULSE_ARGUMENTS) {
-        some |= s->pulse_arguments[k] * s->last_arguments[k] < 0.0;
-        s->last_arguments[k] = s->pulse_arguments[k];
+        const real before = s->last_arguments[k], u = magnitude(s->pulse_arguments[k]);
+        some |= (before > 1.0) & (u < CALMING * before);
+        s->last_arguments[k] = u;
     }
     return some;
 }
@@ -44,15 +45,15 @@ KERNEL mask passes_pulse(state *s, real t) {
 KERNEL mask time_will_move(state *s, mask who) {
     if (AUTONOMOUS || !any(who)) return NONE;
     mask moves = NONE;
-    real ahead = s->now.elapsed;
+    real ahead = s->now.elapsed * FIRST_LOOK;
     EACH (k, PULSE_ARGUMENTS) s->last_arguments[k] = ZERO;
-    passes_pulse(s, s->now.t);
-    ROLLED for (int look = 0; look < LOOKS_AHEAD && any(who & ~moves); look++) {
+    ROLLED for (int look = 0; look < LOOKS_AHEAD; look++) {
         const real t = s->now.t + ahead;
         mask found = changes_rates(s, t);
         found |= changes_modes(s, t);
-        found |= passes_pulse(s, t);
+        found |= nears_pulse(s, t);
         moves |= team_any(found);
+        if (!any(who & ~moves)) break;
         ahead *= LOOKAHEAD_RATIO;
     }
     return moves;

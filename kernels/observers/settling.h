@@ -7,7 +7,9 @@
 #ifndef BIRK_KERNELS_OBSERVERS_SETTLING_H
 #define BIRK_KERNELS_OBSERVERS_SETTLING_H
 
+#include "linear/linear.h"
 #include "observers/lookahead.h"
+#include "safeguards/reruns.h"
 #include "sensitivity/jumps.h"
 
 #define SETTLING(part, k) s->work->settling[SETTLING_START(part) + (k)]
