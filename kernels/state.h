@@ -54,8 +54,9 @@ enum { CAUSE_NONE, CAUSE_JUMP, CAUSE_START };
     /* The observers. */                                                                           \
     X(whole, row, TIMED + RECORDS)        /* the next one to write */                              \
     X(mask, equilibrating, EQUILIBRATED)  /* see driver/equilibration.h */                         \
-    X(real, duration, SETTLES)            /* these six:    see observers/settling.h */             \
+    X(real, duration, SETTLES)            /* these eight:  see observers/settling.h */             \
     X(real, window_start, SETTLES) X(real, last_window, SETTLES) X(whole, calm_windows, SETTLES)   \
+    X(whole, window_steps, SETTLES) X(real, window_path, SETTLES)                                  \
     X(whole, earlier_attempts, SETTLES) X(coarse, longest_move, SETTLES)                           \
     X(whole, earlier_steps, SENSITIVE)    /* of the system's earlier runs */                       \
     X(mask, in_onset, SENSITIVE)          /* see sensitivity/jumps.h */                            \

@@ -160,6 +160,10 @@
 #define SETTLED_SHARE 1e-4
 #define FEWEST_CALM_WINDOWS 2.0
 #define MOST_CALM_WINDOWS 6.0
+/* Rounding is taken to limit a window of so many steps, and of so many of the shortest time
+ * constants. */
+#define CRAWLING_STEPS 200.0
+#define CRAWLING_STIFFNESS 1e13
 /* A state has relaxed once a window has so many of its own time constants. */
 #define RELAXED 30.0
 /* Later times at which a model at rest is asked, from this share of the time so far to 1e28 times

@@ -42,6 +42,8 @@ KERNEL void restart_settling(state *s, mask who) {
     set(who, &s->now.window_start, ZERO);
     set(who, &s->now.last_window, ZERO);
     set(who, &s->now.calm_windows, ZERO);
+    set(who, &s->now.window_path, ZERO);
+    set(who, &s->now.window_steps, ZERO);
     EACH (k, SOLUTIONS * STATES) {
         set(who, &s->moved[k], ZERO);
         set(who, &s->last_moved[k], ZERO);
@@ -68,7 +70,10 @@ KERNEL void add_moves(state *s, mask who) {
         set(who, &s->moved[i], s->moved[i] + increment(s, i));
         if (!IS_INTEGRAL(i)) longest = larger(magnitude(increment(s, i)) * s->weight[i], longest);
     }
-    set(who, &s->now.longest_move, larger(team_largest(longest), s->now.longest_move));
+    longest = team_largest(longest);
+    set(who, &s->now.longest_move, larger(longest, s->now.longest_move));
+    set(who, &s->now.window_path, s->now.window_path + longest);
+    count_if(who, &s->now.window_steps);
     EACH_PARAMETER (p) {
         const vec moved = s->moved + (1 + p) * STATES;
         EACH (i, STATES) set(who, &moved[i], moved[i] + SENSITIVITY_DENSE(p)[i * DEGREE]);
@@ -95,12 +100,13 @@ typedef struct {
 } window;
 
 /* f is rounded, so a conserved total drifts by a few epsilon of the fastest flux. A component that
- * has relaxed follows that drift. Any other is excused only the rounding of its own rate. */
+ * has stayed for many of its own time constants is held by others, and follows that drift. Any
+ * other is excused only the rounding of its own rate. */
 KERNEL real drift_by_rounding(state *s, motion m, int i, const window *w) {
-    const real own = s->jacobian[i] * direction(s), size = tolerance_in(s, m, i) / s->work->rtol;
-    const mask has_relaxed = i < DIFFERENTIAL ? own * w->length < -RELAXED : ALL;
-    const real flux = pick(has_relaxed, w->fastest * size,
-                           magnitude(own) * (m.of.is_states ? magnitude(s->y[i]) : size));
+    const real own = magnitude(s->jacobian[i]), size = tolerance_in(s, m, i) / s->work->rtol;
+    const mask has_relaxed = i < DIFFERENTIAL ? own * w->length > RELAXED : ALL;
+    const real flux =
+        pick(has_relaxed, w->fastest * size, own * (m.of.is_states ? magnitude(s->y[i]) : size));
     return madd(flux, w->length, i < DIFFERENTIAL ? ZERO : size) * GATHERED_NOISE;
 }
 
@@ -117,13 +123,25 @@ KERNEL void examine_motion(state *s, motion m, window *w) {
     }
 }
 
-/* For windows in which nothing has moved visibly. Leaves J at the present state in s->jacobian. */
+/* Leaves J at the present state in s->jacobian. */
+KERNEL real fastest_rate(state *s) {
+    real fastest = ZERO;
+    evaluate_jacobian_at(s, s->now.t, s->y);
+    EACH (i, DIFFERENTIAL) fastest = larger(magnitude(s->jacobian[i]), fastest);
+    return team_largest(fastest);
+}
+
+/* A system that drifts goes on until the rounding of its fastest fluxes holds its steps back. */
+KERNEL void end_if_lost_in_rounding(state *s, mask who) {
+    if (!any(who &= s->now.window_steps > CRAWLING_STEPS)) return;
+    end_system(s, who & (fastest_rate(s) * s->now.last_window > CRAWLING_STIFFNESS),
+               STATUS_NOT_STEADY);
+}
+
+/* For windows in which nothing has moved visibly. */
 KERNEL window examine_window(state *s) {
     const real length = magnitude(s->now.elapsed) - s->now.window_start;
-    window w = {length, length / s->now.last_window, ZERO, NONE, NONE};
-    evaluate_jacobian_at(s, s->now.t, s->y);
-    EACH (i, DIFFERENTIAL) w.fastest = larger(magnitude(s->jacobian[i]), w.fastest);
-    w.fastest = team_largest(w.fastest);
+    window w = {length, length / s->now.last_window, fastest_rate(s), NONE, NONE};
     examine_motion(s, motion_of_states(s), &w);
     EACH_PARAMETER (p) examine_motion(s, motion_of_sensitivities(s, p), &w);
     w.restless = in_any_replica(s, team_any(w.restless)) | (s->now.last_window == 0.0);
@@ -135,7 +153,8 @@ KERNEL window examine_window(state *s) {
  * so it need only last for some more windows. */
 KERNEL mask close_windows(state *s, mask who) {
     progress *now = &s->now;
-    mask moving = moves_visibly(s, motion_of_states(s)) | has_open_jump(s), steady = NONE;
+    /* The steps lock on to a limit cycle, so a window may well end where it began. */
+    mask moving = (now->window_path > 1.0) | has_open_jump(s), steady = NONE;
     EACH_PARAMETER (p) moving |= moves_visibly(s, motion_of_sensitivities(s, p));
     mask calm = who & ~in_any_replica(s, moving);
     if (any(calm)) {
@@ -148,6 +167,9 @@ KERNEL mask close_windows(state *s, mask who) {
     set(who, &now->calm_windows, pick(calm, now->calm_windows + 1.0, ZERO));
     set(who, &now->last_window, magnitude(now->elapsed) - now->window_start);
     set(who, &now->window_start, magnitude(now->elapsed));
+    end_if_lost_in_rounding(s, who & ~steady);
+    set(who, &now->window_path, ZERO);
+    set(who, &now->window_steps, ZERO);
     EACH (k, SOLUTIONS * STATES) {
         set(who, &s->last_moved[k], magnitude(s->moved[k]));
         set(who, &s->moved[k], ZERO);
