@@ -135,6 +135,7 @@ bench: all $(VENV)/with-bench
 	$(if $(BIOMODELS),$(PYTHON) bench/biology.py $(BIOMODELS),@echo "Skipped: SBML, which needs BIOMODELS=FOLDER.")
 	$(PYTHON) bench/targets.py
 	$(PYTHON) bench/single.py $(BIOMODELS)
+	$(PYTHON) bench/steady.py
 	$(PYTHON) bench/command.py
 	$(PYTHON) bench/records.py
 	$(PYTHON) bench/gradients.py

@@ -131,26 +131,44 @@ static void draw_rows(const picture *p, birk_plot *plot, int panel) {
     }
 }
 
+/* A heat map of so few rows would say less than a curve for each. */
+static bool is_heat_map(const picture_plan *plan) {
+    enum { MOST_CURVES = 3, FEWEST_POINTS = 20 };
+    return plan->kind == OVER_TWO &&
+           (plan->y.count > MOST_CURVES || plan->x.count < FEWEST_POINTS || plan->y.mirrored);
+}
+
+static void draw_curves(const picture *p, birk_plot *plot, const double *means) {
+    const bins *y = &p->plan.y;
+    for (int j = 0; j < y->count; j++, means += p->plan.x.count)
+        add_series(p, plot,
+                   (series){arena_printf(p->memory, "%s=%g", y->label, y->centres[j]), SERIES_LINE,
+                            j, .y = means});
+}
+
 static birk_plot *draw_panel(const picture *p, int panel) {
     const picture_plan *plan = &p->plan;
     const int column = plan->columns.items[panel];
     const char *name = plan->layout->columns.items[column].name;
-    birk_plot *plot = plot_create(
-        p->memory, arena_printf(p->memory, "%s: %s", plan->title, name),
-        plan->x.label ? plan->x.label : "", plan->kind == OVER_TWO ? plan->y.label : name,
-        (plan->x.logarithmic ? BIRK_LOG_X : 0) | (plan->y.logarithmic ? BIRK_LOG_Y : 0));
+    const bool is_map = is_heat_map(plan);
+    birk_plot *plot = plot_create(p->memory, arena_printf(p->memory, "%s: %s", plan->title, name),
+                                  plan->x.label ? plan->x.label : "", is_map ? plan->y.label : name,
+                                  (plan->x.logarithmic ? BIRK_LOG_X : 0) |
+                                      (is_map && plan->y.logarithmic ? BIRK_LOG_Y : 0));
     const double *means = p->all[panel].mean;
     if (plan->kind == SUMMARISED)
         draw_summary(plot, plan->view(plan->user, column), plan->x_scale);
-    else if (plan->kind == OVER_TWO)
+    else if (is_map)
         plot->heat = (heat_map){
             name,          plan->x.count,
             plan->y.count, plan->x.edges,
             plan->y.edges, means,
             p->sampled,    suits_logarithm(means, (size_t)plan->x.count * (size_t)plan->y.count)};
+    else if (plan->kind == OVER_TWO)
+        draw_curves(p, plot, means);
     else
         draw_rows(p, plot, panel);
-    if (plan->kind != OVER_TWO) choose_scale(p, plot);
+    if (!is_map) choose_scale(p, plot);
     return plot;
 }
 
