@@ -156,8 +156,11 @@
 #define FREE_SETTLING_STEPS 1000.0
 /* A window is calm if each move is at most this part of the last one. */
 #define CALMING 0.8
-/* The fewest calm windows are enough once each move is within this share of its tolerance. */
-#define SETTLED_SHARE 1e-4
+/* The fewest calm windows are enough once each state's move is within this share of its size, so
+ * that no growing mode can hide under it, and each sensitivity's within this share of its
+ * tolerance. */
+#define SETTLED_STATE 1e-13
+#define SETTLED_SENSITIVITY 1e-4
 #define FEWEST_CALM_WINDOWS 2.0
 #define MOST_CALM_WINDOWS 6.0
 /* Rounding is taken to limit a window of so many steps, and of so many of the shortest time

@@ -29,7 +29,9 @@ def birk(*words: str) -> str:
 
 
 def sweep(model: Path, *words: str) -> dict[str, str]:
-    return next(csv.DictReader(io.StringIO(birk("sweep", str(model), "--backend=portable", *words))))
+    return next(
+        csv.DictReader(io.StringIO(birk("sweep", str(model), "--backend=portable", *words)))
+    )
 
 
 def error_of(model: Path) -> float | None:
@@ -61,9 +63,13 @@ with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
     models = sorted(
         (Path(scratch) if arguments.folder.is_file() else arguments.folder).rglob("*.xml")
     )
-    found = {m.name: e for m, e in zip(models, pool.map(error_of, models), strict=True) if e is not None}
+    found = {
+        m.name: e for m, e in zip(models, pool.map(error_of, models), strict=True) if e is not None
+    }
 wrong = {name: error for name, error in found.items() if not error <= ALLOWED}
 for name, error in wrong.items():
     print(f"{name}: off by {error:.3g} tolerances")
-print(f"{len(found)} of {len(models)} models are steady; the worst is off by {max(found.values()):.3g}")
+print(
+    f"{len(found)} of {len(models)} models are steady; the worst is off by {max(found.values()):.3g}"
+)
 sys.exit(bool(wrong) or len(found) < arguments.least)

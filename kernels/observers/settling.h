@@ -111,6 +111,7 @@ KERNEL real drift_by_rounding(state *s, motion m, int i, const window *w) {
 }
 
 KERNEL void examine_motion(state *s, motion m, window *w) {
+    const double negligible = m.of.is_states ? SETTLED_STATE / s->work->rtol : SETTLED_SENSITIVITY;
     EACH (i, STATES) {
         if (IS_INTEGRAL(i)) continue;
         const real move = magnitude(m.moved[i]), size = magnitude(m.of.y[i]),
@@ -119,7 +120,7 @@ KERNEL void examine_motion(state *s, motion m, window *w) {
         const real allowed = m.last_moved[i] * pick(move < ROUNDING_NOISE * size, w->ratio, ONE);
         const mask vanishes = (size < tolerance) & has_sign_of(-m.moved[i], m.of.y[i]);
         w->restless |= ~((move <= noise) | (move <= CALMING * allowed) | vanishes);
-        w->unfinished |= move > madd(tolerance, splat(SETTLED_SHARE), noise);
+        w->unfinished |= move > madd(tolerance, splat(negligible), noise);
     }
 }
 

@@ -88,8 +88,8 @@ Test(steady, is_not_beside_an_unstable_equilibrium) {
         csv rows = steady("portable", "par k=1\ny'=y*(1-y)\nz'=k*(1-z)", *rtol,
                           "--vary y=log:1e-40:1e-4:7 --vary k=1,1e6");
         for (int row = 0; row < rows.rows.count; row++) CLOSE(rows, row, "y", 1, *rtol / 100);
-        rows = steady("portable", "par d=0\nx'=4/(1+y^2)-x\ny'=4/(1+x^2)-y\ninit x=0.5", *rtol,
-                      "--vary y=0.49,0.499999,0.4999999999");
+        rows = steady("portable", "x'=4/(1+y^2)-x\ny'=4/(1+x^2)-y\ninit x=0.5", *rtol,
+                      "--vary y=0.49,0.499999,0.4999999999,0.499999999999");
         for (int row = 0; row < rows.rows.count; row++)
             CLOSE(rows, row, "x", 2 + sqrt(3), *rtol / 100);
     }
