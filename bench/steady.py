@@ -65,6 +65,7 @@ def by_roadrunner(text: str, end: float) -> Contender:
 def main() -> None:
     choice = read_choice(__doc__, [])
     use_one_core()
+    roadrunner.Logger.disableLogging()
     text = cascade()
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "cascade.xml").write_text(text)
