@@ -69,6 +69,8 @@
 /* Rodas5P turns the sign of a mode from h lambda = 2.7. One that two states share then leaves less
  * than this part of mu in a pivot. */
 #define LOW_PIVOT 0.62
+/* Rounds of inverse iteration, in which such a mode comes to outweigh those that do not grow. */
+#define INVERSE_ROUNDS 6
 /* Growth that sets in late in a step is looked for if the step is this share of the run. */
 #define LONG_STEP 0.02
 /* A watched state's estimated error may be this part of its motion: the true error is of about

@@ -85,6 +85,7 @@ static bool rosenbrock_pays(const setup *s) {
     const shape *sizes = &s->problem.sizes;
     return sizes->adaptive && !sizes->sensitivities && s->model->is_polynomial &&
            s->model->has_exact_jacobian && sizes->states < LARGE &&
+           !option_given(s->options, OPTION_STEADY) &&
            s->work.rtol >= (sizes->states < FEW ? 1e-3 : 1e-5);
 }
 

@@ -48,18 +48,13 @@ KERNEL mask complex_pivot_shows_growth(state *s, int i) {
 }
 
 /* With a real pivot alone, decay and exchange keep it between mu and mu - h J_ii. Growth lowers it
- * and rotation raises it, by up to this much for a pair of harmless modes. */
-#define PIVOT_MARGIN (HARMLESS_GROWTH * HARMLESS_GROWTH / FIRST->eigenvalue[0])
-
-KERNEL mask is_raised_pivot(state *s, int i, real inverse) {
-    return inverse * madd(larger(own_term(s, i), ZERO), splat(1.0 + SURE_PIVOT),
-                          splat(FIRST->eigenvalue[0] + PIVOT_MARGIN)) <
-           1.0;
-}
-
+ * and rotation raises it, by up to the margin for a pair of harmless modes. */
 KERNEL mask real_pivot_shows_growth(state *s, int i) {
-    const real inverse = INVERSE_PIVOT(i, 0);
-    return (inverse * (FIRST->eigenvalue[0] - PIVOT_MARGIN) > 1.0) | is_raised_pivot(s, i, inverse);
+    const double mu = FIRST->eigenvalue[0], margin = HARMLESS_GROWTH * HARMLESS_GROWTH / mu;
+    const real inverse = INVERSE_PIVOT(i, 0),
+               highest =
+                   madd(larger(own_term(s, i), ZERO), splat(1.0 + SURE_PIVOT), splat(mu + margin));
+    return (inverse * (mu - margin) > 1.0) | (inverse * highest < 1.0);
 }
 
 KERNEL mask pivot_shows_growth(state *s, int i) {

@@ -134,21 +134,44 @@ KERNEL mask pivots_outrun_growth(state *s) {
     return any(growing) ? growing & negative_pivots_are_sure(s) : NONE;
 }
 
-/* A Rosenbrock step turns a mode's sign well before its pivot changes sign, so there a low pivot
- * counts too, unless some other is raised as an inhibitor's would be. Exchanged rows raise or
- * negate one, and so say nothing. */
-KERNEL mask low_pivot_outruns_growth(state *s) {
-    const double most = 1.0 / (LOW_PIVOT * FIRST->eigenvalue[0]);
-    real largest = ZERO;
-    mask moving = NONE, inhibited = NONE;
-    if (HAS_PAIR || DEGREE == 1) return NONE;
-    EACH (i, DIFFERENTIAL) largest = larger(inverse_pivot_of(s, i), largest);
-    if (!any(team_any(largest > most))) return NONE;
-    EACH (i, DIFFERENTIAL) {
-        moving |= (inverse_pivot_of(s, i) > most) & is_moving(s, i);
-        inhibited |= is_raised_pivot(s, i, inverse_pivot_of(s, i));
+/* A Rosenbrock step turns a mode's sign well before a pivot changes its own, so there a low pivot
+ * is looked into too. */
+
+KERNEL mask has_low_pivot(state *s, int i) {
+    return inverse_pivot_of(s, i) * (LOW_PIVOT * FIRST->eigenvalue[0]) > 1.0;
+}
+
+/* One round of inverse iteration. Returns the vector's size in the states with low pivots. */
+KERNEL real iterate_inversely(state *s) {
+    real size = ZERO;
+    apply_filter(s);
+    EACH (i, STATES) {
+        FILTERED(i, 0) *= i < DIFFERENTIAL ? FIRST->eigenvalue[0] : 0.0;
+        size =
+            larger(pick(has_low_pivot(s, i), magnitude(FILTERED(i, 0)) * s->weight[i], ZERO), size);
     }
-    return s->step.converged & team_any(moving) & ~team_any(inhibited);
+    return team_largest(size);
+}
+
+/* A stable system may have such a pivot as well. But mu E^-1 multiplies a mode by
+ * mu / (mu - h lambda), which is above 1 only for one that grows. */
+KERNEL mask low_pivot_outruns_growth(state *s) {
+    mask who = NONE;
+    if (HAS_PAIR || DEGREE == 1) return NONE;
+    EACH (i, DIFFERENTIAL) who |= has_low_pivot(s, i);
+    if (!any(who = s->step.converged & team_any(who))) return NONE;
+    EACH (i, STATES)
+        set_filter_input(s, i,
+                         i < DIFFERENTIAL ? pick(has_low_pivot(s, i) & is_moving(s, i),
+                                                 tolerance_of(s, i, magnitude(s->y[i])), ZERO)
+                                          : ZERO,
+                         ZERO);
+    real size = ZERO, before = ZERO;
+    ROLLED for (int round = 0; round < INVERSE_ROUNDS; round++) {
+        before = size;
+        size = iterate_inversely(s);
+    }
+    return who & (size * LOW_PIVOT > before);
 }
 
 /* With row pivoting there is only the determinant, and no way to leave out a state at rest. */

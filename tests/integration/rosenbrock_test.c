@@ -52,6 +52,14 @@ EVERY_BACKEND(rosenbrock, agrees_with_radau_where_features_meet) {
                       RUNS[k]);
 }
 
+/* Near its switch the cascade is stable, but has a low pivot over a wide range of steps. */
+Test(rosenbrock, takes_long_steps_where_nothing_grows) {
+    const csv rows = birk("sweep $EXAMPLES/cascade.ode --vary e1=log:1e-6:1e-4:200 --t1 1e6 --rtol "
+                          "1e-3 --method rodas5p --backend portable");
+    for (int row = 0; row < rows.rows.count; row++)
+        cr_expect_lt(csv_number(rows, row, "steps"), 200);
+}
+
 Test(rosenbrock, refuses_what_it_cannot_do) {
     expect_refusal(2, "--sensitivity needs", "birk sweep kaps --method rodas5p --sensitivity mu");
     expect_refusal(2, "needs the exact derivatives",

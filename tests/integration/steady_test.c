@@ -196,6 +196,23 @@ COMPILING(steady, works_in_every_layout) {
     }
 }
 
+Test(steady, gives_a_dose_response_curve_in_the_steps_of_a_good_guess) {
+    const char *curve =
+        "sweep $EXAMPLES/cascade.ode --vary e1=log:1e-7:1e-3:60 --columns mkpp --backend portable";
+    const csv late = birk("%s --t1 1e6 --rtol 1e-11", curve);
+    EACH_RTOL(rtol) {
+        const csv rows = birk("%s --steady --rtol %g", curve, *rtol),
+                  guessed = birk("%s --t1 1200 --rtol %g --method radau-iia-%d", curve, *rtol,
+                                 *rtol > 2e-5    ? 3
+                                 : *rtol > 2e-10 ? 5
+                                                 : 7);
+        for (int row = 0; row < rows.rows.count; row++) {
+            CLOSE(rows, row, "mkpp", csv_number(late, row, "mkpp"), *rtol);
+            cr_expect_leq(csv_number(rows, row, "steps"), 2 * csv_number(guessed, row, "steps"));
+        }
+    }
+}
+
 Test(steady, shows_the_two_branches_of_the_example) {
     const csv rows = birk("sweep $EXAMPLES/switch.ode --steady --vary s=lin:0:0.12:97 --vary x=0,3 "
                           "--plot p.svg --backend portable");
