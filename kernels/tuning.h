@@ -156,7 +156,8 @@
 #define SETTLING_SPAN 8.0
 /* Steps that it may take however short its moves are. */
 #define FREE_SETTLING_STEPS 1000.0
-/* A window is calm if each move is at most this part of the last one. */
+/* A window is calm if each move is at most so many tolerances, and this part of the last one. */
+#define QUIET_MOVE 10.0
 #define CALMING 0.8
 /* The fewest calm windows are enough once each state's move is within this share of its size, so
  * that no growing mode can hide under it, and each sensitivity's within this share of its

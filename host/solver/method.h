@@ -2,7 +2,7 @@
 #ifndef BIRK_SOLVER_METHOD_H
 #define BIRK_SOLVER_METHOD_H
 
-#include "solver/setup.h"
+#include "solver/setup_fields.h"
 
 /* Puts the method into the setup's problem, as a CPU would take it. */
 void method_choose(setup *s);

@@ -2,29 +2,12 @@
 #ifndef BIRK_SOLVER_SETUP_H
 #define BIRK_SOLVER_SETUP_H
 
-#include "backend/backend.h"
 #include "base/cells.h"
-#include "base/options.h"
+#include "solver/setup_fields.h"
 
 enum { MOST_OUTPUT_TIMES = 10000000 };
 /* Below this, the error estimate is rounding noise. */
 static const double SMALLEST_RTOL = 1e-14;
-
-typedef struct {
-    arena *memory;
-    const birk_model *model; /* with the options that shape it */
-    const birk_options *options;
-    linear_solver linear; /* as asked for */
-    problem problem;
-    job work;         /* all but the columns and the count */
-    double *inputs;   /* the defaults, with what was set */
-    bool *set;        /* for each input */
-    bool *given;      /* set, or bound by the caller */
-    bool *awake;      /* room for setup_complete() */
-    double *settling; /* behind that of `work`, or NULL */
-    double *start;    /* room for model_start_into() */
-    text notes;
-} setup;
 
 setup *setup_create(arena *memory, const birk_model *model, const birk_options *options);
 

@@ -2,7 +2,7 @@
 #ifndef BIRK_SOLVER_STEADY_H
 #define BIRK_SOLVER_STEADY_H
 
-#include "solver/setup.h"
+#include "solver/setup_fields.h"
 
 /* Once the inputs and the method are known. Fails if the options do not go together. */
 void steady_prepare(setup *s);

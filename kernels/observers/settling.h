@@ -3,7 +3,7 @@
  * The time since the last restart is cut into windows, in each of which it at least doubles. A mode
  * that decays soon moves less in each window than in the last. A drift, a slow mode and an unstable
  * one move more, however little that is. So a system is steady once, in two windows in a row, every
- * state and sensitivity has moved by less than its tolerance and less than before. */
+ * state and sensitivity has moved by no more than a few tolerances, and by less than before. */
 #ifndef BIRK_KERNELS_OBSERVERS_SETTLING_H
 #define BIRK_KERNELS_OBSERVERS_SETTLING_H
 
@@ -88,7 +88,8 @@ KERNEL real tolerance_in(state *s, motion m, int i) {
 KERNEL mask moves_visibly(state *s, motion m) {
     mask some = NONE;
     EACH (i, STATES)
-        if (!IS_INTEGRAL(i)) some |= unless(magnitude(m.moved[i]) <= tolerance_in(s, m, i));
+        if (!IS_INTEGRAL(i))
+            some |= unless(magnitude(m.moved[i]) <= QUIET_MOVE * tolerance_in(s, m, i));
     return team_any(some);
 }
 
@@ -155,7 +156,7 @@ KERNEL window examine_window(state *s) {
 KERNEL mask close_windows(state *s, mask who) {
     progress *now = &s->now;
     /* The steps lock on to a limit cycle, so a window may well end where it began. */
-    mask moving = (now->window_path > 1.0) | has_open_jump(s), steady = NONE;
+    mask moving = (now->window_path > QUIET_MOVE) | has_open_jump(s), steady = NONE;
     EACH_PARAMETER (p) moving |= moves_visibly(s, motion_of_sensitivities(s, p));
     mask calm = who & ~in_any_replica(s, moving);
     if (any(calm)) {

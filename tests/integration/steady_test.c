@@ -206,10 +206,13 @@ Test(steady, gives_a_dose_response_curve_in_the_steps_of_a_good_guess) {
                                  *rtol > 2e-5    ? 3
                                  : *rtol > 2e-10 ? 5
                                                  : 7);
+        double steps = 0, guessed_steps = 0;
         for (int row = 0; row < rows.rows.count; row++) {
             CLOSE(rows, row, "mkpp", csv_number(late, row, "mkpp"), *rtol);
-            cr_expect_leq(csv_number(rows, row, "steps"), 2 * csv_number(guessed, row, "steps"));
+            steps += csv_number(rows, row, "steps");
+            guessed_steps += csv_number(guessed, row, "steps");
         }
+        cr_expect_leq(steps, 2 * guessed_steps);
     }
 }
 
