@@ -95,7 +95,7 @@ KERNEL mask moves_visibly(state *s, motion m) {
 
 typedef struct {
     real length, ratio; /* the latter to the window before */
-    real fastest;       /* the largest |J_ii| */
+    real fastest;       /* see fastest_rate() */
     mask restless;      /* some component's motion is not dying away */
     mask unfinished;    /* or it is, but still counts */
 } window;
@@ -125,11 +125,15 @@ KERNEL void examine_motion(state *s, motion m, window *w) {
     }
 }
 
-/* Leaves J at the present state in s->jacobian. */
+/* The largest flux through a state, over its size. A state at 0 has none, however fast it is.
+ * Leaves J at the present state in s->jacobian. */
 KERNEL real fastest_rate(state *s) {
     real fastest = ZERO;
     evaluate_jacobian_at(s, s->now.t, s->y);
-    EACH (i, DIFFERENTIAL) fastest = larger(magnitude(s->jacobian[i]), fastest);
+    EACH (i, DIFFERENTIAL) {
+        const real flux = magnitude(s->jacobian[i] * s->y[i]);
+        fastest = larger(flux * s->work->rtol / tolerance_in(s, motion_of_states(s), i), fastest);
+    }
     return team_largest(fastest);
 }
 
