@@ -150,9 +150,10 @@
 /* A step that bends by less than this share of its increment is straight but for rounding. */
 #define STRAIGHT_STEP 1e-10
 
-/* A run to a steady state gives up at this many times the model's own duration. For the safeguards
- * it is so many times as long as it has lasted. */
-#define LONGEST_SETTLING 1e30
+/* A run to a steady state gives up at this many times the model's own duration: over a longer one,
+ * errors far below atol add up to whole states. For the safeguards it is so many times as long as
+ * it has lasted. */
+#define LONGEST_SETTLING 1e18
 #define SETTLING_SPAN 8.0
 /* Steps that it may take however short its moves are. */
 #define FREE_SETTLING_STEPS 1000.0
