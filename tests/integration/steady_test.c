@@ -58,7 +58,7 @@ Test(steady, is_found_at_any_time_scale_in_few_more_steps) {
 Test(steady, is_not_an_oscillator_or_a_drift) {
     static const char *const RUNS[][2] = {
         {"x'=v\nv'=1-x", "--vary x=0,0.9"},
-        {"x'=x*(1-y)\ny'=y*(x-1)\ninit y=1", "--vary x=0.2,0.8"},
+        {"x'=x*(1-y)\ny'=y*(x-1)\ninit y=1", "--vary x=0.2"},
         {"par mu=1\nx'=v\nv'=mu*(1-x^2)*v-x\ninit x=1e-9", "--vary mu=log:0.1:1000:9"},
         {"x'=1-x\nglobal 1 x-0.9 {x=0}", ""},
         {"x'=sin(t)-x", ""},
@@ -69,6 +69,11 @@ Test(steady, is_not_an_oscillator_or_a_drift) {
     expect_statuses(
         steady("portable", RUNS[k][0], *rtol, format("%s --max-steps 10000", RUNS[k][1])),
         "not_steady");
+    /* The method may damp a lasting oscillation of fewer than 100 tolerances. */
+    for (int digits = 3; digits <= 6; digits++)
+        expect_statuses(steady("portable", RUNS[1][0], pow(10, -digits),
+                               format("--set x=%.15g", 1 - 200 * pow(10, -digits))),
+                        "not_steady");
 }
 
 EVERY_BACKEND(steady, gives_up_within_the_stated_work) {
