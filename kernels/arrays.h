@@ -49,6 +49,7 @@ enum {
     X(peak_marks, 2 * PEAKS)                 /* see observers/maxima.h */                          \
     X(ranges, PERTURBED * 3 * STATES)        /* see events/perturbations.h */                      \
     X(moved, SETTLES * SOLUTIONS * STATES)   /* see observers/settling.h */                        \
+    X(cycle_marks, CYCLES * 3 * SOLUTIONS * STATES) /* see events/cycles.h */                      \
     X(sums, MEASURED * SUM_COUNT)            /* of the errors at the grid points */                \
     X(sensitivities, SENSITIVITIES * SENSITIVITY_LENGTH)                                           \
     X(sensitivity_slopes, SENSITIVITIES * STATES)                                                  \
@@ -62,6 +63,7 @@ enum {
     X(atol, ADAPTIVE * STATES)                 /* in this run of the system */                     \
     X(lowering, SENSITIVITIES * STATES)        /* the factor on their floors in this run */        \
     X(last_moved, SETTLES * SOLUTIONS * STATES)                                                    \
+    X(cycle_role, CYCLES * STATES)                                                                 \
     X(single_peak, MIXED * DIFFERENTIAL)       /* see safeguards/drift.h */                        \
     X(rebounding, EVENTS)                      /* see events/stops.h */
 

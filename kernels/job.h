@@ -102,11 +102,18 @@ enum {
     RECORD_SCALE,           /* multiplies a state and its sensitivities */
     RECORD_SCALE_MOVES,     /* adds the state times the value to this cell of the sensitivities */
     RECORD_LIMIT_ATOL,      /* of all states */
+    RECORD_BEGIN_CYCLES,    /* of a steady-state dose; a value of 1 forgets the maxima so far */
+    RECORD_SET_ROLE,        /* of a state in those */
+    RECORD_SAVE,            /* the states and their sensitivities */
+    RECORD_REPEAT,          /* goes back to this time, and unless steady by `index` records */
+    RECORD_END_CYCLES,      /* a value of 1 adds what was saved */
     RECORD_MOVE_INSTANT,    /* the sensitivity of this index moves along f */
     RECORD_ADD_SENSITIVITY, /* these two index the cells of all sensitivities */
     RECORD_SET_SENSITIVITY,
     RECORD_KINDS
 };
+/* A state must settle in the cycles, unless no rate reads it, or it serves a summary of the run. */
+enum { ROLE_SETTLES, ROLE_ACCUMULATES, ROLE_SUMMARISES };
 
 /* Whether f can rise and die away again along a smooth path: not if it is made of polynomials and
  * sines. The states may stand in for the time, as a clock does. */
@@ -135,6 +142,8 @@ enum { PULSES_NONE, PULSES_BY_STATE, PULSES_BY_TIME };
     X(peaks, PEAKS)                         /* formulas whose maxima are kept */                   \
     X(run_summaries, RUN_SUMMARIES)                                                                \
     X(records, RECORDS)                     /* 1 if each system has a schedule */                  \
+    X(cycles, CYCLES)                       /* 1 if that may have steady-state doses */            \
+    X(tallies, TALLIES)                     /* with those: the last events, which only count */    \
     X(sensitivities, SENSITIVITIES)         /* parameters that have a sensitivity vector */        \
     X(carried, CARRIED)                     /* held values that depend on those */                 \
     X(cuts, CUTS)                           /* values inside f that are frozen in the Jacobian */  \

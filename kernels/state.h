@@ -50,6 +50,8 @@ enum { CAUSE_NONE, CAUSE_JUMP, CAUSE_START };
     X(mask, cascading, WAITING)           /* an event has asked for another firing */              \
     X(whole, record, RECORDS)             /* the next one, */                                      \
     X(real, due, RECORDS)                 /* and its time */                                       \
+    X(whole, cycle, CYCLES)               /* from 1, or else 0; see events/cycles.h */             \
+    X(real, window_end, CYCLES)                                                                    \
     X(real, perturbed_at, PERTURBED)      /* the time of the last perturbation */                  \
     /* The observers. */                                                                           \
     X(whole, row, TIMED + RECORDS)        /* the next one to write */                              \
@@ -179,6 +181,7 @@ KERNEL void end_system(state *s, mask who, int status) {
 
 KERNEL real direction(const state *s) { return pick(s->now.t1 < s->now.t0, -ONE, ONE); }
 
+KERNEL mask is_cycling(const state *s) { return CYCLES ? s->now.cycle > 0.0 : NONE; }
 KERNEL mask is_equilibrating(const state *s) { return EQUILIBRATED ? s->now.equilibrating : NONE; }
 KERNEL mask is_settling(const state *s) { return STEADY ? ALL : is_equilibrating(s); }
 

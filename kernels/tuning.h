@@ -179,6 +179,20 @@
 #define LOOKS_AHEAD 86
 #define LOOKAHEAD_RATIO 2.718281828459045
 
+/* The cycles of a steady-state dose have settled once each move is within this share of its
+ * tolerance. The share grows with a cycle that doubles in length, up to the second number. */
+#define SETTLED_CYCLE 1e-5
+#define SETTLED_STRETCH 1e-2
+#define MOST_CYCLES 10000.0
+#define MOST_DOUBLINGS 60.0
+/* Over a window of at least so many cycles, jitter stays within so many tolerances, and within this
+ * share of what the last cycle's move would have added up to. */
+#define JITTER_WINDOW 16.0
+#define MOST_JITTER 2.0
+#define JITTER_SHARE 0.25
+/* A state still grows if its last cycle has this share of the mean cycle's gain. */
+#define GROWING_SHARE 0.01
+
 /* The stage equations of a sensitivity are solved to this part of its tolerance, times the root
  * of the number of stages. */
 #define SENSITIVITY_GOAL 0.1

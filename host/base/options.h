@@ -134,6 +134,10 @@ typedef enum {
     X(RECORDS, "records", "FILE", TEXT, "sweep",                                                   \
       "each system's doses and observations, in NONMEM's layout",                                  \
       .traits = SHAPES_MODEL | INCIDENTAL | NAMES_FILE)                                            \
+    X(COVARIATES, "covariates", "last|next", CHOICE, "sweep",                                      \
+      "between records a parameter has the last one's value (default) or, as in NONMEM, the "      \
+      "next one's",                                                                                \
+      .needs = "records")                                                                          \
     X(BY, "by", "NAME,...", TEXT, "sweep",                                                         \
       "with --summary: a group for each value of these varied or kept names, or sample",           \
       .needs = "summary")                                                                          \

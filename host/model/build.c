@@ -1,4 +1,5 @@
 #include "model/build.h"
+#include "model/dosing.h"
 
 #include <math.h>
 #include <string.h>
@@ -230,21 +231,24 @@ void model_build(birk_model *model, description *d, bool outline) {
     model->plain_summaries = run_summaries_are_plain(d, model->memory);
     const int_list root_functions = list_outputs(d, outputs, &effective[PROGRAM_start]);
     shape *sizes = &model->sizes;
-    *sizes = (shape){.states = d->states.count,
-                     .algebraic = d->algebraic,
-                     .integrals = d->integrals,
-                     .parameters = d->held.count,
-                     .named = d->inputs.count,
-                     .inputs = d->defaults.count,
-                     .aux = d->aux.count,
-                     .exact = d->exact.count > 0,
-                     .joints = count_joints(d, outputs[PROGRAM_rhs]),
-                     .cascade = d->cascade,
-                     .peaks = d->peaks.count,
-                     .run_summaries = d->run_summaries.count,
-                     .records = model->dosing != NULL,
-                     .pulses = GREATER(pulses_of(d->g, outputs[PROGRAM_rhs]),
-                                       pulses_of(d->g, outputs[PROGRAM_peaks]))};
+    *sizes = (shape){
+        .states = d->states.count,
+        .algebraic = d->algebraic,
+        .integrals = d->integrals,
+        .parameters = d->held.count,
+        .named = d->inputs.count,
+        .inputs = d->defaults.count,
+        .aux = d->aux.count,
+        .exact = d->exact.count > 0,
+        .joints = count_joints(d, outputs[PROGRAM_rhs]),
+        .cascade = d->cascade,
+        .peaks = d->peaks.count,
+        .run_summaries = d->run_summaries.count,
+        .records = model->dosing != NULL,
+        .cycles = dosing_has_cycles(model->dosing),
+        .tallies = dosing_has_cycles(model->dosing) ? d->events.count - model->dosing->events : 0,
+        .pulses = GREATER(pulses_of(d->g, outputs[PROGRAM_rhs]),
+                          pulses_of(d->g, outputs[PROGRAM_peaks]))};
     model->is_outline = outline;
     model->needs_end = d->t1 == NO_NODE;
     model->exact_case = d->exact_case;

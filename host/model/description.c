@@ -50,7 +50,7 @@ int description_end(description *d) {
 }
 
 int description_add_held(description *d, int start) {
-    PUSH(d->memory, d->held, (held_value){start, NO_NODE, NO_NODE});
+    PUSH(d->memory, d->held, (held_value){start, NO_NODE, NO_NODE, false});
     return g_held(d->g, HELD_PARAMETER, d->held.count - 1);
 }
 
@@ -92,7 +92,7 @@ void description_name(description *d, const char *name, int path, const char *wh
         return;
     }
     names_add(d->memory, &d->names, name);
-    PUSH(d->memory, d->values, (named_value){path, why_fixed});
+    PUSH(d->memory, d->values, (named_value){.node = path, .why_fixed = why_fixed});
 }
 
 void description_offer(description *d, const char *title, int path) {

@@ -31,8 +31,9 @@ typedef struct {
 /* A held value is constant between events, as a parameter is. */
 typedef struct {
     int start;
-    int fired;    /* its value after the events that fire, or NO_NODE if they leave it */
-    int start_of; /* a node along the path whose start value this is, or NO_NODE */
+    int fired;     /* its value after the events that fire, or NO_NODE if they leave it */
+    int start_of;  /* a node along the path whose start value this is, or NO_NODE */
+    bool is_dosed; /* records set it to values that depend on the inputs */
 } held_value;
 
 /* An event fires when its root function rises to 0. */
@@ -48,6 +49,7 @@ typedef struct {
 typedef struct {
     int node;
     const char *why_fixed; /* for messages, what it is if it cannot be set; else NULL */
+    bool is_read;          /* by an equation, if the description `traces_names` */
 } named_value;
 
 /* A column of the results. */
@@ -98,6 +100,7 @@ struct description {
 
     name_table names;
     LIST(named_value) values;
+    bool traces_names;
     string_list aux_names;
     int_list aux;
     column_list columns;

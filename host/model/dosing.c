@@ -5,34 +5,6 @@
 #include "codegen/compile.h"
 #include "expr/jacobian.h"
 
-/* The host evaluates bioavailabilities, lags and sizes before the run, so they may depend neither
- * on states nor on values that events change. */
-static bool is_known_ahead(const description *d, int path) {
-    const bool *needed = graph_reach(d->g, d->memory, (int_list){&path, 1, 1});
-    for (int id = 0; id <= path; id++) {
-        const node *n = node_at(d->g, id);
-        if (needed[id] &&
-            (n->op == OP_state || (n->op == OP_held && (n->kind != HELD_PARAMETER ||
-                                                        d->held.items[n->index].fired != NO_NODE))))
-            return false;
-    }
-    return true;
-}
-
-static int scale_of(arena *memory, const description *d, dosing *all, int i, const char *prefix,
-                    int usual) {
-    const char *name = arena_printf(d->memory, "%s%s", prefix, all->targets.names.items[i]);
-    const int found = names_find(&d->names, name, strlen(name));
-    if (found < 0) return usual;
-    all->is_scaled = true;
-    if (is_known_ahead(d, d->values.items[found].node)) return d->values.items[found].node;
-    all->why_not[i] = arena_printf(
-        memory,
-        "'%s' scales or delays its doses, and so may depend only on parameters and the time",
-        d->names.names.items[found]);
-    return usual;
-}
-
 static const char AMOUNT[] = "amount(";
 
 /* The state amount(S) takes the doses into S. */
@@ -104,28 +76,57 @@ static int seed_held(void *context, const node *n, int usual) {
     return n->op == OP_held ? g_state(context, n->index) : usual;
 }
 
-const dosing *dosing_add(arena *memory, description *d) {
-    graph *g = d->g;
+/* A faulty F_x or ALAG_x bars all doses. NONMEM's names may mean something else in this model. */
+static void take_terms(arena *memory, const description *d, dosing *all, const bool *in_equations,
+                       int i, int *scales) {
+    for (int scale = 0; scale < SCALE_SIZE; scale++) {
+        const dose_term term = all->terms[i][scale] =
+            dose_term_find(memory, d, in_equations, scale, i, all->targets.names.items[i]);
+        const bool shapes_all = scale == SCALE_BIOAVAILABILITY || scale == SCALE_LAG;
+        scales[scale] = term.node != NO_NODE             ? term.node
+                        : scale == SCALE_BIOAVAILABILITY ? d->g->one
+                                                         : d->g->zero;
+        all->is_scaled |= term.node != NO_NODE && (shapes_all || all->needs & NEEDS_MODELLED_RATES);
+        if (shapes_all && term.why_not && !term.is_numbered) all->why_not[i] = term.why_not;
+    }
+}
+
+static void add_off_switches(description *d, dosing *all) {
+    all->first_switch = d->held.count;
+    for (int i = 0; i < all->states; i++)
+        d->states.items[i].rate = g_choose(d->g, description_add_held(d, d->g->zero), d->g->zero,
+                                           d->states.items[i].rate);
+}
+
+const dosing *dosing_add(arena *memory, description *d, dosing_needs needs) {
     dosing *all = NEW(memory, dosing, 1);
     int_list outputs[PROGRAM_COUNT] = {{0}};
+    all->needs = needs;
     all->states = d->states.count - d->algebraic;
+    all->events = d->events.count;
     all->why_not = NEW(memory, const char *, all->states);
+    all->terms = NEW(memory, state_terms, all->states);
     all->first_rate = d->held.count;
     all->diluted = NEW(memory, int, d->held.count);
     all->why_fixed = NEW(memory, const char *, d->held.count);
+    all->cycles = cycling_of(memory, d);
     FOR_EACH (one, d->states) names_add(memory, &all->targets, target_name(memory, one->name));
     find_held(memory, d, all);
+    const bool *in_equations = names_in_equations(d);
     for (int i = 0; i < all->states; i++) {
         if ((all->why_not[i] = d->why_no_doses)) continue;
-        const int size = size_of(d, i), lag = scale_of(memory, d, all, i, "ALAG_", g->zero),
-                  known = take_size(memory, d, all, i, size, lag);
-        add_infusion(d, i, known);
-        PUSH(d->memory, outputs[PROGRAM_observe], scale_of(memory, d, all, i, "F_", g->one));
-        PUSH(d->memory, outputs[PROGRAM_observe], lag);
-        PUSH(d->memory, outputs[PROGRAM_observe], known);
+        int scales[SCALE_COUNT];
+        take_terms(memory, d, all, in_equations, i, scales);
+        scales[SCALE_SIZE] = take_size(memory, d, all, i, size_of(d, i), scales[SCALE_LAG]);
+        add_infusion(d, i, scales[SCALE_SIZE]);
+        d->held.items[all->first_rate + i].is_dosed =
+            needs & NEEDS_MODELLED_RATES &&
+            (scales[SCALE_RATE] != d->g->zero || scales[SCALE_DURATION] != d->g->zero);
+        for (int k = 0; k < SCALE_COUNT; k++) PUSH(d->memory, outputs[PROGRAM_observe], scales[k]);
     }
+    if (needs & NEEDS_OFF_SWITCHES) add_off_switches(d, all);
     outputs[PROGRAM_row_sensitivity] =
-        derivatives_of(g, outputs[PROGRAM_observe], seed_held, g, THROUGH_FROZEN);
-    all->scales = programs_compile(memory, g, outputs, &(shape){0});
+        derivatives_of(d->g, outputs[PROGRAM_observe], seed_held, d->g, THROUGH_FROZEN);
+    all->scales = programs_compile(memory, d->g, outputs, &(shape){0});
     return all;
 }

@@ -92,7 +92,7 @@ static int divisors_change(builder *b, int_list rhs, const int *start, const int
 }
 
 /* Returns the sensitivity vector at the start. This also decides which held values it carries:
- * those that depend on a chosen input, or that events change. */
+ * those that depend on a chosen input, or that events or modelled infusions change. */
 static int_list start_sensitivity(builder *b, int_list start, int_list rhs) {
     birk_model *model = b->model;
     graph *g = b->g;
@@ -108,7 +108,8 @@ static int_list start_sensitivity(builder *b, int_list start, int_list rhs) {
     if (derivatives[model->sizes.parameters + model->sizes.states + INPUT_T0] != g->zero)
         bad_input("--sensitivity does not cover an input that the model's t0 is a formula of");
     for (int k = 0; k < model->sizes.parameters; k++) {
-        if (derivatives[k] == g->zero && b->d->held.items[k].fired == NO_NODE) continue;
+        const held_value *held = &b->d->held.items[k];
+        if (derivatives[k] == g->zero && held->fired == NO_NODE && !held->is_dosed) continue;
         b->place[k] = place_of(b, OF_HELD) + model->sizes.carried++;
         PUSH(model->memory, model->carried, k);
     }

@@ -31,7 +31,8 @@ static void refuse_uncovered(const birk_model *model) {
         bad_input("--sensitivity does not cover max, min, argmax and argmin; leave them out of "
                   "--columns");
     if (n->algebraic && model->dosing && model->dosing->is_scaled)
-        bad_input("--sensitivity does not cover F_ and ALAG_ in a model with algebraic states");
+        bad_input(
+            "--sensitivity does not cover F_, ALAG_, R_ and D_ in a model with algebraic states");
     if ((double)n->sensitivities * (n->states + n->parameters + model->columns.count) >
         MOST_DERIVATIVES)
         bad_input(

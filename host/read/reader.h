@@ -4,12 +4,14 @@
 
 #include "base/options.h"
 #include "model/description.h"
+#include "model/dosing_needs.h"
 #include "read/document.h"
 
 typedef struct {
     const birk_options *options;
     string_list stops;
     const bool *awake; /* for each input, whether to compile it in even if it is dormant; or NULL */
+    dosing_needs needs;
 } read_options;
 
 typedef struct {

@@ -118,8 +118,9 @@ static void note_read_options(text *identity, const struct reading *how) {
 
 static struct reading *copy_reading(arena *memory, const struct reading *how) {
     struct reading *copy = NEW(memory, struct reading, 1);
-    *copy = (struct reading){how->from,
-                             {options_copy(memory, how->asked.options), {0}, how->asked.awake}};
+    *copy = (struct reading){
+        how->from,
+        {options_copy(memory, how->asked.options), {0}, how->asked.awake, how->asked.needs}};
     FOR_EACH (stop, how->asked.stops)
         PUSH(memory, copy->asked.stops, arena_printf(memory, "%s", *stop));
     hold_origin(memory, how->from);
@@ -138,7 +139,8 @@ static birk_model *read_model(arena *memory, const struct reading *wanted, bool 
         from->format->describe(arena_child(memory), &from->file, how->asked, &identity);
     const birk_options *options = how->asked.options;
     const int states = d->states.count;
-    const dosing *doses = option_given(options, OPTION_RECORDS) ? dosing_add(memory, d) : NULL;
+    const dosing *doses =
+        option_given(options, OPTION_RECORDS) ? dosing_add(memory, d, how->asked.needs) : NULL;
     noisy_columns *noise = noisy_columns_open(memory, d, options->values[OPTION_NOISE]);
     if (option_given(options, OPTION_COLUMNS))
         choose_columns(d, option_text(options, OPTION_COLUMNS, ""),
@@ -178,7 +180,7 @@ static bool take_options(birk_options *to, const birk_options *from) {
 static birk_model *first_reading(arena *memory, origin *from, const birk_options *options) {
     birk_options *own = options_copy(memory, NULL);
     take_options(own, options);
-    return read_model(memory, &(struct reading){from, {own, {0}, NULL}}, false);
+    return read_model(memory, &(struct reading){from, {own, {0}, NULL, 0}}, false);
 }
 
 const birk_model *model_with_options(arena *memory, const birk_model *model,
@@ -191,8 +193,9 @@ const birk_model *model_with_options(arena *memory, const birk_model *model,
     return read_model(memory, &how, false);
 }
 
-const birk_model *model_completed(arena *memory, const birk_model *model, const bool *given) {
-    bool wakes = false;
+const birk_model *model_completed(arena *memory, const birk_model *model, const bool *given,
+                                  dosing_needs needs) {
+    bool wakes = needs & ~model->reading->asked.needs;
     for (int k = 0; given && k < model->sizes.named; k++)
         wakes |= given[k] && model->inputs[k].dormant;
     if (!wakes && !model->is_outline) return model;
@@ -202,6 +205,7 @@ const birk_model *model_completed(arena *memory, const birk_model *model, const 
         awake[k] = !model->inputs[k].dormant || (given && given[k]);
     FOR_EACH (k, model->sensitivity_inputs) awake[*k] = true;
     how.asked.awake = awake;
+    how.asked.needs |= needs;
     return read_model(memory, &how, true);
 }
 
@@ -284,7 +288,7 @@ birk_code birk_model_from_functions(size_t states, size_t parameters, birk_funct
 birk_code birk_model_describe(const birk_model *model, char **result) {
     TRY(here);
     text out = text_create(scope_memory(&here));
-    model_describe(&out, model_completed(out.memory, model, NULL));
+    model_describe(&out, model_completed(out.memory, model, NULL, 0));
     *result = text_release(&out);
     return scope_leave(&here);
 }

@@ -3,6 +3,7 @@
 #define BIRK_READ_READING_H
 
 #include "base/options.h"
+#include "model/dosing_needs.h"
 #include "model/model.h"
 
 /* The model itself, or one in `memory` that follows those of the options that bear on it. */
@@ -10,7 +11,9 @@ const birk_model *model_with_options(arena *memory, const birk_model *model,
                                      const birk_options *options);
 
 /* The model itself, or one in `memory` that is no outline, and has each input that is `given`
- * awake. Its names and their order are the same. `given` may be NULL. */
-const birk_model *model_completed(arena *memory, const birk_model *model, const bool *given);
+ * awake and what the records need. Its
+ * names and their order are the same. `given` may be NULL. */
+const birk_model *model_completed(arena *memory, const birk_model *model, const bool *given,
+                                  dosing_needs needs);
 
 #endif

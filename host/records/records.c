@@ -19,14 +19,13 @@ typedef struct {
     record_book *book;
     arena *memory;
     int id_column;
-    bool has[FIELD_COUNT];
-    text id, last_id, compartment;
+    row_in_hand hand;
+    text id, last_id;
     subject now;
     double changes;
     double *parameters; /* the subject's latest */
     uint64_t *seen;     /* hashes of IDs, by open addressing */
     size_t seen_size;
-    long long row; /* in hand */
 } reader;
 
 static int field_named(const char *name) {
@@ -52,7 +51,7 @@ static int parameter_named(const birk_model *model, const char *name) {
 static void take_other_column(input_table *t, int column, const char *name, text *passed_over) {
     reader *r = t->request.user;
     const int field = field_named(name);
-    if (field < FIELD_COUNT) r->has[field] = true;
+    if (field < FIELD_COUNT) r->hand.has[field] = true;
     if (field == FIELD_CMT) t->uses[column].is_text = true;
     if (field < FIELD_CMT) t->uses[column].number = t->inputs.count + field;
     if (alike(name, "DATE") || (strlen(name) == 4 && starts_with(name, "DAT") && is_digit(name[3])))
@@ -78,30 +77,21 @@ static void take_header(input_table *t, string_list names, const char *where) {
     for (int k = 0; k < names.count; k++)
         if (*names.items[k] && t->uses[k].number < 0 && !t->uses[k].is_text)
             take_other_column(t, k, names.items[k], &passed_over);
-    if (!r->has[FIELD_TIME]) bad_input("%s: records need a column TIME", where);
+    if (!r->hand.has[FIELD_TIME]) bad_input("%s: records need a column TIME", where);
     if (passed_over.length)
         PUSH(t->memory, t->notes,
              arena_printf(t->memory, "%s: passing over %s; --keep carries a column through",
                           t->name, passed_over.data));
     t->numbers += FIELD_COUNT;
     r->parameters = NEW(r->memory, double, t->inputs.count);
-    r->book->table = t;
+    r->book->table = r->hand.table = t;
 }
 
 static void take_text(input_table *t, int column, const char *string) {
     reader *r = t->request.user;
-    text *to = column == r->id_column ? &r->id : &r->compartment;
+    text *to = column == r->id_column ? &r->id : &r->hand.compartment;
     text_clear(to);
     if (!table_is_gap(t, string)) text_add(to, string);
-}
-
-static _Noreturn PRINTF(2) void fail_row(const reader *r, const char *format, ...) {
-    char cause[MESSAGE_SIZE];
-    va_list arguments;
-    va_start(arguments, format);
-    format_plainly(cause, sizeof cause, format, arguments);
-    va_end(arguments);
-    bad_input("%s: row %lld: %s", r->book->table->name, r->row, cause);
 }
 
 /* Returns whether it is new. */
@@ -121,7 +111,7 @@ static void refuse_scattered_id(reader *r) {
             if (*old) note_hash(r, *old);
     }
     if (!note_hash(r, XXH3_64bits(r->id.data, r->id.length) | 1))
-        fail_row(r, "ID %s has records further up; sort the table by ID, and then by TIME",
+        fail_row(&r->hand, "ID %s has records further up; sort the table by ID, and then by TIME",
                  r->id.data);
 }
 
@@ -150,67 +140,6 @@ static void open_subject(reader *r, double time) {
     text_add(&r->last_id, r->id.data);
 }
 
-static int dosed_state(const reader *r) {
-    const birk_model *model = r->book->table->request.model;
-    const char *name = r->compartment.length ? r->compartment.data : "1";
-    char *end = NULL;
-    const long number = strtol(name, &end, 10);
-    const bool is_number = end > name && !end[strspn(end, *end == '.' ? ".0" : "")];
-    const long named = names_find(&model->dosing->targets, name, strlen(name)),
-               state = is_number    ? number - 1
-                       : named >= 0 ? named
-                                    : names_find(&model->state_names, name, strlen(name));
-    suggestion near = suggestion_for(name);
-    if (state < 0 || state >= model->dosing->states) {
-        if (!is_number) names_offer(&model->dosing->targets, &near);
-        fail_row(r, "CMT %s is none of the %d states that have a rate, which 'birk check' lists%s",
-                 name, model->dosing->states, state < 0 ? suggestion_text(r->memory, &near) : "");
-    }
-    if (model->dosing->why_not[state])
-        fail_row(r, "%s cannot take a dose: %s", model->lists[BIRK_STATES].items[state],
-                 model->dosing->why_not[state]);
-    return (int)state;
-}
-
-static void check_dose(const reader *r, const double *field, bool has_amount) {
-    if (!has_amount) fail_row(r, "a dose needs an AMT");
-    if (field[FIELD_AMT] < 0) fail_row(r, "AMT is below 0");
-    if (field[FIELD_SS] != 0)
-        fail_row(r, "steady state (SS) is not supported; give the doses that lead up to it, with "
-                    "ADDL and II");
-    if (field[FIELD_RATE] < 0)
-        fail_row(
-            r, "a RATE below 0, which leaves the rate or duration to the model, is not supported");
-    if (field[FIELD_DUR] != 0 || field[FIELD_TINF] != 0)
-        fail_row(r, "a duration is not supported; give RATE, which is AMT over it");
-    if (field[FIELD_ADDL] < 0 || field[FIELD_ADDL] != floor(field[FIELD_ADDL]))
-        fail_row(r, "ADDL is not a whole number from 0 on");
-    if (field[FIELD_ADDL] > 0 && field[FIELD_II] <= 0)
-        fail_row(r, "ADDL needs an interval II above 0");
-}
-
-/* Without an EVID, an amount makes a dose, and a missing observation is none. */
-static void complete_fields(const reader *r, cell *cells) {
-    double field[FIELD_COUNT];
-    for (int k = 0; k < FIELD_COUNT; k++)
-        field[k] = r->has[k] && k != FIELD_CMT ? cells[k].real : NAN;
-    const bool has_amount = !isnan(field[FIELD_AMT]), has_evid = !isnan(field[FIELD_EVID]);
-    if (isnan(field[FIELD_TIME])) fail_row(r, "TIME is missing");
-    for (int k = 0; k < FIELD_COUNT; k++) field[k] = isnan(field[k]) ? 0 : field[k];
-    if (!has_evid)
-        field[FIELD_EVID] = field[FIELD_AMT] != 0 || field[FIELD_SS] != 0 ? EVID_DOSE
-                            : field[FIELD_MDV] != 0                       ? EVID_OTHER
-                                                                          : EVID_OBSERVE;
-    const double evid = field[FIELD_EVID];
-    if (evid < 0 || evid > EVID_RESET_AND_DOSE || evid != floor(evid))
-        fail_row(r, "EVID %g is not 0, 1, 2, 3 or 4", evid);
-    if (evid_doses(evid)) check_dose(r, field, has_amount);
-    if (evid_doses(evid)) field[FIELD_CMT] = dosed_state(r);
-    if (!evid_doses(evid) && field[FIELD_AMT] != 0)
-        fail_row(r, "EVID %g is no dose, but has an AMT", evid);
-    for (int k = 0; k < FIELD_COUNT; k++) cells[k].real = field[k];
-}
-
 /* A subject's start values are those of its first record. A later one may only repeat them. */
 static void refuse_late_starts(const reader *r, const cell *row) {
     const input_table *t = r->book->table;
@@ -220,49 +149,107 @@ static void refuse_late_starts(const reader *r, const cell *row) {
         if (!model->inputs[input].is_start || model->dosing->held_of[input] >= 0) continue;
         if (!isnan(row[k].real) && row[k].real != r->parameters[k])
             fail_row(
-                r,
+                &r->hand,
                 "%s is %.15g here, but not on the first record of ID %s, which sets the start; "
                 "give it there, or change the state by a dose",
                 model_input_name(r->memory, model, input), row[k].real, r->id.data);
     }
 }
 
-static void count_changes(reader *r, const cell *row) {
-    const record_book *book = r->book;
-    const birk_model *model = book->table->request.model;
-    const dosing *doses = model->dosing;
-    const double evid = record_field(book, row, FIELD_EVID);
-    for (int k = 0; k < book->table->inputs.count; k++) {
+static void note_first(const reader *r, long long *first, bool is_one) {
+    if (is_one && !*first) *first = r->hand.row;
+}
+
+static void count_parameters(reader *r, const cell *row) {
+    record_book *book = r->book;
+    const input_table *t = book->table;
+    const bool has_run = record_field(book, row, FIELD_TIME) > r->now.end &&
+                         !evid_resets(record_field(book, row, FIELD_EVID));
+    for (int k = 0; k < t->inputs.count; k++) {
         if (isnan(row[k].real) || row[k].real == r->parameters[k]) continue;
         r->parameters[k] = row[k].real;
         r->changes++;
+        if (!book->covariate_row) book->covariate = t->inputs.items[k];
+        note_first(r, &book->covariate_row, has_run);
     }
-    if (evid_resets(evid))
-        r->changes += 2 + 2 * doses->states + model->sizes.algebraic + doses->changing.count +
-                      model->sizes.events;
+}
+
+double record_most_overlap(const record_book *book, const cell *row) {
+    enum { FOR_THE_MODEL = 32 };
+    const double rate = record_field(book, row, FIELD_RATE),
+                 amount = record_field(book, row, FIELD_AMT),
+                 as_given = rate > 0 && amount > 0
+                                ? ceil(amount / rate / record_field(book, row, FIELD_II))
+                                : 0;
+    const dose_term *terms =
+        book->table->request.model->dosing->terms[(int)record_field(book, row, FIELD_CMT)];
+    const bool is_shaped = rate < 0 || terms[SCALE_LAG].node != NO_NODE ||
+                           (rate > 0 && terms[SCALE_BIOAVAILABILITY].node != NO_NODE);
+    return is_shaped ? 2 * as_given + FOR_THE_MODEL : as_given;
+}
+
+/* Adds a bound on what the row writes into a schedule, without the records for sensitivities. */
+static void count_changes(reader *r, const cell *row) {
+    enum { FOR_A_SWITCH = 3, FOR_CYCLES = 12 };
+    const record_book *book = r->book;
+    const shape *n = &book->table->request.model->sizes;
+    const dosing *doses = book->table->request.model->dosing;
+    const double evid = record_field(book, row, FIELD_EVID),
+                 for_a_dose = record_field(book, row, FIELD_RATE) != 0 ? 2 : 1;
+    const bool is_steady = record_is_steady(book, row);
+    if (evid_resets(evid) || is_steady)
+        r->changes += 2 + 2 * doses->states + n->algebraic + doses->changing.count + n->events;
+    if (is_steady)
+        r->changes +=
+            FOR_CYCLES + 2 * n->states + n->events + for_a_dose * record_most_overlap(book, row);
     if (evid_doses(evid))
-        r->changes += (1 + record_field(book, row, FIELD_ADDL)) *
-                      (record_field(book, row, FIELD_RATE) > 0 ? 2 : 1);
+        r->changes += (1 + record_field(book, row, FIELD_ADDL)) * for_a_dose;
+    else if (record_field(book, row, FIELD_CMT) < 0)
+        r->changes += FOR_A_SWITCH;
     if (r->changes > MOST_CHANGES)
-        fail_row(r, "ID %s passes the limit of %.0f doses and other changes", r->id.data,
+        fail_row(&r->hand, "ID %s passes the limit of %.0f doses and other changes", r->id.data,
                  MOST_CHANGES);
+}
+
+/* A constant infusion has no interval, and its first cycle takes a unit of time or more. */
+static void note_needs(reader *r, const cell *row) {
+    record_book *book = r->book;
+    const double evid = record_field(book, row, FIELD_EVID);
+    const bool is_steady = record_is_steady(book, row),
+               superposes = is_steady && record_field(book, row, FIELD_SS) == SS_SUPERPOSES;
+    if (evid_doses(evid) && record_field(book, row, FIELD_RATE) < 0)
+        book->needs |= NEEDS_MODELLED_RATES;
+    if (r->hand.has_turned_off) book->needs |= NEEDS_OFF_SWITCHES;
+    note_first(r, &book->restart_row,
+               evid_resets(evid) || superposes || (is_steady && r->now.rows > 0));
+    note_first(r, &book->steady_row, is_steady);
+    note_first(r, &book->superposed_row, superposes);
+    if (!is_steady) return;
+    book->needs |= NEEDS_CYCLES;
+    r->now.longest_cycle =
+        fmax(r->now.longest_cycle,
+             record_is_periodic(book, row) ? record_field(book, row, FIELD_II) : 1);
 }
 
 static void take_row(input_table *t, long long row) {
     reader *r = t->request.user;
     record_book *book = r->book;
-    r->row = row;
-    if (r->id.length == 0) fail_row(r, "ID is missing");
-    complete_fields(r, t->row + t->inputs.count);
+    r->hand.row = row;
+    if (r->id.length == 0) fail_row(&r->hand, "ID is missing");
+    complete_fields(&r->hand, t->row + t->inputs.count);
     const double time = record_field(book, t->row, FIELD_TIME),
                  evid = record_field(book, t->row, FIELD_EVID);
     if (!same(r->id.data, r->last_id.data)) open_subject(r, time);
     if (time < r->now.end && !evid_resets(evid))
-        fail_row(r, "TIME %.15g comes after %.15g; put each ID's records in order", time,
-                 r->now.end);
-    if (time < r->now.end && !book->goes_back) book->goes_back = row;
+        fail_row(&r->hand,
+                 "TIME %.15g comes after %.15g; put each ID's records in order, "
+                 "and start a new occasion with EVID 3 or 4",
+                 time, r->now.end);
+    note_first(r, &book->goes_back, time < r->now.end);
     refuse_late_starts(r, t->row);
+    count_parameters(r, t->row);
     count_changes(r, t->row);
+    note_needs(r, t->row);
     r->now.length += fmax(time - r->now.end, 0);
     r->now.end = time;
     r->now.rows++;
@@ -278,7 +265,7 @@ record_book *records_load(arena *memory, table_request request) {
     record_book *book = NEW(memory, record_book, 1);
     arena *scratch = arena_child(memory);
     reader r = {book, scratch, .id = text_create(scratch), .last_id = text_create(scratch),
-                .compartment = text_create(scratch)};
+                .hand.compartment = text_create(scratch)};
     *book = (record_book){.subjects = spool_create(memory, request.stays_in_memory),
                           .latest = -INFINITY,
                           .has_whole_ids = true};

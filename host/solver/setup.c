@@ -192,7 +192,7 @@ static void adopt_model(setup *s, const birk_model *model) {
 bool setup_complete(setup *s) {
     for (int k = 0; k < s->model->sizes.named; k++)
         s->awake[k] = s->given[k] || steady_replaces(s, k);
-    const birk_model *complete = model_completed(s->memory, s->model, s->awake);
+    const birk_model *complete = model_completed(s->memory, s->model, s->awake, s->needs);
     if (complete == s->model) return false;
     adopt_model(s, complete);
     return true;

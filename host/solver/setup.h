@@ -15,7 +15,8 @@ setup *setup_create(arena *memory, const birk_model *model, const birk_options *
 void setup_mark_given(setup *s, int input, bool given);
 /* Fails if those that are given do not go together, or leave the run without an end. */
 void setup_check_given(const setup *s);
-/* Makes the model fit to be solved with the inputs that are given. True if that changes it. */
+/* Makes the model fit to be solved with the inputs that are given, and the records. True if that
+ * changes it. */
 bool setup_complete(setup *s);
 
 /* Fails if the output times do not run through the interval. */

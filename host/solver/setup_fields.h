@@ -4,6 +4,7 @@
 
 #include "backend/backend.h"
 #include "base/options.h"
+#include "model/dosing_needs.h"
 
 typedef struct {
     arena *memory;
@@ -11,13 +12,14 @@ typedef struct {
     const birk_options *options;
     linear_solver linear; /* as asked for */
     problem problem;
-    job work;         /* all but the columns and the count */
-    double *inputs;   /* the defaults, with what was set */
-    bool *set;        /* for each input */
-    bool *given;      /* set, or bound by the caller */
-    bool *awake;      /* room for setup_complete() */
-    double *settling; /* behind that of `work`, or NULL */
-    double *start;    /* room for model_start_into() */
+    job work;           /* all but the columns and the count */
+    double *inputs;     /* the defaults, with what was set */
+    bool *set;          /* for each input */
+    bool *given;        /* set, or bound by the caller */
+    bool *awake;        /* room for setup_complete() */
+    double *settling;   /* behind that of `work`, or NULL */
+    double *start;      /* room for model_start_into() */
+    dosing_needs needs; /* of the records, for setup_complete() */
     text notes;
 } setup;
 

@@ -32,7 +32,8 @@ KERNEL mask read_modes(state *s, mask all, instant *at) {
         const real mode = mode_of(s, k, s->root_values[k]);
         changed |= who & has_left(s, k, s->root_values[k]);
         if (k >= SWITCHES) {
-            const mask rose = who & (mode > MODE(k));
+            const mask rose =
+                who & (mode > MODE(k)) & ~(k < ROOTS - TALLIES ? NONE : is_cycling(s));
             HELD(HELD_FIRING, k - SWITCHES) = one_if(rose);
             firing |= rose;
             triggered |= who & has_left(s, k, s->root_values[k]);
@@ -51,10 +52,10 @@ KERNEL mask firing_changes(state *s) {
     return team_any(some);
 }
 
-/* A stop belongs to the run itself, and not to the equilibration before it. */
+/* A stop belongs to the run itself, and not to an equilibration or a dose's cycles. */
 KERNEL void heed_outcome(state *s, mask who, real outcome) {
-    set(who & is_live(s) & ~is_equilibrating(s) & (outcome == (double)FIRING_STOPS), &s->now.status,
-        splat(STATUS_STOPPED));
+    const mask running = who & is_live(s) & ~is_equilibrating(s) & ~is_cycling(s);
+    set(running & (outcome == (double)FIRING_STOPS), &s->now.status, splat(STATUS_STOPPED));
     if (!CASCADE) return;
     end_system(s, who & (outcome == (double)FIRING_OVERFLOWS), STATUS_TOO_MANY_PENDING);
     end_system(s, who & (outcome == (double)FIRING_IS_AMBIGUOUS), STATUS_AMBIGUOUS_EVENTS);

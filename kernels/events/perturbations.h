@@ -96,7 +96,8 @@ KERNEL void perturb_when_due(state *s, verdict v) {
     const real passed = magnitude(now->t - now->t0), length = larger(span(s), passed);
     const real distance = clamp(passed * PERTURBATION_SHARE, length * FIRST_PERTURBATION,
                                 length * (1.0 / EVEN_PERTURBATIONS));
-    const mask stepping = v.accepted & is_in(s, LANE_STEPPING) & (distance > 0.0) & ~is_settling(s);
+    const mask stepping =
+        v.accepted & is_in(s, LANE_STEPPING) & (distance > 0.0) & ~is_settling(s) & ~is_cycling(s);
     const mask due = stepping & (magnitude(now->t - now->perturbed_at) >= distance);
     set(stepping, &now->h, clamp(now->h, -distance, distance));
     if (any(due)) perturb_states(s, due);

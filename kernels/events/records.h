@@ -3,6 +3,7 @@
 #ifndef BIRK_KERNELS_EVENTS_RECORDS_H
 #define BIRK_KERNELS_EVENTS_RECORDS_H
 
+#include "events/cycles.h"
 #include "events/firing.h"
 #include "observers/rows.h"
 #include "safeguards/reruns.h"
@@ -70,6 +71,17 @@ KERNEL void apply_change(state *s, mask who, real action, real value) {
     set(who & (action == (double)RECORD_SET_TIME), &s->now.t, value);
 }
 
+/* Goes on from a record that has been applied: to the next one, or back to the start of a cycle. */
+KERNEL void leave_record(state *s, mask who, real action, real value) {
+    if (!CYCLES) {
+        go_to_record(s, who, s->now.record + 1.0);
+        return;
+    }
+    const detour next = apply_cycle_record(s, who, action, value);
+    go_to_record(s, who, s->now.record + next.advance);
+    set(who & (next.delay > 0.0), &s->now.due, s->now.due + next.delay);
+}
+
 /* Applies the changes that are due, up to the next observation. A start, at t0 or in a reset, is
  * taken up before those that follow it. */
 KERNEL void apply_records(state *s, mask who, instant *at) {
@@ -80,7 +92,8 @@ KERNEL void apply_records(state *s, mask who, instant *at) {
         const real value = record_cell(s, who, RECORD_VALUE);
         apply_change(s, who, action, value);
         at->moved |= change_sensitivities(s, who, action, value);
-        go_to_record(s, who, s->now.record + 1.0);
+        leave_record(s, who, action, value);
+        if (CYCLES) who &= is_live(s);
         changed |= who;
     }
     if (!any(changed)) return;

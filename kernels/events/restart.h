@@ -103,6 +103,7 @@ KERNEL void meet_discontinuities(state *s, verdict v) {
 KERNEL void start_discontinuities(state *s, mask who, vec event_modes) {
     start_afresh(s, who);
     EACH (k, EVENTS) set(who, &HELD(HELD_EVENT, k), event_modes[k]);
+    if (CYCLES) set(who, &s->now.cycle, ZERO);
     go_to_record(s, who, ZERO);
 }
 

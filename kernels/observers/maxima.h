@@ -120,7 +120,7 @@ KERNEL void widen_extrema(state *s, mask who, int i, real low, real high) {
 /* For an accepted step, which peaks_error() has sampled up to `end`. */
 KERNEL void track_maxima(state *s, mask who, real end) {
     const real spacing = end * SAMPLE_SPACING;
-    if (!any(who)) return;
+    if (!any(who &= ~is_cycling(s))) return;
     EACH (i, EXTREMA * STATES)
         widen_extrema(s, who, i, furthest_value(s, i, -1.0, end), furthest_value(s, i, 1.0, end));
     EACH (k, PEAKS) s->summits[k] = -ONE;
@@ -139,6 +139,7 @@ KERNEL void track_maxima(state *s, mask who, real end) {
 }
 
 KERNEL void offer_present_state(state *s, mask who) {
+    who &= ~is_cycling(s);
     EACH (i, EXTREMA * STATES) widen_extrema(s, who, i, s->y[i], s->y[i]);
     if (PEAKS) model_peaks(s, s->now.t, s->y, s->peak_values);
     EACH (k, PEAKS) offer_next(s, who, k, s->peak_values[k], s->peak_values[PEAKS + k], s->now.t);

@@ -182,8 +182,8 @@ Test(records, serve_the_other_formats) {
 
 Test(records, are_refused_with_their_row) {
     static const char *const CASES[][2] = {
-        {"ID,TIME,AMT,SS\n1,0,1,0\n1,1,1,1", "row 3: steady state"},
-        {"ID,TIME,AMT,RATE\n1,0,1,-2", "row 2: a RATE below 0"},
+        {"ID,TIME,AMT,SS\n1,0,1,0\n1,1,1,1", "row 3: a steady-state dose needs an interval"},
+        {"ID,TIME,AMT,RATE\n1,0,1,-2", "row 2: RATE -2 leaves the duration to the model"},
         {"ID,TIME,AMT,TINF\n1,0,1,2", "row 2: a duration"},
         {"ID,TIME\n1,2\n1,1", "row 3: TIME 1 comes after 2"},
         {"ID,TIME\n1,0\n2,0\n1,1", "row 4: ID 1 has records further up"},

@@ -151,3 +151,15 @@ def test_a_solver_with_records_fits_them():
         rows = solver.solve(k=k)
         k += (truth - rows["x"]) @ rows["d(x)/d(k)"] / np.sum(rows["d(x)/d(k)"] ** 2)
     assert k == pytest.approx(0.7, rel=1e-8)
+
+
+def test_a_solver_takes_later_records_that_need_another_kernel():
+    model = birk.Model("par k=1,D1=0.5\nx'=-k*x")
+    plain = {"ID": [1, 1], "TIME": [0, 1], "AMT": [2, 0]}
+    steady = plain | {"SS": [1, 0], "II": [1, 0], "RATE": [-2, 0]}
+    solver = birk.Solver(model, records=plain, sensitivity="D1", verify=True)
+    assert solver.solve()["x"] == pytest.approx([2 * np.exp(-1)], rel=1e-5)
+    rows = solver.solve(records=steady)
+    assert rows["x"] == pytest.approx([4 * np.expm1(0.5) / np.expm1(1)], rel=1e-5)
+    assert rows["d(x)/d(D1)"] == pytest.approx([(8 - 4 * np.exp(0.5)) / np.expm1(1)], rel=1e-5)
+    assert solver.solve()["x"] == pytest.approx([2 * np.exp(-1)], rel=1e-5)

@@ -28,7 +28,7 @@ typedef struct {
     int place;
 } table;
 
-typedef struct {
+typedef struct symbol {
     symbol_kind kind;
     span name;
     span formula; /* a state's is its derivative; no start means 0 */
@@ -39,6 +39,8 @@ typedef struct {
     int place;    /* in its row of `shifts` */
     int nodes[2]; /* the value along the path, and at the start, once known */
     bool resolving;
+    LIST(struct symbol *) reads; /* the names in its formulas */
+    bool is_read;                /* by an equation; see usage.h */
 } symbol;
 
 /* Variables, functions and aux values each have their own names. */

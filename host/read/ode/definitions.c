@@ -32,11 +32,15 @@ static void enter(resolver *r, symbol *s, const char *used_at) {
 }
 
 int symbol_node(resolver *r, symbol *s, const char *used_at) {
+    symbol *reader = r->reader;
+    if (reader) PUSH(r->model->memory, reader->reads, s);
     if (s->nodes[r->at_start] == NO_NODE) {
         enter(r, s, used_at);
         const summation outer = r->sum;
         r->sum = (summation){0};
+        r->reader = s;
         s->nodes[r->at_start] = resolve(r, s);
+        r->reader = reader;
         r->sum = outer;
         s->resolving = false;
     }

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "read/ode/events.h"
+#include "read/ode/usage.h"
 
 static const double DEFAULT_TOTAL = 20;
 
@@ -132,11 +133,16 @@ static description *describe(arena *memory, const document *file, read_options a
     FOR_EACH (function, d->functions.symbols) function_check(r, *function);
     if (d->states.count == 0)
         bad_input("%s: the model has no equation; write one as x'=...", file->name);
+    symbol *equations = r->reader = NEW(memory, symbol, 1);
     build_rates(r);
+    r->reader = NULL;
     build_columns(r);
     build_exact(r);
+    r->reader = equations;
     events_build(r);
+    r->reader = NULL;
     build_start(r);
+    usage_trace(r, equations);
     add_stops(model, asked.stops);
     model->warnings = d->in->warnings;
     model->cautions = d->in->cautions;

@@ -20,6 +20,7 @@ typedef struct {
     /* At the start a parameter or state stands for its start value, in terms of the inputs. */
     bool at_start;
     LIST(const event *) events; /* what each of the description's was declared as */
+    symbol *reader;             /* whose formula is in hand, or NULL */
     summation sum;
     int depth;
     long work; /* characters parsed, with every call of a function */

@@ -38,16 +38,17 @@ def with_plain_doses(case):
     """The same case without ADDL, lags or bioavailabilities."""
     records = [row for row in case.records if row["EVID"] != DOSE]
     for row in (row for row in case.records if row["EVID"] == DOSE):
-        first = row["TIME"] + case.parameters.get(f"ALAG_{row['CMT']}", 0)
+        lag = case.parameters.get(f"ALAG_{row['CMT']}", 0)
+        first = row["TIME"] + lag
         plain = {name: row[name] for name in row if name not in ("II", "ADDL")}
         plain["AMT"] *= case.parameters.get(f"F_{row['CMT']}", 1)
         for time in (first + k * row.get("II", 0) for k in range(row.get("ADDL", 0) + 1)):
-            records.append(plain | {"TIME": time, "late": time > row["TIME"]})
+            records.append(plain | {"TIME": time, "late": -1 if lag else time > row["TIME"]})
     return replace(case, records=records, parameters=without_dose_modifiers(case.parameters))
 
 
 def solve_plain(case, solve, **options):
-    """A dose that is left from an earlier row comes after the rows of its time."""
+    """A lagged dose comes before the rows of its time, and any other further dose after them."""
     if not case.records:
         return solve(case, **options)
     ordered = sorted(rows(case), key=lambda row: (row["TIME"], row.get("late", False)))
