@@ -122,6 +122,7 @@ enum {
       crossing_rates)                        /* see sensitivity/jumps.h */                         \
     X(grazes, SAMPLED,                       /* see events/root_finding.h */                       \
       summits,                               /* see observers/maxima.h */                          \
+      root_distances,                        /* see observers/lookahead.h */                       \
       earlier_roots,                         /* see events/root_offsets.h */                       \
       old_modes, has_crossed)                /* see sensitivity/jumps.h */
 

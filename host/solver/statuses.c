@@ -31,8 +31,9 @@ static const char *const STATUSES[][2] = {
     [STATUS_NOT_DIFFERENTIABLE] = {"not_differentiable",
                                    "jumps that --sensitivity would move apart fall on one instant, "
                                    "or a slope is infinite; move an input a little"},
-    [STATUS_NOT_STEADY] = {"not_steady", "it may oscillate or drift; if it is only slow to settle, "
-                                         "try a smaller --rtol, or a larger --max-steps or --t1"},
+    [STATUS_NOT_STEADY] = {"not_steady",
+                           "the run, its equilibration or an SS dose oscillates or drifts; if it "
+                           "is only slow to settle, try a smaller --rtol or a larger --max-steps"},
 };
 
 const char *birk_status_name(int64_t status) {

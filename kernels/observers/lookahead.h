@@ -22,14 +22,19 @@ KERNEL mask changes_rates(state *s, real t) {
     return some;
 }
 
-KERNEL mask changes_modes(state *s, real t) {
+/* A root function may cross 0 and return between two of the times, so one that nears it counts. */
+KERNEL mask nears_roots(state *s, real t) {
     mask some = NONE;
     if (ROOTS) model_roots(s, t, s->y, s->root_values);
-    EACH (k, ROOTS) some |= has_left(s, k, s->root_values[k]);
+    EACH (k, ROOTS) {
+        const real distance = magnitude(s->root_values[k]);
+        some |= has_left(s, k, s->root_values[k]) | (distance < CALMING * s->root_distances[k]);
+        s->root_distances[k] = distance;
+    }
     return some;
 }
 
-/* A pulse would fall between two of the times, but its argument comes nearer to 0 on the way. */
+/* So does the argument of a pulse, until the pulse is on. */
 KERNEL mask nears_pulse(state *s, real t) {
     mask some = NONE;
     if (PULSE_ARGUMENTS) model_pulse_arguments(s, t, s->y, s->pulse_arguments);
@@ -46,11 +51,12 @@ KERNEL mask time_will_move(state *s, mask who) {
     if (AUTONOMOUS || !any(who)) return NONE;
     mask moves = NONE;
     real ahead = s->now.elapsed * FIRST_LOOK;
+    EACH (k, ROOTS) s->root_distances[k] = ZERO;
     EACH (k, PULSE_ARGUMENTS) s->last_arguments[k] = ZERO;
     ROLLED for (int look = 0; look < LOOKS_AHEAD; look++) {
         const real t = s->now.t + ahead;
         mask found = changes_rates(s, t);
-        found |= changes_modes(s, t);
+        found |= nears_roots(s, t);
         found |= nears_pulse(s, t);
         moves |= team_any(found);
         if (!any(who & ~moves)) break;

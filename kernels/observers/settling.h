@@ -111,6 +111,11 @@ KERNEL real drift_by_rounding(state *s, motion m, int i, const window *w) {
     return madd(flux, w->length, i < DIFFERENTIAL ? ZERO : size) * GATHERED_NOISE;
 }
 
+KERNEL mask creeps(state *s, int i) {
+    return magnitude(s->moved[i]) * s->work->rtol >
+           SETTLED_STATE * tolerance_in(s, motion_of_states(s), i);
+}
+
 KERNEL void examine_motion(state *s, motion m, window *w) {
     const double negligible = m.of.is_states ? SETTLED_STATE / s->work->rtol : SETTLED_SENSITIVITY;
     EACH (i, STATES) {
@@ -120,7 +125,10 @@ KERNEL void examine_motion(state *s, motion m, window *w) {
         /* A move that y cannot hold is asked for again in each step, so only its rate falls. */
         const real allowed = m.last_moved[i] * pick(move < ROUNDING_NOISE * size, w->ratio, ONE);
         const mask vanishes = (size < tolerance) & has_sign_of(-m.moved[i], m.of.y[i]);
-        w->restless |= ~((move <= noise) | (move <= CALMING * allowed) | vanishes);
+        /* While a state creeps on, its sensitivities are only as sure as their iteration. */
+        const mask follows =
+            m.of.is_states ? NONE : creeps(s, i) & (move < SENSITIVITY_GOAL * tolerance);
+        w->restless |= ~((move <= noise) | (move <= CALMING * allowed) | vanishes | follows);
         w->unfinished |= move > madd(tolerance, splat(negligible), noise);
     }
 }
@@ -189,10 +197,10 @@ KERNEL mask close_windows(state *s, mask who) {
 KERNEL void give_up_settling(state *s, mask who) {
     const progress *now = &s->now;
     if (!SETTLES) return;
-    const real most =
-        smaller(now->longest_move + FREE_SETTLING_STEPS, splat(s->work->settling_steps));
-    const mask spent = (now->steps + now->rejected - now->earlier_attempts >= most) |
-                       (now->steps + now->rejected >= s->work->max_steps);
+    const real attempts = now->steps + now->rejected;
+    const mask spent =
+        (attempts - now->earlier_attempts >= now->longest_move + FREE_SETTLING_STEPS) |
+        (attempts >= s->work->settling_steps);
     end_system(s, who & is_settling(s) & (spent | (now->t == now->t1)), STATUS_NOT_STEADY);
 }
 

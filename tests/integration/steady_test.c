@@ -52,7 +52,18 @@ Test(steady, is_found_at_any_time_scale_in_few_more_steps) {
         for (int row = 0; row < rows.rows.count; row++) CLOSE(rows, row, "y", 1, *rtol / 100);
         cr_expect_leq(csv_number(rows, 4, "steps"), 2 * csv_number(guessed, 0, "steps"));
     }
-    CLOSE(steady("portable", "a'=-a^2\nb'=a^2\ninit a=1", 1e-6, ""), 0, "b", 1, 1e-8);
+    const csv creeping =
+        steady("portable", "par k=1\na'=-k*a^2\nb'=k*a^2\ninit a=1", 1e-6, "--sensitivity a,k");
+    expect_statuses(creeping, "ok");
+    CLOSE(creeping, 0, "b", 1, 1e-8);
+    CLOSE(creeping, 0, "d(b)/d(a(0))", 1, 1e-8);
+}
+
+Test(steady, waits_for_the_sensitivity_of_a_state_at_rest) {
+    const csv rows = steady("portable", "par p=1,k=1\nx'=p-x\ny'=k*(p-y)\ninit y=1", 1e-6,
+                            "--vary k=log:1e-14:1:8 --sensitivity p");
+    expect_statuses(rows, "ok");
+    for (int row = 0; row < rows.rows.count; row++) CLOSE(rows, row, "d(y)/d(p)", 1, 1e-6);
 }
 
 Test(steady, is_not_an_oscillator_or_a_drift) {
@@ -62,6 +73,8 @@ Test(steady, is_not_an_oscillator_or_a_drift) {
         {"par mu=1\nx'=v\nv'=mu*(1-x^2)*v-x\ninit x=1e-9", "--vary mu=log:0.1:1000:9"},
         {"x'=1-x\nglobal 1 x-0.9 {x=0}", ""},
         {"x'=sin(t)-x", ""},
+        {"x'=heav(sin(t/4)-0.99)-x", ""},
+        {"x'=1-x+heav(-cos(t/229)-0.99)", ""},
         {"x'=heav(1-mod(t,1e5))-x", ""},
         {"par d=1\nx'=1-x\ny'=d\ninit y=1", "--vary d=log:1e-20:1:11 --vary y=0,1"},
         {"x'=1/(1+t)", ""}};
@@ -103,7 +116,8 @@ Test(steady, is_not_beside_an_unstable_equilibrium) {
 EVERY_BACKEND(steady, waits_for_what_the_time_will_do) {
     static const char *const MODELS[] = {"y'=1+heav(t-a)-y", "y'=1.5+tanh((t-a)/w)/2-y",
                                          "y'=1+q-y\nq'=exp(-((t-a)/w)^2)/(w*sqrt(pi))",
-                                         "par p=1\ny'=p-y\nglobal 1 t-a {p=2}"};
+                                         "par p=1\ny'=p-y\nglobal 1 t-a {p=2}",
+                                         "y'=1+q-y\nq'=heav((t-a)*(1.5*a-t))*2/a"};
     for (int k = 0; k < COUNT(MODELS); k++) {
         const csv rows = steady(backend, format("par a=1\nw=1+a/1e4\n%s", MODELS[k]), 1e-6,
                                 "--vary a=log:10:1e12:12");

@@ -25,15 +25,17 @@ def _spelt(value: Any) -> str:
         return str(value)
     if isinstance(value, numbers.Real):
         return repr(float(value))
+    if np.ndim(value) == 0 and not isinstance(value, np.ndarray):
+        raise InputError(f"an option's value must be a number, a text or a list, not {value!r}")
     return ",".join(map(_spelt, value if np.ndim(value) == 1 else np.ravel(value)))
 
 
 def _settings(option: str, value: Any) -> Iterator[str]:
     if isinstance(value, Mapping) and option in ("mixture", "fuel", "oxidizer"):
         yield ",".join(f"{name}:{_spelt(item)}" for name, item in value.items())
-    elif option == "isothermal" and not value:
+    elif (option == "isothermal" and not value) or (option == "equilibrate" and value is False):
         return
-    elif option == "equilibrate" and isinstance(value, Mapping) and not value:
+    elif option == "equilibrate" and (value is True or (isinstance(value, Mapping) and not value)):
         yield ""
     elif isinstance(value, Mapping):
         for name, item in value.items():
