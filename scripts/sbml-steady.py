@@ -69,7 +69,5 @@ with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
 wrong = {name: error for name, error in found.items() if not error <= ALLOWED}
 for name, error in wrong.items():
     print(f"{name}: off by {error:.3g} tolerances")
-print(
-    f"{len(found)} of {len(models)} models settle; the worst is off by {max(found.values()):.3g}"
-)
+print(f"{len(found)} of {len(models)} models settle; the worst is off by {max(found.values()):.3g}")
 sys.exit(bool(wrong) or len(found) < arguments.least)

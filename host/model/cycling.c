@@ -51,11 +51,25 @@ static void find_accumulators(const description *d, int_list of_events, bool *ac
     }
 }
 
+static bool rates_read_assigned_values(const description *d) {
+    int_list rates = {0};
+    FOR_EACH (one, d->states) PUSH(d->memory, rates, one->rate);
+    const bool *needed = graph_reach(d->g, d->memory, rates);
+    for (int id = 0; id < d->g->nodes.count; id++) {
+        const node *n = node_at(d->g, id);
+        if (needed[id] && n->op == OP_held && n->kind == HELD_PARAMETER &&
+            d->held.items[n->index].fired != NO_NODE)
+            return true;
+    }
+    return false;
+}
+
 cycling cycling_of(arena *memory, const description *d) {
     cycling found = {.accumulates = NEW(memory, bool, d->states.count)};
     int_list of_events = assignments_of(d);
     sort_events(memory, d, &found, &of_events);
     find_accumulators(d, of_events, found.accumulates);
     FOR_EACH (one, d->states) found.has_timed_rates |= depends(d->g, one->rate) & ON_TIME;
+    found.has_discrete_states = rates_read_assigned_values(d);
     return found;
 }

@@ -7,9 +7,10 @@
 typedef struct {
     /* For each state: no rate reads it, its own included, but those of other such states. */
     bool *accumulates;
-    int_list stops;        /* the events that only stop the system once a condition holds */
-    bool has_timed_rates;  /* t appears in a rate or a constraint */
-    bool has_timed_events; /* or in the root function of another event */
+    int_list stops;           /* the events that only stop the system once a condition holds */
+    bool has_timed_rates;     /* t appears in a rate or a constraint */
+    bool has_timed_events;    /* or in the root function of another event */
+    bool has_discrete_states; /* a rate reads a parameter that an event assigns */
 } cycling;
 
 /* The result belongs to `memory`. */

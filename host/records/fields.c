@@ -112,6 +112,10 @@ static void check_steady_dose(const row_in_hand *r, const double *field) {
     if (r->table->request.model->dosing->cycles.has_timed_events)
         fail_row(r, "SS does not go with a model whose events depend on the time, as they would "
                     "fire in every cycle; give the doses that lead up to it, with ADDL and II");
+    if (r->table->request.model->dosing->cycles.has_discrete_states)
+        fail_row(r, "SS does not go with a model whose events assign a parameter of its rates, as "
+                    "that may change them after any number of cycles; give the doses that lead up "
+                    "to it, with ADDL and II");
     if (field[FIELD_AMT] == 0 && field[FIELD_RATE] != 0 && field[FIELD_ADDL] != 0)
         fail_row(r, "a constant infusion, with SS and AMT 0, takes no ADDL");
 }

@@ -208,4 +208,6 @@ Test(dosing, is_refused_with_its_row) {
     expect_refusal(3, "D1=1000, not finite", "birk sweep m.ode --records r.csv --vary D1=1,1000");
     write_file("m.ode", "par D1=1\na'=-a\nglobal 1 t-1 {a=0}");
     expect_refusal(2, "events depend on the time", "birk sweep m.ode --records r.csv");
+    write_file("m.ode", "par D1=1,n=0\na'=-a*(1+heav(n-1000))\nglobal 1 a-0.5 {n=n+1}");
+    expect_refusal(2, "assign a parameter of its rates", "birk sweep m.ode --records r.csv");
 }

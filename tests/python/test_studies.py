@@ -163,3 +163,15 @@ def test_a_solver_takes_later_records_that_need_another_kernel():
     assert rows["x"] == pytest.approx([4 * np.expm1(0.5) / np.expm1(1)], rel=1e-5)
     assert rows["d(x)/d(D1)"] == pytest.approx([(8 - 4 * np.exp(0.5)) / np.expm1(1)], rel=1e-5)
     assert solver.solve()["x"] == pytest.approx([2 * np.exp(-1)], rel=1e-5)
+
+
+def test_a_prepared_solver_equilibrates_by_what_each_call_gives():
+    model = birk.Model.from_function(lambda t, y, u: [u - y[0]], y0=[0], params={"u": 3})
+    solver = birk.Solver(model, equilibrate={"u": 2}, t1=1, backend="portable")
+    for inputs, start in ({}, 2), ({"y0": 7}, 7), ({}, 2):
+        assert solver.solve(inputs)["y0"] == pytest.approx(3 + (start - 3) / np.e, rel=1e-5)
+    for nothing in {}, True:
+        result = birk.sweep(model, {"u": [1, 5]}, equilibrate=nothing, t1=1, backend="portable")
+        assert result["y0"] == pytest.approx([1, 5])
+    with pytest.raises(birk.InputError, match="not None"):
+        birk.Solver(model, equilibrate={"u": None}, t1=1)
