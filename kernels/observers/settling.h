@@ -112,8 +112,7 @@ KERNEL real drift_by_rounding(state *s, motion m, int i, const window *w) {
 }
 
 KERNEL mask creeps(state *s, int i) {
-    return magnitude(s->moved[i]) * s->work->rtol >
-           SETTLED_STATE * tolerance_in(s, motion_of_states(s), i);
+    return magnitude(s->moved[i]) > SETTLED_STATE * magnitude(s->y[i]);
 }
 
 KERNEL void examine_motion(state *s, motion m, window *w) {
@@ -125,9 +124,8 @@ KERNEL void examine_motion(state *s, motion m, window *w) {
         /* A move that y cannot hold is asked for again in each step, so only its rate falls. */
         const real allowed = m.last_moved[i] * pick(move < ROUNDING_NOISE * size, w->ratio, ONE);
         const mask vanishes = (size < tolerance) & has_sign_of(-m.moved[i], m.of.y[i]);
-        /* While a state creeps on, its sensitivities are only as sure as their iteration. */
-        const mask follows =
-            m.of.is_states ? NONE : creeps(s, i) & (move < SENSITIVITY_GOAL * tolerance);
+        /* While a state creeps on, its sensitivities may jitter within their tolerance. */
+        const mask follows = m.of.is_states ? NONE : creeps(s, i) & (move < tolerance);
         w->restless |= ~((move <= noise) | (move <= CALMING * allowed) | vanishes | follows);
         w->unfinished |= move > madd(tolerance, splat(negligible), noise);
     }
