@@ -112,14 +112,16 @@ COMPILING(precision, holds_for_constraints_in_any_units) {
     expect_work(expect_as_in_double("thread", model, axes, 1e-6, 1e-10), "iterations", 1.1);
 }
 
-/* The tolerances take 3, 5 and 7 stages. */
+/* The tolerances take 3, 5 and 7 stages. At the first, a CPU would choose a method with no
+ * iterations. */
 COMPILING(precision, costs_rober_few_iterations) {
     static const double TOLERANCES[][2] = {
         {1e-3, 1e-10}, {1e-6, 1e-10}, {1e-6, 1e-20}, {1e-12, 1e-20}};
     need_backend("cuda");
     for (int k = 0; k < COUNT(TOLERANCES); k++)
-        expect_work(expect_as_in_double("thread", read_file(SOURCE_FOLDER "/examples/rober.ode"),
-                                        "--vary k1=log:0.01:0.04:4", TOLERANCES[k][0],
-                                        TOLERANCES[k][1]),
+        expect_work(expect_as_in_double(
+                        "thread", read_file(SOURCE_FOLDER "/examples/rober.ode"),
+                        format("--vary k1=log:0.01:0.04:4 --method %s", k ? "auto" : "radau-iia-3"),
+                        TOLERANCES[k][0], TOLERANCES[k][1]),
                     "iterations", 1.05);
 }
