@@ -128,7 +128,8 @@ KERNEL void open_jump(state *s, mask who, real theta) {
 
 KERNEL mask has_open_jump(state *s) {
     mask some = NONE;
-    EACH (p, VECTORS) some |= DELAY((long long)p) != 0.0;
+    const int vectors = VECTORS;
+    EACH (p, vectors) some |= DELAY((long long)p) != 0.0;
     return SENSITIVE ? in_any_replica(s, team_any(some)) : NONE;
 }
 
