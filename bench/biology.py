@@ -7,6 +7,7 @@ A model runs to its last time in the table FOLDER/biomodels.csv (file,t,...), or
 import csv
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
@@ -41,6 +42,19 @@ def draw_constants(model: birk.Model, text: str, peer: Any, end: float) -> dict[
     return {name: values[ok][:SYSTEMS] for name, values in inputs.items()}
 
 
+def one_by_one(peer: Any, system: Callable[[Any], Values], rows: Values) -> Contender:
+    """libRoadRunner, where `system` solves one row on the loaded model `peer`."""
+
+    def prepare(rtol: float, atol: float) -> Run:
+        def run() -> Values:
+            peer.integrator.relative_tolerance, peer.integrator.absolute_tolerance = rtol, atol
+            return np.array([system(row) for row in rows])
+
+        return run
+
+    return prepare
+
+
 def by_roadrunner(peer: Any, inputs: dict[str, Values], end: float) -> Contender:
     species, known = peer.model.getFloatingSpeciesIds(), peer.model.getGlobalParameterIds()
     places = np.array([known.index(name) for name in inputs], np.int32)
@@ -51,14 +65,7 @@ def by_roadrunner(peer: Any, inputs: dict[str, Values], end: float) -> Contender
         peer.model.setGlobalParameterValues(places, row)
         return np.array(peer.simulate(0, end, TIMES, species))
 
-    def prepare(rtol: float, atol: float) -> Run:
-        def run() -> Values:
-            peer.integrator.relative_tolerance, peer.integrator.absolute_tolerance = rtol, atol
-            return np.array([system(row) for row in rows])
-
-        return run
-
-    return prepare
+    return one_by_one(peer, system, rows)
 
 
 def compare(name: str, file: Path, peer: Any, end: float, choice: Choice) -> list[Row]:

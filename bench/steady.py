@@ -11,6 +11,7 @@ from typing import Any
 import birk
 import numpy as np
 import roadrunner
+from biology import one_by_one
 from leads import Contest, print_times, read_choice
 from race import Contender, Entrant, Run, Values, use_one_core
 
@@ -52,14 +53,7 @@ def by_roadrunner(text: str, end: float) -> Contender:
         peer["E1"] = dose
         return np.array(peer.simulate(0, end, 2, SPECIES)[-1])
 
-    def prepare(rtol: float, atol: float) -> Run:
-        def run() -> Values:
-            peer.integrator.relative_tolerance, peer.integrator.absolute_tolerance = rtol, atol
-            return np.array([system(dose) for dose in DOSES])
-
-        return run
-
-    return prepare
+    return one_by_one(peer, system, DOSES)
 
 
 def main() -> None:
